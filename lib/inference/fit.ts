@@ -1,0 +1,118 @@
+import { byParameter } from '../model/models.js';
+import { baseOf, resolvePriors } from '../model/prior-specs.js';
+import { screenSeries } from '../model/screening.js';
+import { checkSeries, SERIES_OPTIONS, type Returns, type Series } from '../model/series.js';
+import { Space } from '../model/space.js';
+import { checkControl, partOf, RUN_OPTIONS, stopIfAborted, type Control } from '../native/control.js';
+import { filled } from '../math/linear.js';
+import { checkKeys } from '../validate.js';
+import { approximate, type WarmStart } from './approximate.js';
+import { checkSettings, INFERENCE_OPTIONS, type FitOptions, type Settings } from './options.js';
+import { Posterior } from './posterior.js';
+import type { Fit } from './result.js';
+import {
+  criteriaOf,
+  posteriorWarnings,
+  scaleWarning,
+  summariseParameter,
+  weightWarnings,
+} from './summary.js';
+import { judgeGrid } from './verification.js';
+
+export const FIT_OPTIONS = ['model', ...INFERENCE_OPTIONS, ...SERIES_OPTIONS, ...RUN_OPTIONS] as const;
+
+/** The share of an MCMC fit's progress that goes to finding where the chains start. */
+const START_OF_CHAINS = 0.01;
+
+/** `fit` on checked values, with what the next fit of a similar series can start from. */
+export async function fitSeries(
+  series: Series,
+  settings: Settings,
+  control: Control,
+  warm?: WarmStart,
+): Promise<{ result: Fit; warmStart: WarmStart }> {
+  stopIfAborted(control);
+  const { model, grid, plan, mcmc } = settings;
+  const screening = screenSeries(series);
+  const { scale, summary } = screening;
+  const priors = resolvePriors(model, settings.priors, scale);
+  const space = new Space(model, priors, scale);
+  const subject = { model, series, grid, centre: 2 * Math.log(scale) };
+  const posterior = new Posterior(subject, space, partOf(control, 0, mcmc ? START_OF_CHAINS : 1));
+
+  const approximation = await approximate(posterior, screening, plan, warm);
+  const { sample, rounds, verification, warmStart } = approximation;
+  const { gridError, warnings: gridWarnings } = await judgeGrid(posterior, verification);
+  const exact =
+    mcmc &&
+    (await (await import('./mcmc/run.js')).runChains(
+      { posterior, approximation, priors, scale, settings: mcmc, seed: plan.seed },
+      partOf(control, START_OF_CHAINS, 1),
+    ));
+
+  const { draws, weights } = exact ?? sample;
+  const columns = byParameter(model, (name) => draws.map((draw) => draw[name]));
+  const parameters = byParameter(model, (name) => {
+    const described = summariseParameter(columns[name] ?? [], weights);
+    const ess = exact?.diagnostics.parameters[name]?.ess;
+    return ess ? { ...described, mcse: described.sd / Math.sqrt(ess) } : described;
+  });
+  const centre = exact ?? verification;
+  const result: Fit = {
+    model: model.name,
+    method: exact ? 'mcmc' : 'importance',
+    seed: plan.seed,
+    parameters,
+    estimate: byParameter(model, (name) => centre.estimate[name]),
+    criteria: criteriaOf(
+      { ...sample, ...exact?.scored },
+      { atEstimate: centre.atEstimate, bias: verification.bias },
+      summary.observations,
+    ),
+    diagnostics: {
+      ess: (exact ?? sample).ess,
+      paretoK: sample.paretoK,
+      rounds,
+      likelihoodEvaluations: posterior.evaluations,
+      grid: grid ?? verification.visited,
+      gridAutomatic: !grid,
+      gridLevel: posterior.level,
+      gridError,
+      ...(exact && { mcmc: exact.diagnostics }),
+    },
+    warnings: [
+      ...screening.warnings,
+      ...(baseOf(settings.priors) === 'paper' ? scaleWarning(scale) : []),
+      ...gridWarnings,
+      ...(space.size > 0 ? weightWarnings(sample, exact ? 'the marginal likelihood' : 'the posterior') : []),
+      ...(exact?.warnings ?? []),
+      ...posteriorWarnings({ parameters, priors }, screening),
+    ],
+    summary,
+    priors,
+    posterior: { weights, draws: columns },
+    series: {
+      ...series,
+      returns: filled(series.returns.length, (day) =>
+        Number.isNaN(series.returns[day]) ? null : series.returns[day],
+      ),
+    },
+  };
+  control.report('done', 1);
+  return { result, warmStart };
+}
+
+/**
+ * Fits a model to returns in any units. It runs off the event loop, and a seed gives the same
+ * result on any number of threads. Read `warnings` before you use the result.
+ *
+ * @example
+ * const { returns, dates } = await readSeries('prices.csv');
+ * const result = await fit(returns, { model: 'svm-t', dates });
+ * console.log(result.parameters.phi, result.warnings);
+ */
+export async function fit(returns: Returns, options: FitOptions = {}): Promise<Fit> {
+  const given = checkKeys('the options of fit', options, FIT_OPTIONS);
+  const settings = checkSettings(given);
+  return (await fitSeries(checkSeries(returns, given), settings, checkControl(given))).result;
+}

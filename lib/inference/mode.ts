@@ -1,0 +1,109 @@
+// Newton's method on finite differences. Each stencil is one batch of likelihoods, laid out along
+// the current estimate of the posterior's own axes, where it is neither too narrow for the
+// likelihood's rounding nor too wide for its curvature.
+import {
+  addScaled,
+  apply,
+  dot,
+  filled,
+  matrixOf,
+  symmetricEigen,
+  transpose,
+  type Matrix,
+  type Vector,
+} from '../math/linear.js';
+import { clamp, largest } from '../math/statistics.js';
+import type { Posterior } from './posterior.js';
+import type { Peak } from './start.js';
+
+/** The stencil's arms, in SDs. */
+const ARM = 0.5;
+/** In SDs. The last step is still taken, and the proposal is fitted around where it lands. */
+const CLOSE_ENOUGH = 1;
+/** On the unconstrained scale, where 1 is a factor of about e. */
+const LONGEST_STEP = 1.5;
+const LONGEST_AXIS = 3;
+/** An axis may grow this many times in a step, and a sound one changes by less than the second. */
+const FASTEST_GROWTH = 4;
+const SETTLED_CHANGE = 2;
+const MOST_STEPS = 60;
+
+interface Quadratic {
+  value: number;
+  gradient: Vector;
+  /** Minus the Hessian. Both are in units of the axes. */
+  curvature: Matrix;
+}
+
+/** `value` is at the centre even when another point is impossible, and then nothing else is finite. */
+async function fitQuadratic(posterior: Posterior, { point, axes }: Peak): Promise<Quadratic> {
+  const size = point.length;
+  const arms = transpose(axes);
+  const ahead = arms.map((arm) => addScaled(point, ARM, arm));
+  const behind = arms.map((arm) => addScaled(point, -ARM, arm));
+  const corners = ahead.flatMap((from, i) => filled(i, (j) => addScaled(from, ARM, arms[j])));
+  const [value, ...rest] = await posterior.logDensities([point, ...ahead, ...behind, ...corners]);
+  const corner = (i: number, j: number): number => rest[2 * size + (i * (i - 1)) / 2 + j];
+  return {
+    value,
+    gradient: filled(size, (i) => (rest[i] - rest[size + i]) / (2 * ARM)),
+    curvature: matrixOf(size, (i, j) =>
+      i === j
+        ? (2 * value - rest[i] - rest[size + i]) / ARM ** 2
+        : (rest[i] + rest[j] - value - corner(Math.max(i, j), Math.min(i, j))) / ARM ** 2,
+    ),
+  };
+}
+
+const longest = (vector: Vector): number => largest(vector.map(Math.abs));
+
+/** Where the density is not concave, the size of its curvature still gives a step uphill. */
+function newtonStep(axes: Matrix, { gradient, curvature }: Quadratic) {
+  const { values, vectors } = symmetricEigen(curvature);
+  const sds = values.map((value, k) =>
+    Math.min(1 / Math.sqrt(Math.abs(value)), FASTEST_GROWTH, LONGEST_AXIS / longest(apply(axes, vectors[k]))),
+  );
+  const newAxes = transpose(vectors.map((vector, k) => apply(axes, vector).map((x) => x * sds[k])));
+  const inSds = vectors.map((vector, k) => dot(vector, gradient) * sds[k]);
+  const step = apply(newAxes, inSds);
+  const share = Math.min(1, LONGEST_STEP / longest(step));
+  return {
+    axes: newAxes,
+    step: step.map((x) => x * share),
+    distance: Math.hypot(...inSds),
+    settled: sds.every((sd) => sd === clamp(sd, 1 / SETTLED_CHANGE, SETTLED_CHANGE)),
+  };
+}
+
+const scaled = (axes: Matrix, factor: number): Matrix => axes.map((row) => row.map((x) => x * factor));
+
+/** The best estimate of the mode and its axes. Importance weights judge whether it was good enough. */
+export async function findMode(posterior: Posterior, start: Peak): Promise<Peak> {
+  let peak = start;
+  let last: { point: Vector; value: number; step: Vector } | undefined;
+  let stalls = 0;
+  for (let count = 0; count < MOST_STEPS && stalls < 3; count++) {
+    const quadratic = await fitQuadratic(posterior, peak);
+    if (last && !(quadratic.value >= last.value)) {
+      // The step overshot: look along it.
+      const { point, step, value } = last;
+      const trials = filled(8, (k) => addScaled(point, 0.7 * 0.55 ** k, step));
+      const values = await posterior.logDensities(trials);
+      const best = largest(values);
+      if (!(best > value + 0.01)) stalls++;
+      peak = best > value
+          ? { point: trials[values.indexOf(best)], axes: peak.axes }
+          : { point, axes: scaled(peak.axes, 0.5) };
+      last = undefined;
+    } else if (!quadratic.curvature.flat().every(Number.isFinite)) {
+      if (quadratic.value === -Infinity) break;
+      peak = { point: peak.point, axes: scaled(peak.axes, 0.25) };
+    } else {
+      const { axes, step, distance, settled } = newtonStep(peak.axes, quadratic);
+      last = { point: peak.point, value: quadratic.value, step };
+      peak = { point: addScaled(peak.point, 1, step), axes };
+      if (settled && distance < CLOSE_ENOUGH) return peak;
+    }
+  }
+  return { point: last?.point ?? peak.point, axes: peak.axes };
+}

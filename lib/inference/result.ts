@@ -1,0 +1,98 @@
+// A fit: plain data that survives JSON and structured cloning unchanged.
+import type { Warning } from '../errors.js';
+import type { ByParameter, ModelName, Parameters } from '../model/models.js';
+import type { PriorSpec } from '../model/prior-specs.js';
+import type { SeriesSummary } from '../model/series.js';
+import type { Grid } from '../native/addon.js';
+
+export type Method = 'importance' | 'mcmc';
+
+export interface ParameterSummary {
+  mean: number;
+  sd: number;
+  /** The 2.5% point. */
+  lower: number;
+  median: number;
+  /** The 97.5% point. */
+  upper: number;
+  /** The Monte Carlo standard error of the mean. */
+  mcse: number;
+}
+
+export interface Criteria {
+  /** Deviance information criterion: lower is better. */
+  dic: number;
+  /** Log predictive score, minus the log likelihood for each return: lower is better. */
+  lps: number;
+  /** Higher is better. */
+  logMarginalLikelihood: number;
+  meanDeviance: number;
+  /** At `estimate`. */
+  logLikelihood: number;
+}
+
+export interface ChainDiagnostics {
+  ess: number;
+  /** Split R-hat: near 1 when the chains agree. */
+  rHat: number;
+  /** Geweke's z score, averaged over the chains and scaled to stay standard normal. */
+  geweke: number;
+  /** Kept draws for each effective one. */
+  inefficiency: number;
+}
+
+/** exp(h / 2) on each day, in the units of the returns, with its 95% band. */
+export interface Band {
+  mean: number[];
+  lower: number[];
+  upper: number[];
+}
+
+export interface McmcDiagnostics {
+  chains: number;
+  warmup: number;
+  iterations: number;
+  thin: number;
+  /** For the free parameters. */
+  parameters: Partial<ByParameter<ChainDiagnostics>>;
+  /** The share of proposals accepted, by kind of move. */
+  acceptance: Record<string, number>;
+  volatility: Band;
+}
+
+export interface Diagnostics {
+  /** The effective sample size. For MCMC, the least among the parameters. */
+  ess: number;
+  /** The tail of the importance weights: trust them below 0.7. */
+  paretoK: number;
+  /** Rounds of importance sampling: more than one means that the proposal was adapted. */
+  rounds: number;
+  likelihoodEvaluations: number;
+  /** The user's grid, or the states that the automatic one visited. */
+  grid: Grid;
+  gridAutomatic: boolean;
+  /** 0 for ordinary series, higher when the returns needed a finer grid. */
+  gridLevel: number;
+  /** How much a finer, wider grid changed the log likelihood. */
+  gridError: number;
+  mcmc?: McmcDiagnostics;
+}
+
+export interface Fit {
+  model: ModelName;
+  method: Method;
+  seed: number;
+  parameters: ByParameter<ParameterSummary>;
+  /** One value for each parameter: the posterior mean on its unconstrained scale. */
+  estimate: Parameters;
+  criteria: Criteria;
+  diagnostics: Diagnostics;
+  warnings: Warning[];
+  summary: SeriesSummary;
+  /** As they were applied, in the units of the returns. */
+  priors: ByParameter<PriorSpec>;
+  /** The weights sum to one. MCMC draws come chain after chain. */
+  posterior: { weights: number[]; draws: ByParameter<number[]> };
+  /** Null is a missing return. */
+  series: { returns: (number | null)[]; dates: string[] | null; units: string | null; y0: number };
+}

@@ -1,0 +1,108 @@
+// Dense linear algebra for the few parameters of a model. A matrix is an array of rows.
+export type Vector = number[];
+export type Matrix = number[][];
+
+export function filled<T>(length: number, valueAt: (index: number) => T): T[] {
+  const values: T[] = [];
+  for (let index = 0; index < length; index++) values.push(valueAt(index));
+  return values;
+}
+
+export function matrixOf(size: number, entry: (row: number, column: number) => number): Matrix {
+  return filled(size, (row) => filled(size, (column) => entry(row, column)));
+}
+
+export function diagonal(values: Vector): Matrix {
+  return matrixOf(values.length, (row, column) => (row === column ? values[row] : 0));
+}
+
+export function dot(a: ArrayLike<number>, b: ArrayLike<number>): number {
+  let sum = 0;
+  for (let i = 0; i < a.length; i++) sum += a[i] * b[i];
+  return sum;
+}
+
+/** a + factor b */
+export function addScaled(a: Vector, factor: number, b: Vector): Vector {
+  return a.map((value, i) => value + factor * b[i]);
+}
+
+export function apply(matrix: Matrix, vector: Vector): Vector {
+  return matrix.map((row) => dot(row, vector));
+}
+
+export function transpose(matrix: Matrix): Matrix {
+  return matrixOf(matrix.length, (row, column) => matrix[column][row]);
+}
+
+/** A A' */
+export function gram(matrix: Matrix): Matrix {
+  return matrixOf(matrix.length, (row, column) => dot(matrix[row], matrix[column]));
+}
+
+/** The lower factor. It holds NaN if the matrix is not positive definite. */
+export function cholesky(matrix: Matrix): Matrix {
+  const lower = matrixOf(matrix.length, () => 0);
+  for (let row = 0; row < matrix.length; row++) {
+    for (let column = 0; column <= row; column++) {
+      const rest = matrix[row][column] - dot(lower[row], lower[column]);
+      lower[row][column] = row === column ? Math.sqrt(rest) : rest / lower[column][column];
+    }
+  }
+  return lower;
+}
+
+export function logDiagonal(triangular: Matrix): number {
+  return triangular.reduce((sum, row, i) => sum + Math.log(row[i]), 0);
+}
+
+export function solveLower(lower: Matrix, vector: Vector): Vector {
+  const solution = vector.map(() => 0);
+  for (let i = 0; i < vector.length; i++) {
+    solution[i] = (vector[i] - dot(lower[i], solution)) / lower[i][i];
+  }
+  return solution;
+}
+
+/** Solves L L' x = vector. */
+export function solveCholesky(lower: Matrix, vector: Vector): Vector {
+  const solution = solveLower(lower, vector);
+  for (let i = vector.length - 1; i >= 0; i--) {
+    for (let k = i + 1; k < vector.length; k++) solution[i] -= lower[k][i] * solution[k];
+    solution[i] /= lower[i][i];
+  }
+  return solution;
+}
+
+/** Jacobi's method. Each row of `vectors` is an eigenvector. */
+export function symmetricEigen(matrix: Matrix): { values: Vector; vectors: Matrix } {
+  const a = matrix.map((row) => [...row]);
+  const vectors = diagonal(a.map(() => 1));
+  const rotate = (first: Vector, second: Vector, cos: number, sin: number): void => {
+    for (let k = 0; k < first.length; k++) {
+      const kept = first[k];
+      first[k] = cos * kept - sin * second[k];
+      second[k] = sin * kept + cos * second[k];
+    }
+  };
+  for (let sweep = 0, moved = true; moved && sweep < 30; sweep++) {
+    moved = false;
+    for (let p = 0; p < a.length; p++) {
+      for (let q = p + 1; q < a.length; q++) {
+        if (Math.abs(a[p][q]) <= 1e-9 * Math.sqrt(Math.abs(a[p][p] * a[q][q]))) continue;
+        moved = true;
+        const angle = Math.atan2(2 * a[p][q], a[q][q] - a[p][p]) / 2;
+        const cos = Math.cos(angle);
+        const sin = Math.sin(angle);
+        rotate(a[p], a[q], cos, sin);
+        for (const row of a) {
+          const kept = row[p];
+          row[p] = cos * kept - sin * row[q];
+          row[q] = sin * kept + cos * row[q];
+        }
+        rotate(vectors[p], vectors[q], cos, sin);
+      }
+    }
+  }
+  return { values: a.map((row, i) => row[i]), vectors };
+}

@@ -1,0 +1,185 @@
+// Looks a series over before it is fitted: refuses what cannot be, and warns of what is doubtful.
+import { VolgridError, type Warning } from '../errors.js';
+import { autocovariances, ljungBoxP } from '../math/statistics.js';
+import {
+  locationAndScale,
+  nameOfDay,
+  observedOf,
+  sortedSample,
+  summariseSeries,
+  type Series,
+  type SeriesSummary,
+} from './series.js';
+
+export const FEWEST_RETURNS = 20;
+/** With less than about a year, the priors of phi and sigma outweigh the data. */
+const SHORT_SERIES = 250;
+/** Holidays filled with the last price give 4% zeros, which a fit survives. */
+const MANY_TIES = 0.05;
+const MOSTLY_TIES = 0.5;
+/** Stale prices for this long drag the log variance down without end. */
+const LONG_RUN = 10;
+/** As a share of the scale: past this, rounding is a large part of a quiet day's variance. */
+const COARSE_TICK = 0.25;
+/** In recent typical moves. The 1987 crash is about 13. */
+const EXTREME_MOVE = 20;
+const SMALLEST_SCALE = 1e-40;
+
+export interface Screening {
+  location: number;
+  scale: number;
+  summary: SeriesSummary;
+  /** The p-value of no autocorrelation in the size of the returns. */
+  clusteringP: number;
+  warnings: Warning[];
+}
+
+const percent = (share: number): string => `${(100 * share).toFixed(1)}%`;
+
+function longestRun(values: Float64Array): { value: number; length: number } {
+  const longest = { value: values[0], length: 1 };
+  for (let i = 1, run = 1; i < values.length; i++) {
+    run = values[i] === values[i - 1] ? run + 1 : 1;
+    if (run > longest.length) {
+      longest.value = values[i];
+      longest.length = run;
+    }
+  }
+  return longest;
+}
+
+function screenTies(observed: Float64Array, sorted: Float64Array): Warning[] {
+  const commonest = longestRun(sorted);
+  const share = commonest.length / sorted.length;
+  if (share >= MOSTLY_TIES) {
+    const cause =
+      share === 1
+        ? `The series is constant: every return is ${commonest.value}`
+        : `${percent(share)} of the returns are exactly ${commonest.value}`;
+    throw new VolgridError(
+      'DEGENERATE_SERIES',
+      `${cause}, so its volatility cannot be estimated. Drop the days without trading, or use a lower frequency.`,
+    );
+  }
+  const run = longestRun(observed);
+  const many = commonest.value === 0 && commonest.length > 3 && share > MANY_TIES;
+  if (!many && run.length < LONG_RUN) return [];
+  const cause = many
+    ? `${percent(share)} of the returns are exactly 0`
+    : `${run.length} returns in a row are exactly ${run.value}`;
+  return [
+    {
+      code: 'MANY_ZEROS',
+      message: `${cause}, which the model reads as very low volatility. Drop the days without trading, or mark them as missing (NaN).`,
+    },
+  ];
+}
+
+function screenTick(sorted: Float64Array, scale: number): Warning[] {
+  const gaps: number[] = [];
+  // The middle of the distribution, where values are dense unless they are rounded.
+  for (let i = Math.ceil(0.1 * sorted.length); i < 0.9 * sorted.length; i++) {
+    const gap = sorted[i] - sorted[i - 1];
+    if (gap > 1e-6 * scale) gaps.push(gap);
+  }
+  if (gaps.length === 0 || gaps.length > 0.2 * sorted.length) return [];
+  const tick = gaps.sort((a, b) => a - b)[gaps.length >> 1];
+  if (tick < COARSE_TICK * scale) return [];
+  return [
+    {
+      code: 'COARSE_TICK',
+      message: `The returns are rounded to steps of about ${tick.toPrecision(2)}, against a typical move of ${scale.toPrecision(2)}, which distorts sigma and nu. Use unrounded prices, or a lower frequency.`,
+    },
+  ];
+}
+
+function screenLevels(observed: Float64Array, summary: SeriesSummary, offCentre: number): Warning[] {
+  const [variance, covariance] = autocovariances(observed, 1);
+  const autocorrelation = covariance / variance;
+  const oneSided = summary.minimum >= 0 || summary.maximum <= 0;
+  const remedy = 'Pass returns, such as 100 * log(price / previous price); readSeries computes them.';
+  if (summary.minimum >= 0 && (autocorrelation > 0.8 || offCentre > 20)) {
+    throw new VolgridError(
+      'LOOKS_LIKE_PRICES',
+      `The series looks like prices or price ratios, not returns: no value is negative, and each is close to the last. ${remedy}`,
+    );
+  }
+  if (!oneSided && autocorrelation < 0.9) return [];
+  const cause = oneSided
+    ? 'All the values have the same sign'
+    : `Each value is close to the last (autocorrelation ${autocorrelation.toFixed(2)})`;
+  return [{ code: 'UNUSUAL_RETURNS', message: `${cause}, which is unlike returns. ${remedy}` }];
+}
+
+/** Against the mean size of the last month or so, so that a stormy period is not itself extreme. */
+function screenExtremes(series: Series, location: number, scale: number): Warning[] {
+  const { returns } = series;
+  let typical = scale;
+  let worst = { day: 0, ratio: 0 };
+  for (let day = 0; day < returns.length; day++) {
+    const size = Math.abs(returns[day] - location);
+    if (Number.isNaN(size) || returns[day] === 0) continue;
+    // The start has no past to compare with, so it is let settle unless it is far out.
+    const ratio = (size / typical) * (day < 20 ? 0.5 : 1);
+    if (ratio > worst.ratio) worst = { day, ratio };
+    typical += 0.05 * (1.25 * size - typical);
+  }
+  if (worst.ratio < EXTREME_MOVE) return [];
+  return [
+    {
+      code: 'EXTREME_RETURN',
+      message: `The return of ${returns[worst.day].toPrecision(4)} at ${nameOfDay(series, worst.day)} is over ${Math.floor(worst.ratio)} times the recent volatility, and weighs heavily on the fit. If it is a data error or an unadjusted split, correct it or mark it missing (NaN); if it is real, use t or slash errors, or fit each regime apart.`,
+    },
+  ];
+}
+
+export function missingWarning(missing: number, length: number): Warning[] {
+  if (missing === 0) return [];
+  return [
+    {
+      code: 'MISSING_RETURNS',
+      message: `${missing} of ${length} returns are missing (NaN). The volatility steps over each, and the next day's lagged return counts as 0. Fill them in if they should not be missing.`,
+    },
+  ];
+}
+
+function clusteringP(observed: Float64Array, location: number, scale: number): number {
+  const sizes = new Float64Array(observed.length);
+  // Capped, so that one outlier cannot hide the clustering of all the rest.
+  for (let i = 0; i < sizes.length; i++) sizes[i] = Math.min(Math.abs(observed[i] - location), 5 * scale);
+  return ljungBoxP(sizes, 10);
+}
+
+export function screenSeries(series: Series): Screening {
+  const observed = observedOf(series.returns);
+  if (observed.length < FEWEST_RETURNS) {
+    throw new VolgridError(
+      'SERIES_TOO_SHORT',
+      `The series has ${observed.length} returns, and a fit needs at least ${FEWEST_RETURNS}. Use a longer one: ${SHORT_SERIES} or more is better.`,
+    );
+  }
+  const sorted = sortedSample(observed);
+  const ties = screenTies(observed, sorted);
+  const { location, scale } = locationAndScale(sorted);
+  if (scale < Math.max(SMALLEST_SCALE, 1e-10 * Math.abs(location))) {
+    throw new VolgridError(
+      'DEGENERATE_SERIES',
+      `The series is constant but for rounding: its typical move is ${scale.toPrecision(2)}. Check how the returns were computed, or rescale them.`,
+    );
+  }
+  const summary = summariseSeries(observed, series.returns.length);
+  const warnings = [
+    ...screenLevels(observed, summary, Math.abs(location) / scale),
+    ...missingWarning(summary.missing, series.returns.length),
+    ...ties,
+    ...screenTick(sorted, scale),
+    ...screenExtremes(series, location, scale),
+  ];
+  if (observed.length < SHORT_SERIES) {
+    warnings.push({
+      code: 'SHORT_SERIES',
+      message: `With only ${observed.length} returns, phi, sigma and nu mostly reflect their priors. Use ${SHORT_SERIES} or more.`,
+    });
+  }
+  return { location, scale, summary, clusteringP: clusteringP(observed, location, scale), warnings };
+}

@@ -1,0 +1,107 @@
+// The free parameters as an unconstrained vector.
+import type { Vector } from '../math/linear.js';
+import { inRange, type Range } from '../validate.js';
+import {
+  rangeOf,
+  toDraw,
+  type ByParameter,
+  type Draw,
+  type Model,
+  type ParameterName,
+} from './models.js';
+import type { PriorSpec } from './prior-specs.js';
+import { buildPrior, type Prior } from './priors.js';
+
+/** The least Gaussian come first: a proposal draws each given those before it. */
+const ORDER: readonly ParameterName[] = ['nu', 'phi', 'sigma', 'rho', 'mu', 'beta0', 'beta1', 'beta2'];
+
+/**
+ * Heavier tails raise the variance as mu does, which bends the posterior. So a point holds
+ * mu + shift and beta2 exp(-shift), with shift = E[-log lambda], and is straight along nu.
+ */
+export class Space {
+  readonly priors: Prior[] = [];
+  private readonly fixed = toDraw({});
+  private readonly ranges: Range[];
+  private readonly mu: number;
+  private readonly beta2: number;
+
+  constructor(
+    readonly model: Model,
+    specs: ByParameter<PriorSpec>,
+    scale: number,
+  ) {
+    for (const name of ORDER) {
+      const spec = specs[name];
+      if (spec && 'fixed' in spec) this.fixed[name] = spec.fixed;
+      else if (spec) this.priors.push(buildPrior(name, spec, scale));
+    }
+    this.ranges = this.priors.map(({ name }) => rangeOf(model, name));
+    this.mu = this.indexOf('mu');
+    this.beta2 = this.indexOf('beta2');
+  }
+
+  get size(): number {
+    return this.priors.length;
+  }
+
+  /** -1 for a parameter that is fixed or absent. */
+  indexOf(name: ParameterName): number {
+    return this.priors.findIndex((prior) => prior.name === name);
+  }
+
+  /** One parameter at a point. Not for mu or beta2, which depend on nu. */
+  valueAt(point: Vector, name: 'nu' | 'phi' | 'sigma'): number {
+    const index = this.indexOf(name);
+    return index < 0 ? this.fixed[name] : this.priors[index].transform.natural(point[index]);
+  }
+
+  /** The parameters at a point, and the point's log prior density: -Infinity out of range. */
+  unpack(point: Vector): { draw: Draw; logPrior: number } {
+    const shift = this.shiftAt(point);
+    const free = this.shifted(point, -shift);
+    const draw = { ...this.fixed };
+    let logPrior = this.beta2 < 0 ? 0 : shift;
+    for (let i = 0; i < free.length; i++) {
+      const prior = this.priors[i];
+      const value = prior.transform.natural(free[i]);
+      draw[prior.name] = value;
+      logPrior += inRange(value, this.ranges[i]) ? prior.logDensity(free[i]) : -Infinity;
+    }
+    return { draw, logPrior: Number.isNaN(logPrior) ? -Infinity : logPrior };
+  }
+
+  pack(draw: Draw): Vector {
+    return this.straighten(this.priors.map(({ name, transform }) => transform.free(draw[name])));
+  }
+
+  /** The point for values on each prior's own scale. */
+  straighten(free: Vector): Vector {
+    return this.shifted(free, this.shiftAt(free));
+  }
+
+  /** The mean on each prior's own scale: a better centre than the plain mean when nu is skewed. */
+  centreOf(draws: readonly Draw[], weights: readonly number[]): Draw {
+    const centre = { ...this.fixed };
+    for (const { name, transform } of this.priors) {
+      let mean = 0;
+      // A value can round onto its bound, where the unconstrained scale is infinite.
+      for (let i = 0; i < draws.length; i++) {
+        mean += weights[i] * Math.min(1e300, Math.max(-1e300, transform.free(draws[i][name])));
+      }
+      centre[name] = transform.natural(mean);
+    }
+    return centre;
+  }
+
+  private shiftAt(point: Vector): number {
+    return this.model.family.tails?.levelShift(this.valueAt(point, 'nu')) ?? 0;
+  }
+
+  private shifted(point: Vector, shift: number): Vector {
+    const moved = [...point];
+    if (this.mu >= 0) moved[this.mu] += shift;
+    if (this.beta2 >= 0) moved[this.beta2] *= Math.exp(-shift);
+    return moved;
+  }
+}

@@ -1,0 +1,113 @@
+// Threads, cancellation and progress: what every long call takes, and passes down as one value.
+import { VolgridError } from '../errors.js';
+import { LIMITS } from '../limits.js';
+import { checkCount, invalid, optional } from '../validate.js';
+import { addon, type Jobs, type JobStarters } from './addon.js';
+import { availableCores } from './machine.js';
+
+export interface Progress {
+  /** A few words for a person. */
+  stage: string;
+  /** From 0 to 1, never falling. */
+  fraction: number;
+}
+
+export interface RunOptions {
+  /** The most cores to use. All by default, shared with concurrent calls. Never changes a result. */
+  threads?: number;
+  /** Aborting rejects the call with the code ABORTED and frees its cores. */
+  signal?: AbortSignal;
+  onProgress?: (progress: Progress) => void;
+}
+
+export const RUN_OPTIONS = ['threads', 'signal', 'onProgress'] as const;
+
+export interface Control {
+  threads: number;
+  signal: AbortSignal | undefined;
+  report: (stage: string, fraction: number) => void;
+}
+
+export function checkControl(options: Partial<Record<keyof RunOptions, unknown>>): Control {
+  const { signal, onProgress } = options;
+  if (signal !== undefined && !(signal instanceof AbortSignal)) {
+    throw invalid('signal', 'an AbortSignal', signal);
+  }
+  if (onProgress !== undefined && typeof onProgress !== 'function') {
+    throw invalid('onProgress', 'a function', onProgress);
+  }
+  const threads = optional(options.threads, (n) => checkCount('threads', n, 1, LIMITS.threads));
+  let reached = 0;
+  return {
+    threads: Math.min(threads ?? Infinity, availableCores()),
+    signal,
+    report(stage, fraction) {
+      reached = Math.max(reached, fraction);
+      (onProgress as RunOptions['onProgress'])?.({ stage, fraction: reached });
+    },
+  };
+}
+
+/** The same control, for a part of the work that covers `from` to `to` of the progress. */
+export function partOf(control: Control, from: number, to: number): Control {
+  return {
+    ...control,
+    report: (stage, fraction) => {
+      control.report(stage, from + (to - from) * fraction);
+    },
+  };
+}
+
+/** The same control, for a part of the work whose progress its caller reports. */
+export function quiet(control: Control): Control {
+  return { ...control, report: () => undefined };
+}
+
+export function abortError(signal: AbortSignal): VolgridError {
+  if (signal.reason instanceof VolgridError) return signal.reason;
+  return new VolgridError('ABORTED', 'The call was aborted by its signal.', {
+    cause: signal.reason,
+  });
+}
+
+export function stopIfAborted({ signal }: Pick<Control, 'signal'>): void {
+  if (signal?.aborted) throw abortError(signal);
+}
+
+const listenersOf = new WeakMap<AbortSignal, Set<() => void>>();
+
+/** One listener on a signal serves any number of calls, so that Node sees no leak. */
+export function onAbort(signal: AbortSignal | undefined, listener: () => void): () => void {
+  if (!signal) return () => undefined;
+  const listeners = listenersOf.get(signal) ?? new Set();
+  if (!listenersOf.has(signal)) {
+    listenersOf.set(signal, listeners);
+    signal.addEventListener('abort', () => {
+      for (const each of listeners) each();
+    });
+  }
+  listeners.add(listener);
+  return () => listeners.delete(listener);
+}
+
+/** Runs a native job off the JavaScript thread, on its share of the cores. */
+export function runJob<Name extends keyof Jobs>(
+  name: Name,
+  request: Jobs[Name]['request'],
+  control: Control,
+): Promise<Jobs[Name]['result']> {
+  return new Promise((resolve, reject) => {
+    stopIfAborted(control);
+    const { signal, threads } = control;
+    const starters: JobStarters = addon();
+    const job = starters[name]({ ...request, threads, cores: availableCores() }, (failure, result) => {
+      forget();
+      if (failure === null) resolve(result);
+      else reject(new VolgridError('INTERNAL', `The native computation failed: ${failure}.`));
+    });
+    const forget = onAbort(signal, () => {
+      addon().cancel(job);
+      if (signal) reject(abortError(signal));
+    });
+  });
+}

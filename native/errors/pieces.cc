@@ -1,0 +1,76 @@
+#include "pieces.h"
+
+#include <mutex>
+#include <tuple>
+
+namespace volgrid {
+namespace {
+
+constexpr double kNodesPerUnitLogNu = 8;
+
+// The cubic through the curve at the piece's four Chebyshev points.
+std::array<double, 4> fitPiece(const Family& family, Curve curve, double nu, int piece) {
+  const double width = std::ldexp(1.0, (piece >> kPieceBits) + kLowestOctave - kPieceBits);
+  const double left = width * ((1 << kPieceBits) + piece % (1 << kPieceBits)) - kPieceOffset;
+  std::array<double, 4> at{};
+  std::array<double, 4> cubic{};
+  for (int k = 0; k < 4; ++k) {
+    at[k] = width * (1 - std::cos(kPi * (k + 0.5) / 4)) / 2;
+    cubic[k] = exactCurve(family, curve, left + at[k], nu);
+  }
+  // Divided differences, then Newton's form multiplied out.
+  for (int order = 1; order < 4; ++order) {
+    for (int k = 3; k >= order; --k) cubic[k] = (cubic[k] - cubic[k - 1]) / (at[k] - at[k - order]);
+  }
+  for (int order = 2; order >= 0; --order) {
+    for (int k = order; k < 3; ++k) cubic[k] -= at[order] * cubic[k + 1];
+  }
+  return cubic;
+}
+
+const Pieces& nodePieces(const Family& family, Curve curve, int node) {
+  struct Entry {
+    std::once_flag built;
+    Pieces pieces;
+  };
+  struct Cache {
+    std::mutex mutex;
+    std::map<std::tuple<const Family*, Curve, int>, Entry> entries;
+  };
+  // The range of nu bounds it at 11 MB. Never destroyed: jobs may outlive main().
+  static auto* const cache = new Cache();
+  std::unique_lock<std::mutex> lock(cache->mutex);
+  Entry& entry = cache->entries[{&family, curve, node}];
+  lock.unlock();
+  std::call_once(entry.built, [&] {
+    const double nu = family.nuPole + std::exp(node / kNodesPerUnitLogNu);
+    for (int piece = 0; piece < kPieces; ++piece) {
+      entry.pieces[piece] = fitPiece(family, curve, nu, piece);
+    }
+  });
+  return entry.pieces;
+}
+
+}  // namespace
+
+double exactCurve(const Family& family, Curve curve, double z, double nu) {
+  return curve == Curve::kLog2Density ? kLog2E * family.logDensity(z, nu)
+                                      : family.normalScore(z, nu);
+}
+
+Blend blendFor(const Family& family, Curve curve, double nu) {
+  const double position = kNodesPerUnitLogNu * std::log(nu - family.nuPole);
+  const int first = static_cast<int>(std::floor(position)) - (kBlendedNodes / 2 - 1);
+  Blend blend{};
+  for (int k = 0; k < kBlendedNodes; ++k) {
+    blend.nodes[k] = &nodePieces(family, curve, first + k);
+    double lagrange = 1;
+    for (int other = 0; other < kBlendedNodes; ++other) {
+      if (other != k) lagrange *= (position - first - other) / (k - other);
+    }
+    blend.weights[k] = lagrange;
+  }
+  return blend;
+}
+
+}  // namespace volgrid

@@ -1,0 +1,36 @@
+// Cubic pieces that stand in for the special functions inside the recursion.
+//
+// A piece is found from the leading bits of |z| + kPieceOffset, so each octave has the same number.
+// GSL is called only at nodes spaced evenly in log nu, once a process; any other nu is a blend.
+#pragma once
+
+#include <array>
+#include <cstdint>
+
+#include "families.h"
+
+namespace volgrid {
+
+constexpr int kPieceBits = 4;  // 16 pieces an octave
+constexpr int kLowestOctave = -12;
+constexpr int kOctaves = 22;
+constexpr int kPieces = kOctaves << kPieceBits;
+constexpr double kPieceOffset = 1.0 / (1 << -kLowestOctave);
+constexpr double kLargestTabulated = (1 << (kOctaves + kLowestOctave)) - 1;
+constexpr int kBlendedNodes = 8;
+
+enum class Curve : std::uint8_t { kLog2Density, kNormalScore };
+
+double exactCurve(const Family& family, Curve curve, double z, double nu);
+
+// Four coefficients a piece, in powers of the distance from its left end.
+using Pieces = std::array<std::array<double, 4>, kPieces>;
+
+struct Blend {
+  std::array<const Pieces*, kBlendedNodes> nodes;
+  std::array<double, kBlendedNodes> weights;
+};
+
+Blend blendFor(const Family& family, Curve curve, double nu);
+
+}  // namespace volgrid

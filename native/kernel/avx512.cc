@@ -1,0 +1,25 @@
+#include "prelude.h"
+
+#if defined(__x86_64__)
+
+#if defined(__clang__)
+#pragma clang attribute push(__attribute__((target("avx512f,avx512dq,avx512vl,avx512bw,avx2,fma"))), apply_to = function)
+#else
+#pragma GCC push_options
+#pragma GCC target("avx512f,avx512dq,avx512vl,avx512bw,avx2,fma")
+#endif
+
+#include "batch.h"
+template struct volgrid::KernelOf<64>;
+
+#if defined(__clang__)
+#pragma clang attribute pop
+#else
+#pragma GCC pop_options
+#endif
+
+namespace volgrid {
+Kernel avx512Kernel() { return {64, KernelOf<64>::run, KernelOf<64>::multiplyAdd}; }
+}  // namespace volgrid
+
+#endif

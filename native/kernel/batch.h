@@ -1,0 +1,94 @@
+// Runs the recursion over a whole series for one vector of draws.
+#pragma once
+
+#include "forward.h"
+
+namespace volgrid {
+
+// A running product as mantissa and exponent, which saves a logarithm a day.
+template <class V>
+class LogProduct {
+ public:
+  void multiply(V factor, V log2Factor) {
+    constexpr auto kMantissaMask = (typename Lanes<V>::Word{1} << kMantissaBits<V>)-1;
+    const Bits<V> product = bitCast<Bits<V>>(mantissa_ * factor);
+    exponents_ += product >> kMantissaBits<V>;
+    mantissa_ = bitCast<V>((product & kMantissaMask) | bitCast<Bits<V>>(broadcast<V>(1)));
+    smallest_ = minimum(smallest_, factor);
+    ++count_;
+    if (anyAbove(magnitude(log2Factor), V{})) {
+      for (int lane = 0; lane < kLanes<V>; ++lane) shifts_[lane] += laneOf(log2Factor, lane);
+    }
+  }
+
+  double log(int lane) const {
+    if (!(laneOf(smallest_, lane) > kTiny<V>)) return -std::numeric_limits<double>::infinity();
+    const double exponent = static_cast<double>(laneOf(exponents_, lane)) - count_ * kExponentBias<V>;
+    return (exponent + shifts_[lane]) * kLn2 + std::log(double{laneOf(mantissa_, lane)});
+  }
+
+ private:
+  V mantissa_ = broadcast<V>(1);
+  V smallest_ = broadcast<V>(1);
+  Bits<V> exponents_{};
+  double count_ = 0;
+  std::array<double, kLanes<V>> shifts_{};
+};
+
+template <class V>
+void runLanes(const Problem& problem, const Parameters* draws, const Work& work,
+              DrawResult* results) {
+  Forward<V> forward(problem.setting, draws, problem.y0);
+  LogProduct<V> likelihood;
+  Window visited = forward.window();
+  double observed = 0;
+  double states = 0;
+  for (const double y : problem.returns) {
+    work.stopIfCancelled();
+    states += forward.window().size();
+    visited = visited.joined(forward.window());
+    const auto evidence = forward.observe(y);
+    likelihood.multiply(evidence.total, evidence.shift);
+    forward.advance();
+    observed += std::isnan(y) ? 0 : 1;
+  }
+  const Lattice<V>& lattice = forward.lattice();
+  for (int lane = 0; lane < kLanes<V>; ++lane) {
+    results[lane] = {likelihood.log(lane) - observed * lattice.centre() / 2,
+                     {visited.size(), lattice.logVariance(lane, visited.begin - 0.5),
+                      lattice.logVariance(lane, visited.end - 0.5)},
+                     states / static_cast<double>(problem.returns.size())};
+  }
+}
+
+template <int Bytes>
+struct KernelOf {
+  using Singles = typename VectorOf<float, Bytes>::Type;
+  using Doubles = typename VectorOf<double, Bytes>::Type;
+
+  static void run(const Problem& problem, const Parameters* draws, const Work& work,
+                  DrawResult* results) {
+    if (problem.setting.resolution.singlePrecision) {
+      runLanes<Singles>(problem, draws, work, results);
+    } else {
+      runLanes<Doubles>(problem, draws, work, results);
+    }
+  }
+
+  // Returns the number of floating-point operations done.
+  static double multiplyAdd(int rounds) {
+    return multiplyAddChains(rounds, std::make_index_sequence<12>());
+  }
+
+  template <std::size_t... Chain>
+  static double multiplyAddChains(int rounds, std::index_sequence<Chain...> /*chains*/) {
+    // NOLINTNEXTLINE(modernize-avoid-c-arrays): std::array would lose the alignment
+    Singles sums[] = {broadcast<Singles>(Chain + 2)...};
+    for (int round = 0; round < rounds; ++round) ((sums[Chain] = sums[Chain] * 0.75F + 0.1F), ...);
+    const double operations = 2.0 * rounds * sizeof...(Chain) * kLanes<Singles>;
+    // The answer depends on the sums, so they cannot be optimised away.
+    return largestLane((sums[Chain] + ...)) > 0 ? operations : 0;
+  }
+};
+
+}  // namespace volgrid

@@ -1,0 +1,148 @@
+// A family's log density or normal score, read from cubic pieces with a different nu in each lane.
+#pragma once
+
+#include "simd.h"
+
+namespace volgrid {
+
+template <class V>
+class CurveTable {
+ public:
+  // The normal family needs no table, and an unwanted curve gets none.
+  CurveTable(const Family& family, Curve curve, const Parameters* draws, bool wanted = true)
+      : family_(family), curve_(curve) {
+    if (!wanted || !family.hasNu) return;
+    cubics_.grow(std::size_t{4} * kPieces);
+    for (int lane = 0; lane < kLanes<V>; ++lane) {
+      nu_[lane] = draws[lane].nu;
+      hasCusp_ |= nu_[lane] < family.cuspBelow;
+      fill(lane, blendFor(family, curve, nu_[lane]));
+    }
+  }
+
+  bool hasCusp() const { return hasCusp_; }
+
+  // For z >= 0. Right only up to kLargestTabulated, and away from a cusp.
+  __attribute__((always_inline)) V tabulated(V z) const {
+    using Word = typename Lanes<V>::Word;
+    constexpr int kDropped = kMantissaBits<V> - kPieceBits;
+    constexpr Word kFirstPiece = Word{kExponentBias<V> + kLowestOctave} << kPieceBits;
+    const V x = minimum(z, broadcast<V>(kLargestTabulated)) + static_cast<Real<V>>(kPieceOffset);
+    const Bits<V> leading = bitCast<Bits<V>>(x) >> kDropped;
+    const V along = x - bitCast<V>(leading << kDropped);
+    const Cubic c = load((leading - kFirstPiece) * Word{4} * Word{kLanes<V>});
+    return ((c.cube * along + c.square) * along + c.linear) * along + c.constant;
+  }
+
+  // For any z >= 0.
+  V at(V z) const {
+    if (!family_.hasNu) return curve_ == Curve::kNormalScore ? z : normalLog2Density(z);
+    const V value = tabulated(z);
+    const double least = hasCusp_ ? kCuspWidth : 0;
+    if (!anyAbove(z, broadcast<V>(kLargestTabulated)) && !anyAbove(broadcast<V>(least), z)) {
+      return value;
+    }
+    return fromLanes<V>([&](int lane) -> double {
+      const double size = laneOf(z, lane);
+      if (size >= least && size <= kLargestTabulated) return laneOf(value, lane);
+      return exactCurve(family_, curve_, size, nu_[lane]);
+    });
+  }
+
+  static V normalLog2Density(V z) {
+    return z * z * static_cast<Real<V>>(-kLog2E / 2) - static_cast<Real<V>>(kLogSqrt2Pi * kLog2E);
+  }
+
+ private:
+  static constexpr double kCuspWidth = 2 * kPieceOffset;
+
+  struct Cubic {
+    V constant, linear, square, cube;
+  };
+
+  // The layout is [piece][lane][coefficient]: lanes are seldom far apart, so they share cache lines.
+  Real<V>* cell(std::size_t row, int lane) const {
+    return reinterpret_cast<Real<V>*>(cubics_.data()) + row + std::ptrdiff_t{4} * lane;
+  }
+
+  void fill(int lane, const Blend& blend) {
+    for (std::size_t piece = 0; piece < kPieces; ++piece) {
+      std::array<double, 4> sum{};
+      for (int node = 0; node < kBlendedNodes; ++node) {
+        const double* const cubic = (*blend.nodes[node])[piece].data();
+#pragma omp simd
+        for (int k = 0; k < 4; ++k) sum[k] += blend.weights[node] * cubic[k];
+      }
+      Real<V>* const out = cell(piece * 4 * kLanes<V>, lane);
+      for (int k = 0; k < 4; ++k) out[k] = static_cast<Real<V>>(sum[k]);
+    }
+  }
+
+  // One load for each lane's cubic and a transpose: far cheaper than four gathers.
+  __attribute__((always_inline)) Cubic load(Bits<V> rowOfLane) const {
+    std::array<typename Lanes<V>::Word, kLanes<V>> rows;
+    std::memcpy(rows.data(), &rowOfLane, sizeof rows);
+#if defined(__x86_64__)
+    if constexpr (kSingle<V>) {
+      // Keeps the rows in memory: loading them is cheaper than extracting them from the register.
+      asm("" : "+m"(rows));
+      const V a = quartets(rows.data(), 0);
+      const V b = quartets(rows.data(), 1);
+      const V c = quartets(rows.data(), 2);
+      const V d = quartets(rows.data(), 3);
+      const V lowAb = shuffle<0x44>(a, b);
+      const V highAb = shuffle<0xEE>(a, b);
+      const V lowCd = shuffle<0x44>(c, d);
+      const V highCd = shuffle<0xEE>(c, d);
+      return {shuffle<0x88>(lowAb, lowCd), shuffle<0xDD>(lowAb, lowCd),
+              shuffle<0x88>(highAb, highCd), shuffle<0xDD>(highAb, highCd)};
+    }
+#endif
+    return loadEach(rows.data(), std::make_index_sequence<kLanes<V>>());
+  }
+
+  template <class Word, std::size_t... Lane>
+  Cubic loadEach(const Word* rows, std::index_sequence<Lane...> /*lanes*/) const {
+    return {V{cell(rows[Lane], Lane)[0]...}, V{cell(rows[Lane], Lane)[1]...},
+            V{cell(rows[Lane], Lane)[2]...}, V{cell(rows[Lane], Lane)[3]...}};
+  }
+
+#if defined(__x86_64__)
+  // The cubics of lanes first, first + 4, ... side by side.
+  __attribute__((always_inline)) V quartets(const std::uint32_t* rows, int first) const {
+    const __m128 lowest = _mm_load_ps(cell(rows[first], first));
+    if constexpr (sizeof(V) == 16) {
+      return lowest;
+    } else if constexpr (sizeof(V) == 32) {
+      return _mm256_set_m128(_mm_load_ps(cell(rows[first + 4], first + 4)), lowest);
+    } else {
+      V all = _mm512_maskz_broadcast_f32x4(0xFFFF, lowest);
+      for (int group = 1; group < 4; ++group) {
+        const int lane = first + 4 * group;
+        all = _mm512_mask_broadcast_f32x4(all, static_cast<__mmask16>(0xF << (4 * group)),
+                                          _mm_load_ps(cell(rows[lane], lane)));
+      }
+      return all;
+    }
+  }
+
+  template <int Order>
+  static V shuffle(V a, V b) {
+    if constexpr (sizeof(V) == 16) {
+      return _mm_shuffle_ps(a, b, Order);
+    } else if constexpr (sizeof(V) == 32) {
+      return _mm256_shuffle_ps(a, b, Order);
+    } else {
+      return _mm512_maskz_shuffle_ps(0xFFFF, a, b, Order);
+    }
+  }
+#endif
+
+  const Family& family_;
+  Curve curve_;
+  bool hasCusp_ = false;
+  std::array<double, kLanes<V>> nu_{};
+  Buffer<V> cubics_;
+};
+
+}  // namespace volgrid

@@ -1,0 +1,129 @@
+// Weighs the predicted states by the density of the day's return.
+#pragma once
+
+#include "curve.h"
+#include "lattice.h"
+
+namespace volgrid {
+
+template <class V>
+class Emission {
+ public:
+  // The weights sum to `total`; the day's density is total * 2^shift, in units of the centre.
+  struct Evidence {
+    V total;
+    V shift;
+  };
+
+  Emission(const Family& family, const Lattice<V>& lattice, const Parameters* draws, bool leverage)
+      : densities_(family, Curve::kLog2Density, draws),
+        normalScores_(family, Curve::kNormalScore, draws, leverage),
+        tabulated_(family.hasNu),
+        leverage_(leverage),
+        inverseUnit_(std::exp(-lattice.centre() / 2)),
+        inverseScale_(lattice.points()),
+        feedback_(lattice.points()),
+        scores_(leverage ? lattice.points() : 0) {
+    beta0_ = fromLanes<V>([&](int lane) { return bounded(draws[lane].beta0 * inverseUnit_); });
+    beta1_ = fromLanes<V>([&](int lane) { return draws[lane].beta1; });
+    const V beta2 = fromLanes<V>([&](int lane) { return bounded(draws[lane].beta2 / inverseUnit_); });
+    const V step = fromLanes<V>([&](int lane) { return lattice.spacing(lane) * kLog2E / 2; });
+    const V atMiddle = fromLanes<V>([&](int lane) {
+      return (lattice.logVariance(lane, lattice.middle()) - lattice.centre()) * kLog2E / 2;
+    });
+    for (int state = 0; state < lattice.points(); ++state) {
+      const V log2Scale = limited(atMiddle + step * static_cast<Real<V>>(state - lattice.middle()),
+                                  kLargestLog2Scale);
+      inverseScale_[state] = exp2Of(-log2Scale);
+      feedback_[state] = beta2 * exp2Of(log2Scale);
+    }
+  }
+
+  // q in each state of the window last weighed, or null without leverage.
+  const V* scores() const { return leverage_ ? scores_.data() : nullptr; }
+
+  Evidence weigh(double y, double lag, Window window, const V* predicted, V* weights) {
+    const V residual = broadcast<V>(bounded(y * inverseUnit_)) - beta0_ -
+                       beta1_ * static_cast<Real<V>>(bounded(lag * inverseUnit_));
+    if (!densities_.hasCusp()) {
+      V largest{};
+      const V total = tabulated_ ? weighQuickly<true>(residual, window, predicted, weights, largest)
+                                 : weighQuickly<false>(residual, window, predicted, weights, largest);
+      if (!anyAbove(largest, broadcast<V>(kLargestTabulated)) &&
+          !anyAbove(broadcast<V>(kLeastOrdinaryTotal), total)) {
+        return {total, V{}};
+      }
+    }
+    return weighCarefully(residual, window, predicted, weights);
+  }
+
+ private:
+  // These keep every product finite. No series that is resolved comes near them.
+  static constexpr double kLargestValue = kSingle<V> ? 1e15 : 1e100;
+  static constexpr double kLargestLog2Scale = kSingle<V> ? 60 : 300;
+  static constexpr double kLeastOrdinaryTotal = 1e-10;
+
+  static double bounded(double value) { return std::clamp(value, -kLargestValue, kLargestValue); }
+
+  // z = (y - beta0 - beta1 lag - beta2 exp(h)) / exp(h / 2)
+  V standardised(V residual, int state) const {
+    return residual * inverseScale_[state] - feedback_[state];
+  }
+
+  template <bool Tabulated>
+  V weighQuickly(V residual, Window window, const V* predicted, V* weights, V& largestSeen) {
+    V largest{};
+    // Separate short loops let the processor overlap more states than one long one.
+    for (int state = window.begin; state < window.end; ++state) {
+      const V z = standardised(residual, state);
+      const V size = magnitude(z);
+      largest = maximum(largest, size);
+      if constexpr (Tabulated) {
+        weights[state] = densities_.tabulated(size);
+        if (leverage_) scores_[state] = withSignOf(normalScores_.tabulated(size), z);
+      } else {
+        weights[state] = CurveTable<V>::normalLog2Density(z);
+        if (leverage_) scores_[state] = z;
+      }
+    }
+    largestSeen = largest;
+    V total{};
+    for (int state = window.begin; state < window.end; ++state) {
+      weights[state] = exp2Of(weights[state]) * (predicted[state] * inverseScale_[state]);
+      total += weights[state];
+    }
+    return total;
+  }
+
+  // For a return beyond the tables, or so unlikely that its density underflows.
+  Evidence weighCarefully(V residual, Window window, const V* predicted, V* weights) {
+    const V lowest = broadcast<V>(-kLargestValue * kLargestValue);
+    V shift = lowest;
+    for (int state = window.begin; state < window.end; ++state) {
+      const V z = limited(standardised(residual, state), kLargestValue);
+      const V possible = predicted[state] * inverseScale_[state];
+      weights[state] = possible > kTiny<V> ? densities_.at(magnitude(z)) : lowest;
+      shift = maximum(shift, weights[state]);
+      if (leverage_) scores_[state] = withSignOf(normalScores_.at(magnitude(z)), z);
+    }
+    V total{};
+    for (int state = window.begin; state < window.end; ++state) {
+      weights[state] = exp2Of(weights[state] - shift) * (predicted[state] * inverseScale_[state]);
+      total += weights[state];
+    }
+    return {total, shift};
+  }
+
+  V beta0_{};
+  V beta1_{};
+  CurveTable<V> densities_;
+  CurveTable<V> normalScores_;
+  bool tabulated_;
+  bool leverage_;
+  double inverseUnit_;
+  Buffer<V> inverseScale_;
+  Buffer<V> feedback_;
+  Buffer<V> scores_;
+};
+
+}  // namespace volgrid

@@ -1,0 +1,24 @@
+// Carries a computation to the scheduler, and its result back to the JavaScript thread.
+#pragma once
+
+#include <napi.h>
+
+#include <functional>
+
+#include "../model.h"
+#include "../parallel.h"
+
+namespace volgrid {
+
+using Computation = std::function<Columns(const Work&)>;
+
+// Once for each JavaScript thread that loads the addon.
+void openJobs(Napi::Env env);
+
+// For a call (request, callback). The callback gets (message | null, columns).
+// Returns the job's number, for cancelJob.
+Napi::Value startJob(const Napi::CallbackInfo& info, Computation computation);
+
+void cancelJob(const Napi::CallbackInfo& info);
+
+}  // namespace volgrid

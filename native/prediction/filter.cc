@@ -1,0 +1,124 @@
+#include "filter.h"
+
+#include <numeric>
+#include <stdexcept>
+
+namespace volgrid {
+namespace {
+
+// The share of the filtered probability that may rest on doubtful states unremarked.
+constexpr double kToleratedShare = 1e-3;
+
+Setting centredOn(Setting setting, const Parameters& parameters) {
+  setting.centre = parameters.mu;
+  return setting;
+}
+
+}  // namespace
+
+Filter::Filter(const Setting& setting, const Parameters& parameters, double y0)
+    : parameters_(parameters),
+      error_(*setting.family, parameters),
+      forward_(centredOn(setting, parameters), &parameters, y0),
+      // Predicted probabilities near the cut have themselves lost paths to it.
+      trustedProbability_(std::pow(setting.resolution.upperCut, 0.75)),
+      scales_(forward_.lattice().points()) {}
+
+double Filter::scaleOf(int state) {
+  double& scale = scales_[state];
+  if (scale == 0) {
+    scale = std::exp(std::clamp(forward_.lattice().logVariance(0, state), -600.0, 600.0) / 2);
+  }
+  return scale;
+}
+
+const Predictive& Filter::predictive() {
+  std::vector<Component>& components = predictive_.components;
+  if (!components.empty()) return predictive_;
+  const Parameters& p = parameters_;
+  const Window window = forward_.window();
+  double total = 0;
+  for (int state = window.begin; state < window.end; ++state) total += forward_.predicted(state);
+  for (int state = window.begin; state < window.end; ++state) {
+    const double scale = scaleOf(state);
+    components.push_back({forward_.predicted(state) / total,
+                          p.beta0 + p.beta1 * forward_.lag() + p.beta2 * scale * scale, scale,
+                          &error_});
+  }
+  return predictive_;
+}
+
+Filter::Step Filter::update(double y) {
+  Step step{NAN, NAN, 0, 0, false};
+  if (!std::isnan(y)) step.pseudoResidual = predictive().pseudoResidual(y);
+  const auto evidence = forward_.observe(y);
+  if (!std::isnan(y)) {
+    step.logDensity =
+        std::log(evidence.total) + evidence.shift * kLn2 - forward_.lattice().centre() / 2;
+  }
+  double doubtful = 0;
+  for (int state = forward_.window().begin; state < forward_.window().end; ++state) {
+    const double probability = forward_.filtered(state);
+    step.logVariance += probability * forward_.lattice().logVariance(0, state);
+    step.volatility += probability * scaleOf(state);
+    const bool atEdge = state == 0 || state == forward_.lattice().points() - 1;
+    if (atEdge || forward_.predicted(state) < trustedProbability_) doubtful += probability;
+  }
+  step.extreme = !advance() || doubtful > kToleratedShare;
+  return step;
+}
+
+void Filter::absorb(double y) {
+  forward_.observe(y);
+  advance();
+}
+
+bool Filter::advance() {
+  predictive_.components.clear();
+  forward_.advance();
+  for (int state = forward_.window().begin; state < forward_.window().end; ++state) {
+    if (forward_.predicted(state) > trustedProbability_) return true;
+  }
+  forward_.startFromStationary(&parameters_);
+  return false;
+}
+
+void Filter::restore(const Snapshot& snapshot) {
+  const std::vector<double>& predicted = snapshot.predicted;
+  const auto isProbability = [](double value) { return value >= 0 && value <= 2; };
+  const bool valid = std::isfinite(snapshot.lag) && snapshot.firstState >= 0 &&
+                     snapshot.firstState + predicted.size() <= scales_.size() &&
+                     std::all_of(predicted.begin(), predicted.end(), isProbability) &&
+                     std::accumulate(predicted.begin(), predicted.end(), 0.0) > trustedProbability_;
+  if (!valid) throw std::invalid_argument("the probabilities do not fit the lattice");
+  forward_.restore(snapshot);
+  predictive_.components.clear();
+}
+
+Columns forecastEachDay(const Problem& problem, std::size_t first, const std::vector<double>& levels,
+                        const Work& work) {
+  Filter filter(problem.setting, problem.draws.front(), problem.y0);
+  Columns columns;
+  for (std::size_t day = 0; day < problem.returns.size(); ++day) {
+    work.stopIfCancelled();
+    const double y = problem.returns[day];
+    if (day < first) {
+      filter.absorb(y);
+      continue;
+    }
+    const Predictive& next = filter.predictive();
+    columns["volatility"].push_back(next.meanScale());
+    for (const double level : levels) {
+      const double quantile = next.quantile(level);
+      columns["quantiles"].push_back(quantile);
+      columns["tailMeans"].push_back(next.tailMean(level, quantile));
+    }
+    const Filter::Step step = filter.update(y);
+    columns["logDensity"].push_back(step.logDensity);
+    columns["pseudoResidual"].push_back(step.pseudoResidual);
+    columns["extreme"].push_back(step.extreme ? 1 : 0);
+  }
+  return columns;
+}
+
+}  // namespace volgrid

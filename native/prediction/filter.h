@@ -1,0 +1,48 @@
+// The recursion at one set of parameters, one return at a time.
+#pragma once
+
+#include "../kernel/forward.h"
+#include "predictive.h"
+
+namespace volgrid {
+
+class Filter {
+ public:
+  struct Step {
+    double logDensity;
+    double pseudoResidual;
+    double logVariance;  // filtered mean of h
+    double volatility;   // filtered mean of exp(h / 2)
+    bool extreme;        // the return needed states beyond those that are kept
+  };
+
+  Filter(const Setting& setting, const Parameters& parameters, double y0);
+
+  Step update(double y);
+  // update() without the report.
+  void absorb(double y);
+  const Predictive& predictive();
+
+  const Parameters& parameters() const { return parameters_; }
+  const ErrorLaw& error() const { return error_; }
+  const Forward<double>& forward() const { return forward_; }
+  void restore(const Snapshot& snapshot);
+
+ private:
+  double scaleOf(int state);
+  // False if no probability was left, and the filter had to start afresh.
+  bool advance();
+
+  Parameters parameters_;
+  ErrorLaw error_;
+  Forward<double> forward_;
+  double trustedProbability_;
+  std::vector<double> scales_;
+  Predictive predictive_;
+};
+
+// One-step forecasts and outcomes for each day from `first` on, at the problem's first draw.
+Columns forecastEachDay(const Problem& problem, std::size_t first, const std::vector<double>& levels,
+                        const Work& work);
+
+}  // namespace volgrid

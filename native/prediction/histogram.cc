@@ -1,0 +1,80 @@
+#include "histogram.h"
+
+#include <gsl/gsl_cdf.h>
+
+#include <numeric>
+
+#include "../kernel/lattice.h"
+
+namespace volgrid {
+namespace {
+
+// A draw with a wider shock than the finest pays for the spacing it does not need.
+constexpr int kMostCommonPoints = 1 << 16;
+
+// In states. The masses sample a smooth density, so the CDF at a cell's edge takes the
+// Euler-Maclaurin term, and is interpolated on the probit scale, where it is nearly straight.
+double quantile(const Masses& masses, double probability) {
+  const auto probit = [](double p) {
+    return gsl_cdf_ugaussian_Pinv(std::clamp(p, 1e-12, 1 - 1e-12));
+  };
+  double sum = 0;
+  double before = 0;
+  for (int state = masses.window.begin; state < masses.window.end; ++state) {
+    sum += masses.at(state);
+    const double after = sum + (masses.at(state + 1) - masses.at(state)) / 24;
+    if (after >= probability) {
+      return state - 0.5 + (probit(probability) - probit(before)) / (probit(after) - probit(before));
+    }
+    before = after;
+  }
+  return masses.window.end - 0.5;
+}
+
+}  // namespace
+
+void Masses::normalise() {
+  const double total = std::accumulate(values.begin(), values.end(), 0.0);
+  if (total == 0) return;
+  for (double& value : values) value /= total;
+}
+
+void summarise(const std::vector<const Masses*>& parts, const Grid& grid, double* summary) {
+  Window all = parts.front()->window;
+  for (const Masses* part : parts) all = all.joined(part->window);
+  Masses mixture(all);
+  for (const Masses* part : parts) {
+    for (int state = part->window.begin; state < part->window.end; ++state) {
+      mixture[state] += part->at(state);
+    }
+  }
+  mixture.normalise();
+  summary[0] = summary[1] = 0;
+  for (int state = all.begin; state < all.end; ++state) {
+    summary[0] += mixture[state] * grid.midpoint(state);
+    summary[1] += mixture[state] * std::exp(grid.midpoint(state) / 2);
+  }
+  summary += 2;
+  for (const double probability : {0.025, 0.5, 0.975}) {
+    *summary++ = std::exp(grid.midpoint(quantile(mixture, probability)) / 2);
+  }
+}
+
+Setting onCommonGrid(const Problem& problem) {
+  Setting setting = problem.setting;
+  if (!setting.grid.automatic()) return setting;
+  double lower = std::numeric_limits<double>::infinity();
+  double upper = -lower;
+  double spacing = lower;
+  for (const Parameters& draw : problem.draws) {
+    const Lattice<double> own(setting, &draw);
+    lower = std::min(lower, own.logVariance(0, -0.5));
+    upper = std::max(upper, own.logVariance(0, own.points() - 0.5));
+    spacing = std::min(spacing, own.spacing(0));
+  }
+  const double points = std::min<double>(std::ceil((upper - lower) / spacing), kMostCommonPoints);
+  setting.grid = {static_cast<int>(points), lower, upper};
+  return setting;
+}
+
+}  // namespace volgrid
