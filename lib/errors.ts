@@ -41,6 +41,7 @@ export type WarningCode =
   | 'MOMENT_UNDEFINED'
   | 'FEW_TAIL_PATHS'
   | 'FEW_OBSERVATIONS'
+  | 'IN_SAMPLE'
   | 'REFIT_FAILED'
   | 'MODEL_FAILED'
   | 'REPLICATES_FAILED'

@@ -33,7 +33,7 @@ const settings = {
   // No -ffast-math: linking with it flushes denormals for the whole process.
   compile: () => [
     ...['-std=c++17', '-O3', '-fexceptions', '-fvisibility=hidden', '-fno-math-errno'],
-    ...['-ffp-contract=fast', '-Wall', '-Wextra', '-Wno-psabi'],
+    ...['-ffp-contract=fast', '-funroll-loops', '-Wall', '-Wextra', '-Wno-psabi'],
     ...(onMac ? ['-Xpreprocessor', '-fopenmp', `-I${libomp()}/include`] : ['-fopenmp']),
     ask('gsl-config', '--cflags'),
   ],

@@ -3,7 +3,9 @@ import { VolgridError } from '../errors.js';
 import type { Matrix } from '../math/linear.js';
 import type { Draw } from '../model/models.js';
 import type { Screening } from '../model/screening.js';
-import { firstRound, laterRounds, type Plan, type Round, type Sample } from './importance.js';
+import { Frame } from './frame.js';
+import { firstRound, laterRounds, merit, type Plan, type Round, type Sample } from './importance.js';
+import { probeMarginals, type Marginal } from './marginals.js';
 import { findMode } from './mode.js';
 import type { Posterior } from './posterior.js';
 import { FINEST_LEVEL } from './resolution.js';
@@ -14,6 +16,7 @@ import { verify, type Verification } from './verification.js';
 export interface WarmStart {
   mode: Draw;
   axes: Matrix;
+  marginals: Marginal[] | undefined;
   level: number;
 }
 
@@ -41,6 +44,53 @@ async function onlyPoint(posterior: Posterior): Promise<Sample | undefined> {
 /** A small sample shows cheaply that a level is still too coarse. */
 const TRIAL_DRAWS = 32;
 
+interface Search {
+  peak: Peak;
+  marginals?: Marginal[];
+}
+
+function sampleAround(posterior: Posterior, { peak, marginals }: Search, plan: Plan): Promise<Round> {
+  return firstRound(posterior, new Frame(posterior, peak, marginals !== undefined), marginals, plan);
+}
+
+/** The verification, if it passes or if no finer level is left to try. */
+async function accepted(posterior: Posterior, sample: Sample | undefined): Promise<Verification | undefined> {
+  if (!sample) return undefined;
+  const verification = await verify(posterior, sample);
+  const lastResort = posterior.level === FINEST_LEVEL - 1 && Number.isFinite(verification.bias + verification.atEstimate);
+  return verification.passed || lastResort ? verification : undefined;
+}
+
+type Attempt = Omit<Approximation, 'warmStart'> | undefined;
+
+/** Everything at the posterior's present level. It moves `search` on, even if the level fails. */
+async function attempt(posterior: Posterior, search: Search, plan: Plan, escalated: boolean): Promise<Attempt> {
+  if (posterior.space.size === 0) {
+    const sample = await onlyPoint(posterior);
+    const verification = await accepted(posterior, sample);
+    return sample && verification && { sample, rounds: 1, verification };
+  }
+  // A series that has gained a day or two is usually served by the proposal it had.
+  let first = search.marginals && !escalated ? await sampleAround(posterior, search, plan) : undefined;
+  if (!first || merit(first.sample, plan) < 1) {
+    search.peak = await findMode(posterior, search.peak);
+    posterior.control.report('mode', 0.2);
+    if (escalated) {
+      const trial = await sampleAround(posterior, { peak: search.peak }, { ...plan, draws: TRIAL_DRAWS });
+      if (!(await accepted(posterior, trial.sample))) return undefined;
+    }
+    if (plan.proposal === 'adaptive') {
+      search.marginals = await probeMarginals(posterior, new Frame(posterior, search.peak, true));
+    }
+    first = await sampleAround(posterior, search, plan);
+  }
+  const firstVerification = await accepted(posterior, first.sample);
+  if (!firstVerification) return undefined;
+  const { sample, rounds } = await laterRounds(posterior, first, plan);
+  const verification = sample === first.sample ? firstVerification : await accepted(posterior, sample);
+  return sample && verification && { sample, rounds, verification };
+}
+
 export async function approximate(
   posterior: Posterior,
   screening: Screening,
@@ -49,37 +99,20 @@ export async function approximate(
 ): Promise<Approximation> {
   const { space, control } = posterior;
   const firstLevel = warm?.level ?? 0;
-  let peak: Peak | undefined = warm && { point: space.pack(warm.mode), axes: warm.axes };
-  for (posterior.level = firstLevel; posterior.level < FINEST_LEVEL; posterior.level++) {
-    const lastChance = posterior.level === FINEST_LEVEL - 1;
-    const check = async (sample: Sample | undefined): Promise<Verification | undefined> => {
-      const verification = sample && (await verify(posterior, sample));
-      const usable = verification && Number.isFinite(verification.bias + verification.atEstimate);
-      return usable && (verification.passed || lastChance) ? verification : undefined;
-    };
-
-    control.report('mode', 0);
-    peak ??= await findStart(posterior, screening);
+  let search: Search | undefined = warm && {
+    peak: { point: space.pack(warm.mode), axes: warm.axes },
+    marginals: warm.marginals,
+  };
+  control.report('mode', 0);
+  for (let level = firstLevel; level < FINEST_LEVEL; level++) {
+    posterior.level = level;
+    const peak = search?.peak ?? (await findStart(posterior, screening));
     if (!peak) continue;
-    let first: Round | undefined;
-    if (space.size > 0) {
-      peak = await findMode(posterior, peak);
-      if (posterior.level > firstLevel && !lastChance) {
-        const trial = await firstRound(posterior, peak, { ...plan, proposal: 'normal', draws: TRIAL_DRAWS });
-        if (!(await check(trial.sample))) continue;
-      }
-      control.report('mode', 0.25);
-      first = await firstRound(posterior, peak, plan);
-    }
-    let best = { sample: first ? first.sample : await onlyPoint(posterior), rounds: 1 };
-    let verification = await check(best.sample);
-    if (first && verification) {
-      best = await laterRounds(posterior, first, plan);
-      if (best.sample !== first.sample) verification = await check(best.sample);
-    }
-    if (!best.sample || !verification) continue;
-    const warmStart = { mode: space.unpack(peak.point).draw, axes: peak.axes, level: posterior.level };
-    return { sample: best.sample, rounds: best.rounds, verification, warmStart };
+    search ??= { peak };
+    const found = await attempt(posterior, search, plan, level > firstLevel);
+    if (!found) continue;
+    const mode = space.unpack(search.peak.point).draw;
+    return { ...found, warmStart: { mode, axes: search.peak.axes, marginals: search.marginals, level } };
   }
   const remedy = posterior.subject.grid
     ? 'The grid does not reach the log variance of these returns: leave out the grid option.'

@@ -12,6 +12,7 @@ import { Posterior } from './posterior.js';
 import type { Fit } from './result.js';
 import {
   criteriaOf,
+  LEAST_ESS,
   posteriorWarnings,
   scaleWarning,
   summariseParameter,
@@ -53,11 +54,14 @@ export async function fitSeries(
   const { draws, weights } = exact ?? sample;
   const columns = byParameter(model, (name) => draws.map((draw) => draw[name]));
   const parameters = byParameter(model, (name) => {
-    const described = summariseParameter(columns[name] ?? [], weights);
+    const transform = space.priors.find((prior) => prior.name === name)?.transform;
+    const described = summariseParameter(columns[name] ?? [], weights, transform);
     const ess = exact?.diagnostics.parameters[name]?.ess;
     return ess ? { ...described, mcse: described.sd / Math.sqrt(ess) } : described;
   });
   const centre = exact ?? verification;
+  // A refit is used only for its centre, which takes fewer draws than an interval.
+  const leastEss = warm ? Math.min(LEAST_ESS, plan.enough) : LEAST_ESS;
   const result: Fit = {
     model: model.name,
     method: exact ? 'mcmc' : 'importance',
@@ -84,7 +88,7 @@ export async function fitSeries(
       ...screening.warnings,
       ...(baseOf(settings.priors) === 'paper' ? scaleWarning(scale) : []),
       ...gridWarnings,
-      ...(space.size > 0 ? weightWarnings(sample, exact ? 'the marginal likelihood' : 'the posterior') : []),
+      ...(space.size > 0 ? weightWarnings(sample, leastEss, exact ? 'the marginal likelihood' : 'the posterior') : []),
       ...(exact?.warnings ?? []),
       ...posteriorWarnings({ parameters, priors }, screening),
     ],

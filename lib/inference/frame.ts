@@ -1,6 +1,7 @@
 // Coordinates around the mode in which the posterior is close to a product of its marginals.
 import { cholesky, gram, logDiagonal, type Matrix, type Vector } from '../math/linear.js';
 import type { Space } from '../model/space.js';
+import type { Posterior } from './posterior.js';
 import type { Peak } from './start.js';
 
 /**
@@ -9,6 +10,8 @@ import type { Peak } from './start.js';
  * the closer phi is to 1. The map stays triangular, so its Jacobian is a product.
  */
 export class Frame {
+  private readonly space: Space;
+  private readonly days: number;
   private readonly mode: Vector;
   private readonly lower: Matrix;
   private readonly logVolume: number;
@@ -16,12 +19,9 @@ export class Frame {
   private readonly muSdAtMode: number;
   private readonly ridge: ((x: number) => number) | undefined;
 
-  constructor(
-    private readonly space: Space,
-    peak: Peak,
-    private readonly days: number,
-    curved: boolean,
-  ) {
+  constructor({ space, subject }: Posterior, peak: Peak, curved: boolean) {
+    this.space = space;
+    this.days = subject.series.returns.length;
     this.mode = peak.point;
     this.lower = cholesky(gram(peak.axes));
     this.logVolume = logDiagonal(this.lower);

@@ -3,12 +3,11 @@ import { deriveSeed } from '../math/random.js';
 import { normaliseLogs } from '../math/statistics.js';
 import type { Draw } from '../model/models.js';
 import { partOf, type Control } from '../native/control.js';
-import { Frame } from './frame.js';
-import { Marginal, probeMarginals } from './marginals.js';
+import type { Frame } from './frame.js';
+import { Marginal } from './marginals.js';
 import { effectiveSize, HIGHEST_SAFE_K, smoothWeights } from './pareto.js';
 import type { Posterior } from './posterior.js';
-import { adapt, FIRST_WIDE, propose, type Proposal } from './proposal.js';
-import type { Peak } from './start.js';
+import { adapt, FIRST_WIDE, NO_WIDER, propose, type Proposal } from './proposal.js';
 
 export type ProposalKind = 'adaptive' | 'normal';
 
@@ -87,18 +86,17 @@ async function drawRound(
   };
 }
 
-export async function firstRound(posterior: Posterior, peak: Peak, plan: Plan): Promise<Round> {
-  const { space, subject, control } = posterior;
-  const adaptive = plan.proposal === 'adaptive';
-  const frame = new Frame(space, peak, subject.series.returns.length, adaptive);
-  const proposal: Proposal = adaptive
-    ? { frame, marginals: await probeMarginals(posterior, frame), wide: FIRST_WIDE }
-    : { frame, marginals: space.priors.map(() => new Marginal()), wide: { share: 0, scale: 1 } };
-  return drawRound(posterior, proposal, plan.draws, deriveSeed(plan.seed, 0), partOf(control, 0.25, 0.9));
+/** `marginals` are the shapes that probeMarginals found; without them it is the paper's proposal. */
+export function firstRound(posterior: Posterior, frame: Frame, marginals: Marginal[] | undefined, plan: Plan): Promise<Round> {
+  const proposal: Proposal = marginals
+    ? { frame, marginals, wide: FIRST_WIDE }
+    : { frame, marginals: posterior.space.priors.map(() => new Marginal()), wide: NO_WIDER };
+  const control = partOf(posterior.control, 0.25, 0.9);
+  return drawRound(posterior, proposal, plan.draws, deriveSeed(plan.seed, 0), control);
 }
 
 /** 1 or more for a sample that is good enough. */
-function merit(sample: Sample | undefined, plan: Plan): number {
+export function merit(sample: Sample | undefined, plan: Plan): number {
   if (!sample) return 0;
   const size = Math.min(1, sample.ess / plan.enough);
   return sample.paretoK < HIGHEST_SAFE_K ? size : size / (1.5 + sample.paretoK);

@@ -38,6 +38,9 @@ export function toProblem(subject: Subject, draws: readonly Parameters[], resolu
   return { family: model.family.name, returns, y0, grid, centre, resolution, draws: packDraws(draws) };
 }
 
+/** Numbers for each day from the smoother: the mean of h, then the mean and band of exp(h / 2). */
+export const SUMMARY_SIZE = 5;
+
 /** The widest vector. Jobs hold a whole number of them, so how they are cut changes nothing. */
 export const LANES = 16;
 /** Draws times days for a thread in one job: about 30 ms, after which other calls get a turn. */

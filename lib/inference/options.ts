@@ -47,10 +47,10 @@ export interface Settings {
 /** docs/accuracy.md has what this many achieve. */
 const DEFAULT_DRAWS = 512;
 const MOST_AUTOMATIC_DRAWS = 8192;
-const ENOUGH_DRAWS = 400;
+const ENOUGH_DRAWS = 300;
 const FEWEST_DRAWS = 32;
 
-export function planFor(draws: number | undefined, proposal: ProposalKind, seed: number): Plan {
+function planFor(draws: number | undefined, proposal: ProposalKind, seed: number): Plan {
   return draws === undefined
     ? { proposal, seed, draws: DEFAULT_DRAWS, mostDraws: MOST_AUTOMATIC_DRAWS, enough: ENOUGH_DRAWS }
     : { proposal, seed, draws, mostDraws: draws, enough: draws / 3 };

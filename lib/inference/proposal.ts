@@ -19,8 +19,8 @@ import { marginalOfSample, type Marginal } from './marginals.js';
 export interface Proposal {
   frame: Frame;
   marginals: Marginal[];
-  /** This share of the draws is this many times as spread out, which bounds the weights. */
-  wide: { share: number; scale: number };
+  /** All the draws are spread `overall` times wider, and a share `scale` times more again. */
+  wide: { overall: number; share: number; scale: number };
   /** A correction learnt from an earlier sample. */
   affine?: { centre: Vector; lower: Matrix };
 }
@@ -32,8 +32,10 @@ export interface Proposed {
   logDensity: number;
 }
 
-export const FIRST_WIDE = { share: 1 / 8, scale: 1.5 };
-const ADAPTED_WIDE = { share: 1 / 4, scale: 1.6 };
+/** Erring wide bounds the weights, and puts more draws at the ends of the intervals. */
+export const FIRST_WIDE = { overall: 1.12, share: 1 / 8, scale: 1.5 };
+export const NO_WIDER = { overall: 1, share: 0, scale: 1 };
+const ADAPTED_WIDE = { overall: 1.05, share: 1 / 4, scale: 1.6 };
 
 export function propose(proposal: Proposal, count: number, seed: number): Proposed[] {
   const { frame, marginals, wide, affine } = proposal;
@@ -53,10 +55,10 @@ export function propose(proposal: Proposal, count: number, seed: number): Propos
     let stretch = 1;
     for (let axis = 0; axis < size; axis++) {
       const normal = spread * native.normalQuantile(uniforms[axis][index]);
-      const { value, slope } = marginals[axis].at(normal);
+      const { value, slope } = marginals[axis].at(wide.overall * normal);
       shaped.push(value);
       squared += normal * normal;
-      stretch *= slope;
+      stretch *= wide.overall * slope;
     }
     const x = affine ? addScaled(affine.centre, 1, apply(affine.lower, shaped)) : shaped;
     const { point, logJacobian } = frame.place(x);

@@ -10,8 +10,8 @@ import { checkCount, checkKeys, checkNumber } from '../validate.js';
  * it. The first serves ordinary series; a crash under normal errors needs the later ones.
  */
 export const LEVELS: readonly Resolution[] = [
-  { spacing: 1.2, band: 5, reach: 12, lowerCut: 1e-6, upperCut: 1e-8, bits: 32 },
-  { spacing: 1, band: 7.5, reach: 20, lowerCut: 1e-12, upperCut: 1e-18, bits: 32 },
+  { spacing: 1.3, band: 5, reach: 12, lowerCut: 1e-6, upperCut: 1e-11, bits: 32 },
+  { spacing: 1.05, band: 7, reach: 20, lowerCut: 1e-10, upperCut: 1e-21, bits: 32 },
   { spacing: 0.8, band: 11, reach: 30, lowerCut: 1e-24, upperCut: 1e-40, bits: 64 },
   { spacing: 0.6, band: 18, reach: 45, lowerCut: 1e-60, upperCut: 1e-100, bits: 64 },
   { spacing: 0.45, band: 27, reach: 70, lowerCut: 1e-150, upperCut: 1e-200, bits: 64 },

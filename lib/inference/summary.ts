@@ -1,16 +1,36 @@
 // From weighted draws to what a fit reports, and what it warns of.
 import type { Warning } from '../errors.js';
-import { dot } from '../math/linear.js';
-import { weightedQuantiles } from '../math/statistics.js';
+import { dot, filled } from '../math/linear.js';
+import { sum, weightedQuantiles } from '../math/statistics.js';
 import type { Screening } from '../model/screening.js';
 import { boundsOf } from '../model/priors.js';
+import type { Transform } from '../model/transforms.js';
+import { addon } from '../native/addon.js';
 import type { Sample, WeightedDraws } from './importance.js';
-import { HIGHEST_SAFE_K } from './pareto.js';
+import { effectiveSize, HIGHEST_SAFE_K } from './pareto.js';
 import type { Criteria, Fit, ParameterSummary } from './result.js';
 import type { Verification } from './verification.js';
 
-export function summariseParameter(values: number[], weights: number[]): ParameterSummary {
-  if (values.every((value) => value === values[0])) {
+const PROBABILITIES = [0.025, 0.5, 0.975];
+const WINDOW = filled(9, (k) => k / 4 - 1);
+
+/**
+ * Each quantile is the mean of its neighbours in a window of normal scores, on the unconstrained
+ * scale. There they lie nearly on a line, so this removes noise and adds next to no bias.
+ */
+function smoothQuantiles(values: number[], weights: number[], transform: Transform): number[] {
+  const special = addon();
+  const halfWidth = Math.min(0.45, 1.5 * effectiveSize(weights) ** -0.2);
+  const around = PROBABILITIES.flatMap((probability) =>
+    WINDOW.map((offset) => special.normalCdf(special.normalQuantile(probability) + halfWidth * offset)),
+  );
+  const free = weightedQuantiles(values, weights, around).map((value) => transform.free(value));
+  return PROBABILITIES.map(() => transform.natural(sum(free.splice(0, WINDOW.length)) / WINDOW.length));
+}
+
+/** A fixed parameter has no transform. */
+export function summariseParameter(values: number[], weights: number[], transform: Transform | undefined): ParameterSummary {
+  if (!transform) {
     const [value] = values;
     return { mean: value, sd: 0, lower: value, median: value, upper: value, mcse: 0 };
   }
@@ -22,7 +42,7 @@ export function summariseParameter(values: number[], weights: number[]): Paramet
     variance += term;
     errorVariance += weights[i] * term;
   }
-  const [lower, median, upper] = weightedQuantiles(values, weights, [0.025, 0.5, 0.975]);
+  const [lower, median, upper] = smoothQuantiles(values, weights, transform);
   // The error of independent draws. Sobol points do better, so it errs on the safe side.
   return { mean, sd: Math.sqrt(variance), lower, median, upper, mcse: Math.sqrt(errorVariance) };
 }
@@ -45,7 +65,7 @@ export function criteriaOf(
 /** With fewer effective draws, an interval's ends are off by a quarter of an SD or more. */
 export const LEAST_ESS = 100;
 
-export function weightWarnings({ ess, paretoK }: Sample, affected: string): Warning[] {
+export function weightWarnings({ ess, paretoK }: Sample, leastEss: number, affected: string): Warning[] {
   const remedy = "Use more draws, fix a parameter that the data cannot identify, or use method 'mcmc'.";
   const warnings: Warning[] = [];
   if (paretoK >= HIGHEST_SAFE_K) {
@@ -54,7 +74,7 @@ export function weightWarnings({ ess, paretoK }: Sample, affected: string): Warn
       message: `A few draws carry most of the weight (Pareto k ${paretoK.toFixed(2)}, above ${HIGHEST_SAFE_K}), so ${affected} may be wrong. ${remedy}`,
     });
   }
-  if (ess < LEAST_ESS) {
+  if (ess < leastEss) {
     warnings.push({
       code: 'LOW_ESS',
       message: `The importance sample is worth only ${ess.toFixed(0)} independent draws, so ${affected} may be imprecise. ${remedy}`,

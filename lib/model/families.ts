@@ -22,6 +22,8 @@ export interface Mixing {
 export interface Tails {
   range: Range;
   prior: PriorSpec;
+  /** The true value in the paper's simulations. */
+  example: number;
   /** Values of nu from which to look for the mode: the usual one, then a heavy one. */
   starts: [number, number];
   /** About E[-log lambda]: how much the tails add to the log variance. */
@@ -71,6 +73,7 @@ export const FAMILIES: Record<FamilyName, Family> = {
     tails: {
       range: { lowest: 0.1, highest: HIGHEST_NU },
       prior: BOUNDED_PRIOR,
+      example: 10,
       starts: [13, 5],
       levelShift: (nu) => 1 / nu,
       heaviness: (nu) => 1 / nu,
@@ -89,6 +92,7 @@ export const FAMILIES: Record<FamilyName, Family> = {
     tails: {
       range: { lowest: 0.1, highest: HIGHEST_NU },
       prior: { distribution: 'gamma', shape: 0.08, rate: 0.04, lower: 1 },
+      example: 2,
       starts: [3.5, 1.8],
       levelShift: (nu) => 1 / nu,
       heaviness: (nu) => 1 / (nu * nu),
@@ -108,6 +112,7 @@ export const FAMILIES: Record<FamilyName, Family> = {
       // At nu = 1 the density at zero is infinite.
       range: { lowest: 1.01, highest: HIGHEST_NU },
       prior: BOUNDED_PRIOR,
+      example: 10,
       starts: [11, 4],
       levelShift: (nu) => -1 / nu,
       heaviness: (nu) => 1 / nu,

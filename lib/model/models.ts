@@ -99,10 +99,6 @@ export function packDraws(draws: readonly Parameters[]): Float64Array {
   return packed;
 }
 
-export function stationarySd({ phi, sigma }: Parameters): number {
-  return sigma / Math.sqrt(1 - phi * phi);
-}
-
 /** The SD of tomorrow's log variance given today's, and today's return. */
 export function transitionSd({ sigma, rho = 0 }: Parameters): number {
   return sigma * Math.sqrt(1 - rho * rho);

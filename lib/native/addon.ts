@@ -52,7 +52,7 @@ export interface Jobs {
   >;
   forecast: Job<
     { horizon: number; pathsPerDraw: number; seed: number; probabilities: Float64Array },
-    'volatility' | 'daily' | 'cumulative' | 'extreme'
+    'volatility' | 'daily' | 'cumulative'
   >;
 }
 

@@ -22,22 +22,35 @@ class CurveTable {
 
   bool hasCusp() const { return hasCusp_; }
 
+  // Where each lane's z falls: the row of its piece, and the distance along it.
+  struct Place {
+    V along;
+    std::array<typename Lanes<V>::Word, kLanes<V>> rows;
+  };
+
   // For z >= 0. Right only up to kLargestTabulated, and away from a cusp.
-  __attribute__((always_inline)) V tabulated(V z) const {
+  static void locate(V z, Place& place) {
     using Word = typename Lanes<V>::Word;
     constexpr int kDropped = kMantissaBits<V> - kPieceBits;
     constexpr Word kFirstPiece = Word{kExponentBias<V> + kLowestOctave} << kPieceBits;
     const V x = minimum(z, broadcast<V>(kLargestTabulated)) + static_cast<Real<V>>(kPieceOffset);
     const Bits<V> leading = bitCast<Bits<V>>(x) >> kDropped;
-    const V along = x - bitCast<V>(leading << kDropped);
-    const Cubic c = load((leading - kFirstPiece) * Word{4} * Word{kLanes<V>});
-    return ((c.cube * along + c.square) * along + c.linear) * along + c.constant;
+    const Bits<V> rows = (leading - kFirstPiece) * Word{4} * Word{kLanes<V>};
+    place.along = x - bitCast<V>(leading << kDropped);
+    std::memcpy(place.rows.data(), &rows, sizeof rows);
+  }
+
+  __attribute__((always_inline)) V tabulated(const Place& place) const {
+    const Cubic c = load(place.rows);
+    return ((c.cube * place.along + c.square) * place.along + c.linear) * place.along + c.constant;
   }
 
   // For any z >= 0.
   V at(V z) const {
     if (!family_.hasNu) return curve_ == Curve::kNormalScore ? z : normalLog2Density(z);
-    const V value = tabulated(z);
+    Place place{};
+    locate(z, place);
+    const V value = tabulated(place);
     const double least = hasCusp_ ? kCuspWidth : 0;
     if (!anyAbove(z, broadcast<V>(kLargestTabulated)) && !anyAbove(broadcast<V>(least), z)) {
       return value;
@@ -79,13 +92,9 @@ class CurveTable {
   }
 
   // One load for each lane's cubic and a transpose: far cheaper than four gathers.
-  __attribute__((always_inline)) Cubic load(Bits<V> rowOfLane) const {
-    std::array<typename Lanes<V>::Word, kLanes<V>> rows;
-    std::memcpy(rows.data(), &rowOfLane, sizeof rows);
+  __attribute__((always_inline)) Cubic load(const decltype(Place::rows)& rows) const {
 #if defined(__x86_64__)
     if constexpr (kSingle<V>) {
-      // Keeps the rows in memory: loading them is cheaper than extracting them from the register.
-      asm("" : "+m"(rows));
       const V a = quartets(rows.data(), 0);
       const V b = quartets(rows.data(), 1);
       const V c = quartets(rows.data(), 2);

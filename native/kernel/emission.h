@@ -47,8 +47,7 @@ class Emission {
                        beta1_ * static_cast<Real<V>>(bounded(lag * inverseUnit_));
     if (!densities_.hasCusp()) {
       V largest{};
-      const V total = tabulated_ ? weighQuickly<true>(residual, window, predicted, weights, largest)
-                                 : weighQuickly<false>(residual, window, predicted, weights, largest);
+      const V total = weighQuickly(residual, window, predicted, weights, largest);
       if (!anyAbove(largest, broadcast<V>(kLargestTabulated)) &&
           !anyAbove(broadcast<V>(kLeastOrdinaryTotal), total)) {
         return {total, V{}};
@@ -70,20 +69,31 @@ class Emission {
     return residual * inverseScale_[state] - feedback_[state];
   }
 
-  template <bool Tabulated>
+  // Separate short loops let the processor overlap more states than one long one.
   V weighQuickly(V residual, Window window, const V* predicted, V* weights, V& largestSeen) {
+    V* const scores = scores_.data();
     V largest{};
-    // Separate short loops let the processor overlap more states than one long one.
-    for (int state = window.begin; state < window.end; ++state) {
-      const V z = standardised(residual, state);
-      const V size = magnitude(z);
-      largest = maximum(largest, size);
-      if constexpr (Tabulated) {
-        weights[state] = densities_.tabulated(size);
-        if (leverage_) scores_[state] = withSignOf(normalScores_.tabulated(size), z);
-      } else {
+    if (tabulated_) {
+      places_.grow(window.size());
+      auto* const places = places_.data();
+      for (int state = window.begin; state < window.end; ++state) {
+        const V size = magnitude(standardised(residual, state));
+        largest = maximum(largest, size);
+        CurveTable<V>::locate(size, places[state - window.begin]);
+      }
+      for (int state = window.begin; state < window.end; ++state) {
+        weights[state] = densities_.tabulated(places[state - window.begin]);
+      }
+      for (int state = window.begin; leverage_ && state < window.end; ++state) {
+        scores[state] = withSignOf(normalScores_.tabulated(places[state - window.begin]),
+                                   standardised(residual, state));
+      }
+    } else {
+      for (int state = window.begin; state < window.end; ++state) {
+        const V z = standardised(residual, state);
+        largest = maximum(largest, magnitude(z));
         weights[state] = CurveTable<V>::normalLog2Density(z);
-        if (leverage_) scores_[state] = z;
+        if (leverage_) scores[state] = z;
       }
     }
     largestSeen = largest;
@@ -124,6 +134,7 @@ class Emission {
   Buffer<V> inverseScale_;
   Buffer<V> feedback_;
   Buffer<V> scores_;
+  Buffer<typename CurveTable<V>::Place> places_;
 };
 
 }  // namespace volgrid

@@ -132,7 +132,10 @@ class Forward {
 
   void clear(Window targets) {
     window_ = targets;
-    for (int state = targets.begin; state < targets.end; ++state) predicted_[state] = V{};
+    // A zero that the compiler cannot see, or it calls memset, which is slow for so little.
+    const V zero = inverseTotal_ * 0;
+    V* const predicted = predicted_.data();
+    for (int state = targets.begin; state < targets.end; ++state) predicted[state] = zero;
   }
 
   void trim(const V* mass, V total) {

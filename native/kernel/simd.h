@@ -149,8 +149,10 @@ template <class V>
 inline V exp2Of(V x) {
 #if defined(__x86_64__)
   if constexpr (kSingle<V> && sizeof(V) == 64) {
-    const V fraction = _mm512_maskz_reduce_ps(0xFFFF, x, _MM_FROUND_NO_EXC);
-    return _mm512_maskz_scalef_ps(0xFFFF, exp2Series(fraction), x - fraction);
+    // Not vreduceps: on Zen 5 it waits for its destination register, which serialises a loop.
+    x = maximum(x, broadcast<V>(-2 * kExponentBias<V>));
+    const V whole = rounded(x);
+    return _mm512_maskz_scalef_ps(0xFFFF, exp2Series(x - whole), whole);
   }
 #endif
   x = limited(x, kExponentBias<V>);

@@ -31,7 +31,7 @@ template <class V>
 class PlainTransition {
  public:
   // Neighbouring states are stored together, and share each load and store of a target.
-  static constexpr int kGroup = 2;
+  static constexpr int kGroup = 4;
 
   PlainTransition(const Lattice<V>& lattice, const Parameters* draws, double band)
       : reversion_(lattice, draws),
@@ -127,6 +127,8 @@ class LeverageTransition {
         curvature_(largestLane(shock_.curvature)),
         reach_(largestLane(shock_.reach)),
         offsets_(points_),
+        ratios_(points_),
+        firstPowers_(points_),
         bases_(points_) {}
 
   Window prepare(Window sources, const V* scores) {
@@ -145,7 +147,7 @@ class LeverageTransition {
     halfBand_ = static_cast<int>(reach_ + spread);
     byRecurrence_ = curvature_ <= kSharpestForRecurrence &&
                     curvature_ * (halfBand_ + spread) * (halfBand_ + spread) < kExponentBias<V> - 8;
-    if (byRecurrence_ && halfBand_ > tapered_) extendTaper();
+    if (byRecurrence_) startRecurrences(sources);
     return Window{bases.begin - halfBand_, bases.end + halfBand_}.within(points_);
   }
 
@@ -155,21 +157,26 @@ class LeverageTransition {
     const int base = bases_[source];
     const int first = std::max(-halfBand_, -base);
     const int last = std::min(halfBand_, points_ - 1 - base);
-    const V offset = offsets_[source];
     if (!byRecurrence_) {
-      const auto row = shock_.row(offset);
+      const auto row = shock_.row(offsets_[source]);
       for (int k = first; k <= last; ++k) visit(base + k, mass * row.at(k));
       return;
     }
-    // 2^(-c (k - f)^2) = 2^(-c f^2) (2^(2 c f))^k 2^(-c k^2): two exponentials serve the whole row.
-    const V slope = shock_.curvature * offset;
-    const V ratio = exp2Of(slope + slope);
-    V power = exp2Of(slope * (static_cast<Real<V>>(2 * first) - offset)) * inverseSum(offset) * mass;
+    const V ratio = ratios_[source];
+    const V twoSteps = ratio * ratio;
     const V* const taper = &taper_[tapered_];
-    for (int k = first; k <= last; ++k) {
+    V power = firstPowers_[source] * mass;
+    for (int k = -halfBand_; k < first; ++k) power *= ratio;
+    // Two chains, because each multiplication waits for the one before.
+    V nextPower = power * ratio;
+    int k = first;
+    for (; k < last; k += 2) {
       visit(base + k, power * taper[k]);
-      power *= ratio;
+      visit(base + k + 1, nextPower * taper[k + 1]);
+      power *= twoSteps;
+      nextPower *= twoSteps;
     }
+    if (k == last) visit(base + k, power * taper[k]);
   }
 
   void apply(Window sources, const V* from, V scale, V* __restrict to) const {
@@ -196,6 +203,19 @@ class LeverageTransition {
     return peak_ - ripple_ * (2 * halfAngle * halfAngle - 1);
   }
 
+  // 2^(-c (k - f)^2) = 2^(-c f^2) (2^(2 c f))^k 2^(-c k^2): two exponentials serve a whole row.
+  void startRecurrences(Window sources) {
+    if (halfBand_ > tapered_) extendTaper();
+    const V twiceFirst = broadcast<V>(-2 * halfBand_);
+    for (int source = sources.begin; source < sources.end; ++source) {
+      const V offset = offsets_[source];
+      const V slope = shock_.curvature * offset;
+      const V firstPower = exp2Of(slope * (twiceFirst - offset)) * inverseSum(offset);
+      ratios_[source] = exp2Of(slope + slope);
+      firstPowers_[source] = firstPower;
+    }
+  }
+
   void extendTaper() {
     tapered_ = halfBand_;
     taper_.grow(2 * static_cast<std::size_t>(tapered_) + 1);
@@ -218,6 +238,8 @@ class LeverageTransition {
   bool byRecurrence_ = false;
   Buffer<V> taper_;
   Buffer<V> offsets_;
+  Buffer<V> ratios_;
+  Buffer<V> firstPowers_;
   std::vector<int> bases_;
 };
 

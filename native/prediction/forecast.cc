@@ -12,27 +12,19 @@
 namespace volgrid {
 namespace {
 
-// An extreme return older than this has been caught up with.
-constexpr std::size_t kRecentDays = 10;
-
 // The paths of one parameter draw.
 struct Bundle {
   Filter filter;
   Random random;
   Masses predicted;
   std::vector<PathState> paths;
-  bool extreme = false;
 
   Bundle(const Problem& problem, const Setting& setting, const ForecastPlan& plan, int draw,
          const Work& work)
       : filter(setting, problem.draws[draw], problem.y0), random(seededRandom(plan.seed, draw)) {
-    for (std::size_t day = 0; day < problem.returns.size(); ++day) {
+    for (const double y : problem.returns) {
       work.stopIfCancelled();
-      if (day + kRecentDays < problem.returns.size()) {
-        filter.absorb(problem.returns[day]);
-      } else {
-        extreme |= filter.update(problem.returns[day]).extreme;
-      }
+      filter.absorb(y);
     }
     predicted = Masses(filter.forward().window());
     predicted.values = filter.forward().save().predicted;
@@ -141,9 +133,6 @@ Columns forecastAhead(const Problem& problem, const ForecastPlan& plan, const Wo
     bundles[draw] = std::make_unique<Bundle>(problem, setting, plan, draw, work);
   });
   Columns columns;
-  double extreme = 0;
-  for (const auto& bundle : bundles) extreme += bundle->extreme ? 1 : 0;
-  columns["extreme"] = {extreme / static_cast<double>(bundles.size())};
   forecastExactly(bundles, setting.grid, plan, work, columns);
   if (plan.horizon > 1) forecastBySimulation(bundles, plan, work, columns);
   return columns;

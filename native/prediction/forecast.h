@@ -17,7 +17,7 @@ struct ForecastPlan {
 
 // For each step: "volatility" holds the mean and the 2.5%, 50% and 97.5% points of exp(h / 2);
 // "daily" and "cumulative" hold the mean, the SD, then a quantile and the mean below it for each
-// probability. "extreme" is the share of draws for which one of the last returns was extreme.
+// probability.
 Columns forecastAhead(const Problem& problem, const ForecastPlan& plan, const Work& work);
 
 }  // namespace volgrid

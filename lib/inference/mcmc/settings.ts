@@ -27,7 +27,7 @@ export interface McmcSettings {
 }
 
 const PRESETS: Record<Preset, McmcSettings> = {
-  tuned: { preset: 'tuned', chains: 4, warmup: 400, iterations: 2500, thin: 1 },
+  tuned: { preset: 'tuned', chains: 4, warmup: 400, iterations: 2000, thin: 1 },
   paper: { preset: 'paper', chains: 1, warmup: 50_000, iterations: 50_000, thin: 25 },
 };
 

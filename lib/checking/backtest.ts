@@ -1,0 +1,152 @@
+import { VolgridError, type Warning } from '../errors.js';
+import { checkFit } from '../inference/check-fit.js';
+import { FIT_OPTIONS } from '../inference/fit.js';
+import { checkSettings, type FitOptions } from '../inference/options.js';
+import type { Fit } from '../inference/result.js';
+import { LIMITS } from '../limits.js';
+import { ljungBoxP, mean } from '../math/statistics.js';
+import { checkParameters, type ModelName, type Parameters } from '../model/models.js';
+import { FEWEST_RETURNS, missingWarning } from '../model/screening.js';
+import { checkSeries, nameOfDay, type Returns, type Series } from '../model/series.js';
+import { checkControl } from '../native/control.js';
+import { extremeWarning } from '../prediction/filter.js';
+import { checkLevels, noMomentWarning } from '../prediction/risk.js';
+import { checkCount, checkKeys, isRecord, optional } from '../validate.js';
+import { jarqueBeraP, testLevel, type LevelTests } from './coverage.js';
+import { qqPoints, type QqPoint } from './qq.js';
+import { forecastDays, walkForward, type BacktestDay, type Refit, type Walk } from './rolling.js';
+import { gatherWarnings } from './warnings.js';
+
+export interface BacktestOptions extends FitOptions {
+  /** How many of the last returns to test on. 250 by default, or a quarter of a short series. */
+  holdout?: number;
+  /** Use these, or a fit's `estimate`, instead of fitting the days before the holdout. */
+  parameters?: Parameters | Fit;
+  /** Refit after this many days. Never by default. */
+  refitEvery?: number;
+  /** Fit to this many of the latest days. All of the past by default. */
+  window?: number;
+  /** Tail probabilities. [0.01, 0.05] by default. */
+  levels?: readonly number[];
+}
+
+export interface Backtest {
+  model: ModelName;
+  units: string | null;
+  /** The days that were tested: those with both a forecast and a return. */
+  observations: number;
+  /** Are the pseudo-residuals normal? */
+  jarqueBeraP: number;
+  /** Are they uncorrelated, to lag 10? */
+  ljungBoxP: number;
+  /** The mean log density of the returns under their forecasts: higher is better. */
+  logScore: number;
+  levels: LevelTests[];
+  qq: QqPoint[];
+  days: BacktestDay[];
+  refits: Refit[];
+  warnings: Warning[];
+}
+
+/** A refit needs only the posterior's centre, which this many Sobol points give to 0.05 SD. */
+const REFIT_PLAN = { draws: 128, mostDraws: 2048, enough: 75 };
+/** Below this, the chi-squared p-values are rough. */
+const FEW_DAYS = 100;
+
+function inSampleWarning(fit: Fit | undefined, { returns }: Series, start: number): Warning[] {
+  const ending = fit?.series.returns.slice(-5).map((y) => y ?? NaN) ?? [];
+  const endsOn = (day: number): boolean => ending.every((y, k) => Object.is(y, returns[day + 1 - ending.length + k]));
+  if (!fit || !returns.some((_, day) => day >= start && endsOn(day))) return [];
+  const message = 'The given fit has seen days of the holdout, which flatters the result. Fit the earlier days alone, or leave out parameters.';
+  return [{ code: 'IN_SAMPLE', message }];
+}
+
+function warningsOf(series: Series, days: BacktestDay[], refits: Refit[], tested: number): Warning[] {
+  const warnings = gatherWarnings(refits.map((refit) => refit.warnings), 'fits');
+  const failed = refits.filter((refit) => refit.failure);
+  if (failed.length > 0) {
+    warnings.push({
+      code: 'REFIT_FAILED',
+      message: `${failed.length} of ${refits.length} fits failed. Their days use the last good parameters, or are left out if there were none. The first, at ${nameOfDay(series, failed[0].index)}: ${failed[0].failure?.message ?? ''}`,
+    });
+  }
+  const extreme = days.filter((day) => day.extreme);
+  if (extreme.length > 0) {
+    warnings.push(extremeWarning(`On ${extreme.length} days, from ${nameOfDay(series, extreme[0].index)}, the return is`));
+  }
+  if (days.some(({ risk }) => risk[0].expectedShortfall === null)) warnings.push(noMomentWarning('mean', 'Expected Shortfall'));
+  if (tested < FEW_DAYS) {
+    const message = `With only ${tested} days, the tests have little power and their p-values are rough. Use a holdout of 250 or more.`;
+    warnings.push({ code: 'FEW_OBSERVATIONS', message });
+  }
+  return [...warnings, ...missingWarning(days.length - tested, days.length)];
+}
+
+/**
+ * Forecasts each day of a holdout from the days before it alone, and tests the forecasts.
+ *
+ * @example
+ * const { levels } = await backtest(returns, { holdout: 500, refitEvery: 20, window: 2500 });
+ */
+export async function backtest(returns: Returns, options: BacktestOptions = {}): Promise<Backtest> {
+  const own = ['holdout', 'parameters', 'refitEvery', 'window', 'levels'] as const;
+  const given = checkKeys('the options of backtest', options, [...own, ...FIT_OPTIONS]);
+  const fit = isRecord(given.parameters) && 'diagnostics' in given.parameters ? checkFit(given.parameters) : undefined;
+  const settings = checkSettings({ ...given, model: given.model ?? fit?.model });
+  const { model } = settings;
+  if (fit && fit.model !== model.name) {
+    throw new VolgridError('INVALID_OPTION', `The given fit is of ${fit.model}, not ${model.name}. Leave out model.`);
+  }
+  const parameters = optional(fit?.estimate ?? given.parameters, (value) => checkParameters(model, value));
+  const refitEvery = optional(given.refitEvery, (n) => checkCount('refitEvery', n, 1, LIMITS.returns));
+  const window = optional(given.window, (n) => checkCount('window', n, FEWEST_RETURNS, LIMITS.returns));
+  if (parameters && (refitEvery ?? window)) {
+    throw new VolgridError('INVALID_OPTION', 'Given parameters are never refitted. Leave out parameters, or refitEvery and window.');
+  }
+  const series = checkSeries(returns, given);
+  const { length } = series.returns;
+  const { holdout: givenHoldout = Math.min(250, Math.ceil(length / 4)) } = given;
+  const holdout = checkCount('holdout', givenHoldout, 1, LIMITS.returns);
+  const start = length - holdout;
+  if (start < (parameters ? 0 : FEWEST_RETURNS)) {
+    throw new VolgridError(
+      'SERIES_TOO_SHORT',
+      `A holdout of ${holdout} is too long for ${length} returns${parameters ? '' : `: a fit needs ${FEWEST_RETURNS} before it`}. Shorten the holdout.`,
+    );
+  }
+
+  const walk: Walk = { series, start, levels: checkLevels(given.levels), control: checkControl(given) };
+  const warmPlan = given.draws === undefined ? { ...settings.plan, ...REFIT_PLAN } : settings.plan;
+  const { days, refits } = parameters
+    ? {
+        days: await forecastDays(walk, model, parameters, start, length),
+        refits: [{ index: start, date: series.dates?.[start] ?? null, parameters, warnings: fit?.warnings ?? [], failure: null }],
+      }
+    : await walkForward(walk, {
+        settings,
+        warmSettings: { ...settings, plan: warmPlan },
+        refitEvery: refitEvery ?? Infinity,
+        window: window ?? Infinity,
+      });
+
+  const tested = days.filter((day) => day.return !== null);
+  if (tested.length === 0) {
+    throw new VolgridError('SERIES_TOO_SHORT', 'Every return in the holdout is missing. Use a longer holdout.');
+  }
+  const residuals = tested.map((day) => day.pseudoResidual ?? 0);
+  const qq = await qqPoints(residuals, settings.plan.seed);
+  walk.control.report('done', 1);
+  return {
+    model: model.name,
+    units: series.units,
+    observations: tested.length,
+    jarqueBeraP: jarqueBeraP(residuals),
+    ljungBoxP: ljungBoxP(residuals, 10),
+    logScore: mean(tested.map((day) => day.logDensity ?? 0)),
+    levels: walk.levels.map((level, k) => testLevel(level, tested.map(({ risk }) => risk[k].violation), residuals)),
+    qq,
+    days,
+    refits,
+    warnings: [...inSampleWarning(fit, series, start), ...warningsOf(series, days, refits, tested.length)],
+  };
+}

@@ -1,0 +1,123 @@
+import { isPermanent, toFailure, VolgridError, type Failure, type Warning } from '../errors.js';
+import { FIT_OPTIONS, fitSeries } from '../inference/fit.js';
+import { checkSettings, type FitOptions } from '../inference/options.js';
+import type { Fit } from '../inference/result.js';
+import { mean, normaliseLogs } from '../math/statistics.js';
+import { checkModel, MODEL_NAMES, type Model, type ModelName } from '../model/models.js';
+import { checkSeries, type Returns } from '../model/series.js';
+import { checkControl } from '../native/control.js';
+import { checkKeys, invalid, isRecord } from '../validate.js';
+import { mapConcurrently } from '../workers/stream.js';
+import { gatherWarnings } from './warnings.js';
+
+export interface CompareOptions extends Omit<FitOptions, 'model'> {
+  /** By default the paper's eight, which have no leverage. */
+  models?: readonly ModelName[];
+}
+
+type Criterion = 'logMarginalLikelihood' | 'dic' | 'lps';
+
+export interface RankedModel extends Record<Criterion, number>, Pick<Fit, 'parameters' | 'warnings'> {
+  model: ModelName;
+  /** The posterior probability among these models, from even odds. */
+  probability: number;
+  /** 1 is the best. */
+  rank: Record<Criterion, number>;
+}
+
+export interface Comparison {
+  observations: number;
+  /** By marginal likelihood, the best first. */
+  models: RankedModel[];
+  best: Record<Criterion, ModelName>;
+  failures: (Failure & { model: ModelName })[];
+  warnings: Warning[];
+}
+
+function checkModels(names: unknown = MODEL_NAMES.filter((name) => !checkModel(name).leverage)): Model[] {
+  if (!Array.isArray(names) || names.length === 0) throw invalid('models', 'an array of model names', names);
+  return [...new Set(Array.from(names, (name: unknown) => checkModel(name ?? null)))];
+}
+
+/** An override applies to the models that have its parameter. */
+function priorsFor(model: Model, models: Model[], priors: unknown): unknown {
+  if (!isRecord(priors)) return priors;
+  const has = (candidate: Model, key: string): boolean => candidate.parameters.some((name) => name === key);
+  return Object.fromEntries(
+    Object.entries(priors).filter(([key]) => has(model, key) || !models.some((other) => has(other, key))),
+  );
+}
+
+function rank(fits: Fit[]): RankedModel[] {
+  const { weights } = normaliseLogs(fits.map(({ criteria }) => criteria.logMarginalLikelihood));
+  const ranked = fits.map(({ model, criteria, parameters, warnings }, index): RankedModel => {
+    const place = (criterion: Criterion, sign: number): number =>
+      1 + fits.filter((other) => sign * other.criteria[criterion] < sign * criteria[criterion]).length;
+    const { logMarginalLikelihood, dic, lps } = criteria;
+    return {
+      model,
+      logMarginalLikelihood,
+      probability: weights[index],
+      dic,
+      lps,
+      rank: { logMarginalLikelihood: place('logMarginalLikelihood', -1), dic: place('dic', 1), lps: place('lps', 1) },
+      parameters,
+      warnings,
+    };
+  });
+  return ranked.sort((a, b) => b.logMarginalLikelihood - a.logMarginalLikelihood);
+}
+
+/**
+ * Fits several models to the same observations and ranks them.
+ *
+ * @example
+ * const { models } = await compare(returns, { models: ['svm-t', 'svm-t-lev'] });
+ */
+export async function compare(returns: Returns, options: CompareOptions = {}): Promise<Comparison> {
+  const known = FIT_OPTIONS.filter((name) => name !== 'model');
+  const given = checkKeys('the options of compare', options, ['models', ...known]);
+  const models = checkModels(given.models);
+  const everySettings = models.map((model) =>
+    checkSettings({ ...given, model: model.name, priors: priorsFor(model, models, given.priors) }),
+  );
+  const series = checkSeries(returns, given);
+  const control = checkControl(given);
+
+  const progress = models.map(() => 0);
+  const threads = Math.max(1, Math.floor(control.threads / models.length));
+  const outcomes = await mapConcurrently(everySettings, control.threads, control.signal, async (settings, index, signal) => {
+    const report = (_: string, fraction: number): void => {
+      progress[index] = fraction;
+      control.report(`fitting ${settings.model.name}`, mean(progress));
+    };
+    try {
+      return (await fitSeries(series, settings, { threads, signal, report })).result;
+    } catch (error) {
+      if (error instanceof VolgridError && isPermanent(error.code)) return error;
+      throw error;
+    }
+  });
+
+  const fits = outcomes.filter((outcome): outcome is Fit => !(outcome instanceof VolgridError));
+  if (fits.length === 0) throw outcomes[0] as VolgridError;
+  const failures = outcomes.flatMap((outcome, index) =>
+    outcome instanceof VolgridError ? [{ model: models[index].name, ...toFailure(outcome) }] : [],
+  );
+  const ranked = rank(fits);
+  const first = (criterion: Criterion): ModelName => ranked.toSorted((a, b) => a.rank[criterion] - b.rank[criterion])[0].model;
+  control.report('done', 1);
+  return {
+    observations: fits[0].summary.observations,
+    models: ranked,
+    best: { logMarginalLikelihood: first('logMarginalLikelihood'), dic: first('dic'), lps: first('lps') },
+    failures,
+    warnings: [
+      ...gatherWarnings(fits.map((fit) => fit.warnings), 'models'),
+      ...failures.map(({ model, message }): Warning => ({
+        code: 'MODEL_FAILED',
+        message: `${model} could not be fitted and is left out. ${message}`,
+      })),
+    ],
+  };
+}

@@ -1,0 +1,72 @@
+// Tests of risk forecasts against what happened.
+import { chiSquaredTail, mean, moments, sum } from '../math/statistics.js';
+import { addon } from '../native/addon.js';
+
+/** Each p-value is that of a correct model: a small one rejects it. */
+export interface LevelTests {
+  level: number;
+  violations: number;
+  expectedViolations: number;
+  /** Kupiec: is the number of violations right? */
+  unconditionalP: number;
+  /** Christoffersen: does one violation make the next day's no more likely? */
+  independenceP: number;
+  /** Christoffersen: both together. */
+  conditionalP: number;
+  /** Du and Escanciano: is the depth of the tail right? */
+  expectedShortfallP: number;
+  /** Basel's zones, for this many days at this level. */
+  trafficLight: 'green' | 'yellow' | 'red';
+}
+
+/** The Bernoulli log likelihood, at its maximum unless a rate is given. 0 log 0 is 0. */
+function bernoulli(hits: number, misses: number, rate = hits / (hits + misses)): number {
+  return (hits > 0 ? hits * Math.log(rate) : 0) + (misses > 0 ? misses * Math.log1p(-rate) : 0);
+}
+
+function independenceStatistic(violated: readonly boolean[]): number {
+  const [afterCalm, afterHit] = [0, 1].map(() => ({ hits: 0, misses: 0 }));
+  for (let day = 1; day < violated.length; day++) {
+    (violated[day - 1] ? afterHit : afterCalm)[violated[day] ? 'hits' : 'misses']++;
+  }
+  const apart = bernoulli(afterCalm.hits, afterCalm.misses) + bernoulli(afterHit.hits, afterHit.misses);
+  return 2 * (apart - bernoulli(afterCalm.hits + afterHit.hits, afterCalm.misses + afterHit.misses));
+}
+
+/** Yellow from where a correct model has so few with probability 95%, red from 99.99%. */
+export function trafficLight(violations: number, days: number, level: number): LevelTests['trafficLight'] {
+  if (violations === 0) return 'green';
+  const atMost = violations === days ? 1 : addon().betaCdf(1 - level, days - violations, violations + 1);
+  return atMost < 0.95 ? 'green' : atMost < 0.9999 ? 'yellow' : 'red';
+}
+
+/** The depth into the tail, max(0, 1 - u / level), has mean level / 2 if u is uniform. */
+function shortfallP(residuals: readonly number[], level: number): number {
+  const special = addon();
+  const depths = residuals.map((residual) => Math.max(0, 1 - special.normalCdf(residual) / level));
+  return chiSquaredTail((depths.length * (mean(depths) - level / 2) ** 2) / (level * (1 / 3 - level / 4)), 1);
+}
+
+export function testLevel(level: number, violated: readonly boolean[], residuals: readonly number[]): LevelTests {
+  const days = violated.length;
+  const violations = sum(violated.map(Number));
+  const coverage = 2 * (bernoulli(violations, days - violations) - bernoulli(violations, days - violations, level));
+  const independence = independenceStatistic(violated);
+  return {
+    level,
+    violations,
+    expectedViolations: level * days,
+    unconditionalP: chiSquaredTail(coverage, 1),
+    independenceP: chiSquaredTail(independence, 1),
+    conditionalP: chiSquaredTail(coverage + independence, 2),
+    expectedShortfallP: shortfallP(residuals, level),
+    trafficLight: trafficLight(violations, days, level),
+  };
+}
+
+export function jarqueBeraP(values: readonly number[]): number {
+  const { skewness, kurtosis, variance } = moments(values);
+  // Residuals that are all the same are as far from normal as can be.
+  if (values.length > 1 && !(variance > 0)) return 0;
+  return chiSquaredTail((values.length / 6) * (skewness ** 2 + (kurtosis - 3) ** 2 / 4), 2);
+}

@@ -1,0 +1,137 @@
+// The paper's Monte Carlo experiment: simulate, fit, and see how well the truth is recovered.
+import { isPermanent, toFailure, VolgridError, type Failure, type Warning } from '../errors.js';
+import { fit } from '../inference/fit.js';
+import { checkSettings, INFERENCE_OPTIONS, type InferenceOptions } from '../inference/options.js';
+import type { Fit } from '../inference/result.js';
+import { LIMITS } from '../limits.js';
+import { filled } from '../math/linear.js';
+import { deriveSeed } from '../math/random.js';
+import { mean, sum } from '../math/statistics.js';
+import { byParameter, checkParameters, type ByParameter, type Model, type ModelName, type Parameters } from '../model/models.js';
+import { FEWEST_RETURNS } from '../model/screening.js';
+import { simulate } from '../model/simulate.js';
+import { checkControl, quiet, RUN_OPTIONS, type Control, type RunOptions } from '../native/control.js';
+import { checkCount, checkKeys } from '../validate.js';
+import { mapConcurrently } from '../workers/stream.js';
+import { defineTask } from '../workers/task.js';
+import { runShared } from '../workers/workers.js';
+import { gatherWarnings } from './warnings.js';
+
+export interface StudyOptions extends InferenceOptions, RunOptions {
+  model?: ModelName;
+  /** The true values. Any left out are the paper's. */
+  parameters?: Partial<Parameters>;
+  /** 1,500 by default. */
+  length?: number;
+  /** 300 by default. */
+  replicates?: number;
+}
+
+/** Of the posterior means, over the replicates that were fitted. Relative figures are null for a truth of 0. */
+export interface Recovery {
+  truth: number;
+  mean: number;
+  /** Mean relative bias. */
+  mrb: number | null;
+  /** Mean relative absolute deviation. */
+  mrad: number | null;
+  relativeMse: number | null;
+  /** The share of all replicates whose 95% interval holds the truth. A failed one is a miss. */
+  coverage: number;
+}
+
+export interface Study {
+  model: ModelName;
+  length: number;
+  replicates: number;
+  failed: number;
+  parameters: ByParameter<Recovery>;
+  /** `seed` reproduces the replicate with simulate and fit. */
+  failures: (Failure & { replicate: number; seed: number })[];
+  warnings: Warning[];
+}
+
+interface Replicate {
+  model: ModelName;
+  parameters: Parameters;
+  length: number;
+  seed: number;
+  options: InferenceOptions;
+}
+
+type Outcome = Pick<Fit, 'parameters' | 'warnings'> | Failure;
+
+async function runReplicate({ options, ...design }: Replicate, { signal }: Control): Promise<Outcome> {
+  try {
+    const { model, seed } = design;
+    const { parameters, warnings } = await fit(simulate(design).returns, { ...options, model, seed, signal, threads: 1 });
+    return { parameters, warnings };
+  } catch (error) {
+    if (error instanceof VolgridError && isPermanent(error.code)) return toFailure(error);
+    throw error;
+  }
+}
+
+export const replicateTask = defineTask(__filename, 'replicateTask', runReplicate);
+
+/** The values of the paper's simulations, with a rho that is usual for stocks, then any given ones. */
+export function trueValues(model: Model, given: unknown = {}): Parameters {
+  const nu = model.family.tails?.example ?? 0;
+  const paper = { beta0: 0.2, beta1: 0.07, beta2: -0.18, mu: 0.1, phi: 0.98, sigma: 0.1, nu, rho: -0.5 };
+  const own = checkKeys(`the parameters of ${model.name}`, given, model.parameters, 'INVALID_PARAMETER');
+  return checkParameters(model, byParameter(model, (name) => (own[name] === undefined ? paper[name] : own[name])));
+}
+
+/**
+ * Simulates and fits many series on worker threads. A seed gives the same result on any number.
+ *
+ * @example
+ * const { parameters } = await study({ model: 'svm-t', length: 3000, replicates: 300 });
+ */
+export async function study(options: StudyOptions = {}): Promise<Study> {
+  const own = ['model', 'parameters', 'length', 'replicates'] as const;
+  const given = checkKeys('the options of study', options, [...own, ...INFERENCE_OPTIONS, ...RUN_OPTIONS]);
+  const { model, plan } = checkSettings(given);
+  const parameters = trueValues(model, given.parameters);
+  const { length: givenLength = 1500, replicates: givenReplicates = 300 } = given;
+  const length = checkCount('length', givenLength, FEWEST_RETURNS, LIMITS.returns);
+  const replicates = checkCount('replicates', givenReplicates, 1, LIMITS.replicates);
+  const control = checkControl(given);
+  const inference = structuredClone(Object.fromEntries(INFERENCE_OPTIONS.map((name) => [name, given[name]])));
+
+  const seeds = filled(replicates, (replicate) => deriveSeed(plan.seed, replicate));
+  let finished = 0;
+  const outcomes = await mapConcurrently(seeds, control.threads, control.signal, async (seed, _, signal) => {
+    const replicate = { model: model.name, parameters, length, seed, options: inference };
+    const outcome = await runShared(replicateTask, replicate, { ...quiet(control), signal });
+    control.report('replicates', ++finished / replicates);
+    return outcome;
+  });
+
+  const fits = outcomes.filter((outcome) => 'parameters' in outcome);
+  const failures = outcomes.flatMap((outcome, replicate) =>
+    'code' in outcome ? [{ replicate, seed: seeds[replicate], ...outcome }] : [],
+  );
+  const failed = `${failures.length} of ${replicates} replicates failed`;
+  if (fits.length === 0) throw new VolgridError(failures[0].code, `${failed}. The first: ${failures[0].message}`);
+  const warnings = gatherWarnings(fits.map((outcome) => outcome.warnings), 'replicates');
+  if (failures.length > 0) {
+    const message = `${failed}, and count as misses in the coverage. The first: ${failures[0].message}`;
+    warnings.push({ code: 'REPLICATES_FAILED', message });
+  }
+  const recovery = byParameter(model, (name): Recovery => {
+    const truth = parameters[name] ?? 0;
+    const summaries = fits.flatMap((outcome) => outcome.parameters[name] ?? []);
+    const relative = (measure: (error: number) => number): number | null =>
+      truth === 0 ? null : mean(summaries.map((summary) => measure((summary.mean - truth) / truth)));
+    return {
+      truth,
+      mean: mean(summaries.map((summary) => summary.mean)),
+      mrb: relative((error) => error),
+      mrad: relative(Math.abs),
+      relativeMse: relative((error) => error * error),
+      coverage: sum(summaries.map(({ lower, upper }) => Number(lower <= truth && truth <= upper))) / replicates,
+    };
+  });
+  return { model: model.name, length, replicates, failed: failures.length, parameters: recovery, failures, warnings };
+}

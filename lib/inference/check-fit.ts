@@ -1,0 +1,76 @@
+// Whether a value is a whole, usable fit. It may have come from a file, a request or a queue.
+import { messageOf, VolgridError } from '../errors.js';
+import { LIMITS } from '../limits.js';
+import { sum } from '../math/statistics.js';
+import { checkModel, checkParameters, MODEL_NAMES, rangeOf, type Model } from '../model/models.js';
+import { resolvePriors } from '../model/prior-specs.js';
+import { between, each, finite, flag, listOf, oneOf, orNull, record, satisfying, text, type Check } from '../schema.js';
+import { inRange, isRecord } from '../validate.js';
+import { checkGrid, FINEST_LEVEL } from './resolution.js';
+import type { Fit } from './result.js';
+
+const aReturn = between(-LIMITS.returnSize, LIMITS.returnSize);
+
+const OUTLINE = record({
+  model: oneOf(MODEL_NAMES),
+  method: oneOf(['importance', 'mcmc']),
+  seed: between(0, Number.MAX_SAFE_INTEGER),
+  criteria: record(each(['dic', 'lps', 'logMarginalLikelihood', 'meanDeviance', 'logLikelihood'], finite)),
+  diagnostics: record({
+    ...each(['ess', 'paretoK', 'rounds', 'likelihoodEvaluations', 'gridError'], finite),
+    grid: record(each(['points', 'lower', 'upper'], finite)),
+    gridAutomatic: flag,
+    gridLevel: oneOf(Array.from({ length: FINEST_LEVEL }, (_, level) => level)),
+  }),
+  warnings: listOf(record({ code: text, message: text })),
+  summary: record(each(['observations', 'missing', 'mean', 'sd', 'minimum', 'maximum', 'skewness', 'kurtosis'], finite)),
+  posterior: record({ weights: listOf(between(0, 1)) }),
+  series: record({ returns: listOf(orNull(aReturn)), units: orNull(text), y0: aReturn }),
+});
+
+function detailOf(fit: Fit, model: Model): Check {
+  const days = fit.series.returns.length;
+  const draws = model.parameters.map((name): [string, Check] => {
+    const range = rangeOf(model, name);
+    const valid = satisfying(`a valid ${name}`, (value) => typeof value === 'number' && inRange(value, range));
+    return [name, listOf(valid, fit.posterior.weights.length)];
+  });
+  const free = model.parameters.filter((name) => isRecord(fit.priors) && isRecord(fit.priors[name]) && !('fixed' in fit.priors[name]));
+  const mcmc = record({
+    ...each(['chains', 'warmup', 'iterations', 'thin'], between(0, LIMITS.iterations * LIMITS.draws)),
+    parameters: record(each(free, record(each(['ess', 'rHat', 'geweke', 'inefficiency'], finite)))),
+    acceptance: satisfying('rates', (rates) => isRecord(rates) && Object.values(rates).every(Number.isFinite)),
+    volatility: record(each(['mean', 'lower', 'upper'], listOf(finite, days))),
+  });
+  return record({
+    priors: record(each(model.parameters, record({}))),
+    parameters: record(each(model.parameters, record(each(['mean', 'sd', 'lower', 'median', 'upper', 'mcse'], finite)))),
+    posterior: record({
+      draws: record(Object.fromEntries(draws)),
+      weights: satisfying('weights that sum to 1', () => Math.abs(sum(fit.posterior.weights) - 1) < 1e-6),
+    }),
+    series: record({
+      dates: orNull(listOf(text, days)),
+      returns: satisfying(
+        `the ${fit.summary.observations + fit.summary.missing} returns that were fitted`,
+        () => days > 0 && days === fit.summary.observations + fit.summary.missing,
+      ),
+    }),
+    ...(fit.method === 'mcmc' && { diagnostics: record({ mcmc }) }),
+  });
+}
+
+export function checkFit(value: unknown, remedy = 'Pass a result of fit() or loadFit(), unchanged.'): Fit {
+  try {
+    OUTLINE(value, 'fit');
+    const fit = value as Fit;
+    const model = checkModel(fit.model);
+    detailOf(fit, model)(fit, 'fit');
+    checkParameters(model, fit.estimate);
+    resolvePriors(model, fit.priors, 1);
+    if (!fit.diagnostics.gridAutomatic) checkGrid(fit.diagnostics.grid);
+    return fit;
+  } catch (cause) {
+    throw new VolgridError('INVALID_FIT', `${messageOf(cause)} ${remedy}`, { cause });
+  }
+}

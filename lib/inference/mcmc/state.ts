@@ -1,0 +1,71 @@
+// Everything that a chain holds between moves.
+import type { Family } from '../../model/families.js';
+import type { Draw, ParameterName } from '../../model/models.js';
+import type { Prior } from '../../model/priors.js';
+
+export class ChainState {
+  readonly days: number;
+  /** Zero where missing. */
+  readonly returns: Float64Array;
+  readonly lags: Float64Array;
+  /** 1 where there is a return, else 0. */
+  readonly present: Float64Array;
+  /** The mixing variables. Zero where missing, which removes the day from every sum. */
+  readonly lambda: Float64Array;
+
+  constructor(
+    readonly family: Family,
+    /** Of the free parameters. */
+    readonly priors: readonly Prior[],
+    public draw: Draw,
+    readonly h: Float64Array,
+    returns: Float64Array,
+    y0: number,
+  ) {
+    this.days = returns.length;
+    this.returns = returns.map((y) => y || 0);
+    this.lags = this.returns.map((_, t) => (t === 0 ? y0 : this.returns[t - 1]));
+    this.present = returns.map((y) => (Number.isNaN(y) ? 0 : 1));
+    this.lambda = this.present.slice();
+  }
+
+  priorsOf(names: readonly ParameterName[]): Prior[] {
+    return names.flatMap((name) => this.priors.filter((prior) => prior.name === name));
+  }
+
+  /** (y - beta0 - beta1 lag - beta2 exp(h)) / exp(h / 2), and NaN where missing. */
+  standardised(): Float64Array {
+    const { beta0, beta1, beta2 } = this.draw;
+    const z = new Float64Array(this.days);
+    for (let t = 0; t < z.length; t++) {
+      const scale = Math.exp(this.h[t] / 2);
+      const residual = this.returns[t] - beta0 - beta1 * this.lags[t];
+      z[t] = this.present[t] ? residual / scale - beta2 * scale : NaN;
+    }
+    return z;
+  }
+}
+
+/** A step size that tunes itself in warm-up, and counts its acceptances afterwards. */
+export class Step {
+  private adaptations = 0;
+  accepted = 0;
+  proposed = 0;
+
+  /** Without a target the size stays as it is. */
+  constructor(
+    public size: number,
+    private readonly target?: number,
+    private readonly largest = Infinity,
+  ) {}
+
+  record(accepted: boolean, warmingUp: boolean): void {
+    if (!warmingUp) {
+      this.proposed++;
+      if (accepted) this.accepted++;
+    } else if (this.target !== undefined) {
+      const gain = 2 / (++this.adaptations + 5) ** 0.7;
+      this.size = Math.min(this.largest, this.size * Math.exp(gain * (Number(accepted) - this.target)));
+    }
+  }
+}

@@ -1,0 +1,73 @@
+// Reading and writing whole files, with errors that a person can act on.
+import { open, readFile, realpath, rename, rm, stat, writeFile } from 'node:fs/promises';
+import { fileURLToPath } from 'node:url';
+import { messageOf, VolgridError } from '../errors.js';
+import { invalid } from '../validate.js';
+
+export type Path = string | URL;
+
+export function checkPath(path: unknown): string {
+  if (path instanceof URL && path.protocol === 'file:') return fileURLToPath(path);
+  if (typeof path === 'string' && path !== '') return path;
+  throw invalid('path', 'a file path', path);
+}
+
+const CAUSES: Record<string, string> = {
+  ENOENT: 'there is no such file or folder. Check the path.',
+  ENOTDIR: 'there is no such folder. Check the path.',
+  EISDIR: 'it is a folder. Name a file.',
+  EACCES: 'permission is denied. Check its owner and mode.',
+  ENOSPC: 'the disk is full. Free some space.',
+};
+
+export function fileError(verb: 'read' | 'write', path: string, cause: unknown): VolgridError {
+  if (cause instanceof VolgridError) return cause;
+  const reason = CAUSES[(cause as NodeJS.ErrnoException).code ?? ''] ?? messageOf(cause);
+  return new VolgridError('FILE_ERROR', `Cannot ${verb} ${path}: ${reason}`, { cause });
+}
+
+export function tooLarge(name: string, limit: number): VolgridError {
+  const message = `${name} is over the limit of ${limit / 2 ** 20} MiB. Keep only the columns and rows that you need.`;
+  return new VolgridError('LIMIT_EXCEEDED', message);
+}
+
+export async function readStream(stream: AsyncIterable<Uint8Array>, name: string, limit: number): Promise<Buffer> {
+  const chunks: Uint8Array[] = [];
+  let size = 0;
+  for await (const chunk of stream) {
+    size += chunk.length;
+    if (size > limit) throw tooLarge(name, limit);
+    chunks.push(chunk);
+  }
+  return Buffer.concat(chunks);
+}
+
+export async function readBytes(path: string, limit: number): Promise<Buffer> {
+  try {
+    const info = await stat(path);
+    if (info.size > limit) throw tooLarge(path, limit);
+    // A pipe has no size until it has been read.
+    return info.isFile() ? await readFile(path) : await readStream((await open(path)).createReadStream(), path, limit);
+  } catch (error) {
+    throw fileError('read', path, error);
+  }
+}
+
+/** The file holds either its old contents or all of the new, whatever happens. */
+export async function writeAtomically(path: string, contents: string): Promise<void> {
+  const target = await realpath(path).catch(() => path);
+  const existing = await stat(target).catch(() => undefined);
+  const temporary = `${target}.${process.pid}-${Math.random().toString(36).slice(2)}.tmp`;
+  try {
+    // Renaming onto a device or a pipe would replace it.
+    if (existing && !existing.isFile()) {
+      await writeFile(path, contents);
+      return;
+    }
+    await writeFile(temporary, contents, { flag: 'wx', flush: true, mode: existing?.mode });
+    await rename(temporary, target);
+  } catch (error) {
+    await rm(temporary, { force: true }).catch(() => undefined);
+    throw fileError('write', path, error);
+  }
+}

@@ -1,0 +1,156 @@
+import { VolgridError, type Warning } from '../errors.js';
+import { LIMITS } from '../limits.js';
+import { checkChoice, checkKeys, describe, invalid, optional } from '../validate.js';
+import { checkPath, readBytes, tooLarge, type Path } from './files.js';
+import { chooseColumn, labelOf, nameOf } from './reader/columns.js';
+import { DATE_ORDERS, type DateOrder } from './reader/dates.js';
+import { decode } from './reader/decode.js';
+import { findKind, type Kind } from './reader/kind.js';
+import { VOLUME, wordsOf } from './reader/names.js';
+import { findDecimal, isMissing, parseNumber, type Decimal } from './reader/numbers.js';
+import { badFile } from './reader/refusals.js';
+import { toRows } from './reader/rows.js';
+import { findTable, sampleOf, type Table } from './reader/table.js';
+import { findTimeline, gapWarning, type Timeline } from './reader/timeline.js';
+
+/** Each is worked out from the file if it is left out. */
+export interface ReadOptions {
+  /** A name, or a number from 1. */
+  column?: string | number;
+  input?: Kind;
+  decimal?: Decimal;
+  dateOrder?: DateOrder;
+}
+
+export interface SeriesFile {
+  /** Oldest first. From prices, 100 log(price / previous price). NaN is a missing return. */
+  returns: number[];
+  /** ISO strings, one for each return. Null if the file has no dates. */
+  dates: string[] | null;
+  /** 'percent' if it is known, else null: the returns are as the file had them. */
+  units: 'percent' | null;
+  /** The first says what was understood; the rest repeat the warnings. */
+  notes: string[];
+  warnings: Warning[];
+}
+
+export interface Sheet {
+  table: Table;
+  timeline: Timeline;
+  options: ReadOptions;
+}
+
+function checkOptions(options: unknown): ReadOptions {
+  const given = checkKeys('the options of readSeries', options, ['column', 'input', 'decimal', 'dateOrder']);
+  const { column } = given;
+  if (column !== undefined && typeof column !== 'string' && !(Number.isInteger(column) && Number(column) >= 1)) {
+    throw invalid('column', 'a name, or a number from 1', column);
+  }
+  return {
+    column: column as ReadOptions['column'],
+    input: optional(given.input, (kind) => checkChoice('input', kind, ['prices', 'returns'])),
+    decimal: optional(given.decimal, (mark) => checkChoice('decimal', mark, ['.', ','])),
+    dateOrder: optional(given.dateOrder, (order) => checkChoice('dateOrder', order, DATE_ORDERS)),
+  };
+}
+
+export async function readSheet(source: Path | Uint8Array, given: ReadOptions): Promise<Sheet> {
+  const options = checkOptions(given);
+  const bytes = source instanceof Uint8Array ? source : await readBytes(checkPath(source), LIMITS.fileBytes);
+  if (bytes.length > LIMITS.fileBytes) throw tooLarge('The data', LIMITS.fileBytes);
+  const table = findTable(await toRows(decode(bytes), options.decimal));
+  return { table, timeline: findTimeline(table, options.dateOrder), options };
+}
+
+/** What research data libraries put in place of a missing return. */
+const MISSING_CODES = [-99.99, -999, -9999];
+
+const plural = (count: number, noun: string): string => `${count} ${noun}${count === 1 ? '' : 's'}`;
+
+function placeOf({ table, timeline }: Sheet, row: number): string {
+  return `${timeline.labels ? `on ${timeline.labels[row]}, ` : ''}in row ${table.rowNumbers[row]}`;
+}
+
+/** For each of the table's rows; NaN where it is missing. */
+function valuesOf(sheet: Sheet, column: number): { values: number[]; inPercent: boolean } {
+  const { table, options } = sheet;
+  const label = labelOf(table, column);
+  const cells = table.rows.map((row) => row[column] ?? '');
+  const present = cells.filter((cell) => !isMissing(cell));
+  const others = (): string[] => sampleOf(table.rows).flat();
+  const decimal = options.decimal ?? findDecimal(present, others, label);
+  const values = cells.map((cell, row) => {
+    const value = parseNumber(cell, decimal);
+    if (!Number.isNaN(value) || isMissing(cell)) return value;
+    throw badFile(
+      `In ${label}, ${describe(cell)} ${placeOf(sheet, row)}, is not a number with "${decimal}" as its decimal mark. Correct it, or leave it empty if it is missing.`,
+    );
+  });
+  const percentages = present.filter((cell) => cell.includes('%')).length;
+  const bare = cells.findIndex((cell, row) => !cell.includes('%') && Math.abs(values[row]) > 0);
+  if (percentages > 0 && bare >= 0) {
+    throw badFile(`In ${label}, some values have a % sign and ${describe(cells[bare])} ${placeOf(sheet, bare)}, has none. Write them all one way.`);
+  }
+  return { values, inPercent: percentages > 0 };
+}
+
+export function seriesOf(sheet: Sheet, column: number): SeriesFile {
+  const { table, timeline, options } = sheet;
+  const [name, label] = [nameOf(table, column), labelOf(table, column)];
+  const { values, inPercent } = valuesOf(sheet, column);
+  let present = timeline.order.filter((row) => !Number.isNaN(values[row]));
+  if (present.length < 2) {
+    throw new VolgridError('SERIES_TOO_SHORT', `The ${label} has ${plural(present.length, 'number')}. Choose another column, or a longer file.`);
+  }
+  const kind = options.input ?? findKind(present.map((row) => values[row]), name, label, inPercent);
+  const warnings = [...timeline.warnings];
+  let rows: number[];
+  let returns: number[];
+  if (kind === 'prices') {
+    const bad = present.find((row) => values[row] <= 0);
+    if (bad !== undefined) {
+      throw badFile(
+        `The price ${values[bad]} ${placeOf(sheet, bad)}, is not positive, so it has no log return. Correct it or leave it empty; if ${label} holds returns, set the input option (--input) to "returns".`,
+      );
+    }
+    rows = present.slice(1);
+    returns = rows.map((row, k) => 100 * (Math.log(values[row]) - Math.log(values[present[k]])));
+    warnings.push(...gapWarning(timeline, present));
+  } else {
+    for (const row of present) if (MISSING_CODES.includes(values[row])) values[row] = NaN;
+    present = present.filter((row) => !Number.isNaN(values[row]));
+    rows = timeline.order.slice(timeline.order.indexOf(present[0]), timeline.order.indexOf(present[present.length - 1]) + 1);
+    returns = rows.map((row) => values[row] + 0);
+  }
+  if (options.column === undefined && VOLUME.test(wordsOf(name))) {
+    warnings.push({ code: 'CHECK_FILE', message: `The only numbers are in ${label}, which sounds like a volume. Check that the file has the prices.` });
+  }
+
+  const { labels } = timeline;
+  const dates = labels && rows.map((row) => labels[row]);
+  const kept = kind === 'prices' ? present.length : rows.length;
+  const understood = [
+    kind === 'prices'
+      ? `Read ${label} as prices: ${plural(returns.length, 'log return')} in percent`
+      : `Read ${label} as returns: ${returns.length}, in ${inPercent ? 'percent' : "the file's own units"}`,
+    ...(dates ? [`${dates[0]} to ${dates[dates.length - 1]}`] : []),
+    ...timeline.remarks,
+    `${plural(table.rows.length - kept, 'row')} dropped for no value`,
+    ...(kept > present.length ? [`${kept - present.length} kept as missing`] : []),
+    ...(table.skipped > 0 ? [`${plural(table.skipped, 'row')} of other text skipped`] : []),
+  ];
+  const notes = [`${understood.join('; ')}.`, ...warnings.map(({ message }) => message)];
+  return { returns, dates, units: kind === 'prices' || inPercent ? 'percent' : null, notes, warnings };
+}
+
+/**
+ * Reads prices or returns from a CSV or JSON file, or from its bytes. It refuses a file with more
+ * than one reading, naming the option that settles it.
+ *
+ * @example
+ * const { returns, dates, notes } = await readSeries('prices.csv', { column: 'Close' });
+ */
+export async function readSeries(source: Path | Uint8Array, options: ReadOptions = {}): Promise<SeriesFile> {
+  const sheet = await readSheet(source, options);
+  return seriesOf(sheet, chooseColumn(sheet.table, sheet.options.column, sheet.options.input));
+}

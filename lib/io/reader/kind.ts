@@ -1,0 +1,43 @@
+// Whether a column holds prices or returns.
+import { sortedQuantile } from '../../math/statistics.js';
+import { PREFERENCES, RETURN, wordsOf } from './names.js';
+import { ambiguous } from './refusals.js';
+
+export type Kind = 'prices' | 'returns';
+
+const medianOf = (values: number[]): number => sortedQuantile(Float64Array.from(values).sort(), 0.5);
+
+/** A typical step beside the spread of the values: 1.4 for independent ones, small for a level. */
+function isPersistent(all: number[]): boolean {
+  const values = all.slice(-20_000);
+  const centre = medianOf(values);
+  const step = medianOf(values.slice(1).map((value, i) => Math.abs(value - values[i])));
+  return step <= 0.8 * medianOf(values.map((value) => Math.abs(value - centre)));
+}
+
+/** With fewer, neither signs nor persistence show much. */
+const FEW_VALUES = 30;
+
+export function findKind(values: number[], name: string, label: string, inPercent: boolean): Kind {
+  const words = wordsOf(name);
+  const namedPrices = PREFERENCES.some(({ kind, matches }) => kind === 'prices' && matches(words));
+  const namedReturns = inPercent || (RETURN.test(words) && !/index|cum/.test(words));
+  const negatives = values.filter((value) => value < 0).length / values.length;
+  const zeros = values.filter((value) => value === 0).length / values.length;
+  const few = values.length < FEW_VALUES;
+  // Returns that are mostly zero do not step either, but they are no level.
+  const persistent = !few && zeros < 0.25 && isPersistent(values);
+
+  const likeReturns = negatives > 0.15 * (1 - zeros) && !persistent;
+  if (likeReturns && !namedPrices) return 'returns';
+  if (namedReturns && few) return 'returns';
+  // A stray zero or negative among prices is reported with its date.
+  const likePrices = negatives <= 0.15 && (persistent || namedPrices || few);
+  if (likePrices && !likeReturns && !namedReturns) return 'prices';
+  const cause = likeReturns
+    ? 'is named as prices, but its values look like returns'
+    : namedReturns
+      ? 'is marked as returns or percentages, but its values do not move around zero like returns'
+      : 'looks like neither prices, which stay positive and near their last value, nor returns, which move around zero';
+  throw ambiguous(`The ${label} ${cause}.`, 'input', '"prices" or "returns"');
+}

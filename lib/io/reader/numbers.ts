@@ -1,0 +1,79 @@
+// Numbers as people write them. The decimal mark is settled for a whole column, never cell by cell.
+import { ambiguous } from './refusals.js';
+
+export type Decimal = '.' | ',';
+
+const MISSING =
+  /^(|\.|\.\.|[-–—]+|\?|n\.?\/?a\.?|nan|nat|<na>|null|none|nil|nd|n\/d|k\.a\.|missing|\\n|#n\/a.*|#(na|nv|n\/d|value!|num!|div\/0!|ref!|wert!))$/i;
+
+export function isMissing(cell: string): boolean {
+  return MISSING.test(cell);
+}
+
+const PLAIN = /^-?\d+(\.\d+)?$/;
+// U+0080 is the euro sign of Windows, where a decoder takes that code page for Latin-1.
+const CURRENCY = String.raw`(?:[A-Z]{0,2}[\p{Sc}\u0080]|USD|EUR|GBP|GBp|GBX|JPY|CHF|CAD|AUD|NZD|CNY|HKD|SGD|INR|BRL|MXN|ZAR|SEK|NOK|DKK|PLN|CZK|HUF|TRY|RUB|KRW|zł|kr\.?|Kč|Ft|Fr\.|Rs\.?|円|元)`;
+const DECORATED = new RegExp(
+  String.raw`^([-+]?)\s*(?:${CURRENCY}\s*)?(\(?)([-+]?)(?:${CURRENCY}\s*)?([\d.,][\d.,'’\s]*?)(e[-+]?\d+|E[-+]?\d+)?\s*(%|${CURRENCY})?(\)|-)?\s*(?:%|${CURRENCY})?$`,
+  'u',
+);
+
+/** Whole digits, or groups of three; India groups the higher ones in twos. */
+const digitsPattern = (group: string, mark: string): RegExp =>
+  new RegExp(String.raw`^(?=.*\d)(\d*|[1-9]\d{0,2}(?:[${group}'’\s]\d{2,3})*[${group}'’\s]\d{3})(?:[${mark}](\d*))?$`);
+const DIGITS: Record<Decimal, RegExp> = { '.': digitsPattern(',', '.'), ',': digitsPattern('.', ',') };
+/** No number is longer, and the patterns are not meant for prose. */
+const LONGEST_NUMBER = 64;
+
+/** NaN unless the cell is a number with this decimal mark. */
+export function parseNumber(cell: string, decimal: Decimal): number {
+  if (cell.length > LONGEST_NUMBER) return NaN;
+  if (decimal === '.' && PLAIN.test(cell)) return Number(cell);
+  const parts = DECORATED.exec(cell.normalize('NFKC').replace(/[−–]/g, '-'));
+  const digits = parts && DIGITS[decimal].exec(parts[4].trim());
+  if (!digits) return NaN;
+  const [, outerSign, opening, innerSign, , exponent = '', , closing = ''] = parts;
+  const signs = outerSign + innerSign + closing;
+  if (signs.length > 1 || (opening === '(') !== (closing === ')')) return NaN;
+  const [, whole, fraction = ''] = digits;
+  const size = Number(`0${whole.replace(/\D/g, '')}.${fraction}0${exponent}`);
+  if (!Number.isFinite(size)) return NaN;
+  return signs === '-' || signs === ')' ? -size : size;
+}
+
+export function isNumber(cell: string): boolean {
+  return !Number.isNaN(parseNumber(cell, '.')) || !Number.isNaN(parseNumber(cell, ','));
+}
+
+/** How many cells can be read with only the point, less how many with only the comma. */
+function leanToPoint(cells: readonly string[]): number {
+  let lean = 0;
+  for (const cell of cells) {
+    lean += Number(Number.isNaN(parseNumber(cell, ','))) - Number(Number.isNaN(parseNumber(cell, '.')));
+  }
+  return lean;
+}
+
+/** Under the wrong mark, "999" then "1.001" is a thousandfold jump. */
+function jumps(values: number[]): number {
+  return values.filter((value, i) => Math.abs(Math.log10(Math.abs(value / values[i - 1]))) > 2).length;
+}
+
+/**
+ * The decimal mark of a column's cells, none of them missing. Where each cell can be read either
+ * way, as 1.234 can, the other numbers in the file decide, and failing that the column's own path.
+ */
+export function findDecimal(cells: readonly string[], others: () => string[], name: string): Decimal {
+  const lean = leanToPoint(cells.length > 5000 ? cells.slice(0, 5000) : cells) || leanToPoint(cells);
+  if (lean !== 0) return lean > 0 ? '.' : ',';
+  const point = cells.map((cell) => parseNumber(cell, '.'));
+  const comma = cells.map((cell) => parseNumber(cell, ','));
+  const differing = cells.filter((_, i) => point[i] !== comma[i]);
+  // A cell that only one mark can read is reported by whoever reads it.
+  if (differing.length === 0 || point.some(Number.isNaN)) return '.';
+  const evidence = jumps(comma) - jumps(point) || leanToPoint(others());
+  if (evidence !== 0) return evidence > 0 ? '.' : ',';
+  // Either way prices differ by one factor, which no return depends on.
+  if (differing.length === cells.length && point.every((value) => value > 0)) return '.';
+  throw ambiguous(`In ${name}, the mark in "${differing[0]}" may be a decimal or a thousands mark.`, 'decimal', '"." or ","');
+}

@@ -1,0 +1,51 @@
+// A fit on disk: { format, version, fit }. docs/api.md describes it.
+import { constants } from 'node:buffer';
+import { VolgridError } from '../errors.js';
+import { checkFit } from '../inference/check-fit.js';
+import type { Fit } from '../inference/result.js';
+import { describe, isRecord } from '../validate.js';
+import { checkPath, readBytes, writeAtomically, type Path } from './files.js';
+import { decode } from './reader/decode.js';
+
+const FORMAT = 'volgrid-fit';
+/** A change to Fit that an old file does not meet needs a new version, and a migration here. */
+const VERSION = 1;
+
+/** Writes a fit as versioned JSON. An existing file is replaced whole or not at all. */
+export async function saveFit(path: Path, result: Fit): Promise<void> {
+  const saved = { format: FORMAT, version: VERSION, fit: checkFit(result) };
+  await writeAtomically(checkPath(path), `${JSON.stringify(saved)}\n`);
+}
+
+export function parseFit(text: string, name: string): Fit {
+  let saved: unknown;
+  try {
+    saved = JSON.parse(text);
+  } catch (cause) {
+    const message = `${name} is not a saved fit: it is not whole JSON. If it was cut short, fit and save again.`;
+    throw new VolgridError('INVALID_FIT', message, { cause });
+  }
+  if (!isRecord(saved) || saved.format !== FORMAT) {
+    throw new VolgridError('INVALID_FIT', `${name} is not a saved fit. Write one with saveFit, or volgrid fit --out.`);
+  }
+  if (saved.version !== VERSION) {
+    throw new VolgridError(
+      'INVALID_FIT',
+      `${name} has format version ${describe(saved.version)}, and this volgrid reads version ${VERSION}. Upgrade volgrid.`,
+    );
+  }
+  return checkFit(saved.fit, `${name} is damaged: fit and save again.`);
+}
+
+/** Reads a fit that saveFit wrote, and checks all of it. */
+export async function loadFit(path: Path): Promise<Fit> {
+  const name = checkPath(path);
+  const bytes = await readBytes(name, constants.MAX_STRING_LENGTH);
+  let text = '';
+  try {
+    text = decode(bytes);
+  } catch {
+    // What is not text is not JSON either, which parseFit explains.
+  }
+  return parseFit(text, name);
+}

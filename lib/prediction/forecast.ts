@@ -1,0 +1,136 @@
+import { VolgridError, type Warning } from '../errors.js';
+import { checkFit } from '../inference/check-fit.js';
+import { toProblem } from '../inference/likelihood.js';
+import { LEVELS } from '../inference/resolution.js';
+import type { Fit } from '../inference/result.js';
+import { LIMITS } from '../limits.js';
+import { filled } from '../math/linear.js';
+import { deriveSeed } from '../math/random.js';
+import { hasMoment, type ModelName } from '../model/models.js';
+import { checkControl, RUN_OPTIONS, runJob, type RunOptions } from '../native/control.js';
+import { checkCount, checkKeys, checkSeed } from '../validate.js';
+import { evenDraws, remembered, subjectOf } from './from-fit.js';
+import { checkLevels, noMomentWarning, riskOf, type Risk } from './risk.js';
+
+export interface ForecastOptions extends RunOptions {
+  /** Days ahead. 10 by default. */
+  horizon?: number;
+  /** Tail probabilities for the risk figures. [0.01, 0.05] by default. */
+  levels?: readonly number[];
+  /** Simulated paths, for the steps after the first. 200,000 by default. */
+  paths?: number;
+  seed?: number;
+}
+
+/** Of a return, so a gain is positive. A moment that does not exist is null. */
+export interface ReturnForecast {
+  mean: number | null;
+  standardDeviation: number | null;
+  quantiles: { probability: number; value: number }[];
+  risk: Risk[];
+}
+
+export interface ForecastStep {
+  /** 1 is the day after the series ends. */
+  step: number;
+  method: 'exact' | 'simulated';
+  /** exp(h / 2), the daily scale of the returns, with its 95% band. It is not a variance. */
+  volatility: { mean: number; lower: number; median: number; upper: number };
+  /** That day's return alone. */
+  daily: ReturnForecast;
+  /** The sum of the returns from step 1 to this one. */
+  cumulative: ReturnForecast;
+}
+
+/** Everything is in the units of the returns, and averaged over the posterior. */
+export interface Forecast {
+  model: ModelName;
+  /** The date of the last return. */
+  origin: string | null;
+  units: string | null;
+  horizon: number;
+  steps: ForecastStep[];
+  warnings: Warning[];
+}
+
+const FORECAST_DRAWS = 256;
+const FAN = [0.025, 0.1, 0.25, 0.5, 0.75, 0.9, 0.975];
+/** With fewer paths beyond it, a simulated VaR is off by 2% or more. */
+const FEWEST_TAIL_PATHS = 100;
+
+/**
+ * Volatility, return quantiles, Value at Risk and Expected Shortfall for each day ahead.
+ *
+ * @example
+ * const { steps } = await forecast(result, { horizon: 10, levels: [0.01] });
+ * const tenDayVaR = steps[9].cumulative.risk[0].valueAtRisk;
+ */
+export async function forecast(result: Fit, options: ForecastOptions = {}): Promise<Forecast> {
+  const given = checkKeys('the options of forecast', options, ['horizon', 'levels', 'paths', 'seed', ...RUN_OPTIONS]);
+  const { horizon: givenHorizon = 10, paths: givenPaths = 200_000 } = given;
+  const horizon = checkCount('horizon', givenHorizon, 1, LIMITS.horizon);
+  const paths = checkCount('paths', givenPaths, 1000, LIMITS.paths);
+  const levels = checkLevels(given.levels);
+  const seed = deriveSeed(checkSeed(given.seed), 0);
+  const control = checkControl(given);
+  const fit = checkFit(result);
+
+  const subject = subjectOf(fit);
+  const draws = evenDraws(fit, FORECAST_DRAWS);
+  const probabilities = [...new Set([...FAN, ...levels])].sort((a, b) => a - b);
+  const recent = { ...subject, series: remembered(subject.series, draws) };
+  control.report('forecasting', 0);
+  const columns = await runJob(
+    'forecast',
+    {
+      ...toProblem(recent, draws, LEVELS[fit.diagnostics.gridLevel + 1]),
+      horizon,
+      seed,
+      pathsPerDraw: Math.ceil(paths / draws.length),
+      probabilities: Float64Array.from(probabilities),
+    },
+    control,
+  );
+
+  const lowestNu = (fit.posterior.draws.nu ?? []).reduce((a, b) => Math.min(a, b), Infinity);
+  const [hasMean, hasVariance] = [1, 2].map((order) => hasMoment(subject.model, { ...fit.estimate, nu: lowestNu }, order));
+  const describe = (column: Float64Array, step: number): ReturnForecast => {
+    const [mean, sd, ...pairs] = column.subarray(step * (2 + 2 * probabilities.length), (step + 1) * (2 + 2 * probabilities.length));
+    if (!Number.isFinite(mean) || (hasVariance && !Number.isFinite(sd))) {
+      throw new VolgridError('NUMERICAL_FAILURE', `The forecast overflows at step ${step + 1}, because the volatility can grow without bound. Use a shorter horizon.`);
+    }
+    return {
+      mean: hasMean ? mean : null,
+      standardDeviation: hasVariance ? sd : null,
+      quantiles: probabilities.map((probability, k) => ({ probability, value: pairs[2 * k] })),
+      risk: levels.map((level) => {
+        const k = probabilities.indexOf(level);
+        return riskOf(level, pairs[2 * k], hasMean ? pairs[2 * k + 1] : NaN);
+      }),
+    };
+  };
+  const steps = filled(horizon, (step): ForecastStep => {
+    const [mean, lower, median, upper] = columns.volatility.subarray(4 * step);
+    return {
+      step: step + 1,
+      method: step === 0 ? 'exact' : 'simulated',
+      volatility: { mean, lower, median, upper },
+      daily: describe(columns.daily, step),
+      cumulative: describe(columns.cumulative, step),
+    };
+  });
+
+  const warnings = [...fit.warnings];
+  if (!hasMean) warnings.push(noMomentWarning('mean', 'mean, standard deviation or Expected Shortfall'));
+  else if (!hasVariance) warnings.push(noMomentWarning('variance', 'standard deviation'));
+  const lowest = Math.min(...levels);
+  if (horizon > 1 && lowest * paths < FEWEST_TAIL_PATHS) {
+    warnings.push({
+      code: 'FEW_TAIL_PATHS',
+      message: `Only about ${Math.floor(lowest * paths)} simulated paths lie beyond the level ${lowest}, so its risk figures after the first step are imprecise. Raise paths to ${Math.ceil(FEWEST_TAIL_PATHS / lowest)} or more.`,
+    });
+  }
+  control.report('done', 1);
+  const { dates, units } = fit.series;
+  return { model: fit.model, origin: dates?.at(-1) ?? null, units, horizon, steps, warnings };
+}

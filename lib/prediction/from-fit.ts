@@ -1,0 +1,55 @@
+// What prediction takes from a fit.
+import type { Subject } from '../inference/likelihood.js';
+import type { Fit } from '../inference/result.js';
+import { filled } from '../math/linear.js';
+import { systematicSample } from '../math/statistics.js';
+import { byParameter, checkModel, transitionSd, type Parameters } from '../model/models.js';
+import { sliceSeries, type Series } from '../model/series.js';
+
+export function subjectOf({ model, series, diagnostics, estimate }: Fit): Subject {
+  const returns = new Float64Array(series.returns.length);
+  for (let day = 0; day < returns.length; day++) returns[day] = series.returns[day] ?? NaN;
+  return {
+    model: checkModel(model),
+    series: { ...series, returns },
+    grid: diagnostics.gridAutomatic ? undefined : diagnostics.grid,
+    centre: estimate.mu,
+  };
+}
+
+/** Equally weighted draws that stand for the posterior. */
+export function evenDraws({ model, posterior: { weights, draws } }: Fit, count: number): Parameters[] {
+  const order = filled(weights.length, (index) => index);
+  return systematicSample(weights, order, count).map((index) =>
+    byParameter(checkModel(model), (name) => draws[name]?.[index] ?? 0),
+  );
+}
+
+/** What a return tells of h, as a precision: 0.5 under normal errors, and about this under heavy tails. */
+const DAILY_INFORMATION = 0.15;
+/** The start's influence falls by exp(-this), which is below rounding. */
+const FORGETTING = 36;
+const FEWEST_DAYS = 300;
+
+/** A filter forgets its start at the rate of the Kalman filter for an AR(1) seen through noise. */
+function daysRemembered(parameters: Parameters): number {
+  const { phi } = parameters;
+  const gain = DAILY_INFORMATION * transitionSd(parameters) ** 2;
+  const half = (1 - phi * phi - gain) / 2;
+  const signal = Math.sqrt(half * half + gain) - half;
+  return Math.max(FEWEST_DAYS, FORGETTING / Math.log((1 + signal) / Math.abs(phi)));
+}
+
+/** The first day that can still affect the filter on day `end`, under any of the draws. */
+export function firstRemembered(returns: Float64Array, end: number, draws: readonly Parameters[]): number {
+  let wanted = Math.max(...draws.map(daysRemembered));
+  let first = end;
+  while (first > 0 && wanted > 0) if (!Number.isNaN(returns[--first])) wanted--;
+  return first;
+}
+
+/** The end of the series that decides what comes next. */
+export function remembered(series: Series, draws: readonly Parameters[]): Series {
+  const { length } = series.returns;
+  return sliceSeries(series, firstRemembered(series.returns, length, draws), length);
+}

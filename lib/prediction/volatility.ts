@@ -1,0 +1,75 @@
+import type { Warning } from '../errors.js';
+import { checkFit } from '../inference/check-fit.js';
+import { SUMMARY_SIZE, toProblem } from '../inference/likelihood.js';
+import { LEVELS } from '../inference/resolution.js';
+import type { Band, Fit } from '../inference/result.js';
+import { filled } from '../math/linear.js';
+import type { ModelName } from '../model/models.js';
+import { checkControl, RUN_OPTIONS, runJob, type RunOptions } from '../native/control.js';
+import { checkKeys } from '../validate.js';
+import { evenDraws, subjectOf } from './from-fit.js';
+
+export interface VolatilityPath extends Band {
+  median: number[];
+  /** The mean of h. */
+  logVariance: number[];
+  includesParameterUncertainty: boolean;
+}
+
+/** Volatility is exp(h / 2), the daily scale of the returns, in their units. Bands hold 95%. */
+export interface Volatility {
+  model: ModelName;
+  dates: string[] | null;
+  units: string | null;
+  /** Given the returns up to each day, with parameters from the whole sample. */
+  filtered: VolatilityPath;
+  /** Given all the returns. */
+  smoothed: VolatilityPath;
+  /** The most probable path as a whole, at the fit's `estimate`. */
+  viterbi: { volatility: number[]; logVariance: number[]; includesParameterUncertainty: false };
+  warnings: Warning[];
+}
+
+/** Parameters are a few percent of the uncertainty about h, so few draws pin their share down. */
+const PATH_DRAWS = 32;
+/** In transition SDs. A path must be able to move by less than its typical step. */
+const VITERBI_SPACING = 0.25;
+
+function pathOf(summaries: Float64Array, includesParameterUncertainty: boolean): VolatilityPath {
+  const [logVariance, mean, lower, median, upper] = filled(SUMMARY_SIZE, (column) =>
+    filled(summaries.length / SUMMARY_SIZE, (day) => summaries[day * SUMMARY_SIZE + column]),
+  );
+  return { mean, lower, median, upper, logVariance, includesParameterUncertainty };
+}
+
+/**
+ * The volatility on each day of the fitted series.
+ *
+ * @example
+ * const { dates, smoothed } = await volatility(result);
+ */
+export async function volatility(result: Fit, options: RunOptions = {}): Promise<Volatility> {
+  const control = checkControl(checkKeys('the options of volatility', options, RUN_OPTIONS));
+  const fit = checkFit(result);
+  const subject = subjectOf(fit);
+  const uncertain = fit.posterior.weights.length > 1;
+  const resolution = LEVELS[fit.diagnostics.gridLevel + 1];
+
+  control.report('smoothing', 0);
+  const draws = evenDraws(fit, uncertain ? PATH_DRAWS : 1);
+  const { filtered, smoothed } = await runJob('smooth', toProblem(subject, draws, resolution), control);
+  control.report('decoding', 0.85);
+  const fine = { ...resolution, spacing: VITERBI_SPACING };
+  const decoded = await runJob('viterbi', toProblem(subject, [fit.estimate], fine), control);
+  const logVariance = Array.from(decoded.logVariance);
+  control.report('done', 1);
+  return {
+    model: fit.model,
+    dates: fit.series.dates,
+    units: fit.series.units,
+    filtered: pathOf(filtered, uncertain),
+    smoothed: pathOf(smoothed, uncertain),
+    viterbi: { volatility: logVariance.map((h) => Math.exp(h / 2)), logVariance, includesParameterUncertainty: false },
+    warnings: fit.warnings,
+  };
+}

@@ -1,0 +1,58 @@
+// Checks of stored data, built from small parts. Each throws with the path to what is wrong.
+import { invalid, isRecord } from './validate.js';
+
+export type Check = (value: unknown, path: string) => void;
+
+export function satisfying(expected: string, test: (value: unknown) => boolean): Check {
+  return (value, path) => {
+    if (!test(value)) throw invalid(path, expected, value, 'INVALID_FIT');
+  };
+}
+
+export const finite = satisfying('a finite number', Number.isFinite);
+export const text = satisfying('text', (value) => typeof value === 'string');
+export const flag = satisfying('true or false', (value) => typeof value === 'boolean');
+
+export function between(lowest: number, highest: number): Check {
+  return satisfying(
+    `a number from ${lowest} to ${highest}`,
+    (value) => typeof value === 'number' && value >= lowest && value <= highest,
+  );
+}
+
+export function oneOf(choices: readonly unknown[]): Check {
+  return satisfying(`one of ${choices.join(', ')}`, (value) => choices.includes(value));
+}
+
+export function orNull(check: Check): Check {
+  return (value, path) => {
+    if (value !== null) check(value, path);
+  };
+}
+
+export function listOf(check: Check, length?: number): Check {
+  const expected = length === undefined ? 'an array' : `an array of ${length}`;
+  return (value, path) => {
+    if (!Array.isArray(value) || (length !== undefined && value.length !== length)) {
+      throw invalid(path, expected, value, 'INVALID_FIT');
+    }
+    let index = 0;
+    try {
+      for (; index < value.length; index++) check(value[index], path);
+    } catch {
+      // The path is only built for the entry that fails: a series can have millions.
+      check(value[index], `${path}[${index}]`);
+    }
+  };
+}
+
+export function record(fields: Record<string, Check>): Check {
+  return (value, path) => {
+    if (!isRecord(value)) throw invalid(path, 'an object', value, 'INVALID_FIT');
+    for (const [key, check] of Object.entries(fields)) check(value[key], `${path}.${key}`);
+  };
+}
+
+export function each(keys: readonly string[], check: Check): Record<string, Check> {
+  return Object.fromEntries(keys.map((key) => [key, check]));
+}

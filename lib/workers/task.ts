@@ -1,0 +1,51 @@
+// A function that can run in a worker, and the worker's side of running it.
+import type { MessagePort } from 'node:worker_threads';
+import { toFailure, type Failure } from '../errors.js';
+import { checkControl, type Control, type Progress } from '../native/control.js';
+
+export interface Envelope<Input> {
+  input: Input;
+  /** Progress goes out on it, and any message in means "stop". */
+  port: MessagePort;
+  wantsProgress: boolean;
+}
+
+export type Reply<Output> = { output: Output } | { failure: Failure };
+
+/** tinypool calls the task itself, as the export `exportName` of `file`. */
+export interface Task<Input, Output> {
+  (envelope: Envelope<Input>): Promise<Reply<Output>>;
+  file: string;
+  exportName: string;
+  run: (input: Input, control: Control) => Promise<Output>;
+}
+
+let serving = false;
+
+/** Whether this thread is one of our workers, which must not start workers of its own. */
+export function insideWorker(): boolean {
+  return serving;
+}
+
+export function defineTask<Input, Output>(
+  file: string,
+  exportName: string,
+  run: Task<Input, Output>['run'],
+): Task<Input, Output> {
+  const serve = async ({ input, port, wantsProgress }: Envelope<Input>): Promise<Reply<Output>> => {
+    serving = true;
+    const stop = new AbortController();
+    port.once('message', () => {
+      stop.abort();
+    });
+    const onProgress = (progress: Progress): void => {
+      if (wantsProgress) port.postMessage(progress);
+    };
+    try {
+      return { output: await run(input, checkControl({ threads: 1, signal: stop.signal, onProgress })) };
+    } catch (error) {
+      return { failure: toFailure(error) };
+    }
+  };
+  return Object.assign(serve, { file, exportName, run });
+}

@@ -1,0 +1,175 @@
+// Worker threads behind a bounded queue. The public pool, MCMC chains and the study all use this.
+import { MessageChannel, receiveMessageOnPort } from 'node:worker_threads';
+import type { Tinypool } from 'tinypool' with { 'resolution-mode': 'import' };
+import { messageOf, VolgridError } from '../errors.js';
+import { abortError, onAbort, stopIfAborted, type Control, type Progress } from '../native/control.js';
+import { availableCores } from '../native/machine.js';
+import { insideWorker, type Reply, type Task } from './task.js';
+
+/** A task that ignores a request to stop for this long loses its worker. */
+const GRACE_MS = 2000;
+/** Long enough to serve a run of calls, after which the memory is given back. */
+const IDLE_MS = 10_000;
+
+export interface Limits {
+  /** Milliseconds from when a worker takes the task. */
+  timeout?: number;
+  /** Wait for a worker even if the queue is full: for callers that bound themselves. */
+  patient?: boolean;
+  wantsProgress?: boolean;
+}
+
+const closedError = (): VolgridError =>
+  new VolgridError('POOL_CLOSED', 'The pool is closed. Create a new one.');
+
+export class Workers {
+  private threads: Promise<Tinypool> | undefined;
+  private readonly waiting = new Set<() => void>();
+  private readonly active = new Map<AbortController, Promise<unknown>>();
+  private closing: Promise<void> | undefined;
+  running = 0;
+
+  constructor(
+    readonly size: number,
+    private readonly maxQueue: number,
+  ) {}
+
+  get queued(): number {
+    return this.waiting.size;
+  }
+
+  stopIfClosed(): void {
+    if (this.closing) throw closedError();
+  }
+
+  /** Rejects as soon as it is stopped. Its worker is free a moment later. */
+  run<Input, Output>(task: Task<Input, Output>, input: Input, control: Control, limits: Limits = {}): Promise<Output> {
+    return new Promise((resolve, reject) => {
+      this.stopIfClosed();
+      stopIfAborted(control);
+      if (!limits.patient && this.running >= this.size && this.queued >= this.maxQueue) {
+        throw new VolgridError(
+          'QUEUE_FULL',
+          `All ${this.size} workers are busy and ${this.queued} calls are waiting. Try again later, raise maxQueue, or use fitMany, which waits its turn.`,
+        );
+      }
+      const stop = new AbortController();
+      stop.signal.addEventListener('abort', () => {
+        reject(stop.signal.reason as Error);
+      });
+      const forget = onAbort(control.signal, () => {
+        stop.abort(control.signal && abortError(control.signal));
+      });
+      const finished = this.inTurn(stop.signal, () => this.execute(task, input, control, limits, stop))
+        .then(resolve, reject)
+        .finally(() => {
+          forget();
+          this.active.delete(stop);
+        });
+      this.active.set(stop, finished);
+    });
+  }
+
+  /** Lets accepted tasks finish, or stops them, then ends the threads. */
+  close(force: boolean): Promise<void> {
+    if (force) for (const stop of this.active.keys()) stop.abort(closedError());
+    return (this.closing ??= Promise.all(this.active.values()).then(async () => {
+      await (await this.threads)?.destroy();
+    }));
+  }
+
+  private async inTurn<Output>(signal: AbortSignal, work: () => Promise<Output>): Promise<Output> {
+    if (this.running < this.size) {
+      this.running++;
+    } else {
+      await new Promise<void>((resolve, reject) => {
+        this.waiting.add(resolve);
+        signal.addEventListener('abort', () => {
+          if (this.waiting.delete(resolve)) reject(signal.reason as Error);
+        });
+      });
+    }
+    try {
+      return await work();
+    } finally {
+      // The place passes straight on, so that a newcomer cannot jump the queue.
+      const next = this.waiting.values().next().value;
+      if (next && this.waiting.delete(next)) next();
+      else this.running--;
+    }
+  }
+
+  private async start(): Promise<Tinypool> {
+    const { Tinypool } = await import('tinypool');
+    // The parent's flags, such as --eval or --inspect, are not meant for workers.
+    const options = { minThreads: 0, maxThreads: this.size, idleTimeout: IDLE_MS, execArgv: [] };
+    const threads = new Tinypool({ ...options, useAtomics: false });
+    // The death of an idle worker harms no task, and unheard it would end the process.
+    threads.on('error', () => undefined);
+    return threads;
+  }
+
+  private async execute<Input, Output>(
+    task: Task<Input, Output>,
+    input: Input,
+    control: Control,
+    { timeout, wantsProgress = true }: Limits,
+    stop: AbortController,
+  ): Promise<Output> {
+    const threads = await (this.threads ??= this.start());
+    stopIfAborted(stop);
+    const { port1: port, port2: farPort } = new MessageChannel();
+    const terminate = new AbortController();
+    const timers: NodeJS.Timeout[] = [];
+    const giveUp = (): void => {
+      terminate.abort();
+    };
+    const report = ({ stage, fraction }: Progress): void => {
+      try {
+        if (!stop.signal.aborted) control.report(stage, fraction);
+      } catch (error) {
+        stop.abort(error);
+      }
+    };
+    // tinypool misses a thread that exits without an error, but its end of the channel closes.
+    port.on('message', report).on('close', giveUp);
+    stop.signal.addEventListener('abort', () => {
+      port.postMessage('stop');
+      timers.push(setTimeout(giveUp, GRACE_MS).unref());
+    });
+    if (timeout !== undefined) {
+      const message = `The call ran past its time-out of ${timeout} ms. Raise timeout, or ask for less work.`;
+      const expire = (): void => {
+        stop.abort(new VolgridError('TIMEOUT', message));
+      };
+      timers.push(setTimeout(expire, timeout));
+    }
+
+    let reply: Reply<Output>;
+    try {
+      reply = (await threads.run(
+        { input, port: farPort, wantsProgress },
+        { filename: task.file, name: task.exportName, transferList: [farPort] as never, signal: terminate.signal },
+      )) as Reply<Output>;
+      // Progress has its own channel, so the last of it can arrive after the result.
+      for (let late; (late = receiveMessageOnPort(port)); ) report(late.message as Progress);
+    } catch (cause) {
+      const reason = terminate.signal.aborted ? 'it exited' : messageOf(cause);
+      const message = `A worker thread died (${reason}) and has been replaced. Try the call again.`;
+      throw new VolgridError('WORKER_DIED', message, { cause });
+    } finally {
+      timers.forEach(clearTimeout);
+      port.off('close', giveUp).close();
+    }
+    if ('failure' in reply) throw new VolgridError(reply.failure.code, reply.failure.message);
+    return reply.output;
+  }
+}
+
+let shared: Workers | undefined;
+
+/** Runs a task on the workers that all calls in this thread share. Idle, they keep no process alive. */
+export function runShared<Input, Output>(task: Task<Input, Output>, input: Input, control: Control): Promise<Output> {
+  if (insideWorker()) return task.run(input, control);
+  return (shared ??= new Workers(availableCores(), Infinity)).run(task, input, control);
+}
