@@ -17,7 +17,7 @@ export interface CompareOptions extends Omit<FitOptions, 'model'> {
 
 type Criterion = 'logMarginalLikelihood' | 'dic' | 'lps';
 
-export interface RankedModel extends Record<Criterion, number>, Pick<Fit, 'parameters' | 'warnings'> {
+export interface RankedModel extends Record<Criterion, number>, Pick<Fit, 'parameters' | 'priors' | 'warnings'> {
   model: ModelName;
   /** The posterior probability among these models, from even odds. */
   probability: number;
@@ -50,7 +50,7 @@ function priorsFor(model: Model, models: Model[], priors: unknown): unknown {
 
 function rank(fits: Fit[]): RankedModel[] {
   const { weights } = normaliseLogs(fits.map(({ criteria }) => criteria.logMarginalLikelihood));
-  const ranked = fits.map(({ model, criteria, parameters, warnings }, index): RankedModel => {
+  const ranked = fits.map(({ model, criteria, parameters, priors, warnings }, index): RankedModel => {
     const place = (criterion: Criterion, sign: number): number =>
       1 + fits.filter((other) => sign * other.criteria[criterion] < sign * criteria[criterion]).length;
     const { logMarginalLikelihood, dic, lps } = criteria;
@@ -62,6 +62,7 @@ function rank(fits: Fit[]): RankedModel[] {
       lps,
       rank: { logMarginalLikelihood: place('logMarginalLikelihood', -1), dic: place('dic', 1), lps: place('lps', 1) },
       parameters,
+      priors,
       warnings,
     };
   });

@@ -7,7 +7,7 @@ import { LIMITS } from '../limits.js';
 import { filled } from '../math/linear.js';
 import { deriveSeed } from '../math/random.js';
 import { mean, sum } from '../math/statistics.js';
-import { byParameter, checkParameters, type ByParameter, type Model, type ModelName, type Parameters } from '../model/models.js';
+import { byParameter, exampleParameters, type ByParameter, type ModelName, type Parameters } from '../model/models.js';
 import { FEWEST_RETURNS } from '../model/screening.js';
 import { simulate } from '../model/simulate.js';
 import { checkControl, quiet, RUN_OPTIONS, type Control, type RunOptions } from '../native/control.js';
@@ -74,14 +74,6 @@ async function runReplicate({ options, ...design }: Replicate, { signal }: Contr
 
 export const replicateTask = defineTask(__filename, 'replicateTask', runReplicate);
 
-/** The values of the paper's simulations, with a rho that is usual for stocks, then any given ones. */
-export function trueValues(model: Model, given: unknown = {}): Parameters {
-  const nu = model.family.tails?.example ?? 0;
-  const paper = { beta0: 0.2, beta1: 0.07, beta2: -0.18, mu: 0.1, phi: 0.98, sigma: 0.1, nu, rho: -0.5 };
-  const own = checkKeys(`the parameters of ${model.name}`, given, model.parameters, 'INVALID_PARAMETER');
-  return checkParameters(model, byParameter(model, (name) => (own[name] === undefined ? paper[name] : own[name])));
-}
-
 /**
  * Simulates and fits many series on worker threads. A seed gives the same result on any number.
  *
@@ -92,7 +84,7 @@ export async function study(options: StudyOptions = {}): Promise<Study> {
   const own = ['model', 'parameters', 'length', 'replicates'] as const;
   const given = checkKeys('the options of study', options, [...own, ...INFERENCE_OPTIONS, ...RUN_OPTIONS]);
   const { model, plan } = checkSettings(given);
-  const parameters = trueValues(model, given.parameters);
+  const parameters = exampleParameters(model, given.parameters);
   const { length: givenLength = 1500, replicates: givenReplicates = 300 } = given;
   const length = checkCount('length', givenLength, FEWEST_RETURNS, LIMITS.returns);
   const replicates = checkCount('replicates', givenReplicates, 1, LIMITS.replicates);

@@ -89,6 +89,14 @@ export function checkParameters(model: Model, value: unknown): Parameters {
   );
 }
 
+/** The values of the paper's simulations, with a rho that is usual for stocks, then any given ones. */
+export function exampleParameters(model: Model, given: unknown = {}): Parameters {
+  const nu = model.family.tails?.example ?? 0;
+  const paper = { beta0: 0.2, beta1: 0.07, beta2: -0.18, mu: 0.1, phi: 0.98, sigma: 0.1, nu, rho: -0.5 };
+  const own = checkKeys(`the parameters of ${model.name}`, given, model.parameters, 'INVALID_PARAMETER');
+  return checkParameters(model, byParameter(model, (name) => (own[name] === undefined ? paper[name] : own[name])));
+}
+
 export function packDraws(draws: readonly Parameters[]): Float64Array {
   const packed = new Float64Array(draws.length * PARAMETER_NAMES.length);
   let offset = 0;

@@ -85,7 +85,7 @@ export function createPool(options: PoolOptions = {}): Pool {
     const id = isRecord(item) ? (item.id as string | undefined) : undefined;
     try {
       const own = isRecord(item) ? checkKeys('a series of fitMany', item, ['id', 'returns', 'options']) : { returns: item };
-      return { index, id, result: await call('fit', own.returns, { ...shared, ...(own.options as object), signal }, true) };
+      return { index, id, result: await call<Fit>('fit', own.returns, { ...shared, ...(own.options as object), signal }, true) };
     } catch (error) {
       // These end the whole stream; any other failure belongs to its series.
       stopIfAborted({ signal });

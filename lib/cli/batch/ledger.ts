@@ -1,0 +1,132 @@
+// The output of a batch: one line for each series, which is also the record of what is done.
+import { createHash } from 'node:crypto';
+import { appendFile, readFile } from 'node:fs/promises';
+import { parse } from 'csv-parse/sync';
+import type { Failure, Warning } from '../../errors.js';
+import type { Fit } from '../../inference/result.js';
+import { fileError, writeAtomically } from '../../io/files.js';
+import type { Model } from '../../model/models.js';
+import { csvLine, merged, prefixed, type CsvRow } from '../../report/csv.js';
+import { print } from '../output.js';
+import { usageError } from '../session.js';
+
+export interface Entry {
+  file: string;
+  column: string | null;
+  /** A digest of the settings, then one of the series' name and data. */
+  key: string;
+  /** What the reader understood. */
+  note?: string;
+  warnings: Warning[];
+  result?: Fit;
+  error?: Failure;
+}
+
+const DIGEST_LENGTH = 12;
+
+export function digest(...parts: (string | Uint8Array)[]): string {
+  const hash = createHash('sha256');
+  for (const part of parts) hash.update(part).update('\0');
+  return hash.digest('hex').slice(0, DIGEST_LENGTH);
+}
+
+export interface Format {
+  header: string;
+  line(entry: Entry): string;
+  read(line: string): { key?: unknown; status?: unknown };
+}
+
+const statusOf = ({ error }: Entry): string => (error ? 'failed' : 'ok');
+
+export const JSON_LINES: Format = {
+  header: '',
+  line(entry) {
+    const { result, ...rest } = entry;
+    // The draws and the series would make each line a hundred times longer.
+    const brief = result && { ...result, posterior: undefined, series: undefined, warnings: undefined };
+    return `${JSON.stringify({ status: statusOf(entry), ...rest, ...brief })}\n`;
+  },
+  read: (line) => JSON.parse(line) as object,
+};
+
+export function csvFormat(model: Model): Format {
+  const cellsOf = (entry: Entry): CsvRow => {
+    const { file, column, key, warnings, result, error } = entry;
+    const parameters = model.parameters.map((name) => {
+      const { mean, sd, lower, median, upper } = result?.parameters[name] ?? {};
+      return prefixed(name, { mean, sd, lower, median, upper });
+    });
+    const oneLine = (text: string | null): string | undefined => text?.replace(/[\r\n]+/g, ' ');
+    return {
+      file: oneLine(file),
+      column: oneLine(column),
+      status: statusOf(entry),
+      model: model.name,
+      observations: result?.summary.observations,
+      ...merged(parameters),
+      logMarginalLikelihood: result?.criteria.logMarginalLikelihood,
+      dic: result?.criteria.dic,
+      lps: result?.criteria.lps,
+      ess: result?.diagnostics.ess,
+      paretoK: result?.diagnostics.paretoK,
+      warnings: warnings.map(({ code }) => code).join(' '),
+      error: error && oneLine(`${error.code}: ${error.message}`),
+      key,
+    };
+  };
+  const names = Object.keys(cellsOf({ file: '', column: null, key: '', warnings: [] }));
+  return {
+    header: csvLine(names),
+    line: (entry) => csvLine(Object.values(cellsOf(entry))),
+    read: (line) => parse<object>(line, { columns: names })[0],
+  };
+}
+
+export interface Ledger {
+  done: Set<unknown>;
+  add(entry: Entry): Promise<void>;
+}
+
+/** The finished lines of an earlier run. A line cut short, or a failure, is left to be done again. */
+function finishedLines(text: string, path: string, format: Format, settings: string): Map<unknown, string> {
+  const foreign = usageError(`${path} was not written with these options, so it cannot be resumed. Use the same ones, or another --out.`);
+  const lines = text.slice(format.header.length).split('\n');
+  const cutShort = lines.pop() ?? '';
+  const startsRight = format.header ? format.header.startsWith(text.slice(0, format.header.length)) : '{"status":"'.startsWith(cutShort.slice(0, 11));
+  if (!startsRight) throw foreign;
+  const finished = new Map<unknown, string>();
+  for (const line of lines) {
+    let key: unknown;
+    let status: unknown;
+    try {
+      ({ key, status } = format.read(line));
+    } catch {
+      throw foreign;
+    }
+    if (typeof key !== 'string' || !key.startsWith(settings)) throw foreign;
+    if (status === 'ok') finished.set(key, `${line}\n`);
+  }
+  return finished;
+}
+
+export async function openLedger(path: string | undefined, resume: boolean, format: Format, settings: string): Promise<Ledger> {
+  if (path === undefined) {
+    if (resume) throw usageError('--resume needs --out, the file to carry on with.');
+    await print(format.header);
+    return { done: new Set(), add: (entry) => print(format.line(entry)) };
+  }
+  const existing = await readFile(path, 'utf8').catch((error: unknown) => {
+    if ((error as NodeJS.ErrnoException).code === 'ENOENT') return '';
+    throw fileError('read', path, error);
+  });
+  if (existing !== '' && !resume) throw usageError(`${path} already exists. Add --resume to carry on with it, or remove it.`);
+  const finished = finishedLines(existing, path, format, settings);
+  await writeAtomically(path, format.header + [...finished.values()].join(''));
+  return {
+    done: new Set(finished.keys()),
+    add: (entry) =>
+      appendFile(path, format.line(entry)).catch((error: unknown) => {
+        throw fileError('write', path, error);
+      }),
+  };
+}

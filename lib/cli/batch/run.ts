@@ -1,0 +1,91 @@
+// `volgrid fit` on many files, or on every column of a wide one.
+import { toFailure, VolgridError } from '../../errors.js';
+import { checkSettings } from '../../inference/options.js';
+import { readSheet, seriesOf, type SeriesFile } from '../../io/read-series.js';
+import { chooseColumn, nameOf, valueColumns } from '../../io/reader/columns.js';
+import { checkControl } from '../../native/control.js';
+import { createPool } from '../../pool/pool.js';
+import { asCompleted } from '../../workers/stream.js';
+import { inferenceOptionsOf, readOptionsOf, type Flags } from '../flags.js';
+import { complain, note, showProgress, warn } from '../output.js';
+import { checkOutputs, readInput, usageError } from '../session.js';
+import { csvFormat, digest, JSON_LINES, openLedger, type Entry } from './ledger.js';
+
+/** The exit status when the batch ran to its end, but some series failed. */
+const SOME_FAILED = 3;
+
+interface Item extends Pick<Entry, 'file' | 'column' | 'key'> {
+  /** Its share of the whole batch, for the progress bar. */
+  share: number;
+  read(): SeriesFile;
+}
+
+async function* itemsOf(files: string[], flags: Flags, settings: string): AsyncGenerator<Item> {
+  for (const file of files) {
+    try {
+      const bytes = await readInput(file);
+      const sheet = await readSheet(bytes, readOptionsOf(flags));
+      const { table } = sheet;
+      const wide = flags.allColumns ? valueColumns(table) : [];
+      const columns = wide.length > 0 ? wide : [chooseColumn(table, flags.column, flags.input)];
+      const contents = digest(file, bytes);
+      yield* columns.map((column) => ({
+        file,
+        column: nameOf(table, column) || String(column + 1),
+        key: `${settings}-${digest(contents, String(column))}`,
+        share: 1 / columns.length / files.length,
+        read: () => seriesOf(sheet, column),
+      }));
+    } catch (error) {
+      const read = (): never => {
+        throw error;
+      };
+      yield { file, column: null, key: `${settings}-${digest(file)}`, share: 1 / files.length, read };
+    }
+  }
+}
+
+export async function fitMany(given: string[], flags: Flags): Promise<void> {
+  if (flags.report !== undefined) throw usageError('--report is for one series. Fit that one alone.');
+  const files = given.length > 0 ? [...new Set(given)] : ['-'];
+  const options = { ...inferenceOptionsOf(flags), model: flags.model, y0: flags.y0 };
+  const { model } = checkSettings(options);
+  checkOutputs(files, [flags.out]);
+  const settings = digest(JSON.stringify([{ ...options, model: model.name }, readOptionsOf(flags)]));
+  const asCsv = flags.csv ?? (!flags.json && !flags.jsonl && /\.csv$/i.test(flags.out ?? ''));
+  const pool = createPool({ workers: checkControl(flags).threads, maxQueue: Number.MAX_SAFE_INTEGER, timeout: flags.timeout });
+  const ledger = await openLedger(flags.out, flags.resume === true, asCsv ? csvFormat(model) : JSON_LINES, settings);
+
+  const counts = { fitted: 0, failed: 0, 'already done': 0 };
+  let fraction = 0;
+  const fitOne = async (item: Item, _: number, signal: AbortSignal): Promise<Entry | undefined> => {
+    const { file, column, key } = item;
+    try {
+      if (ledger.done.has(key)) return undefined;
+      const { returns, units, notes, warnings } = item.read();
+      const result = await pool.fit(returns, { ...options, units, signal });
+      return { file, column, key, note: notes[0], warnings: [...warnings, ...result.warnings], result };
+    } catch (error) {
+      if (error instanceof VolgridError && error.code === 'ADDON_NOT_LOADED') throw error;
+      return { file, column, key, warnings: [], error: toFailure(error) };
+    } finally {
+      fraction += item.share;
+    }
+  };
+  try {
+    for await (const entry of asCompleted(itemsOf(files, flags, settings), 2 * pool.workers, undefined, fitOne)) {
+      counts[!entry ? 'already done' : entry.error ? 'failed' : 'fitted']++;
+      if (entry) {
+        await ledger.add(entry);
+        const subject = `${entry.file}${entry.column === null ? '' : `, ${entry.column}`}: `;
+        if (entry.error) complain(`${subject}${entry.error.code}: ${entry.error.message}`);
+        warn(entry.warnings, subject);
+      }
+      showProgress({ stage: `${counts.fitted} fitted`, fraction: Math.min(1, fraction) });
+    }
+  } finally {
+    await pool.close({ force: true });
+  }
+  note(`${Object.entries(counts).map(([outcome, count]) => `${count} ${outcome}`).join(', ')}.`);
+  if (counts.failed > 0) process.exitCode = SOME_FAILED;
+}

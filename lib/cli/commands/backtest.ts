@@ -1,0 +1,14 @@
+import { backtest } from '../../checking/backtest.js';
+import { loadFit } from '../../io/saved-fit.js';
+import { backtestTable } from '../../report/tables.js';
+import type { Action } from '../program.js';
+import { Session } from '../session.js';
+
+export const run: Action = async ([file], flags) => {
+  const { model, holdout, refitEvery, window, levels } = flags;
+  const session = new Session(file, flags);
+  const parameters = flags.fit === undefined ? flags.parameters : await loadFit(flags.fit);
+  const { returns, options } = await session.read();
+  const tested = await backtest(returns, { ...options, model, holdout, refitEvery, window, levels, parameters });
+  await session.finish(tested, () => [backtestTable(tested)], () => [tested]);
+};

@@ -1,0 +1,19 @@
+import { compare } from '../../checking/compare.js';
+import { fit } from '../../inference/fit.js';
+import { MODEL_NAMES, type ModelName } from '../../model/models.js';
+import { comparisonTable } from '../../report/tables.js';
+import type { Action } from '../program.js';
+import { Session } from '../session.js';
+
+export const run: Action = async ([file], flags) => {
+  const models = flags.models?.join() === 'all' ? MODEL_NAMES : (flags.models as ModelName[] | undefined);
+  const session = new Session(file, flags);
+  const { returns, options } = await session.read();
+  const ranking = await compare(returns, { ...options, models });
+  const [{ model, priors }] = ranking.models;
+  await session.finish(
+    ranking,
+    () => [comparisonTable(ranking)],
+    async () => [ranking, await fit(returns, { ...options, model, priors })],
+  );
+};

@@ -1,0 +1,28 @@
+import { fit } from '../../inference/fit.js';
+import { availableCores, simdLevel } from '../../native/machine.js';
+import { parameterTable, summaryTable } from '../../report/tables.js';
+import { note } from '../output.js';
+import type { Action } from '../program.js';
+import { Session, usageError } from '../session.js';
+
+export const run: Action = async (files, flags) => {
+  if (files.length > 1 || flags.allColumns || flags.jsonl || flags.resume) {
+    return (await import('../batch/run.js')).fitMany(files, flags);
+  }
+  if (flags.timeout !== undefined) throw usageError('--timeout is for many series. Add --jsonl to use it on one.');
+  const session = new Session(files[0], flags);
+  const { returns, options } = await session.read();
+  const started = performance.now();
+  const result = await fit(returns, { ...options, model: flags.model });
+  const seconds = (performance.now() - started) / 1000;
+  const threads = Math.min(flags.threads ?? Infinity, availableCores());
+  note(`Fitted in ${seconds.toFixed(3)} s (SIMD: ${simdLevel()}, OpenMP threads: ${threads}).`);
+  await session.finish(
+    result,
+    () => [summaryTable(result), parameterTable(result)],
+    async () => {
+      const { forecast } = await import('../../prediction/forecast.js');
+      return [result, await forecast(result, { ...session.running, seed: flags.seed })];
+    },
+  );
+};

@@ -1,0 +1,12 @@
+import { forecast } from '../../prediction/forecast.js';
+import { forecastTables } from '../../report/tables.js';
+import type { Action } from '../program.js';
+import { Session } from '../session.js';
+
+export const run: Action = async ([file], flags) => {
+  const { horizon, levels, paths, seed } = flags;
+  const session = new Session(file, flags);
+  const result = await session.savedOrNewFit();
+  const ahead = await forecast(result, { ...session.running, horizon, levels, paths, seed });
+  await session.finish(ahead, () => forecastTables(ahead), () => [result, ahead]);
+};

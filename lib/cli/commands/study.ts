@@ -1,0 +1,12 @@
+import { study } from '../../checking/study.js';
+import { studyTable } from '../../report/tables.js';
+import { inferenceOptionsOf } from '../flags.js';
+import type { Action } from '../program.js';
+import { Session } from '../session.js';
+
+export const run: Action = async (_, flags) => {
+  const { model, parameters, length, replicates } = flags;
+  const session = new Session(undefined, flags);
+  const result = await study({ ...inferenceOptionsOf(flags), ...session.running, model, parameters, length, replicates });
+  await session.finish(result, () => [studyTable(result)], () => [result]);
+};

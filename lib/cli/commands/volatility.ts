@@ -1,0 +1,13 @@
+import { volatility } from '../../prediction/volatility.js';
+import { volatilityTable } from '../../report/tables.js';
+import { note } from '../output.js';
+import type { Action } from '../program.js';
+import { Session } from '../session.js';
+
+export const run: Action = async ([file], flags) => {
+  const session = new Session(file, flags);
+  const result = await session.savedOrNewFit();
+  const paths = await volatility(result, session.running);
+  await session.finish(paths, () => [volatilityTable(paths)], () => [result, paths]);
+  if (!flags.csv && !flags.json) note('Add --csv or --json for every day.');
+};

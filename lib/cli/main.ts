@@ -1,0 +1,27 @@
+#!/usr/bin/env node
+// The command's entry: exit statuses, and errors as one line.
+import { CommanderError } from 'commander';
+import { VolgridError } from '../errors.js';
+import { complain } from './output.js';
+import { createProgram } from './program.js';
+
+const EXIT = { failed: 1, usage: 2 };
+
+process.stdout.on('error', (error: NodeJS.ErrnoException) => {
+  // A reader such as `head` has had enough.
+  if (error.code !== 'EPIPE') complain(`cannot write the output: ${error.message}`);
+  process.exit(error.code === 'EPIPE' ? 0 : EXIT.failed);
+});
+
+createProgram()
+  .parseAsync()
+  .catch((error: unknown) => {
+    if (error instanceof CommanderError) {
+      process.exitCode = error.exitCode === 0 ? 0 : EXIT.usage;
+    } else if (error instanceof VolgridError) {
+      complain(`${error.code}: ${error.message}`);
+      process.exitCode = error.code === 'INVALID_OPTION' || error.code === 'INVALID_PARAMETER' ? EXIT.usage : EXIT.failed;
+    } else {
+      throw error;
+    }
+  });

@@ -1,0 +1,57 @@
+// What the command prints. Results go to standard output, and all else to standard error.
+import type { Warning } from '../errors.js';
+import type { Progress } from '../native/control.js';
+import type { Table } from '../report/tables.js';
+
+/** Text from a file must not be able to steer the terminal. */
+const printable = (text: string): string => text.replace(/[^\P{Cc}\n]/gu, ' ');
+
+const BAR_WIDTH = 30;
+const REDRAW_MS = 100;
+let drawn = false;
+let nextDraw = 0;
+
+function clearBar(): void {
+  if (drawn) process.stderr.write('\r\x1b[K');
+  drawn = false;
+}
+
+/** On a terminal only. */
+export function showProgress({ stage, fraction }: Progress): void {
+  if (!process.stderr.isTTY || performance.now() < nextDraw) return;
+  nextDraw = performance.now() + REDRAW_MS;
+  const bar = '#'.repeat(Math.round(fraction * BAR_WIDTH)).padEnd(BAR_WIDTH, '-');
+  const line = `[${bar}] ${(100 * fraction).toFixed(0).padStart(3)}% ${stage}`;
+  process.stderr.write(`\r${line.slice(0, (process.stderr.columns || 80) - 1)}\x1b[K`);
+  drawn = true;
+}
+
+export function note(text: string): void {
+  clearBar();
+  process.stderr.write(`${printable(text)}\n`);
+}
+
+export function complain(text: string): void {
+  note(`error: ${text}`);
+}
+
+export function warn(warnings: readonly Warning[], subject = ''): void {
+  for (const { code, message } of warnings) note(`warning: ${subject}${code}: ${message}`);
+}
+
+/** Resolves once the text has been taken, so a slow reader holds the work back. */
+export function print(text: string): Promise<void> {
+  clearBar();
+  return new Promise((resolve) => {
+    process.stdout.write(text, () => {
+      resolve();
+    });
+  });
+}
+
+export function tableText({ title, header, rows, notes }: Table): string {
+  const widths = header.map((name, column) => Math.max(name.length, ...rows.map((row) => row[column].length)));
+  const line = (cells: string[]): string =>
+    cells.map((cell, column) => (column === 0 ? cell.padEnd(widths[0]) : cell.padStart(widths[column]))).join('  ').trimEnd();
+  return printable([title, line(header), ...rows.map(line), ...(notes.length > 0 ? ['', ...notes] : []), ''].join('\n'));
+}

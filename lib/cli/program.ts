@@ -1,0 +1,149 @@
+// The commands and their flags. Each command's code is loaded only when it runs.
+/* eslint-disable @typescript-eslint/no-require-imports -- import() would start the slower ES module loader */
+import { Command, Option } from 'commander';
+import {
+  fittingFlags,
+  levelsFlag,
+  listed,
+  modelFlag,
+  numeric,
+  outputFlags,
+  readingFlags,
+  reportFlag,
+  values,
+  y0Flag,
+  type Flags,
+} from './flags.js';
+
+const FILE = 'prices or returns; "-" or nothing reads standard input';
+const FILE_OR_FIT = 'a saved fit, or prices or returns to fit first; "-" or nothing reads standard input';
+
+interface Definition {
+  name: string;
+  summary: string;
+  argument?: [name: string, help: string];
+  options: Option[];
+  example: string;
+}
+
+const onSeries = (): Option[] => [...readingFlags(), ...fittingFlags(), y0Flag().helpGroup('Fitting:'), ...outputFlags()];
+
+const manyFlags = (): Option[] =>
+  [
+    new Option('--all-columns', 'fit every column of numbers').conflicts('column'),
+    new Option('--jsonl', 'a JSON line for each series, even if there is only one').conflicts(['csv', 'json']),
+    new Option('--resume', 'carry on with --out, skipping the series that it holds'),
+    numeric('--timeout <ms>', 'fail a series that takes longer'),
+  ].map((option) => option.helpGroup('Many series (JSON Lines, or --csv, written as each finishes):'));
+
+const definitions = (): Definition[] => [
+  {
+    name: 'fit',
+    summary: 'fit a model to one series, or to many',
+    argument: ['[files...]', FILE],
+    options: [
+      modelFlag(),
+      ...onSeries(),
+      new Option('-o, --out <file>', 'save the fit; with many series, write their rows here').helpGroup('Output:'),
+      reportFlag(),
+      ...manyFlags(),
+    ],
+    example: 'prices.csv --model svm-t-lev --out fit.json --report fit.html',
+  },
+  {
+    name: 'volatility',
+    summary: 'the filtered, smoothed and Viterbi volatility of each day',
+    argument: ['[file]', FILE_OR_FIT],
+    options: [modelFlag(), ...onSeries(), reportFlag()],
+    example: 'fit.json --csv > volatility.csv',
+  },
+  {
+    name: 'forecast',
+    summary: 'volatility, return quantiles, VaR and ES for the days ahead',
+    argument: ['[file]', FILE_OR_FIT],
+    options: [
+      modelFlag(),
+      numeric('--horizon <days>', 'days ahead (default: 10)'),
+      levelsFlag(),
+      numeric('--paths <count>', 'simulated paths (default: 200000)'),
+      ...onSeries(),
+      reportFlag(),
+    ],
+    example: 'fit.json --horizon 10 --levels 0.01,0.025',
+  },
+  {
+    name: 'filter',
+    summary: 'take one return a line on standard input, and print a JSON line for each',
+    argument: ['<fit>', 'a saved fit to carry on from'],
+    options: [levelsFlag(), new Option('--state <file>', 'resume from this file if it exists, and keep it up to date')],
+    example: 'fit.json --state live.json < new-returns.txt',
+  },
+  {
+    name: 'backtest',
+    summary: 'test one-day forecasts on the last part of a series',
+    argument: ['[file]', FILE],
+    options: [
+      modelFlag(),
+      numeric('--holdout <days>', 'the days to test on (default: 250)'),
+      numeric('--refit-every <days>', 'refit this often (default: never)'),
+      numeric('--window <days>', 'fit to this many days (default: all of the past)'),
+      values('-p, --parameters <name=value,...>', 'use these instead of fitting').conflicts('fit'),
+      new Option('--fit <file>', 'use the parameters of a saved fit'),
+      levelsFlag(),
+      ...onSeries(),
+      reportFlag(),
+    ],
+    example: 'prices.csv --holdout 500 --refit-every 20 --window 2500',
+  },
+  {
+    name: 'compare',
+    summary: 'rank models by marginal likelihood, DIC and LPS',
+    argument: ['[file]', FILE],
+    options: [listed('--models <list>', 'model names, or "all" (default: the eight without leverage)'), ...onSeries(), reportFlag()],
+    example: 'prices.csv --models all',
+  },
+  {
+    name: 'simulate',
+    summary: 'draw a series of returns from a model, as CSV',
+    options: [
+      modelFlag(),
+      values('-p, --parameters <name=value,...>', "any left out are the paper's"),
+      numeric('-n, --length <days>', 'the number of returns (default: 1500)'),
+      numeric('--seed <number>', 'the same seed gives the same series (default: a fresh one)'),
+      y0Flag(),
+      ...outputFlags(),
+    ],
+    example: '--model sv-t --parameters phi=0.95,nu=6 --seed 1 | volgrid fit --model sv-t',
+  },
+  {
+    name: 'study',
+    summary: 'simulate and fit many series, and measure bias and coverage',
+    options: [
+      modelFlag(),
+      values('-p, --parameters <name=value,...>', "the true values; any left out are the paper's"),
+      numeric('-n, --length <days>', 'returns in each series (default: 1500)'),
+      numeric('--replicates <count>', 'the number of series (default: 300)'),
+      ...fittingFlags(),
+      ...outputFlags(),
+    ],
+    example: '--model svm-s --length 3000 --replicates 300',
+  },
+];
+
+export type Action = (files: string[], flags: Flags) => Promise<void> | void;
+
+export function createProgram(): Command {
+  const { version } = require('../../package.json') as { version: string };
+  const program = new Command('volgrid')
+    .description('Bayesian stochastic volatility: posteriors, volatility paths, forecasts and backtests.')
+    .version(version)
+    .showHelpAfterError('Add --help for the usage.')
+    .exitOverride();
+  for (const { name, summary, argument, options, example } of definitions()) {
+    const command = program.command(name).description(summary).addHelpText('after', `\nExample:\n  volgrid ${name} ${example}`);
+    if (argument) command.argument(...argument);
+    for (const option of options) command.addOption(option);
+    command.action(() => (require(`./commands/${name}.js`) as { run: Action }).run(command.args, command.opts()));
+  }
+  return program;
+}

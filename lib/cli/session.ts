@@ -1,0 +1,113 @@
+// The steps that the commands on one series share: read it, fit it, and show what comes out.
+import { statSync } from 'node:fs';
+import { basename, dirname, resolve } from 'node:path';
+import { VolgridError, type Warning } from '../errors.js';
+import { fit } from '../inference/fit.js';
+import type { FitOptions } from '../inference/options.js';
+import type { Fit } from '../inference/result.js';
+import { readBytes, readStream } from '../io/files.js';
+import { readSeries } from '../io/read-series.js';
+import { decode } from '../io/reader/decode.js';
+import { LIMITS } from '../limits.js';
+import { toCsv } from '../report/csv.js';
+import type { Reportable } from '../report/report.js';
+import type { Table } from '../report/tables.js';
+import { inferenceOptionsOf, readOptionsOf, type Flags } from './flags.js';
+import { note, print, showProgress, tableText, warn } from './output.js';
+
+export function usageError(message: string): VolgridError {
+  return new VolgridError('INVALID_OPTION', message);
+}
+
+export async function readInput(file = '-'): Promise<Buffer> {
+  if (file !== '-') return readBytes(file, LIMITS.fileBytes);
+  if (process.stdin.isTTY) throw usageError('Name a file, or pipe one in. Add --help for the usage.');
+  return readStream(process.stdin, 'Standard input', LIMITS.fileBytes);
+}
+
+function identityOf(path: string): string {
+  try {
+    const { dev, ino } = statSync(path, { bigint: true });
+    return `${dev}:${ino}`;
+  } catch {
+    return resolve(path);
+  }
+}
+
+/** Before any work is done: an output must have a folder, and must not replace another file in use. */
+export function checkOutputs(inputs: readonly (string | undefined)[], outputs: readonly (string | undefined)[]): void {
+  const used = new Set(inputs.filter((path) => path !== undefined).map(identityOf));
+  for (const path of outputs) {
+    if (path === undefined) continue;
+    if (used.has(identityOf(path))) throw usageError(`Writing ${path} would replace a file that this command uses. Choose another name.`);
+    if (!statSync(dirname(path), { throwIfNoEntry: false })) {
+      throw new VolgridError('FILE_ERROR', `Cannot write ${path}: there is no such folder. Create it first.`);
+    }
+    used.add(identityOf(path));
+  }
+}
+
+/** They say how to read or fit a series, so they mean nothing for a saved fit. */
+const NOT_FOR_SAVED = ['model', 'method', 'priors', 'fix', 'draws', 'proposal', 'mcmc', 'grid', 'y0', 'column', 'input', 'decimal', 'dateOrder'] as const;
+
+export class Session {
+  private notes: string[] = [];
+  private warnings: Warning[] = [];
+  readonly running: Pick<FitOptions, 'threads' | 'onProgress'>;
+
+  constructor(
+    private readonly file: string | undefined,
+    private readonly flags: Flags,
+  ) {
+    checkOutputs([file, flags.fit], [flags.out, flags.report]);
+    this.running = { threads: flags.threads, onProgress: showProgress };
+  }
+
+  /** The returns, and all the options for fitting them but the model. */
+  async read(bytes?: Buffer): Promise<{ returns: number[]; options: FitOptions }> {
+    const { flags } = this;
+    const { returns, dates, units, notes, warnings } = await readSeries(bytes ?? (await readInput(this.file)), readOptionsOf(flags));
+    this.notes = notes.slice(0, 1);
+    this.warnings = warnings;
+    note(notes[0]);
+    warn(warnings);
+    return { returns, options: { ...inferenceOptionsOf(flags), ...this.running, y0: flags.y0, dates, units } };
+  }
+
+  /** The input itself if it is a saved fit, or else a fit of it. */
+  async savedOrNewFit(): Promise<Fit> {
+    const bytes = await readInput(this.file);
+    if (!/^\s*\{\s*"(format|model)"\s*:/.test(decode(bytes.subarray(0, 256)))) {
+      const { returns, options } = await this.read(bytes);
+      return fit(returns, { ...options, model: this.flags.model });
+    }
+    const ignored = NOT_FOR_SAVED.filter((name) => this.flags[name] !== undefined);
+    if (ignored.length > 0) throw usageError(`The input is already a fit, so ${ignored.join(', ')} cannot apply. Leave that out, or pass the prices.`);
+    const { parseFit } = await import('../io/saved-fit.js');
+    return parseFit(decode(bytes), this.file ?? 'Standard input');
+  }
+
+  /**
+   * Writes any files, then prints the result: last, because its reader may leave early, and even
+   * if a file could not be written, so that it is not lost.
+   */
+  async finish(result: Reportable, tables: () => Table[], reported: () => Reportable[] | Promise<Reportable[]>): Promise<void> {
+    const { out, report, json, csv } = this.flags;
+    try {
+      if (out !== undefined && 'posterior' in result) {
+        await (await import('../io/saved-fit.js')).saveFit(out, result);
+        note(`Wrote ${out}.`);
+      }
+      if (report !== undefined) {
+        const { writeReport } = await import('../report/report.js');
+        const title = this.file && this.file !== '-' ? `Volatility report: ${basename(this.file)}` : undefined;
+        await writeReport(report, await reported(), { ...this.running, title, notes: this.notes, warnings: this.warnings });
+        note(`Wrote ${report}.`);
+      }
+    } finally {
+      if (json) await print(`${JSON.stringify(result)}\n`);
+      else await print(csv ? toCsv(result) : tables().map(tableText).join('\n'));
+      warn(result.warnings);
+    }
+  }
+}

@@ -1,0 +1,28 @@
+// The public interface. Whatever is exported here has to keep working.
+export { VolgridError, type ErrorCode, type Warning, type WarningCode } from './errors.js';
+export type { Grid } from './native/addon.js';
+export type { Progress } from './native/control.js';
+
+export type { ModelName, Parameters } from './model/models.js';
+export type { Priors } from './model/prior-specs.js';
+export { simulate, type SimulateOptions, type Simulation } from './model/simulate.js';
+
+export { fit } from './inference/fit.js';
+export { logLikelihood, type LikelihoodOptions } from './inference/likelihood.js';
+export type { FitOptions } from './inference/options.js';
+export type { Fit } from './inference/result.js';
+
+export { createFilter, type Filter, type FilterState } from './prediction/filter.js';
+export { forecast, type Forecast, type ForecastOptions } from './prediction/forecast.js';
+export { volatility, type Volatility } from './prediction/volatility.js';
+
+export { backtest, type Backtest, type BacktestOptions } from './checking/backtest.js';
+export { compare, type CompareOptions, type Comparison } from './checking/compare.js';
+export { study, type Study, type StudyOptions } from './checking/study.js';
+
+export { readSeries, type ReadOptions, type SeriesFile } from './io/read-series.js';
+export { loadFit, saveFit } from './io/saved-fit.js';
+
+export { createPool, type Pool, type PoolOptions } from './pool/pool.js';
+export { toCsv } from './report/csv.js';
+export { writeReport } from './report/report.js';

@@ -1,0 +1,86 @@
+// The report's page. All text passes through escape(), and all data through embed().
+import { readFile } from 'node:fs/promises';
+import { join } from 'node:path';
+import type { ChartSpec } from './browser/chart-spec.js';
+import type { Table } from './tables.js';
+import type { Verdict } from './verdict.js';
+
+function escape(text: string): string {
+  return text.replace(/[&<>"']/g, (character) => `&#${character.charCodeAt(0)};`);
+}
+
+/** Six digits are plenty for a line, and halve the page. The x values keep theirs, to stay distinct. */
+function embed({ lines, ...rest }: ChartSpec): string {
+  const rounded = lines.map((line) => ({ ...line, values: line.values.map((value) => value && Number(value.toPrecision(6))) }));
+  return JSON.stringify({ ...rest, lines: rounded }).replaceAll('<', '\\u003c');
+}
+
+const tags = (tag: string, texts: readonly string[]): string => texts.map((text) => `<${tag}>${escape(text)}</${tag}>`).join('');
+
+export function tableHtml({ title, header, rows, notes }: Table): string {
+  const body = rows.map((row) => `<tr>${tags('td', row)}</tr>`).join('\n');
+  return `${tags('h3', [title])}<div class="scroll"><table><thead><tr>${tags('th', header)}</tr></thead><tbody>${body}</tbody></table></div><div class="notes">${tags('p', notes)}</div>`;
+}
+
+export function chartHtml(spec: ChartSpec): string {
+  return `<figure role="img" aria-label="${escape(spec.title)}">${tags('figcaption', [spec.title])}<script type="application/json">${embed(spec)}</script></figure>`;
+}
+
+export function chartsHtml(specs: ChartSpec[]): string {
+  return specs.length > 0 ? `<div class="several">${specs.map(chartHtml).join('\n')}</div>` : '';
+}
+
+export function sectionHtml(heading: string, ...parts: string[]): string {
+  return parts.some(Boolean) ? `<section>${tags('h2', [heading])}${parts.join('\n')}</section>` : '';
+}
+
+function verdictHtml({ sound, headline, findings, warnings }: Verdict): string {
+  const listed = warnings.map(({ code, message }) => `<p class="warning">${tags('code', [code])} ${escape(message)}</p>`);
+  return `<section class="verdict ${sound ? 'sound' : 'doubtful'}">${tags('h2', [headline])}<ul>${tags('li', findings)}</ul>${listed.join('')}</section>`;
+}
+
+const STYLE = `
+body { font: 15px/1.5 system-ui, sans-serif; color: #1d2939; background: #fff; max-width: 1000px; margin: 0 auto; padding: 16px; overflow-wrap: anywhere }
+h1 { font-size: 1.6em; margin: .4em 0 0 } h2 { font-size: 1.2em; margin: 1.6em 0 .3em }
+h3, figcaption { font-size: .95em; font-weight: 600; margin: 1em 0 .3em }
+.notes { color: #475467; font-size: .87em; margin-top: .4em } .notes p { margin: 0 }
+.verdict { border-left: 5px solid #079455; background: #ecfdf3; padding: 12px 16px; margin-top: 1em }
+.verdict.doubtful { border-color: #dc6803; background: #fffaeb }
+.verdict h2, .verdict ul { margin: 0 } .verdict ul { padding-left: 1.2em }
+.warning { margin: .6em 0 0 } .warning code { font-weight: 700; color: #93370d }
+.scroll { overflow-x: auto } table { border-collapse: collapse; width: 100%; font-size: .93em; font-variant-numeric: tabular-nums }
+th, td { text-align: right; padding: 3px 8px; border-bottom: 1px solid #eaecf0; white-space: nowrap }
+th:first-child, td:first-child { text-align: left; position: sticky; left: 0; background: #fff }
+figure { margin: 0; min-width: 0; overflow: hidden; break-inside: avoid }
+.several { display: grid; grid-template-columns: repeat(auto-fill, minmax(280px, 1fr)); column-gap: 20px }
+.legend { display: flex; flex-wrap: wrap; justify-content: center; column-gap: 14px; font-size: .8em; color: #475467 }
+.legend i { display: inline-block; width: 16px; margin-right: 5px; vertical-align: middle; border-top: 2px solid }
+.legend .dashed { border-top-style: dashed } .legend .area { border-top-width: 10px }
+.legend .dots, .legend .marks { width: 0; border: 3px solid; border-radius: 50% }`;
+
+export async function pageHtml(title: string, notes: readonly string[], verdict: Verdict, sections: string[]): Promise<string> {
+  const [library, libraryStyle, draw] = await Promise.all(
+    [require.resolve('uplot/dist/uPlot.iife.min.js'), require.resolve('uplot/dist/uPlot.min.css'), join(__dirname, 'browser', 'draw.js')].map(
+      (path) => readFile(path, 'utf8'),
+    ),
+  );
+  return `<!doctype html>
+<html lang="en">
+<head>
+<meta charset="utf-8">
+<meta name="viewport" content="width=device-width, initial-scale=1">
+<meta http-equiv="Content-Security-Policy" content="default-src 'none'; script-src 'unsafe-inline'; style-src 'unsafe-inline'">
+${tags('title', [title])}
+<style>${libraryStyle}${STYLE}</style>
+</head>
+<body>
+${tags('h1', [title])}<div class="notes">${tags('p', notes)}</div>
+${verdictHtml(verdict)}
+${sections.join('\n')}
+<noscript>The charts need JavaScript.</noscript>
+<script>${library}</script>
+<script type="module">${draw}</script>
+</body>
+</html>
+`;
+}
