@@ -8,7 +8,7 @@ import { filled } from '../math/linear.js';
 import type { Model, Parameters } from '../model/models.js';
 import { sliceSeries, type Series } from '../model/series.js';
 import { partOf, quiet, runJob, type Control } from '../native/control.js';
-import { LIVE_RESOLUTION } from '../prediction/filter.js';
+import { EXTREME_RESIDUAL, LIVE_RESOLUTION } from '../prediction/filter.js';
 import { firstRemembered } from '../prediction/from-fit.js';
 import { riskOf, type Risk } from '../prediction/risk.js';
 
@@ -22,7 +22,7 @@ export interface BacktestDay {
   volatility: number;
   logDensity: number | null;
   pseudoResidual: number | null;
-  /** The return was too far out for its density to be computed in full. */
+  /** The return was far beyond what the model allows, and its density may be understated. */
   extreme: boolean;
   risk: (Risk & { violation: boolean })[];
 }
@@ -65,7 +65,7 @@ export async function forecastDays(
       volatility: out.volatility[day],
       logDensity: orNull(out.logDensity[day]),
       pseudoResidual: orNull(out.pseudoResidual[day]),
-      extreme: out.extreme[day] > 0,
+      extreme: out.extreme[day] > 0 || Math.abs(out.pseudoResidual[day]) > EXTREME_RESIDUAL,
       risk: levels.map((level, k) => {
         const quantile = out.quantiles[day * levels.length + k];
         return { ...riskOf(level, quantile, out.tailMeans[day * levels.length + k]), violation: y < quantile };

@@ -2,7 +2,6 @@
 import { VolgridError } from '../errors.js';
 import type { Matrix } from '../math/linear.js';
 import type { Draw } from '../model/models.js';
-import type { Screening } from '../model/screening.js';
 import { Frame } from './frame.js';
 import { firstRound, laterRounds, merit, type Plan, type Round, type Sample } from './importance.js';
 import { probeMarginals, type Marginal } from './marginals.js';
@@ -85,7 +84,9 @@ async function attempt(posterior: Posterior, search: Search, plan: Plan, escalat
     first = await sampleAround(posterior, search, plan);
   }
   const firstVerification = await accepted(posterior, first.sample);
-  if (!firstVerification) return undefined;
+  if (!first.sample || !firstVerification) return undefined;
+  // More draws cannot mend a likelihood that is itself in doubt.
+  if (!firstVerification.passed) return { sample: first.sample, rounds: 1, verification: firstVerification };
   const { sample, rounds } = await laterRounds(posterior, first, plan);
   const verification = sample === first.sample ? firstVerification : await accepted(posterior, sample);
   return sample && verification && { sample, rounds, verification };
@@ -93,7 +94,6 @@ async function attempt(posterior: Posterior, search: Search, plan: Plan, escalat
 
 export async function approximate(
   posterior: Posterior,
-  screening: Screening,
   plan: Plan,
   warm?: WarmStart,
 ): Promise<Approximation> {
@@ -106,7 +106,7 @@ export async function approximate(
   control.report('mode', 0);
   for (let level = firstLevel; level < FINEST_LEVEL; level++) {
     posterior.level = level;
-    const peak = search?.peak ?? (await findStart(posterior, screening));
+    const peak = search?.peak ?? (await findStart(posterior));
     if (!peak) continue;
     search ??= { peak };
     const found = await attempt(posterior, search, plan, level > firstLevel);

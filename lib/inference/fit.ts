@@ -39,15 +39,15 @@ export async function fitSeries(
   const priors = resolvePriors(model, settings.priors, scale);
   const space = new Space(model, priors, scale);
   const subject = { model, series, grid, centre: 2 * Math.log(scale) };
-  const posterior = new Posterior(subject, space, partOf(control, 0, mcmc ? START_OF_CHAINS : 1));
+  const posterior = new Posterior(subject, space, screening, partOf(control, 0, mcmc ? START_OF_CHAINS : 1));
 
-  const approximation = await approximate(posterior, screening, plan, warm);
+  const approximation = await approximate(posterior, plan, warm);
   const { sample, rounds, verification, warmStart } = approximation;
   const { gridError, warnings: gridWarnings } = await judgeGrid(posterior, verification);
   const exact =
     mcmc &&
     (await (await import('./mcmc/run.js')).runChains(
-      { posterior, approximation, priors, scale, settings: mcmc, seed: plan.seed },
+      { posterior, approximation, priors, settings: mcmc, seed: plan.seed },
       partOf(control, START_OF_CHAINS, 1),
     ));
 

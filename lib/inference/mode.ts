@@ -77,7 +77,7 @@ function newtonStep(axes: Matrix, { gradient, curvature }: Quadratic) {
 
 const scaled = (axes: Matrix, factor: number): Matrix => axes.map((row) => row.map((x) => x * factor));
 
-/** The best estimate of the mode and its axes. Importance weights judge whether it was good enough. */
+/** The best estimate of the mode and its axes. The weights judge whether it was good enough. */
 export async function findMode(posterior: Posterior, start: Peak): Promise<Peak> {
   let peak = start;
   let last: { point: Vector; value: number; step: Vector } | undefined;

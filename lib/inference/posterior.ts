@@ -1,15 +1,20 @@
 // The unnormalised posterior density, evaluated in batches.
 import type { Vector } from '../math/linear.js';
 import type { Draw } from '../model/models.js';
+import { tiesError, warned, type Screening } from '../model/screening.js';
 import type { Space } from '../model/space.js';
 import { quiet, type Control } from '../native/control.js';
 import { logLikelihoods, type Likelihoods, type Subject } from './likelihood.js';
+import { FIRST_DOUBLE_LEVEL } from './resolution.js';
 
 export interface Evaluated {
   draw: Draw;
   logLikelihood: number;
   logPosterior: number;
 }
+
+/** Several times what any market shows. */
+const RUNAWAY_SIGMA = 1.5;
 
 export class Posterior {
   /** The index into LEVELS at which likelihoods are computed. */
@@ -19,6 +24,7 @@ export class Posterior {
   constructor(
     readonly subject: Subject,
     readonly space: Space,
+    readonly screening: Screening,
     readonly control: Control,
   ) {}
 
@@ -35,6 +41,7 @@ export class Posterior {
       result.logLikelihood = values[i];
       result.logPosterior += values[i];
     });
+    this.refuseCollapse(possible.reduce((a, b) => (b.logPosterior > a.logPosterior ? b : a)).draw);
     return results;
   }
 
@@ -50,5 +57,14 @@ export class Posterior {
   ): Promise<Likelihoods> {
     this.evaluations += draws.length;
     return logLikelihoods(subject, draws, level, control);
+  }
+
+  /** The log variance can dive to meet many zeros, and gains from every widening of the grid. */
+  private refuseCollapse(best: Draw): void {
+    if (!warned(this.screening, 'MANY_ZEROS')) return;
+    const unexplained = this.level >= FIRST_DOUBLE_LEVEL && !warned(this.screening, 'EXTREME_RETURN');
+    if (best.sigma > RUNAWAY_SIGMA || unexplained) {
+      throw tiesError('The series has so many equal returns that the fit collapses onto them');
+    }
   }
 }

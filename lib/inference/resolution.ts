@@ -21,7 +21,7 @@ export const LEVELS: readonly Resolution[] = [
 export const FIRST_DOUBLE_LEVEL = LEVELS.findIndex(({ bits }) => bits === 64);
 export const FINEST_LEVEL = LEVELS.length - 1;
 
-/** An error of this size in the log likelihood moves no weight by more than 5%. */
+/** An error of this size in the log likelihood changes a weight by 5%. */
 export const GRID_TOLERANCE = 0.05;
 
 export function checkGrid(value: unknown): Grid {

@@ -2,9 +2,10 @@
 import { diagonal, type Matrix, type Vector } from '../math/linear.js';
 import { clamp, largest } from '../math/statistics.js';
 import { toDraw, type Draw, type ParameterName } from '../model/models.js';
-import type { Screening } from '../model/screening.js';
+import { warned, type Screening } from '../model/screening.js';
 import type { Space } from '../model/space.js';
 import type { Posterior } from './posterior.js';
+import { FINEST_LEVEL } from './resolution.js';
 
 /** A point, and a matrix whose columns are about one posterior SD long: covariance = A A'. */
 export interface Peak {
@@ -23,6 +24,16 @@ const DYNAMICS = [
   [0.8, 0.08],
   [0.7, 0.7],
 ];
+
+/** Tried only for a series with an extreme return, which nothing calmer may explain. */
+const WILD_DYNAMICS = [
+  [0.995, 0.3],
+  [0.85, 1],
+  [0.3, 2.2],
+];
+
+/** A start that a finer level changes by more than this would send the search astray. */
+const GROSS_ERROR = 20;
 
 /** E[log |N(0, 1)|] */
 const MEAN_LOG_NORMAL = -0.6352;
@@ -61,12 +72,14 @@ const TYPICAL_SDS: Record<ParameterName, number> = {
   rho: 8,
 };
 
-export async function findStart(posterior: Posterior, screening: Screening): Promise<Peak | undefined> {
-  const { space, subject } = posterior;
+/** Nothing if the posterior's level is too coarse to start at. */
+export async function findStart(posterior: Posterior): Promise<Peak | undefined> {
+  const { space, subject, screening } = posterior;
   const { tails } = space.model.family;
   const level = meanLogVariance(subject.series.returns, screening);
   const rhos = space.model.leverage ? [-0.55, 0] : [0];
-  const candidates = DYNAMICS.flatMap(([phi, sigma]) =>
+  const extreme = warned(screening, 'EXTREME_RETURN');
+  const candidates = [...DYNAMICS, ...(extreme ? WILD_DYNAMICS : [])].flatMap(([phi, sigma]) =>
     (tails?.starts ?? [0]).flatMap((nu) =>
       rhos.map((rho) => {
         const mu = level - (tails?.levelShift(nu) ?? 0);
@@ -77,8 +90,14 @@ export async function findStart(posterior: Posterior, screening: Screening): Pro
   const values = await posterior.logDensities(candidates);
   const best = largest(values);
   if (best === -Infinity) return undefined;
+  const point = candidates[values.indexOf(best)];
+  if (extreme && posterior.level < FINEST_LEVEL - 1) {
+    const { draw, logPrior } = space.unpack(point);
+    const [finer] = (await posterior.likelihoods([draw], posterior.level + 1)).values;
+    if (!(Math.abs(finer + logPrior - best) < GROSS_ERROR)) return undefined;
+  }
   const sds = space.priors.map(({ name, sd }) =>
     Math.min(sd, 1, TYPICAL_SDS[name] / Math.sqrt(screening.summary.observations)),
   );
-  return { point: candidates[values.indexOf(best)], axes: diagonal(sds) };
+  return { point, axes: diagonal(sds) };
 }

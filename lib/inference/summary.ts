@@ -96,7 +96,8 @@ function boundWarning({ parameters: { nu }, priors }: Pick<Fit, 'parameters' | '
     const message = `nu is against its lower bound of ${lower}: the tails are as heavy as the prior allows. Look for data errors, or lower the bound with priors: { nu: { lower } }.`;
     return [{ code: 'NU_AT_BOUND', message }];
   }
-  if (upper - nu.upper < 0.12 * span) {
+  // The prior thins out towards the bound, so even normal errors stop well short of it.
+  if (upper - nu.median < 0.37 * span && upper - nu.upper < 0.15 * span) {
     const message = `nu is against its upper bound of ${upper}: the errors may well be normal. Compare with the normal model, or raise the bound with priors: { nu: { upper } }.`;
     return [{ code: 'NU_AT_BOUND', message }];
   }

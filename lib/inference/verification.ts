@@ -1,6 +1,6 @@
 // Checks the likelihoods of a sample against a finer, wider grid.
 import type { Warning } from '../errors.js';
-import { ascendingOrder, largest, mean, systematicSample } from '../math/statistics.js';
+import { ascendingOrder, mean, systematicSample } from '../math/statistics.js';
 import { transitionSd, type Draw } from '../model/models.js';
 import type { Grid } from '../native/addon.js';
 import type { WeightedDraws } from './importance.js';
@@ -14,7 +14,7 @@ export interface Verification {
   atEstimate: number;
   /** What the finer grid adds to a log likelihood on average. It is added back to the criteria. */
   bias: number;
-  /** The most that a draw strays from that average. This is what distorts the weights. */
+  /** The SD of the draws about that average. This is what distorts the weights. */
   error: number;
   passed: boolean;
   visited: Grid;
@@ -32,7 +32,7 @@ export async function verify(posterior: Posterior, sample: WeightedDraws): Promi
   const { values, visited } = await posterior.likelihoods(checked, posterior.level + 1);
   const changes = chosen.map((index, k) => values[k + 1] - logLikelihoods[index]);
   const bias = mean(changes);
-  const error = largest(changes.map((change) => Math.abs(change - bias)));
+  const error = Math.sqrt(mean(changes.map((change) => (change - bias) ** 2)));
   const allowedBias = GRID_TOLERANCE + BIAS_PER_DAY * posterior.subject.series.returns.length;
   const passed = Math.abs(bias) <= allowedBias && error <= GRID_TOLERANCE;
   return { estimate, atEstimate: values[0], bias, error, passed, visited };

@@ -1,5 +1,5 @@
 // Looks a series over before it is fitted: refuses what cannot be, and warns of what is doubtful.
-import { VolgridError, type Warning } from '../errors.js';
+import { VolgridError, type Warning, type WarningCode } from '../errors.js';
 import { autocovariances, ljungBoxP } from '../math/statistics.js';
 import {
   locationAndScale,
@@ -17,8 +17,9 @@ const SHORT_SERIES = 250;
 /** Holidays filled with the last price give 4% zeros, which a fit survives. */
 const MANY_TIES = 0.05;
 const MOSTLY_TIES = 0.5;
-/** Stale prices for this long drag the log variance down without end. */
+/** Stale prices drag the log variance down; after the second many, without end. */
 const LONG_RUN = 10;
+const ENDLESS_RUN = 25;
 /** As a share of the scale: past this, rounding is a large part of a quiet day's variance. */
 const COARSE_TICK = 0.25;
 /** In recent typical moves. The 1987 crash is about 13. */
@@ -48,31 +49,26 @@ function longestRun(values: Float64Array): { value: number; length: number } {
   return longest;
 }
 
+const TIES_REMEDY = 'Drop the days without trading, mark them as missing (NaN), or use a lower frequency.';
+
+/** Equal returns can be fitted exactly by a volatility near zero, so the likelihood has no bound. */
+export function tiesError(cause: string): VolgridError {
+  return new VolgridError('DEGENERATE_SERIES', `${cause}, so its volatility cannot be estimated. ${TIES_REMEDY}`);
+}
+
 function screenTies(observed: Float64Array, sorted: Float64Array): Warning[] {
   const commonest = longestRun(sorted);
   const share = commonest.length / sorted.length;
-  if (share >= MOSTLY_TIES) {
-    const cause =
-      share === 1
-        ? `The series is constant: every return is ${commonest.value}`
-        : `${percent(share)} of the returns are exactly ${commonest.value}`;
-    throw new VolgridError(
-      'DEGENERATE_SERIES',
-      `${cause}, so its volatility cannot be estimated. Drop the days without trading, or use a lower frequency.`,
-    );
-  }
   const run = longestRun(observed);
+  const often = `${percent(share)} of the series is exactly ${commonest.value}`;
+  const inARow = `The series has ${run.length} returns in a row of exactly ${run.value}`;
+  if (run.length === observed.length) throw tiesError(`The series is constant: every return is ${run.value}`);
+  if (share >= MOSTLY_TIES) throw tiesError(often);
+  if (run.length >= ENDLESS_RUN) throw tiesError(inARow);
   const many = commonest.value === 0 && commonest.length > 3 && share > MANY_TIES;
   if (!many && run.length < LONG_RUN) return [];
-  const cause = many
-    ? `${percent(share)} of the returns are exactly 0`
-    : `${run.length} returns in a row are exactly ${run.value}`;
-  return [
-    {
-      code: 'MANY_ZEROS',
-      message: `${cause}, which the model reads as very low volatility. Drop the days without trading, or mark them as missing (NaN).`,
-    },
-  ];
+  const message = `${many ? often : inARow}, which the model reads as very low volatility. ${TIES_REMEDY}`;
+  return [{ code: 'MANY_ZEROS', message }];
 }
 
 function screenTick(sorted: Float64Array, scale: number): Warning[] {
@@ -148,6 +144,10 @@ function clusteringP(observed: Float64Array, location: number, scale: number): n
   // Capped, so that one outlier cannot hide the clustering of all the rest.
   for (let i = 0; i < sizes.length; i++) sizes[i] = Math.min(Math.abs(observed[i] - location), 5 * scale);
   return ljungBoxP(sizes, 10);
+}
+
+export function warned({ warnings }: Screening, code: WarningCode): boolean {
+  return warnings.some((warning) => warning.code === code);
 }
 
 export function screenSeries(series: Series): Screening {

@@ -59,10 +59,13 @@ export interface FilterOptions {
   y0?: number;
 }
 
+/** A right model gives a pseudo-residual beyond this once in a billion days. */
+export const EXTREME_RESIDUAL = 6.1;
+
 export function extremeWarning(subject: string): Warning {
   return {
     code: 'EXTREME_RETURN',
-    message: `${subject} far beyond what the model allows, so the density is understated and the volatility takes some days to catch up. Check the data; if it is right, refit with t or slash errors.`,
+    message: `${subject} far beyond what the model allows, so the forecasts of the next days are doubtful. Check the data; if it is right, refit, with t or slash errors.`,
   };
 }
 
@@ -83,7 +86,7 @@ function wrap(model: Model, parameters: Parameters, native: NativeFilter): Filte
         pseudoResidual: step[1],
         logVariance: step[2],
         volatility: step[3],
-        warnings: step[4] ? [extremeWarning(`The return ${y} is`)] : [],
+        warnings: step[4] || Math.abs(step[1]) > EXTREME_RESIDUAL ? [extremeWarning(`The return ${y} is`)] : [],
       };
     },
     valueAtRisk: (level) => -native.quantile(checkLevel(level)),

@@ -48,7 +48,9 @@ h3, figcaption { font-size: .95em; font-weight: 600; margin: 1em 0 .3em }
 .verdict.doubtful { border-color: #dc6803; background: #fffaeb }
 .verdict h2, .verdict ul { margin: 0 } .verdict ul { padding-left: 1.2em }
 .warning { margin: .6em 0 0 } .warning code { font-weight: 700; color: #93370d }
-.scroll { overflow-x: auto } table { border-collapse: collapse; width: 100%; font-size: .93em; font-variant-numeric: tabular-nums }
+.scroll { overflow-x: auto; background: linear-gradient(to left, #fff 40%, #fff0) right / 48px 100% no-repeat local,
+  linear-gradient(to left, #0005, #0000) right / 16px 100% no-repeat scroll }
+table { border-collapse: collapse; width: 100%; font-size: .93em; font-variant-numeric: tabular-nums }
 th, td { text-align: right; padding: 3px 8px; border-bottom: 1px solid #eaecf0; white-space: nowrap }
 th:first-child, td:first-child { text-align: left; position: sticky; left: 0; background: #fff }
 figure { margin: 0; min-width: 0; overflow: hidden; break-inside: avoid }

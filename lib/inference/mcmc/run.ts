@@ -27,7 +27,6 @@ export interface ChainsRequest {
   /** It places the starts and shapes the proposals. The chains' target owes nothing to it. */
   approximation: Approximation;
   priors: ByParameter<PriorSpec>;
-  scale: number;
   settings: McmcSettings;
   seed: number;
 }
@@ -121,9 +120,10 @@ function convergenceWarnings({ parameters, acceptance }: McmcDiagnostics): Warni
 const evenWeights = (count: number): number[] => filled(count, () => 1 / count);
 
 export async function runChains(request: ChainsRequest, control: Control): Promise<Chains> {
-  const { posterior, priors, scale, settings } = request;
+  const { posterior, priors, settings } = request;
   const { space, subject, level } = posterior;
   const { returns, y0 } = subject.series;
+  const { scale } = posterior.screening;
   const guide = await guideFrom(request, control);
   const progress = filled(settings.chains, () => 0);
   const chains = await mapConcurrently(progress, control.threads, control.signal, (_, index, signal) => {
