@@ -74,6 +74,7 @@ function findHeaders(above: Rows, width: number, dateColumn: number | undefined)
   const nearest = above.findLastIndex((row) => !row.every((cell) => /^[-=_:+ ]*$/.test(cell)));
   for (let index = nearest; index >= 0; index--) {
     const row = above[index];
+    if (isBlank(row) && headers.every((header) => filledWidth(header) < Math.min(2, width))) continue;
     if (isBlank(row) || (headers.length > 0 && (width === 1 || row.length !== headers[0].length))) break;
     if (row.length === 1 && width > 2) break;
     // R leaves out the name of the column of row names.
@@ -102,6 +103,16 @@ function checkWidths({ rows, rowNumbers, headers, width }: Table): void {
   throw badFile(
     `Row ${rowNumbers[wide]} has ${filledWidth(rows[wide])} cells where ${allowed} are expected, so the columns cannot be told apart. If its numbers hold commas, quote them or export with semicolons.`,
   );
+}
+
+/** Reading on without them would take a file that is newest first for oldest first. */
+function refuseUnreadDates(sample: Rows, names: string[]): void {
+  const likeDate = (cell = ''): boolean => /\d\D+\d/.test(cell) && !isNumber(cell) && !isTimeOfDay(cell);
+  const column = names.findIndex(
+    (name, index) => (index === 0 || DATE.test(name)) && sample.filter((row) => likeDate(row[index])).length > sample.length / 2,
+  );
+  if (column < 0) return;
+  throw badFile(`Dates such as ${describe(sample[0][column])} are not understood, so the order of the rows is unknown. Write them as 2024-01-31.`);
 }
 
 export function findTable(all: Rows): Table {
@@ -146,9 +157,6 @@ export function findTable(all: Rows): Table {
     table.skipped++;
   });
   checkWidths(table);
-  const unread = dates ? -1 : names.findIndex((name, column) => /\b(date|datum|fecha|timestamp)\b/.test(name) && sample.some((row) => /\d\D+\d/.test(row[column] ?? '')));
-  if (unread >= 0) {
-    throw badFile(`Dates such as ${describe(table.rows[0][unread])} are not understood, so the order of the rows is unknown. Write them as 2024-01-31.`);
-  }
+  if (!dates) refuseUnreadDates(sample, names);
   return table;
 }

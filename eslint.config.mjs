@@ -1,0 +1,25 @@
+import js from '@eslint/js';
+import { defineConfig } from 'eslint/config';
+import globals from 'globals';
+import typescript from 'typescript-eslint';
+
+// Imports point one way: a folder of lib/ may use only those before it.
+const LAYERS = ['native', 'math', 'workers', 'model', 'inference', 'prediction', 'checking', 'io', 'pool', 'report', 'cli'];
+
+export default defineConfig(
+  { ignores: ['dist', 'build', 'build-dev'] },
+  js.configs.recommended,
+  { languageOptions: { globals: globals.node } },
+  { files: ['test/report/**'], languageOptions: { globals: globals.browser } },
+  {
+    files: ['lib/**/*.ts'],
+    extends: [typescript.configs.recommendedTypeChecked],
+    languageOptions: { parserOptions: { projectService: true } },
+  },
+  LAYERS.slice(0, -1).map((layer, index) => ({
+    files: [`lib/${layer}/**`],
+    rules: {
+      'no-restricted-imports': ['error', { patterns: LAYERS.slice(index + 1).map((later) => `**/${later}/*`) }],
+    },
+  })),
+);

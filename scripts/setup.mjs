@@ -1,0 +1,70 @@
+// Makes a checkout ready: system packages, npm packages, the addon and the TypeScript.
+// It does only what is missing or out of date. An argument names the task to be ready for.
+import { existsSync, readdirSync, rmSync, statSync, utimesSync } from 'node:fs';
+import { join } from 'node:path';
+import { findChromium } from './chromium.mjs';
+import { BUILD_NEEDS, gypOptions, ON_MAC, packagesOf, ROOT, run, tool, works } from './system.mjs';
+
+const cmake = tool('cmake', 'cmake', 'cmake');
+
+/** @type {Record<string, import('./system.mjs').Need[]>} */
+const TASK_NEEDS = {
+  test: [
+    tool('redis-server', 'redis-server', 'redis'),
+    { name: 'Chromium', present: () => findChromium() !== undefined, apt: 'chromium', brew: 'google-chrome' },
+  ],
+  lint: [cmake, tool('clang-format', 'clang-format', 'clang-format'), tool('clang-tidy', 'clang-tidy', 'llvm')],
+  sanitize: [cmake],
+};
+
+/** All talk goes to standard error, which leaves standard output to the task. */
+const say = console.error;
+/** @type {import('node:child_process').SpawnSyncOptions} */
+const TO_STDERR = { stdio: ['inherit', 2, 2] };
+
+function installSystemPackages() {
+  const missing = [...BUILD_NEEDS, ...(TASK_NEEDS[process.argv[2]] ?? [])].filter((need) => !need.present());
+  if (missing.length === 0) return;
+  const names = missing.map(({ name }) => name).join(', ');
+  if (!works(ON_MAC ? 'brew' : 'apt-get', '--version')) {
+    say(`Missing: ${names}. There is no apt or Homebrew here, so install them by hand and try again.`);
+    process.exit(1);
+  }
+  const packages = packagesOf(missing, ON_MAC ? 'brew' : 'apt');
+  const apt = [...(process.getuid?.() === 0 ? [] : ['sudo']), 'env', 'DEBIAN_FRONTEND=noninteractive', 'apt-get', '-qq'];
+  const commands = ON_MAC
+    ? [['brew', 'install', ...packages]]
+    : [[...apt, 'update'], [...apt, 'install', '-y', '--no-install-recommends', ...packages]];
+  say(`Missing: ${names}. Installing with:\n${commands.map((words) => `  ${words.join(' ')}`).join('\n')}`);
+  for (const [command, ...args] of commands) run(command, args, TO_STDERR);
+}
+
+/** @type {(path: string) => number} */
+function lastChange(path) {
+  const stats = statSync(join(ROOT, path), { throwIfNoEntry: false });
+  if (!stats?.isDirectory()) return stats?.mtimeMs ?? 0;
+  return Math.max(stats.mtimeMs, ...readdirSync(join(ROOT, path)).map((name) => lastChange(join(path, name))));
+}
+
+/** @type {(product: string, sources: string[]) => boolean} */
+const isStale = (product, sources) => !existsSync(join(ROOT, product)) || sources.some((source) => lastChange(source) > lastChange(product));
+
+installSystemPackages();
+
+if (isStale('node_modules/.package-lock.json', ['package-lock.json'])) {
+  say('Installing the npm packages...');
+  run('npm', ['ci', '--ignore-scripts', '--include=dev', '--no-audit', '--no-fund', '--loglevel=error'], TO_STDERR);
+}
+
+const ADDON = 'build/Release/volgrid.node';
+if (isStale(ADDON, ['native', 'binding.gyp'])) {
+  say('Building the addon (about half a minute)...');
+  run(join(ROOT, 'node_modules/.bin/node-gyp'), ['configure', 'build', ...gypOptions()], { stdio: 'pipe' });
+  utimesSync(join(ROOT, ADDON), new Date(), new Date());
+}
+
+if (isStale('dist/report/browser/draw.js', ['lib', 'tsconfig.json'])) {
+  say('Compiling the TypeScript...');
+  rmSync(join(ROOT, 'dist'), { recursive: true, force: true });
+  run('npm', ['run', '--silent', 'compile'], TO_STDERR);
+}
