@@ -32,6 +32,7 @@ export type WarningCode =
   | 'NO_CLUSTERING'
   | 'PHI_NEAR_ONE'
   | 'NU_AT_BOUND'
+  | 'MULTIPLE_MODES'
   | 'HIGH_PARETO_K'
   | 'LOW_ESS'
   | 'GRID_TOO_COARSE'

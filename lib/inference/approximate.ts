@@ -5,10 +5,10 @@ import type { Draw } from '../model/models.js';
 import { Frame } from './frame.js';
 import { firstRound, laterRounds, merit, type Plan, type Round, type Sample } from './importance.js';
 import { probeMarginals, type Marginal } from './marginals.js';
-import { findMode } from './mode.js';
+import { findMode, type Mode } from './mode.js';
 import type { Posterior } from './posterior.js';
 import { FINEST_LEVEL } from './resolution.js';
-import { findStart, type Peak } from './start.js';
+import { findStarts, type Peak } from './start.js';
 import { verify, type Verification } from './verification.js';
 
 /** What one fit can tell the next on a similar series. */
@@ -19,11 +19,17 @@ export interface WarmStart {
   level: number;
 }
 
+export interface OtherMode {
+  draw: Draw;
+  share: number;
+}
+
 export interface Approximation {
   sample: Sample;
   rounds: number;
   verification: Verification;
   warmStart: WarmStart;
+  otherMode: OtherMode | undefined;
 }
 
 /** With every parameter fixed, the posterior is a single point. */
@@ -43,8 +49,9 @@ async function onlyPoint(posterior: Posterior): Promise<Sample | undefined> {
 /** A small sample shows cheaply that a level is still too coarse. */
 const TRIAL_DRAWS = 32;
 
-interface Search {
-  peak: Peak;
+interface Search extends Mode {
+  /** Further starts, until the mode has been searched for. */
+  rivals?: Peak[];
   marginals?: Marginal[];
 }
 
@@ -60,7 +67,7 @@ async function accepted(posterior: Posterior, sample: Sample | undefined): Promi
   return verification.passed || lastResort ? verification : undefined;
 }
 
-type Attempt = Omit<Approximation, 'warmStart'> | undefined;
+type Attempt = Omit<Approximation, 'warmStart' | 'otherMode'> | undefined;
 
 /** Everything at the posterior's present level. It moves `search` on, even if the level fails. */
 async function attempt(posterior: Posterior, search: Search, plan: Plan, escalated: boolean): Promise<Attempt> {
@@ -72,7 +79,7 @@ async function attempt(posterior: Posterior, search: Search, plan: Plan, escalat
   // A series that has gained a day or two is usually served by the proposal it had.
   let first = search.marginals && !escalated ? await sampleAround(posterior, search, plan) : undefined;
   if (!first || merit(first.sample, plan) < 1) {
-    search.peak = await findMode(posterior, search.peak);
+    Object.assign(search, await findMode(posterior, [search.peak, ...(search.rivals?.splice(0) ?? [])]));
     posterior.control.report('mode', 0.2);
     if (escalated) {
       const trial = await sampleAround(posterior, { peak: search.peak }, { ...plan, draws: TRIAL_DRAWS });
@@ -106,13 +113,16 @@ export async function approximate(
   control.report('mode', 0);
   for (let level = firstLevel; level < FINEST_LEVEL; level++) {
     posterior.level = level;
-    const peak = search?.peak ?? (await findStart(posterior));
-    if (!peak) continue;
-    search ??= { peak };
+    if (!search) {
+      const [peak, ...rivals]: Peak[] = await findStarts(posterior);
+      if (!peak) continue;
+      search = { peak, rivals };
+    }
     const found = await attempt(posterior, search, plan, level > firstLevel);
     if (!found) continue;
     const mode = space.unpack(search.peak.point).draw;
-    return { ...found, warmStart: { mode, axes: search.peak.axes, marginals: search.marginals, level } };
+    const otherMode = search.other && { draw: space.unpack(search.other.point).draw, share: search.other.share };
+    return { ...found, otherMode, warmStart: { mode, axes: search.peak.axes, marginals: search.marginals, level } };
   }
   const remedy = posterior.subject.grid
     ? 'The grid does not reach the log variance of these returns: leave out the grid option.'

@@ -13,6 +13,7 @@ import type { Fit } from './result.js';
 import {
   criteriaOf,
   LEAST_ESS,
+  modeWarning,
   posteriorWarnings,
   scaleWarning,
   summariseParameter,
@@ -88,6 +89,7 @@ export async function fitSeries(
       ...screening.warnings,
       ...(baseOf(settings.priors) === 'paper' ? scaleWarning(scale) : []),
       ...gridWarnings,
+      ...modeWarning(approximation.otherMode),
       ...(space.size > 0 ? weightWarnings(sample, leastEss, exact ? 'the marginal likelihood' : 'the posterior') : []),
       ...(exact?.warnings ?? []),
       ...posteriorWarnings({ parameters, priors }, screening),

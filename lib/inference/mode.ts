@@ -4,8 +4,12 @@
 import {
   addScaled,
   apply,
+  cholesky,
   dot,
   filled,
+  gram,
+  logDiagonal,
+  solveLower,
   matrixOf,
   symmetricEigen,
   transpose,
@@ -78,7 +82,7 @@ function newtonStep(axes: Matrix, { gradient, curvature }: Quadratic) {
 const scaled = (axes: Matrix, factor: number): Matrix => axes.map((row) => row.map((x) => x * factor));
 
 /** The best estimate of the mode and its axes. The weights judge whether it was good enough. */
-export async function findMode(posterior: Posterior, start: Peak): Promise<Peak> {
+async function climb(posterior: Posterior, start: Peak): Promise<Peak> {
   let peak = start;
   let last: { point: Vector; value: number; step: Vector } | undefined;
   let stalls = 0;
@@ -106,4 +110,28 @@ export async function findMode(posterior: Posterior, start: Peak): Promise<Peak>
     }
   }
   return { point: last?.point ?? peak.point, axes: peak.axes };
+}
+
+/** In SDs. Closer than this, two searches have found the same mode. */
+const DISTINCT_MODES = 4;
+
+export interface Mode {
+  peak: Peak;
+  /** Another mode, with its share of the two modes' probability by Laplace's approximation. */
+  other?: { point: Vector; share: number };
+}
+
+export async function findMode(posterior: Posterior, starts: Peak[]): Promise<Mode> {
+  const peaks: Peak[] = [];
+  for (const start of starts) peaks.push(await climb(posterior, start));
+  if (peaks.length === 1) return { peak: peaks[0] };
+  const heights = await posterior.logDensities(peaks.map(({ point }) => point));
+  const lowers = peaks.map(({ axes }) => cholesky(gram(axes)));
+  const gap = addScaled(peaks[0].point, -1, peaks[1].point);
+  if (lowers.some((lower) => Math.hypot(...solveLower(lower, gap)) < DISTINCT_MODES)) {
+    return { peak: peaks[heights[1] > heights[0] + 1 ? 1 : 0] };
+  }
+  const logOdds = heights[1] + logDiagonal(lowers[1]) - heights[0] - logDiagonal(lowers[0]);
+  const [peak, lesser] = logOdds > 0 ? peaks.reverse() : peaks;
+  return { peak, other: { point: lesser.point, share: 1 / (1 + Math.exp(Math.abs(logOdds))) } };
 }

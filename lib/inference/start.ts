@@ -13,20 +13,29 @@ export interface Peak {
   axes: Matrix;
 }
 
-/** phi and sigma, from a calm index to a series with almost no memory. */
-const DYNAMICS = [
+/** phi and sigma. Unlike ones slow the vector that they share, so only the likely are tried. */
+const PERSISTENT = [
   [0.98, 0.1],
-  [0.98, 0.15],
-  [0.98, 0.2],
+  [0.985, 0.14],
   [0.995, 0.12],
-  [0.95, 0.28],
-  [0.97, 0.5],
-  [0.8, 0.08],
-  [0.7, 0.7],
+  [0.96, 0.16],
+  [0.98, 0.2],
+  [0.93, 0.25],
+  [0.97, 0.28],
+  [0.9, 0.4],
 ];
 
+/** Tried unless the clustering is beyond doubt. */
+const FLEETING = [
+  [0.8, 0.08],
+  [0.7, 0.7],
+  [0.2, 0.6],
+  [-0.5, 0.7],
+];
+const CERTAIN_CLUSTERING = 1e-30;
+
 /** Tried only for a series with an extreme return, which nothing calmer may explain. */
-const WILD_DYNAMICS = [
+const WILD = [
   [0.995, 0.3],
   [0.85, 1],
   [0.3, 2.2],
@@ -72,14 +81,24 @@ const TYPICAL_SDS: Record<ParameterName, number> = {
   rho: 8,
 };
 
-/** Nothing if the posterior's level is too coarse to start at. */
-export async function findStart(posterior: Posterior): Promise<Peak | undefined> {
+/** Starts on either side of this sigma may lead to different modes. */
+const LARGE_SIGMA = 0.3;
+/** Starts are rough, so one this far below the best may still climb as high. */
+const RIVAL_GAP = 30;
+
+/**
+ * The best start, and then any rival: weak clustering can be explained by heavy tails, or by a
+ * volatility that moves fast. None if the posterior's level is too coarse to start at.
+ */
+export async function findStarts(posterior: Posterior): Promise<Peak[]> {
   const { space, subject, screening } = posterior;
   const { tails } = space.model.family;
   const level = meanLogVariance(subject.series.returns, screening);
   const rhos = space.model.leverage ? [-0.55, 0] : [0];
   const extreme = warned(screening, 'EXTREME_RETURN');
-  const candidates = [...DYNAMICS, ...(extreme ? WILD_DYNAMICS : [])].flatMap(([phi, sigma]) =>
+  const weak = screening.clusteringP > CERTAIN_CLUSTERING;
+  const dynamics = [...PERSISTENT, ...(weak ? FLEETING : []), ...(extreme ? WILD : [])];
+  const candidates = dynamics.flatMap(([phi, sigma]) =>
     (tails?.starts ?? [0]).flatMap((nu) =>
       rhos.map((rho) => {
         const mu = level - (tails?.levelShift(nu) ?? 0);
@@ -89,15 +108,18 @@ export async function findStart(posterior: Posterior): Promise<Peak | undefined>
   );
   const values = await posterior.logDensities(candidates);
   const best = largest(values);
-  if (best === -Infinity) return undefined;
+  if (best === -Infinity) return [];
   const point = candidates[values.indexOf(best)];
   if (extreme && posterior.level < FINEST_LEVEL - 1) {
     const { draw, logPrior } = space.unpack(point);
     const [finer] = (await posterior.likelihoods([draw], posterior.level + 1)).values;
-    if (!(Math.abs(finer + logPrior - best) < GROSS_ERROR)) return undefined;
+    if (!(Math.abs(finer + logPrior - best) < GROSS_ERROR)) return [];
   }
   const sds = space.priors.map(({ name, sd }) =>
     Math.min(sd, 1, TYPICAL_SDS[name] / Math.sqrt(screening.summary.observations)),
   );
-  return { point, axes: diagonal(sds) };
+  const isFast = (candidate: Vector): boolean => space.valueAt(candidate, 'sigma') > LARGE_SIGMA;
+  const bestRival = largest(values.filter((_, i) => isFast(candidates[i]) !== isFast(point)));
+  const rivals = weak && bestRival > best - RIVAL_GAP ? [candidates[values.indexOf(bestRival)]] : [];
+  return [point, ...rivals].map((start) => ({ point: start, axes: diagonal(sds) }));
 }

@@ -6,6 +6,7 @@ import type { Screening } from '../model/screening.js';
 import { boundsOf } from '../model/priors.js';
 import type { Transform } from '../model/transforms.js';
 import { addon } from '../native/addon.js';
+import type { OtherMode } from './approximate.js';
 import type { Sample, WeightedDraws } from './importance.js';
 import { effectiveSize, HIGHEST_SAFE_K } from './pareto.js';
 import type { Criteria, Fit, ParameterSummary } from './result.js';
@@ -81,6 +82,20 @@ export function weightWarnings({ ess, paretoK }: Sample, leastEss: number, affec
     });
   }
   return warnings;
+}
+
+/** A second mode with less than this moves no interval by much. */
+const NOTABLE_SHARE = 0.02;
+
+export function modeWarning(other: OtherMode | undefined): Warning[] {
+  if (!other || !(other.share > NOTABLE_SHARE)) return [];
+  const { phi, sigma } = other.draw;
+  return [
+    {
+      code: 'MULTIPLE_MODES',
+      message: `The posterior has a second mode, near phi ${phi.toFixed(2)} and sigma ${sigma.toPrecision(2)}, with roughly ${(100 * other.share).toFixed(0)}% of the probability, which the result may leave out. Use priors that rule one out, or a longer series.`,
+    },
+  ];
 }
 
 /** A half-life of about a year: longer than most samples can tell from no reversion at all. */

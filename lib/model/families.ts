@@ -74,7 +74,7 @@ export const FAMILIES: Record<FamilyName, Family> = {
       range: { lowest: 0.1, highest: HIGHEST_NU },
       prior: BOUNDED_PRIOR,
       example: 10,
-      starts: [13, 5],
+      starts: [14, 6.5],
       levelShift: (nu) => 1 / nu,
       heaviness: (nu) => 1 / nu,
       momentLimit: (nu) => nu,

@@ -88,7 +88,7 @@ interface Addon extends JobStarters {
   simulate(
     request: ModelRequest & { length: number; y0: number; seed: number },
   ): Record<'returns' | 'logVariance', Float64Array>;
-  errorCurve(request: ModelRequest & { curve: Curve; z: Float64Array }): Float64Array;
+  errorCurve(request: ModelRequest & { curve: Curve; z: Float64Array; core?: true }): Float64Array;
   Filter: new (request: FilterRequest) => NativeFilter;
   multiplyAdd(request: { simd: string; rounds: number }): number;
   logGamma(x: number): number;

@@ -58,6 +58,21 @@ double exactCurve(const Family& family, Curve curve, double z, double nu) {
                                       : family.normalScore(z, nu);
 }
 
+double Blend::at(double z) const {
+  const double x = z + kPieceOffset;
+  const int octave = std::ilogb(x);
+  const double width = std::ldexp(1.0, octave - kPieceBits);
+  const int widths = static_cast<int>(x / width);
+  const int piece = ((octave - kLowestOctave - 1) * (1 << kPieceBits)) + widths;
+  const double along = x - widths * width;
+  double sum = 0;
+  for (int node = 0; node < kBlendedNodes; ++node) {
+    const auto& c = (*nodes[node])[piece];
+    sum += weights[node] * (((c[3] * along + c[2]) * along + c[1]) * along + c[0]);
+  }
+  return sum;
+}
+
 Blend blendFor(const Family& family, Curve curve, double nu) {
   const double position = kNodesPerUnitLogNu * std::log(nu - family.nuPole);
   const int first = static_cast<int>(std::floor(position)) - (kBlendedNodes / 2 - 1);

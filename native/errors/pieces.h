@@ -29,6 +29,9 @@ using Pieces = std::array<std::array<double, 4>, kPieces>;
 struct Blend {
   std::array<const Pieces*, kBlendedNodes> nodes;
   std::array<double, kBlendedNodes> weights;
+
+  // For z from 0 to kLargestTabulated.
+  double at(double z) const;
 };
 
 Blend blendFor(const Family& family, Curve curve, double nu);

@@ -13,14 +13,40 @@ class CurveTable {
       : family_(family), curve_(curve) {
     if (!wanted || !family.hasNu) return;
     cubics_.grow(std::size_t{4} * kPieces);
+    core_.grow(kCoreTerms);
+    hasCore_ = true;
     for (int lane = 0; lane < kLanes<V>; ++lane) {
       nu_[lane] = draws[lane].nu;
       hasCusp_ |= nu_[lane] < family.cuspBelow;
-      fill(lane, blendFor(family, curve, nu_[lane]));
+      const Blend blend = blendFor(family, curve, nu_[lane]);
+      fill(lane, blend);
+      if (hasCore_) fillCore(lane, fitCore(blend, curve));
     }
   }
 
   bool hasCusp() const { return hasCusp_; }
+  bool hasCore() const { return hasCore_; }
+
+  // Calls take(state, z, polynomial) for each state. Right only while |z| <= kCoreLimit.
+  template <class Standardised, class Take>
+  __attribute__((always_inline)) void forEachInCore(Window states, const Standardised& zOf,
+                                                    const Take& take) const {
+    V c[kCoreTerms];  // NOLINT(modernize-avoid-c-arrays): a local copy can stay in registers
+    for (int k = 0; k < kCoreTerms; ++k) c[k] = core_[k];
+    for (int state = states.begin; state < states.end; ++state) {
+      const V z = zOf(state);
+      const V u = z * z * static_cast<Real<V>>(2 / (kCoreLimit * kCoreLimit)) - 1;
+      // Even and odd powers apart, for two short chains in place of one long one.
+      const V squared = u * u;
+      V even = c[kCoreTerms - 2];
+      V odd = c[kCoreTerms - 1];
+      for (int k = kCoreTerms - 4; k >= 0; k -= 2) {
+        even = even * squared + c[k];
+        odd = odd * squared + c[k + 1];
+      }
+      take(state, z, even + odd * u);
+    }
+  }
 
   // Where each lane's z falls: the row of its piece, and the distance along it.
   struct Place {
@@ -91,6 +117,13 @@ class CurveTable {
     }
   }
 
+  void fillCore(int lane, const std::optional<Core>& core) {
+    hasCore_ = core.has_value();
+    for (int k = 0; core && k < kCoreTerms; ++k) {
+      reinterpret_cast<Real<V>*>(&core_[k])[lane] = static_cast<Real<V>>((*core)[k]);
+    }
+  }
+
   // One load for each lane's cubic and a transpose: far cheaper than four gathers.
   __attribute__((always_inline)) Cubic load(const decltype(Place::rows)& rows) const {
 #if defined(__x86_64__)
@@ -150,8 +183,10 @@ class CurveTable {
   const Family& family_;
   Curve curve_;
   bool hasCusp_ = false;
+  bool hasCore_ = false;
   std::array<double, kLanes<V>> nu_{};
   Buffer<V> cubics_;
+  Buffer<V> core_;
 };
 
 }  // namespace volgrid

@@ -69,34 +69,68 @@ class Emission {
     return residual * inverseScale_[state] - feedback_[state];
   }
 
+  // Each of the next three writes log2 densities and any scores, and returns the largest |z|.
   // Separate short loops let the processor overlap more states than one long one.
-  V weighQuickly(V residual, Window window, const V* predicted, V* weights, V& largestSeen) {
+  V fromFormula(V residual, Window states, V* log2Densities) {
     V* const scores = scores_.data();
     V largest{};
-    if (tabulated_) {
-      places_.grow(window.size());
-      auto* const places = places_.data();
-      for (int state = window.begin; state < window.end; ++state) {
-        const V size = magnitude(standardised(residual, state));
-        largest = maximum(largest, size);
-        CurveTable<V>::locate(size, places[state - window.begin]);
-      }
-      for (int state = window.begin; state < window.end; ++state) {
-        weights[state] = densities_.tabulated(places[state - window.begin]);
-      }
-      for (int state = window.begin; leverage_ && state < window.end; ++state) {
-        scores[state] = withSignOf(normalScores_.tabulated(places[state - window.begin]),
-                                   standardised(residual, state));
-      }
-    } else {
-      for (int state = window.begin; state < window.end; ++state) {
-        const V z = standardised(residual, state);
-        largest = maximum(largest, magnitude(z));
-        weights[state] = CurveTable<V>::normalLog2Density(z);
-        if (leverage_) scores[state] = z;
-      }
+    for (int state = states.begin; state < states.end; ++state) {
+      const V z = standardised(residual, state);
+      largest = maximum(largest, magnitude(z));
+      log2Densities[state] = CurveTable<V>::normalLog2Density(z);
+      if (leverage_) scores[state] = z;
     }
-    largestSeen = largest;
+    return largest;
+  }
+
+  V fromCore(V residual, Window states, V* log2Densities) {
+    V* const scores = scores_.data();
+    V largest{};
+    const auto zOf = [&](int state) { return standardised(residual, state); };
+    densities_.forEachInCore(states, zOf, [&](int state, V z, V value) {
+      largest = maximum(largest, magnitude(z));
+      log2Densities[state] = value;
+    });
+    if (leverage_) {
+      normalScores_.forEachInCore(states, zOf, [&](int state, V z, V ratio) { scores[state] = z * ratio; });
+    }
+    return largest;
+  }
+
+  V fromPieces(V residual, Window states, V* log2Densities) {
+    V* const scores = scores_.data();
+    V largest{};
+    places_.grow(states.size());
+    auto* const places = places_.data();
+    for (int state = states.begin; state < states.end; ++state) {
+      const V size = magnitude(standardised(residual, state));
+      largest = maximum(largest, size);
+      CurveTable<V>::locate(size, places[state - states.begin]);
+    }
+    for (int state = states.begin; state < states.end; ++state) {
+      log2Densities[state] = densities_.tabulated(places[state - states.begin]);
+    }
+    for (int state = states.begin; leverage_ && state < states.end; ++state) {
+      scores[state] = withSignOf(normalScores_.tabulated(places[state - states.begin]),
+                                 standardised(residual, state));
+    }
+    return largest;
+  }
+
+  V fillLog2Densities(V residual, Window window, V* log2Densities) {
+    if (!tabulated_) return fromFormula(residual, window, log2Densities);
+    if (densities_.hasCore() && (!leverage_ || normalScores_.hasCore())) {
+      // |z| falls as the state rises, unless beta2 turns it round.
+      const V limit = broadcast<V>(kCoreLimit);
+      int first = window.begin;
+      while (first < window.end && anyAbove(magnitude(standardised(residual, first)), limit)) ++first;
+      if (!anyAbove(fromCore(residual, {first, window.end}, log2Densities), limit)) window.end = first;
+    }
+    return fromPieces(residual, window, log2Densities);
+  }
+
+  V weighQuickly(V residual, Window window, const V* predicted, V* weights, V& largestSeen) {
+    largestSeen = fillLog2Densities(residual, window, weights);
     V total{};
     for (int state = window.begin; state < window.end; ++state) {
       weights[state] = exp2Of(weights[state]) * (predicted[state] * inverseScale_[state]);

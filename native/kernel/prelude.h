@@ -19,6 +19,7 @@
 #include <immintrin.h>
 #endif
 
+#include "../errors/core.h"
 #include "../errors/pieces.h"
 #include "../model.h"
 #include "../parallel.h"

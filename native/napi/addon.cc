@@ -61,14 +61,12 @@ Napi::Value simulate(Call info) {
                                  request.integer("length", 1, 1 << 24), request.y0(), request.seed()));
 }
 
-// One of a family's functions at each z. The first three are exact, the last two use the pieces.
+// One of a family's functions at each z. Those named "fast" are the kernel's stand-ins.
 Napi::Value errorCurve(Call info) {
   const Request request(info[0]);
   const Family& family = request.family();
   const Parameters p = request.draws().front();
   const std::string name = request.text("curve");
-  const CurveTable<double> densities(family, Curve::kLog2Density, &p, name == "fastLogDensity");
-  const CurveTable<double> scores(family, Curve::kNormalScore, &p, name == "fastNormalScore");
   std::vector<double> values = request.numbers("z");
   const auto mapped = [&](const auto& curve) {
     for (double& z : values) z = std::isnan(requireReturn(z)) ? z : curve(std::abs(z));
@@ -77,9 +75,18 @@ Napi::Value errorCurve(Call info) {
   if (name == "logDensity") return mapped([&](double z) { return family.logDensity(z, p.nu); });
   if (name == "logTail") return mapped([&](double z) { return family.logTail(z, p.nu); });
   if (name == "tailMoment") return mapped([&](double z) { return family.tailMoment(z, p.nu); });
-  if (name == "fastLogDensity") return mapped([&](double z) { return kLn2 * densities.at(z); });
-  if (name == "fastNormalScore") return mapped([&](double z) { return scores.at(z); });
-  throw std::invalid_argument("unknown curve " + name);
+  const bool density = name == "fastLogDensity";
+  if (!density && name != "fastNormalScore") throw std::invalid_argument("unknown curve " + name);
+  const CurveTable<double> table(family, density ? Curve::kLog2Density : Curve::kNormalScore, &p);
+  const bool useCore = table.hasCore() && request.has("core");
+  return mapped([&](double z) {
+    double value = table.at(z);
+    if (useCore && z <= kCoreLimit) {
+      table.forEachInCore({0, 1}, [z](int /*state*/) { return z; },
+                          [&](int /*state*/, double /*z*/, double core) { value = density ? core : z * core; });
+    }
+    return density ? kLn2 * value : value;
+  });
 }
 
 class LiveFilter : public Napi::ObjectWrap<LiveFilter> {

@@ -1,7 +1,7 @@
 // The output of a batch: one line for each series, which is also the record of what is done.
 import { createHash } from 'node:crypto';
 import { appendFile, readFile } from 'node:fs/promises';
-import { parse } from 'csv-parse/sync';
+import Papa from 'papaparse';
 import type { Failure, Warning } from '../../errors.js';
 import type { Fit } from '../../inference/result.js';
 import { fileError, writeAtomically } from '../../io/files.js';
@@ -78,7 +78,10 @@ export function csvFormat(model: Model): Format {
   return {
     header: csvLine(names),
     line: (entry) => csvLine(Object.values(cellsOf(entry))),
-    read: (line) => parse<object>(line, { columns: names })[0],
+    read(line) {
+      const [cells] = Papa.parse<string[]>(line, { delimiter: ',' }).data;
+      return { key: cells[names.indexOf('key')], status: cells[names.indexOf('status')] };
+    },
   };
 }
 

@@ -5,6 +5,7 @@ import { describe } from '../../validate.js';
 import { PREFERENCES, wordsOf } from './names.js';
 import { isMissing, isNumber } from './numbers.js';
 import { ambiguous, badFile } from './refusals.js';
+import type { Rows } from './rows.js';
 import { sampleOf, type Table } from './table.js';
 
 /** Its header cells from the top down, or nothing if it has none. */
@@ -36,7 +37,9 @@ export function valueColumns(table: Table): number[] {
   const widest = Math.max(table.width, table.headers.at(0)?.length ?? 0);
   return filled(widest, (column) => column).filter((column) => {
     if (table.dates?.columns.includes(column) === true || isCounter(table, column)) return false;
-    const cells = sampleOf(table.rows.map((row) => row[column] ?? '').filter((cell) => !isMissing(cell)));
+    const presentIn = (rows: Rows): string[] => rows.map((row) => row[column] ?? '').filter((cell) => !isMissing(cell));
+    const some = presentIn(sampleOf(table.rows));
+    const cells = some.length > 0 ? some : presentIn(table.rows);
     return cells.length === 0 ? nameOf(table, column) !== '' : cells.filter(isNumber).length >= cells.length / 2;
   });
 }

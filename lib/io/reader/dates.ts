@@ -16,6 +16,8 @@ export interface Stamp {
 }
 
 const DAY = 86_400_000;
+/** A two-digit year further ahead than this is of the last century. */
+const LATEST_SHORT_YEAR = (new Date().getUTCFullYear() % 100) + 5;
 const YMD: DateOrder[] = ['ymd'];
 const DMY: DateOrder[] = ['dmy'];
 const YEAR_LAST: DateOrder[] = ['dmy', 'mdy'];
@@ -73,7 +75,7 @@ function fromInstant(milliseconds: number): Stamp {
 export function writtenDate(cell: string): Stamp | undefined {
   const iso = ISO.exec(cell);
   if (iso) return { fields: [Number(iso[1]), Number(iso[2]), Number(iso[3])], orders: YMD, time: 0, offset: 0 };
-  if (cell.length > 80) return undefined;
+  if (cell.length > 80 || /^-?\d*\.?\d*$/.test(cell)) return undefined;
   const { rest, time, offset } = splitTime(cell.normalize('NFKC'));
   const calendar = calendarOf(rest) ?? (rest === cell ? undefined : compactDate(rest));
   return calendar && { ...calendar, time, offset };
@@ -110,10 +112,12 @@ export function numericSpelling(cells: readonly string[]): DateSpelling | undefi
 export function dayOf({ fields, orders }: Stamp, order: DateOrder): number {
   const used = orders.length === 1 ? orders[0] : order;
   if (!orders.includes(used)) return NaN;
-  const [year, month, day] = ['y', 'm', 'd'].map((letter) => fields[used.indexOf(letter)]);
-  const latest = (new Date().getUTCFullYear() % 100) + 5;
-  const instant = Date.UTC(year >= 100 ? year : year + (year <= latest ? 2000 : 1900), month - 1, day);
-  return month >= 1 && month <= 12 && new Date(instant).getUTCDate() === day ? instant : NaN;
+  const year = fields[used.indexOf('y')];
+  const month = fields[used.indexOf('m')];
+  const day = fields[used.indexOf('d')];
+  const fullYear = year >= 100 ? year : year + (year <= LATEST_SHORT_YEAR ? 2000 : 1900);
+  const instant = Date.UTC(fullYear, month - 1, day);
+  return month >= 1 && month <= 12 && day >= 1 && instant < Date.UTC(fullYear, month, 1) ? instant : NaN;
 }
 
 /** Days that go against the run of the rest. */

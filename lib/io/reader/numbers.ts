@@ -64,7 +64,7 @@ function jumps(values: number[]): number {
  * way, as 1.234 can, the other numbers in the file decide, and failing that the column's own path.
  */
 export function findDecimal(cells: readonly string[], others: () => string[], name: string): Decimal {
-  const lean = leanToPoint(cells.length > 5000 ? cells.slice(0, 5000) : cells) || leanToPoint(cells);
+  const lean = leanToPoint(cells.slice(0, 200)) || leanToPoint(cells);
   if (lean !== 0) return lean > 0 ? '.' : ',';
   const point = cells.map((cell) => parseNumber(cell, '.'));
   const comma = cells.map((cell) => parseNumber(cell, ','));

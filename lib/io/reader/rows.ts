@@ -1,11 +1,13 @@
 // From text to rows of cells: CSV with any common separator, or JSON.
 import { setImmediate } from 'node:timers/promises';
-import { parse, type Options } from 'csv-parse/sync';
-import { messageOf } from '../../errors.js';
+import { getHeapStatistics } from 'node:v8';
+import Papa from 'papaparse';
+import { VolgridError } from '../../errors.js';
+import { LIMITS } from '../../limits.js';
 import { isTimeOfDay, numericSpelling, writtenDate } from './dates.js';
 import { jsonRows } from './json.js';
 import { isMissing, isNumber, type Decimal } from './numbers.js';
-import { ambiguous, badFile } from './refusals.js';
+import { ambiguous } from './refusals.js';
 
 /** Row n of the file is at index n - 1. Cells are trimmed. */
 export type Rows = string[][];
@@ -15,7 +17,7 @@ const SPACES = ' ';
 const NONE = '\0';
 /** On a tie, the earlier wins. */
 const SEPARATORS = ['\t', ';', '|', NONE, ',', SPACES];
-const SAMPLE_LINES = 60;
+const SAMPLE_LINES = 40;
 /** Characters to parse between turns of the event loop. */
 const CHUNK = 1 << 16;
 
@@ -26,9 +28,15 @@ function clean(cell: string): string {
 }
 
 function split(text: string, separator: string): Rows {
-  const options: Options = { delimiter: separator, record_delimiter: '\n', relax_quotes: true, relax_column_count: true, ltrim: separator !== '\t' && separator !== SPACES };
-  const source = separator === SPACES ? text.replace(/^[ \t]+|[ \t]+$/gm, '').replace(/[ \t]+/g, ' ') : text;
-  return parse(source, options).map((row) => row.map(clean));
+  let source = text.endsWith('\n') ? text.slice(0, -1) : text;
+  if (separator === SPACES) source = source.replace(/[ \t]+/g, ' ').replace(/^ | $/gm, '');
+  // A quote only opens a cell if it comes first.
+  else if (source.includes(' "')) source = source.replace(/(^|[,;|\t]) +"/gm, '$1"');
+  const parse = (part: string) => Papa.parse<string[]>(part, { delimiter: separator, newline: '\n' });
+  const { data, errors } = parse(source);
+  // Line by line, a stray quote spoils its own row and not all that follow.
+  const rows = errors.length > 0 ? source.split('\n').map((line) => parse(line).data[0] ?? []) : data;
+  return rows.map((row) => row.map(clean));
 }
 
 function isValue(cell: string): boolean {
@@ -47,21 +55,11 @@ function fitOf(rows: Rows): number {
   return understood / Math.max(1, all);
 }
 
-function splitLeniently(lines: string[], separator: string): Rows {
-  return lines.flatMap((line) => {
-    try {
-      return split(line, separator);
-    } catch {
-      return [[line]];
-    }
-  });
-}
-
 /** "1185,88" is one number or two. */
 function commaSeparates(lines: string[], sample: Rows, decimal: Decimal | undefined): boolean {
   const firstValue = lines.findIndex((line) => isNumber(clean(line)));
   if (decimal === ',') return false;
-  if (firstValue > 0) return splitLeniently([lines[firstValue - 1]], ',')[0].length > 1;
+  if (firstValue > 0) return split(lines[firstValue - 1], ',')[0].length > 1;
   const firsts = sample.map(([first]) => first);
   if (firsts.every((first) => first.length >= 8) && numericSpelling(firsts)) return true;
   // Groups of exactly three digits before a point are thousands.
@@ -77,7 +75,7 @@ function findSeparator(text: string, decimal: Decimal | undefined): string {
   const sample = lines.slice(from, from + SAMPLE_LINES);
   const present = SEPARATORS.filter((separator) => separator === NONE || sample.some((line) => line.includes(separator)));
   const trials = present.map((separator) => {
-    const rows = splitLeniently(sample, separator);
+    const rows = sample.flatMap((line) => split(line, separator));
     return { separator, rows, fit: fitOf(rows) };
   });
   const best = Math.max(...trials.map(({ fit }) => fit));
@@ -99,8 +97,27 @@ function chunkEnd(text: string, start: number): number {
   return end;
 }
 
+/** With room for headers and footers. */
+const MOST_ROWS = LIMITS.returns + 1000;
+/** What the later steps take, beyond the cells themselves. */
+const BYTES_PER_ROW = 500;
+const BYTES_PER_JSON_CHARACTER = 30;
+
+/** Running out of heap would end the whole process. */
+function requireMemory(bytes: number): void {
+  const { used_heap_size: used, heap_size_limit: limit } = getHeapStatistics();
+  if (used + bytes < 0.8 * limit) return;
+  throw new VolgridError(
+    'LIMIT_EXCEEDED',
+    "The file is too large for this process's memory. Keep only the columns and rows that you need, or raise Node's --max-old-space-size.",
+  );
+}
+
 export async function toRows(raw: string, decimal: Decimal | undefined): Promise<Rows> {
-  if (/^\s*(\{|\[\s*([-\d"{[\]]|null))/.test(raw)) return jsonRows(raw);
+  if (/^\s*(\{|\[\s*([-\d"{[\]]|null))/.test(raw)) {
+    if (raw.length > CHUNK) requireMemory(BYTES_PER_JSON_CHARACTER * raw.length);
+    return jsonRows(raw);
+  }
   const text = raw.replace(/\r+\n|\r/g, '\n');
   const declared = /^"?sep=(.)"?\n/i.exec(text);
   const separator = declared?.[1] ?? findSeparator(text, decimal);
@@ -108,12 +125,11 @@ export async function toRows(raw: string, decimal: Decimal | undefined): Promise
   for (let start = 0, end; start < text.length; start = end) {
     if (start > 0) await setImmediate();
     end = chunkEnd(text, start);
-    try {
-      for (const row of split(text.slice(start, end), separator)) rows.push(row);
-    } catch (error) {
-      const cause = messageOf(error).split(':')[0].toLowerCase();
-      throw badFile(`The file is not valid CSV after row ${rows.length} (${cause}). Look for a stray quotation mark.`);
+    for (const row of split(text.slice(start, end), separator)) rows.push(row);
+    if (rows.length > MOST_ROWS) {
+      throw new VolgridError('LIMIT_EXCEEDED', `The file has over ${LIMITS.returns} rows, which is the limit. Use a part of it.`);
     }
+    if (start > 0) requireMemory(BYTES_PER_ROW * rows.length);
   }
   if (declared) rows[0] = [];
   return rows;

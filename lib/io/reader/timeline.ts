@@ -19,6 +19,13 @@ export interface Timeline {
 
 const ORDER_IN_WORDS = { dmy: 'day first', mdy: 'month first', ymd: 'year first' };
 
+/** Several times quicker than toISOString. */
+function isoDay(instant: number): string {
+  const date = new Date(instant);
+  const padded = (part: number): string => (part < 10 ? `0${part}` : `${part}`);
+  return `${date.getUTCFullYear()}-${padded(date.getUTCMonth() + 1)}-${padded(date.getUTCDate())}`;
+}
+
 export function findTimeline({ rows, rowNumbers, dates }: Table, givenOrder: DateOrder | undefined): Timeline {
   if (!dates) {
     const order = filled(rows.length, (index) => index);
@@ -41,7 +48,7 @@ export function findTimeline({ rows, rowNumbers, dates }: Table, givenOrder: Dat
   // A stray second row for a day is a repeat, not a change of frequency.
   const intraday = distinctDays < 0.75 * days.length && stamps.some(({ time }) => time !== stamps[0].time);
   const labels = days.map((day, row) =>
-    intraday ? new Date(instants[row]).toISOString().replace('.000Z', 'Z') : new Date(day).toISOString().slice(0, 10),
+    intraday ? new Date(instants[row]).toISOString().replace('.000Z', 'Z') : isoDay(day),
   );
   const repeat = order.findIndex((row, k) => k > 0 && labels[row] === labels[order[k - 1]]);
   if (repeat > 0) {
