@@ -4,7 +4,19 @@ import globals from 'globals';
 import typescript from 'typescript-eslint';
 
 // Imports point one way: a folder of lib/ may use only those before it.
-const LAYERS = ['native', 'math', 'workers', 'model', 'inference', 'prediction', 'checking', 'io', 'pool', 'report', 'cli'];
+const LAYERS = [
+  'native',
+  'math',
+  'workers',
+  'model',
+  'inference',
+  'prediction',
+  'checking',
+  'io',
+  'pool',
+  'report',
+  'cli',
+];
 
 export default defineConfig(
   { ignores: ['dist', 'build', 'build-dev'] },
@@ -19,7 +31,10 @@ export default defineConfig(
   LAYERS.slice(0, -1).map((layer, index) => ({
     files: [`lib/${layer}/**`],
     rules: {
-      'no-restricted-imports': ['error', { patterns: LAYERS.slice(index + 1).map((later) => `**/${later}/*`) }],
+      'no-restricted-imports': [
+        'error',
+        { patterns: LAYERS.slice(index + 1).map((later) => `**/${later}/*`) },
+      ],
     },
   })),
 );

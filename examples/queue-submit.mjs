@@ -3,7 +3,10 @@
 import { Queue, QueueEvents } from 'bullmq';
 import { readSeries } from 'volgrid';
 
-const connection = { host: process.env.REDIS_HOST ?? '127.0.0.1', port: Number(process.env.REDIS_PORT ?? 6379) };
+const connection = {
+  host: process.env.REDIS_HOST ?? '127.0.0.1',
+  port: Number(process.env.REDIS_PORT ?? 6379),
+};
 const queue = new Queue('volgrid', { connection });
 const events = new QueueEvents('volgrid', { connection });
 await events.waitUntilReady();
@@ -12,8 +15,14 @@ await events.waitUntilReady();
 async function submit(file) {
   try {
     const { returns } = await readSeries(file);
-    const job = await queue.add('fit', { returns, options: { model: 'svm-t' } }, { attempts: 3, removeOnComplete: { age: 3600 } });
-    const { estimate, warnings } = /** @type {import('volgrid').Fit} */ (await job.waitUntilFinished(events));
+    const job = await queue.add(
+      'fit',
+      { returns, options: { model: 'svm-t' } },
+      { attempts: 3, removeOnComplete: { age: 3600 } },
+    );
+    const { estimate, warnings } = /** @type {import('volgrid').Fit} */ (
+      await job.waitUntilFinished(events)
+    );
     console.log(JSON.stringify({ file, estimate, warnings }));
   } catch (error) {
     console.error(`${file}: ${error}`);

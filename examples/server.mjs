@@ -7,21 +7,52 @@ import Fastify from 'fastify';
 import { createPool, VolgridError } from 'volgrid';
 
 /** @type {Partial<Record<import('volgrid').ErrorCode, number>>} */
-const STATUS = { QUEUE_FULL: 503, POOL_CLOSED: 503, WORKER_DIED: 503, TIMEOUT: 504, ABORTED: 499, ADDON_NOT_LOADED: 500, INTERNAL: 500 };
+const STATUS = {
+  QUEUE_FULL: 503,
+  POOL_CLOSED: 503,
+  WORKER_DIED: 503,
+  TIMEOUT: 504,
+  ABORTED: 499,
+  ADDON_NOT_LOADED: 500,
+  INTERNAL: 500,
+};
 
 /** @type {(properties: object, more?: object) => object} */
-const object = (properties, more = {}) => ({ type: 'object', properties, additionalProperties: false, ...more });
+const object = (properties, more = {}) => ({
+  type: 'object',
+  properties,
+  additionalProperties: false,
+  ...more,
+});
 
 // The schemas bound the work that a request can ask for. volgrid checks the rest.
 const returns = { type: 'array', items: { type: ['number', 'null'] }, maxItems: 100_000 };
 const model = { type: 'string' };
 const seed = { type: 'integer' };
 const FIT_BODY = object(
-  { returns, options: object({ model, seed, priors: {}, draws: { type: 'integer', maximum: 8192 }, dates: { type: 'array' } }) },
+  {
+    returns,
+    options: object({
+      model,
+      seed,
+      priors: {},
+      draws: { type: 'integer', maximum: 8192 },
+      dates: { type: 'array' },
+    }),
+  },
   { required: ['returns'] },
 );
 const FORECAST_BODY = object(
-  { fit: { type: 'object' }, returns, model, options: object({ seed, horizon: { type: 'integer', maximum: 250 }, levels: { type: 'array' } }) },
+  {
+    fit: { type: 'object' },
+    returns,
+    model,
+    options: object({
+      seed,
+      horizon: { type: 'integer', maximum: 250 },
+      levels: { type: 'array' },
+    }),
+  },
   { oneOf: [{ required: ['fit'] }, { required: ['returns'] }] },
 );
 
@@ -64,7 +95,8 @@ export function buildServer({ bodyLimit = 4 * 2 ** 20, ...poolOptions } = {}) {
     /** @typedef {{ fit?: import('volgrid').Fit, returns: (number | null)[], model?: import('volgrid').ModelName, options?: object }} Body */
     const body = /** @type {Body} */ (request.body);
     const signal = whileConnected(reply);
-    const fit = body.fit ?? (await pool.fit(withMissing(body.returns), { model: body.model, signal }));
+    const fit =
+      body.fit ?? (await pool.fit(withMissing(body.returns), { model: body.model, signal }));
     return pool.forecast(fit, { ...body.options, signal });
   });
   return app;
@@ -72,7 +104,10 @@ export function buildServer({ bodyLimit = 4 * 2 ** 20, ...poolOptions } = {}) {
 
 if (process.argv[1] === fileURLToPath(import.meta.url)) {
   const app = buildServer();
-  const address = await app.listen({ host: process.env.HOST ?? '127.0.0.1', port: Number(process.env.PORT ?? 3000) });
+  const address = await app.listen({
+    host: process.env.HOST ?? '127.0.0.1',
+    port: Number(process.env.PORT ?? 3000),
+  });
   console.log(`Listening on ${address}`);
   for (const signal of ['SIGINT', 'SIGTERM']) process.once(signal, () => void app.close());
 }

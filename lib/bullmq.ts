@@ -23,7 +23,11 @@ const PROGRESS_STEP = 0.1;
  * @example
  * new Worker('volgrid', processJob, { connection, concurrency: 4 });
  */
-export async function processJob(job: Job<JobData>, _token?: string, signal?: AbortSignal): Promise<Fit | Backtest> {
+export async function processJob(
+  job: Job<JobData>,
+  _token?: string,
+  signal?: AbortSignal,
+): Promise<Fit | Backtest> {
   let reported = 0;
   const onProgress = (progress: Progress): void => {
     if (progress.fraction < reported + PROGRESS_STEP) return;
@@ -35,8 +39,12 @@ export async function processJob(job: Job<JobData>, _token?: string, signal?: Ab
     const call = { fit, backtest }[checkChoice("the job's name", job.name, ['fit', 'backtest'])];
     const { returns, options = {} } = checkKeys("the job's data", job.data, ['returns', 'options']);
     if (!isRecord(options)) throw invalid("the job's options", 'an object', options);
-    if (!Array.isArray(returns)) throw invalid('returns', 'a plain array of numbers', returns, 'INVALID_SERIES');
-    return await call(returns.map((y: number | null) => y ?? NaN), { ...options, signal, onProgress });
+    if (!Array.isArray(returns))
+      throw invalid('returns', 'a plain array of numbers', returns, 'INVALID_SERIES');
+    return await call(
+      returns.map((y: number | null) => y ?? NaN),
+      { ...options, signal, onProgress },
+    );
   } catch (cause) {
     const { code, message } = toFailure(cause);
     const reason = `${code}: ${message}`;

@@ -77,7 +77,8 @@ double denseLogLikelihood(const Problem& problem, const Parameters& p, const Wor
 }  // namespace
 
 Columns denseLogLikelihoods(const Problem& problem, const Work& work) {
-  if (problem.setting.grid.automatic()) throw std::invalid_argument("the dense method needs a grid");
+  if (problem.setting.grid.automatic())
+    throw std::invalid_argument("the dense method needs a grid");
   std::vector<double> values(problem.draws.size());
   work.forEach(static_cast<int>(values.size()), [&](int draw) {
     [[maybe_unused]] const FlushDenormals flush;

@@ -33,7 +33,8 @@ class Scheduler {
     for (;;) {
       if (queue_.empty()) {
         idle_.push_back(&wake);
-        wake.wait(lock, [&] { return std::find(idle_.begin(), idle_.end(), &wake) == idle_.end(); });
+        wake.wait(lock,
+                  [&] { return std::find(idle_.begin(), idle_.end(), &wake) == idle_.end(); });
         continue;
       }
       Job job = std::move(queue_.front());

@@ -23,7 +23,9 @@ const source = process.argv.includes('--git') ? `git+${pathToFileURL(ROOT).href}
 inFolder('npm', 'install', '--no-audit', '--no-fund', source);
 
 const prices = join(ROOT, 'node_modules/vega-datasets/data/sp500-2000.csv');
-const printed = JSON.parse(inFolder('npx', 'volgrid', 'fit', prices, '--json', '--report', 'report.html'));
+const printed = JSON.parse(
+  inFolder('npx', 'volgrid', 'fit', prices, '--json', '--report', 'report.html'),
+);
 assert(printed.parameters.phi.mean > 0.97 && printed.parameters.phi.mean < 0.99);
 assert.match(readFileSync(join(folder, 'report.html'), 'utf8'), /Every check passed/);
 

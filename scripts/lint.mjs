@@ -20,11 +20,13 @@ const commands = [
   ['npx', 'tsc', '--noEmit', '-p', 'lib/report/browser'],
   ['npx', 'tsc', '-p', 'scripts'],
   ['clang-format', '--dry-run', '--Werror', ...native],
-  ...native.filter((file) => file.endsWith('.cc')).map((file) => ['clang-tidy', '--quiet', '-p', DATABASE, file]),
+  ...native
+    .filter((file) => file.endsWith('.cc'))
+    .map((file) => ['clang-tidy', '--quiet', '-p', DATABASE, file]),
 ];
 
 async function work() {
-  for (let next; (next = commands.shift()); ) {
+  for (let next; (next = commands.shift());) {
     try {
       await promisify(execFile)(next[0], next.slice(1), { cwd: ROOT, maxBuffer: 2 ** 28 });
     } catch (error) {

@@ -3,12 +3,19 @@ import { join } from 'node:path';
 import { ROOT, run } from './system.mjs';
 
 const OUT = 'build-dev/sanitize';
-run('npx', ['cmake-js', 'build', '--out', OUT, '--CDVOLGRID_SANITIZE=ON', '--log-level', 'error'], { stdio: 'pipe' });
+run('npx', ['cmake-js', 'build', '--out', OUT, '--CDVOLGRID_SANITIZE=ON', '--log-level', 'error'], {
+  stdio: 'pipe',
+});
 
 /** @type {(name: string) => string} */
 const library = (name) => run('c++', [`-print-file-name=${name}`], { stdio: 'pipe' }).trim();
 
-const TESTS = ['test/native', 'test/prediction/paths', 'test/prediction/filter', 'test/prediction/forecast'];
+const TESTS = [
+  'test/native',
+  'test/prediction/paths',
+  'test/prediction/filter',
+  'test/prediction/forecast',
+];
 run('npx', ['vitest', 'run', ...TESTS], {
   env: {
     ...process.env,

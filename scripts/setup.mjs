@@ -11,9 +11,18 @@ const cmake = tool('cmake', 'cmake', 'cmake');
 const TASK_NEEDS = {
   test: [
     tool('redis-server', 'redis-server', 'redis'),
-    { name: 'Chromium', present: () => findChromium() !== undefined, apt: 'chromium', brew: 'google-chrome' },
+    {
+      name: 'Chromium',
+      present: () => findChromium() !== undefined,
+      apt: 'chromium',
+      brew: 'google-chrome',
+    },
   ],
-  lint: [cmake, tool('clang-format', 'clang-format', 'clang-format'), tool('clang-tidy', 'clang-tidy', 'llvm')],
+  lint: [
+    cmake,
+    tool('clang-format', 'clang-format', 'clang-format'),
+    tool('clang-tidy', 'clang-tidy', 'llvm'),
+  ],
   sanitize: [cmake],
 };
 
@@ -23,19 +32,34 @@ const say = console.error;
 const TO_STDERR = { stdio: ['inherit', 2, 2] };
 
 function installSystemPackages() {
-  const missing = [...BUILD_NEEDS, ...(TASK_NEEDS[process.argv[2]] ?? [])].filter((need) => !need.present());
+  const missing = [...BUILD_NEEDS, ...(TASK_NEEDS[process.argv[2]] ?? [])].filter(
+    (need) => !need.present(),
+  );
   if (missing.length === 0) return;
   const names = missing.map(({ name }) => name).join(', ');
   if (!works(ON_MAC ? 'brew' : 'apt-get', '--version')) {
-    say(`Missing: ${names}. There is no apt or Homebrew here, so install them by hand and try again.`);
+    say(
+      `Missing: ${names}. There is no apt or Homebrew here, so install them by hand and try again.`,
+    );
     process.exit(1);
   }
   const packages = packagesOf(missing, ON_MAC ? 'brew' : 'apt');
-  const apt = [...(process.getuid?.() === 0 ? [] : ['sudo']), 'env', 'DEBIAN_FRONTEND=noninteractive', 'apt-get', '-qq'];
+  const apt = [
+    ...(process.getuid?.() === 0 ? [] : ['sudo']),
+    'env',
+    'DEBIAN_FRONTEND=noninteractive',
+    'apt-get',
+    '-qq',
+  ];
   const commands = ON_MAC
     ? [['brew', 'install', ...packages]]
-    : [[...apt, 'update'], [...apt, 'install', '-y', '--no-install-recommends', ...packages]];
-  say(`Missing: ${names}. Installing with:\n${commands.map((words) => `  ${words.join(' ')}`).join('\n')}`);
+    : [
+        [...apt, 'update'],
+        [...apt, 'install', '-y', '--no-install-recommends', ...packages],
+      ];
+  say(
+    `Missing: ${names}. Installing with:\n${commands.map((words) => `  ${words.join(' ')}`).join('\n')}`,
+  );
   for (const [command, ...args] of commands) run(command, args, TO_STDERR);
 }
 
@@ -43,23 +67,34 @@ function installSystemPackages() {
 function lastChange(path) {
   const stats = statSync(join(ROOT, path), { throwIfNoEntry: false });
   if (!stats?.isDirectory()) return stats?.mtimeMs ?? 0;
-  return Math.max(stats.mtimeMs, ...readdirSync(join(ROOT, path)).map((name) => lastChange(join(path, name))));
+  return Math.max(
+    stats.mtimeMs,
+    ...readdirSync(join(ROOT, path)).map((name) => lastChange(join(path, name))),
+  );
 }
 
 /** @type {(product: string, sources: string[]) => boolean} */
-const isStale = (product, sources) => !existsSync(join(ROOT, product)) || sources.some((source) => lastChange(source) > lastChange(product));
+const isStale = (product, sources) =>
+  !existsSync(join(ROOT, product)) ||
+  sources.some((source) => lastChange(source) > lastChange(product));
 
 installSystemPackages();
 
 if (isStale('node_modules/.package-lock.json', ['package-lock.json'])) {
   say('Installing the npm packages...');
-  run('npm', ['ci', '--ignore-scripts', '--include=dev', '--no-audit', '--no-fund', '--loglevel=error'], TO_STDERR);
+  run(
+    'npm',
+    ['ci', '--ignore-scripts', '--include=dev', '--no-audit', '--no-fund', '--loglevel=error'],
+    TO_STDERR,
+  );
 }
 
 const ADDON = 'build/Release/volgrid.node';
 if (isStale(ADDON, ['native', 'binding.gyp'])) {
   say('Building the addon (about half a minute)...');
-  run(join(ROOT, 'node_modules/.bin/node-gyp'), ['configure', 'build', ...gypOptions()], { stdio: 'pipe' });
+  run(join(ROOT, 'node_modules/.bin/node-gyp'), ['configure', 'build', ...gypOptions()], {
+    stdio: 'pipe',
+  });
   utimesSync(join(ROOT, ADDON), new Date(), new Date());
 }
 

@@ -9,7 +9,8 @@ export const ROOT = fileURLToPath(new URL('..', import.meta.url));
 export const ON_MAC = process.platform === 'darwin';
 
 /** @type {(command: string, ...args: string[]) => boolean} */
-export const works = (command, ...args) => spawnSync(command, args, { stdio: 'ignore' }).status === 0;
+export const works = (command, ...args) =>
+  spawnSync(command, args, { stdio: 'ignore' }).status === 0;
 
 /**
  * Runs a command in the open, and ends this process if it fails.
@@ -18,28 +19,51 @@ export const works = (command, ...args) => spawnSync(command, args, { stdio: 'ig
  * @param {import('node:child_process').SpawnSyncOptions} [options]
  */
 export function run(command, args, options = {}) {
-  const { status, error, stdout, stderr } = spawnSync(command, args, { cwd: ROOT, stdio: 'inherit', maxBuffer: 2 ** 28, ...options });
+  const { status, error, stdout, stderr } = spawnSync(command, args, {
+    cwd: ROOT,
+    stdio: 'inherit',
+    maxBuffer: 2 ** 28,
+    ...options,
+  });
   if (status === 0) return String(stdout ?? '');
-  console.error(`${stdout ?? ''}${stderr ?? ''}Failed: ${command} ${args.join(' ')} ${error?.message ?? ''}`);
+  console.error(
+    `${stdout ?? ''}${stderr ?? ''}Failed: ${command} ${args.join(' ')} ${error?.message ?? ''}`,
+  );
   return process.exit(status ?? 1);
 }
 
 /** @typedef {{ name: string, present: () => boolean, apt: string, brew?: string }} Need */
 
 /** @type {(name: string, apt: string, brew?: string) => Need} */
-export const tool = (name, apt, brew) => ({ name, present: () => works(name, '--version'), apt, brew });
+export const tool = (name, apt, brew) => ({
+  name,
+  present: () => works(name, '--version'),
+  apt,
+  brew,
+});
 
 /** @type {Need[]} */
 export const BUILD_NEEDS = [
   { name: 'GSL', present: () => works('gsl-config', '--version'), apt: 'libgsl-dev', brew: 'gsl' },
-  { name: 'a C++ compiler', present: () => works(process.env.CXX?.split(' ')[0] ?? 'c++', '--version'), apt: 'build-essential' },
+  {
+    name: 'a C++ compiler',
+    present: () => works(process.env.CXX?.split(' ')[0] ?? 'c++', '--version'),
+    apt: 'build-essential',
+  },
   tool('make', 'build-essential'),
   tool('python3', 'python3', 'python'),
-  { name: 'OpenMP', present: () => !ON_MAC || works('brew', 'list', 'libomp'), apt: 'build-essential', brew: 'libomp' },
+  {
+    name: 'OpenMP',
+    present: () => !ON_MAC || works('brew', 'list', 'libomp'),
+    apt: 'build-essential',
+    brew: 'libomp',
+  },
 ];
 
 /** @type {(needs: Need[], manager: 'apt' | 'brew') => string[]} */
-export const packagesOf = (needs, manager) => [...new Set(needs.flatMap((need) => need[manager] ?? []))];
+export const packagesOf = (needs, manager) => [
+  ...new Set(needs.flatMap((need) => need[manager] ?? [])),
+];
 
 /** @type {(needs: Need[]) => string} */
 export function installAdvice(needs) {
@@ -56,6 +80,11 @@ export function installAdvice(needs) {
 /** With the headers that came with this Node where there are any, so that it works offline. */
 export function gypOptions() {
   const prefix = dirname(dirname(process.execPath));
-  const local = !process.env.npm_config_nodedir && existsSync(join(prefix, 'include/node/node_api.h'));
-  return ['--jobs', String(Math.min(8, availableParallelism())), ...(local ? [`--nodedir=${prefix}`] : [])];
+  const local =
+    !process.env.npm_config_nodedir && existsSync(join(prefix, 'include/node/node_api.h'));
+  return [
+    '--jobs',
+    String(Math.min(8, availableParallelism())),
+    ...(local ? [`--nodedir=${prefix}`] : []),
+  ];
 }

@@ -8,42 +8,77 @@ import { ENTRY, node, scratch } from './support/common.mjs';
 const file = scratch();
 const PRELUDE = `const v = require(${JSON.stringify(ENTRY)});
   const series = (length) => v.simulate({ model: 'sv-t', parameters: { mu: 0, phi: 0.95, sigma: 0.2, nu: 8 }, length, seed: 1 }).returns;`;
-const inWorker = (code) => `new (require('worker_threads').Worker)(${JSON.stringify(PRELUDE + code)}, { eval: true })`;
-const ENDLESS = 'v.fit(series(200000), { draws: 262144, signal, onProgress: ({ stage }) => stage === "likelihood" && midway() })';
+const inWorker = (code) =>
+  `new (require('worker_threads').Worker)(${JSON.stringify(PRELUDE + code)}, { eval: true })`;
+const ENDLESS =
+  'v.fit(series(200000), { draws: 262144, signal, onProgress: ({ stage }) => stage === "likelihood" && midway() })';
 
 async function expectCleanExit(code, printed, env) {
-  expect(await node(['--eval', code], { env })).toEqual({ status: 0, stdout: `${printed}\n`, stderr: '' });
+  expect(await node(['--eval', code], { env })).toEqual({
+    status: 0,
+    stdout: `${printed}\n`,
+    stderr: '',
+  });
 }
 
 test('it loads with import and with require, as one copy, and exports only what is meant', async () => {
-  const names = 'VolgridError backtest compare createFilter createPool fit forecast loadFit logLikelihood readSeries saveFit simulate study toCsv volatility writeReport';
-  await expectCleanExit(`import('volgrid').then((m) => console.log(Object.keys(require('volgrid')).filter((k) => m[k] === require('volgrid')[k]).sort().join(' ')))`, names);
+  const names =
+    'VolgridError backtest compare createFilter createPool fit forecast loadFit logLikelihood readSeries saveFit simulate study toCsv volatility writeReport';
+  await expectCleanExit(
+    `import('volgrid').then((m) => console.log(Object.keys(require('volgrid')).filter((k) => m[k] === require('volgrid')[k]).sort().join(' ')))`,
+    names,
+  );
 });
 
 test('it exits cleanly when the addon was loaded only in workers', async () => {
-  const worker = inWorker("v.fit(series(500)).then((r) => require('worker_threads').parentPort.postMessage(r.model))");
-  await expectCleanExit(`let n = 0; for (let i = 0; i < 3; i++) ${worker}.on('message', (m) => ++n === 3 && console.log(m));`, 'svm-t');
+  const worker = inWorker(
+    "v.fit(series(500)).then((r) => require('worker_threads').parentPort.postMessage(r.model))",
+  );
+  await expectCleanExit(
+    `let n = 0; for (let i = 0; i < 3; i++) ${worker}.on('message', (m) => ++n === 3 && console.log(m));`,
+    'svm-t',
+  );
 });
 
 test('a worker can be terminated in the middle of a fit', async () => {
-  const worker = inWorker(`const signal = undefined, midway = () => require('worker_threads').parentPort.postMessage(0); ${ENDLESS}`);
-  await expectCleanExit(`const w = ${worker}; w.once('message', () => setTimeout(() => w.terminate().then(() => console.log('gone')), 20));`, 'gone');
+  const worker = inWorker(
+    `const signal = undefined, midway = () => require('worker_threads').parentPort.postMessage(0); ${ENDLESS}`,
+  );
+  await expectCleanExit(
+    `const w = ${worker}; w.once('message', () => setTimeout(() => w.terminate().then(() => console.log('gone')), 20));`,
+    'gone',
+  );
 });
 
 test('it exits by itself after an abort', async () => {
-  await expectCleanExit(`${PRELUDE} const c = new AbortController(), { signal } = c, midway = () => setTimeout(() => c.abort(), 5); ${ENDLESS}.catch((e) => console.log(e.code));`, 'ABORTED');
+  await expectCleanExit(
+    `${PRELUDE} const c = new AbortController(), { signal } = c, midway = () => setTimeout(() => c.abort(), 5); ${ENDLESS}.catch((e) => console.log(e.code));`,
+    'ABORTED',
+  );
 });
 
 test('process.exit in the middle of a fit is clean', async () => {
-  await expectCleanExit(`${PRELUDE} const signal = undefined, midway = () => setTimeout(() => { console.log('bye'); process.exit(0); }, 5); ${ENDLESS}`, 'bye');
+  await expectCleanExit(
+    `${PRELUDE} const signal = undefined, midway = () => setTimeout(() => { console.log('bye'); process.exit(0); }, 5); ${ENDLESS}`,
+    'bye',
+  );
 });
 
-test.each([['closed', '.then(() => pool.close())'], ['left open', '']])('it exits by itself with a pool %s', async (_, ending) => {
-  await expectCleanExit(`${PRELUDE} const pool = v.createPool(); pool.fit(series(300)).then((r) => console.log(r.model))${ending};`, 'svm-t');
+test.each([
+  ['closed', '.then(() => pool.close())'],
+  ['left open', ''],
+])('it exits by itself with a pool %s', async (_, ending) => {
+  await expectCleanExit(
+    `${PRELUDE} const pool = v.createPool(); pool.fit(series(300)).then((r) => console.log(r.model))${ending};`,
+    'svm-t',
+  );
 });
 
 test('it exits by itself after MCMC', async () => {
-  await expectCleanExit(`${PRELUDE} v.fit(series(100), { method: 'mcmc', mcmc: { warmup: 5, iterations: 20 } }).then((r) => console.log(r.method));`, 'mcmc');
+  await expectCleanExit(
+    `${PRELUDE} v.fit(series(100), { method: 'mcmc', mcmc: { warmup: 5, iterations: 20 } }).then((r) => console.log(r.method));`,
+    'mcmc',
+  );
 });
 
 test('fits leave even a libuv pool of one free for file work', async () => {
@@ -54,7 +89,10 @@ test('fits leave even a libuv pool of one free for file work', async () => {
 });
 
 test('a failed load of the addon lists the fixes', async () => {
-  const { stdout } = await node(['--eval', `try { ${PRELUDE} series(5) } catch (e) { console.log(e.code, e.message) }`], { env: { VOLGRID_ADDON: file('absent.node') } });
+  const { stdout } = await node(
+    ['--eval', `try { ${PRELUDE} series(5) } catch (e) { console.log(e.code, e.message) }`],
+    { env: { VOLGRID_ADDON: file('absent.node') } },
+  );
   expect(stdout).toMatch(/^ADDON_NOT_LOADED[^]*libgsl-dev[^]*ignore-scripts/);
 });
 
@@ -66,9 +104,29 @@ test('installing without GSL stops and prints the command', async () => {
 
 test.each([
   ['no limit', { 'proc/self/cgroup': '0::/\n', 'sys/fs/cgroup/cpu.max': 'max 100000\n' }, Infinity],
-  ['a container', { 'proc/self/cgroup': '0::/\n', 'sys/fs/cgroup/cpu.max': '150000 100000\n' }, 1.5],
-  ['a parent group', { 'proc/self/cgroup': '0::/a/b\n', 'sys/fs/cgroup/a/cpu.max': '200000 100000\n', 'sys/fs/cgroup/a/b/cpu.max': 'max 100000\n' }, 2],
-  ['cgroup v1', { 'proc/self/cgroup': '5:cpuset:/x\n4:cpu,cpuacct:/docker/1\n', 'sys/fs/cgroup/cpu/cpu.cfs_quota_us': '300000\n', 'sys/fs/cgroup/cpu/cpu.cfs_period_us': '100000\n' }, 3],
+  [
+    'a container',
+    { 'proc/self/cgroup': '0::/\n', 'sys/fs/cgroup/cpu.max': '150000 100000\n' },
+    1.5,
+  ],
+  [
+    'a parent group',
+    {
+      'proc/self/cgroup': '0::/a/b\n',
+      'sys/fs/cgroup/a/cpu.max': '200000 100000\n',
+      'sys/fs/cgroup/a/b/cpu.max': 'max 100000\n',
+    },
+    2,
+  ],
+  [
+    'cgroup v1',
+    {
+      'proc/self/cgroup': '5:cpuset:/x\n4:cpu,cpuacct:/docker/1\n',
+      'sys/fs/cgroup/cpu/cpu.cfs_quota_us': '300000\n',
+      'sys/fs/cgroup/cpu/cpu.cfs_period_us': '100000\n',
+    },
+    3,
+  ],
   ['no cgroups', {}, Infinity],
 ])('the CPU quota is read for %s', (name, files, cores) => {
   for (const [path, text] of Object.entries(files)) {

@@ -55,14 +55,24 @@ const FEW_DAYS = 100;
 
 function inSampleWarning(fit: Fit | undefined, { returns }: Series, start: number): Warning[] {
   const ending = fit?.series.returns.slice(-5).map((y) => y ?? NaN) ?? [];
-  const endsOn = (day: number): boolean => ending.every((y, k) => Object.is(y, returns[day + 1 - ending.length + k]));
+  const endsOn = (day: number): boolean =>
+    ending.every((y, k) => Object.is(y, returns[day + 1 - ending.length + k]));
   if (!fit || !returns.some((_, day) => day >= start && endsOn(day))) return [];
-  const message = 'The given fit has seen days of the holdout, which flatters the result. Fit the earlier days alone, or leave out parameters.';
+  const message =
+    'The given fit has seen days of the holdout, which flatters the result. Fit the earlier days alone, or leave out parameters.';
   return [{ code: 'IN_SAMPLE', message }];
 }
 
-function warningsOf(series: Series, days: BacktestDay[], refits: Refit[], tested: number): Warning[] {
-  const warnings = gatherWarnings(refits.map((refit) => refit.warnings), 'fits');
+function warningsOf(
+  series: Series,
+  days: BacktestDay[],
+  refits: Refit[],
+  tested: number,
+): Warning[] {
+  const warnings = gatherWarnings(
+    refits.map((refit) => refit.warnings),
+    'fits',
+  );
   const failed = refits.filter((refit) => refit.failure);
   if (failed.length > 0) {
     warnings.push({
@@ -72,9 +82,14 @@ function warningsOf(series: Series, days: BacktestDay[], refits: Refit[], tested
   }
   const extreme = days.filter((day) => day.extreme);
   if (extreme.length > 0) {
-    warnings.push(extremeWarning(`On ${extreme.length} days, from ${nameOfDay(series, extreme[0].index)}, the return is`));
+    warnings.push(
+      extremeWarning(
+        `On ${extreme.length} days, from ${nameOfDay(series, extreme[0].index)}, the return is`,
+      ),
+    );
   }
-  if (days.some(({ risk }) => risk[0].expectedShortfall === null)) warnings.push(noMomentWarning('mean', 'Expected Shortfall'));
+  if (days.some(({ risk }) => risk[0].expectedShortfall === null))
+    warnings.push(noMomentWarning('mean', 'Expected Shortfall'));
   if (tested < FEW_DAYS) {
     const message = `With only ${tested} days, the tests have little power and their p-values are rough. Use a holdout of 250 or more.`;
     warnings.push({ code: 'FEW_OBSERVATIONS', message });
@@ -91,17 +106,32 @@ function warningsOf(series: Series, days: BacktestDay[], refits: Refit[], tested
 export async function backtest(returns: Returns, options: BacktestOptions = {}): Promise<Backtest> {
   const own = ['holdout', 'parameters', 'refitEvery', 'window', 'levels'] as const;
   const given = checkKeys('the options of backtest', options, [...own, ...FIT_OPTIONS]);
-  const fit = isRecord(given.parameters) && 'diagnostics' in given.parameters ? checkFit(given.parameters) : undefined;
+  const fit =
+    isRecord(given.parameters) && 'diagnostics' in given.parameters
+      ? checkFit(given.parameters)
+      : undefined;
   const settings = checkSettings({ ...given, model: given.model ?? fit?.model });
   const { model } = settings;
   if (fit && fit.model !== model.name) {
-    throw new VolgridError('INVALID_OPTION', `The given fit is of ${fit.model}, not ${model.name}. Leave out model.`);
+    throw new VolgridError(
+      'INVALID_OPTION',
+      `The given fit is of ${fit.model}, not ${model.name}. Leave out model.`,
+    );
   }
-  const parameters = optional(fit?.estimate ?? given.parameters, (value) => checkParameters(model, value));
-  const refitEvery = optional(given.refitEvery, (n) => checkCount('refitEvery', n, 1, LIMITS.returns));
-  const window = optional(given.window, (n) => checkCount('window', n, FEWEST_RETURNS, LIMITS.returns));
+  const parameters = optional(fit?.estimate ?? given.parameters, (value) =>
+    checkParameters(model, value),
+  );
+  const refitEvery = optional(given.refitEvery, (n) =>
+    checkCount('refitEvery', n, 1, LIMITS.returns),
+  );
+  const window = optional(given.window, (n) =>
+    checkCount('window', n, FEWEST_RETURNS, LIMITS.returns),
+  );
   if (parameters && (refitEvery ?? window)) {
-    throw new VolgridError('INVALID_OPTION', 'Given parameters are never refitted. Leave out parameters, or refitEvery and window.');
+    throw new VolgridError(
+      'INVALID_OPTION',
+      'Given parameters are never refitted. Leave out parameters, or refitEvery and window.',
+    );
   }
   const series = checkSeries(returns, given);
   const { length } = series.returns;
@@ -115,12 +145,25 @@ export async function backtest(returns: Returns, options: BacktestOptions = {}):
     );
   }
 
-  const walk: Walk = { series, start, levels: checkLevels(given.levels), control: checkControl(given) };
+  const walk: Walk = {
+    series,
+    start,
+    levels: checkLevels(given.levels),
+    control: checkControl(given),
+  };
   const warmPlan = given.draws === undefined ? { ...settings.plan, ...REFIT_PLAN } : settings.plan;
   const { days, refits } = parameters
     ? {
         days: await forecastDays(walk, model, parameters, start, length),
-        refits: [{ index: start, date: series.dates?.[start] ?? null, parameters, warnings: fit?.warnings ?? [], failure: null }],
+        refits: [
+          {
+            index: start,
+            date: series.dates?.[start] ?? null,
+            parameters,
+            warnings: fit?.warnings ?? [],
+            failure: null,
+          },
+        ],
       }
     : await walkForward(walk, {
         settings,
@@ -131,7 +174,10 @@ export async function backtest(returns: Returns, options: BacktestOptions = {}):
 
   const tested = days.filter((day) => day.return !== null);
   if (tested.length === 0) {
-    throw new VolgridError('SERIES_TOO_SHORT', 'Every return in the holdout is missing. Use a longer holdout.');
+    throw new VolgridError(
+      'SERIES_TOO_SHORT',
+      'Every return in the holdout is missing. Use a longer holdout.',
+    );
   }
   const residuals = tested.map((day) => day.pseudoResidual ?? 0);
   const qq = await qqPoints(residuals, settings.plan.seed);
@@ -143,10 +189,19 @@ export async function backtest(returns: Returns, options: BacktestOptions = {}):
     jarqueBeraP: jarqueBeraP(residuals),
     ljungBoxP: ljungBoxP(residuals, 10),
     logScore: mean(tested.map((day) => day.logDensity ?? 0)),
-    levels: walk.levels.map((level, k) => testLevel(level, tested.map(({ risk }) => risk[k].violation), residuals)),
+    levels: walk.levels.map((level, k) =>
+      testLevel(
+        level,
+        tested.map(({ risk }) => risk[k].violation),
+        residuals,
+      ),
+    ),
     qq,
     days,
     refits,
-    warnings: [...inSampleWarning(fit, series, start), ...warningsOf(series, days, refits, tested.length)],
+    warnings: [
+      ...inSampleWarning(fit, series, start),
+      ...warningsOf(series, days, refits, tested.length),
+    ],
   };
 }

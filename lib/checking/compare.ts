@@ -17,7 +17,8 @@ export interface CompareOptions extends Omit<FitOptions, 'model'> {
 
 type Criterion = 'logMarginalLikelihood' | 'dic' | 'lps';
 
-export interface RankedModel extends Record<Criterion, number>, Pick<Fit, 'parameters' | 'priors' | 'warnings'> {
+export interface RankedModel
+  extends Record<Criterion, number>, Pick<Fit, 'parameters' | 'priors' | 'warnings'> {
   model: ModelName;
   /** The posterior probability among these models, from even odds. */
   probability: number;
@@ -34,38 +35,52 @@ export interface Comparison {
   warnings: Warning[];
 }
 
-function checkModels(names: unknown = MODEL_NAMES.filter((name) => !checkModel(name).leverage)): Model[] {
-  if (!Array.isArray(names) || names.length === 0) throw invalid('models', 'an array of model names', names);
+function checkModels(
+  names: unknown = MODEL_NAMES.filter((name) => !checkModel(name).leverage),
+): Model[] {
+  if (!Array.isArray(names) || names.length === 0)
+    throw invalid('models', 'an array of model names', names);
   return [...new Set(Array.from(names, (name: unknown) => checkModel(name ?? null)))];
 }
 
 /** An override applies to the models that have its parameter. */
 function priorsFor(model: Model, models: Model[], priors: unknown): unknown {
   if (!isRecord(priors)) return priors;
-  const has = (candidate: Model, key: string): boolean => candidate.parameters.some((name) => name === key);
+  const has = (candidate: Model, key: string): boolean =>
+    candidate.parameters.some((name) => name === key);
   return Object.fromEntries(
-    Object.entries(priors).filter(([key]) => has(model, key) || !models.some((other) => has(other, key))),
+    Object.entries(priors).filter(
+      ([key]) => has(model, key) || !models.some((other) => has(other, key)),
+    ),
   );
 }
 
 function rank(fits: Fit[]): RankedModel[] {
   const { weights } = normaliseLogs(fits.map(({ criteria }) => criteria.logMarginalLikelihood));
-  const ranked = fits.map(({ model, criteria, parameters, priors, warnings }, index): RankedModel => {
-    const place = (criterion: Criterion, sign: number): number =>
-      1 + fits.filter((other) => sign * other.criteria[criterion] < sign * criteria[criterion]).length;
-    const { logMarginalLikelihood, dic, lps } = criteria;
-    return {
-      model,
-      logMarginalLikelihood,
-      probability: weights[index],
-      dic,
-      lps,
-      rank: { logMarginalLikelihood: place('logMarginalLikelihood', -1), dic: place('dic', 1), lps: place('lps', 1) },
-      parameters,
-      priors,
-      warnings,
-    };
-  });
+  const ranked = fits.map(
+    ({ model, criteria, parameters, priors, warnings }, index): RankedModel => {
+      const place = (criterion: Criterion, sign: number): number =>
+        1 +
+        fits.filter((other) => sign * other.criteria[criterion] < sign * criteria[criterion])
+          .length;
+      const { logMarginalLikelihood, dic, lps } = criteria;
+      return {
+        model,
+        logMarginalLikelihood,
+        probability: weights[index],
+        dic,
+        lps,
+        rank: {
+          logMarginalLikelihood: place('logMarginalLikelihood', -1),
+          dic: place('dic', 1),
+          lps: place('lps', 1),
+        },
+        parameters,
+        priors,
+        warnings,
+      };
+    },
+  );
   return ranked.sort((a, b) => b.logMarginalLikelihood - a.logMarginalLikelihood);
 }
 
@@ -87,18 +102,23 @@ export async function compare(returns: Returns, options: CompareOptions = {}): P
 
   const progress = models.map(() => 0);
   const threads = Math.max(1, Math.floor(control.threads / models.length));
-  const outcomes = await mapConcurrently(everySettings, control.threads, control.signal, async (settings, index, signal) => {
-    const report = (_: string, fraction: number): void => {
-      progress[index] = fraction;
-      control.report(`fitting ${settings.model.name}`, mean(progress));
-    };
-    try {
-      return (await fitSeries(series, settings, { threads, signal, report })).result;
-    } catch (error) {
-      if (error instanceof VolgridError && isPermanent(error.code)) return error;
-      throw error;
-    }
-  });
+  const outcomes = await mapConcurrently(
+    everySettings,
+    control.threads,
+    control.signal,
+    async (settings, index, signal) => {
+      const report = (_: string, fraction: number): void => {
+        progress[index] = fraction;
+        control.report(`fitting ${settings.model.name}`, mean(progress));
+      };
+      try {
+        return (await fitSeries(series, settings, { threads, signal, report })).result;
+      } catch (error) {
+        if (error instanceof VolgridError && isPermanent(error.code)) return error;
+        throw error;
+      }
+    },
+  );
 
   const fits = outcomes.filter((outcome): outcome is Fit => !(outcome instanceof VolgridError));
   if (fits.length === 0) throw outcomes[0] as VolgridError;
@@ -106,15 +126,23 @@ export async function compare(returns: Returns, options: CompareOptions = {}): P
     outcome instanceof VolgridError ? [{ model: models[index].name, ...toFailure(outcome) }] : [],
   );
   const ranked = rank(fits);
-  const first = (criterion: Criterion): ModelName => ranked.toSorted((a, b) => a.rank[criterion] - b.rank[criterion])[0].model;
+  const first = (criterion: Criterion): ModelName =>
+    ranked.toSorted((a, b) => a.rank[criterion] - b.rank[criterion])[0].model;
   control.report('done', 1);
   return {
     observations: fits[0].summary.observations,
     models: ranked,
-    best: { logMarginalLikelihood: first('logMarginalLikelihood'), dic: first('dic'), lps: first('lps') },
+    best: {
+      logMarginalLikelihood: first('logMarginalLikelihood'),
+      dic: first('dic'),
+      lps: first('lps'),
+    },
     failures,
     warnings: [
-      ...gatherWarnings(fits.map((fit) => fit.warnings), 'models'),
+      ...gatherWarnings(
+        fits.map((fit) => fit.warnings),
+        'models',
+      ),
       ...failures.map(({ model, message }): Warning => ({
         code: 'MODEL_FAILED',
         message: `${model} could not be fitted and is left out. ${message}`,

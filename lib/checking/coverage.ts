@@ -29,14 +29,22 @@ function independenceStatistic(violated: readonly boolean[]): number {
   for (let day = 1; day < violated.length; day++) {
     (violated[day - 1] ? afterHit : afterCalm)[violated[day] ? 'hits' : 'misses']++;
   }
-  const apart = bernoulli(afterCalm.hits, afterCalm.misses) + bernoulli(afterHit.hits, afterHit.misses);
-  return 2 * (apart - bernoulli(afterCalm.hits + afterHit.hits, afterCalm.misses + afterHit.misses));
+  const apart =
+    bernoulli(afterCalm.hits, afterCalm.misses) + bernoulli(afterHit.hits, afterHit.misses);
+  return (
+    2 * (apart - bernoulli(afterCalm.hits + afterHit.hits, afterCalm.misses + afterHit.misses))
+  );
 }
 
 /** Yellow from where a correct model has so few with probability 95%, red from 99.99%. */
-export function trafficLight(violations: number, days: number, level: number): LevelTests['trafficLight'] {
+export function trafficLight(
+  violations: number,
+  days: number,
+  level: number,
+): LevelTests['trafficLight'] {
   if (violations === 0) return 'green';
-  const atMost = violations === days ? 1 : addon().betaCdf(1 - level, days - violations, violations + 1);
+  const atMost =
+    violations === days ? 1 : addon().betaCdf(1 - level, days - violations, violations + 1);
   return atMost < 0.95 ? 'green' : atMost < 0.9999 ? 'yellow' : 'red';
 }
 
@@ -44,13 +52,22 @@ export function trafficLight(violations: number, days: number, level: number): L
 function shortfallP(residuals: readonly number[], level: number): number {
   const special = addon();
   const depths = residuals.map((residual) => Math.max(0, 1 - special.normalCdf(residual) / level));
-  return chiSquaredTail((depths.length * (mean(depths) - level / 2) ** 2) / (level * (1 / 3 - level / 4)), 1);
+  return chiSquaredTail(
+    (depths.length * (mean(depths) - level / 2) ** 2) / (level * (1 / 3 - level / 4)),
+    1,
+  );
 }
 
-export function testLevel(level: number, violated: readonly boolean[], residuals: readonly number[]): LevelTests {
+export function testLevel(
+  level: number,
+  violated: readonly boolean[],
+  residuals: readonly number[],
+): LevelTests {
   const days = violated.length;
   const violations = sum(violated.map(Number));
-  const coverage = 2 * (bernoulli(violations, days - violations) - bernoulli(violations, days - violations, level));
+  const coverage =
+    2 *
+    (bernoulli(violations, days - violations) - bernoulli(violations, days - violations, level));
   const independence = independenceStatistic(violated);
   return {
     level,

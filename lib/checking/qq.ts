@@ -21,7 +21,9 @@ function ranksOf(count: number): number[] {
   if (count <= MOST_POINTS) return filled(count, (index) => index + 1);
   const special = addon();
   const edge = special.normalQuantile(0.5 / count);
-  const ranks = filled(MOST_POINTS, (k) => Math.round(0.5 + count * special.normalCdf(edge * (1 - (2 * k) / (MOST_POINTS - 1)))));
+  const ranks = filled(MOST_POINTS, (k) =>
+    Math.round(0.5 + count * special.normalCdf(edge * (1 - (2 * k) / (MOST_POINTS - 1)))),
+  );
   return [...new Set(ranks)];
 }
 
@@ -37,7 +39,8 @@ export async function qqPoints(residuals: readonly number[], seed: number): Prom
   for (const rank of ranksOf(count)) {
     for (let sample = 0; sample < samples.length; sample++) {
       const below = gamma(random, rank - previous);
-      samples[sample] += ((1 - samples[sample]) * below) / (below + gamma(random, count + 1 - rank));
+      samples[sample] +=
+        ((1 - samples[sample]) * below) / (below + gamma(random, count + 1 - rank));
     }
     previous = rank;
     samples.sort();

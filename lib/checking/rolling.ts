@@ -52,9 +52,18 @@ export async function forecastDays(
   to: number,
 ): Promise<BacktestDay[]> {
   const first = firstRemembered(series.returns, from, [parameters]);
-  const subject = { model, series: sliceSeries(series, first, to), grid: undefined, centre: parameters.mu };
+  const subject = {
+    model,
+    series: sliceSeries(series, first, to),
+    grid: undefined,
+    centre: parameters.mu,
+  };
   const problem = toProblem(subject, [parameters], LIVE_RESOLUTION);
-  const out = await runJob('eachDay', { ...problem, first: from - first, levels: Float64Array.from(levels) }, control);
+  const out = await runJob(
+    'eachDay',
+    { ...problem, first: from - first, levels: Float64Array.from(levels) },
+    control,
+  );
   const orNull = (value: number): number | null => (Number.isNaN(value) ? null : value + 0);
   return filled(to - from, (day) => {
     const y = series.returns[from + day];
@@ -68,7 +77,10 @@ export async function forecastDays(
       extreme: out.extreme[day] > 0 || Math.abs(out.pseudoResidual[day]) > EXTREME_RESIDUAL,
       risk: levels.map((level, k) => {
         const quantile = out.quantiles[day * levels.length + k];
-        return { ...riskOf(level, quantile, out.tailMeans[day * levels.length + k]), violation: y < quantile };
+        return {
+          ...riskOf(level, quantile, out.tailMeans[day * levels.length + k]),
+          violation: y < quantile,
+        };
       }),
     };
   });
@@ -96,11 +108,22 @@ export async function walkForward(
   for (let from = start; from < length; from += refitEvery) {
     const to = Math.min(length, from + refitEvery);
     const done = (day: number): number => (0.95 * (day - start)) / (length - start);
-    const refit: Refit = { index: from, date: series.dates?.[from] ?? null, parameters, warnings: [], failure: null };
+    const refit: Refit = {
+      index: from,
+      date: series.dates?.[from] ?? null,
+      parameters,
+      warnings: [],
+      failure: null,
+    };
     const training = sliceSeries(series, Math.max(0, from - window), from);
     try {
       const own = warm ? quiet(control) : partOf(control, done(from), done(to));
-      const { result, warmStart } = await fitSeries(training, warm ? warmSettings : settings, own, warm);
+      const { result, warmStart } = await fitSeries(
+        training,
+        warm ? warmSettings : settings,
+        own,
+        warm,
+      );
       warm = warmStart;
       refit.parameters = parameters = result.estimate;
       refit.warnings = result.warnings;

@@ -7,10 +7,22 @@ import { LIMITS } from '../limits.js';
 import { filled } from '../math/linear.js';
 import { deriveSeed } from '../math/random.js';
 import { mean, sum } from '../math/statistics.js';
-import { byParameter, exampleParameters, type ByParameter, type ModelName, type Parameters } from '../model/models.js';
+import {
+  byParameter,
+  exampleParameters,
+  type ByParameter,
+  type ModelName,
+  type Parameters,
+} from '../model/models.js';
 import { FEWEST_RETURNS } from '../model/screening.js';
 import { simulate } from '../model/simulate.js';
-import { checkControl, quiet, RUN_OPTIONS, type Control, type RunOptions } from '../native/control.js';
+import {
+  checkControl,
+  quiet,
+  RUN_OPTIONS,
+  type Control,
+  type RunOptions,
+} from '../native/control.js';
 import { checkCount, checkKeys } from '../validate.js';
 import { mapConcurrently } from '../workers/stream.js';
 import { defineTask } from '../workers/task.js';
@@ -61,10 +73,19 @@ interface Replicate {
 
 type Outcome = Pick<Fit, 'parameters' | 'warnings'> | Failure;
 
-async function runReplicate({ options, ...design }: Replicate, { signal }: Control): Promise<Outcome> {
+async function runReplicate(
+  { options, ...design }: Replicate,
+  { signal }: Control,
+): Promise<Outcome> {
   try {
     const { model, seed } = design;
-    const { parameters, warnings } = await fit(simulate(design).returns, { ...options, model, seed, signal, threads: 1 });
+    const { parameters, warnings } = await fit(simulate(design).returns, {
+      ...options,
+      model,
+      seed,
+      signal,
+      threads: 1,
+    });
     return { parameters, warnings };
   } catch (error) {
     if (error instanceof VolgridError && isPermanent(error.code)) return toFailure(error);
@@ -82,31 +103,46 @@ export const replicateTask = defineTask(__filename, 'replicateTask', runReplicat
  */
 export async function study(options: StudyOptions = {}): Promise<Study> {
   const own = ['model', 'parameters', 'length', 'replicates'] as const;
-  const given = checkKeys('the options of study', options, [...own, ...INFERENCE_OPTIONS, ...RUN_OPTIONS]);
+  const given = checkKeys('the options of study', options, [
+    ...own,
+    ...INFERENCE_OPTIONS,
+    ...RUN_OPTIONS,
+  ]);
   const { model, plan } = checkSettings(given);
   const parameters = exampleParameters(model, given.parameters);
   const { length: givenLength = 1500, replicates: givenReplicates = 300 } = given;
   const length = checkCount('length', givenLength, FEWEST_RETURNS, LIMITS.returns);
   const replicates = checkCount('replicates', givenReplicates, 1, LIMITS.replicates);
   const control = checkControl(given);
-  const inference = structuredClone(Object.fromEntries(INFERENCE_OPTIONS.map((name) => [name, given[name]])));
+  const inference = structuredClone(
+    Object.fromEntries(INFERENCE_OPTIONS.map((name) => [name, given[name]])),
+  );
 
   const seeds = filled(replicates, (replicate) => deriveSeed(plan.seed, replicate));
   let finished = 0;
-  const outcomes = await mapConcurrently(seeds, control.threads, control.signal, async (seed, _, signal) => {
-    const replicate = { model: model.name, parameters, length, seed, options: inference };
-    const outcome = await runShared(replicateTask, replicate, { ...quiet(control), signal });
-    control.report('replicates', ++finished / replicates);
-    return outcome;
-  });
+  const outcomes = await mapConcurrently(
+    seeds,
+    control.threads,
+    control.signal,
+    async (seed, _, signal) => {
+      const replicate = { model: model.name, parameters, length, seed, options: inference };
+      const outcome = await runShared(replicateTask, replicate, { ...quiet(control), signal });
+      control.report('replicates', ++finished / replicates);
+      return outcome;
+    },
+  );
 
   const fits = outcomes.filter((outcome) => 'parameters' in outcome);
   const failures = outcomes.flatMap((outcome, replicate) =>
     'code' in outcome ? [{ replicate, seed: seeds[replicate], ...outcome }] : [],
   );
   const failed = `${failures.length} of ${replicates} replicates failed`;
-  if (fits.length === 0) throw new VolgridError(failures[0].code, `${failed}. The first: ${failures[0].message}`);
-  const warnings = gatherWarnings(fits.map((outcome) => outcome.warnings), 'replicates');
+  if (fits.length === 0)
+    throw new VolgridError(failures[0].code, `${failed}. The first: ${failures[0].message}`);
+  const warnings = gatherWarnings(
+    fits.map((outcome) => outcome.warnings),
+    'replicates',
+  );
   if (failures.length > 0) {
     const message = `${failed}, and count as misses in the coverage. The first: ${failures[0].message}`;
     warnings.push({ code: 'REPLICATES_FAILED', message });
@@ -115,15 +151,27 @@ export async function study(options: StudyOptions = {}): Promise<Study> {
     const truth = parameters[name] ?? 0;
     const summaries = fits.flatMap((outcome) => outcome.parameters[name] ?? []);
     const relative = (measure: (error: number) => number): number | null =>
-      truth === 0 ? null : mean(summaries.map((summary) => measure((summary.mean - truth) / truth)));
+      truth === 0
+        ? null
+        : mean(summaries.map((summary) => measure((summary.mean - truth) / truth)));
     return {
       truth,
       mean: mean(summaries.map((summary) => summary.mean)),
       mrb: relative((error) => error),
       mrad: relative(Math.abs),
       relativeMse: relative((error) => error * error),
-      coverage: sum(summaries.map(({ lower, upper }) => Number(lower <= truth && truth <= upper))) / replicates,
+      coverage:
+        sum(summaries.map(({ lower, upper }) => Number(lower <= truth && truth <= upper))) /
+        replicates,
     };
   });
-  return { model: model.name, length, replicates, failed: failures.length, parameters: recovery, failures, warnings };
+  return {
+    model: model.name,
+    length,
+    replicates,
+    failed: failures.length,
+    parameters: recovery,
+    failures,
+    warnings,
+  };
 }

@@ -5,7 +5,13 @@ import type { ReadOptions } from '../io/read-series.js';
 import type { ModelName, Parameters } from '../model/models.js';
 
 /** Every flag of every command, as commander delivers it. */
-export interface Flags extends ReadOptions, Pick<FitOptions, 'method' | 'priors' | 'draws' | 'proposal' | 'mcmc' | 'seed' | 'grid' | 'y0' | 'threads'> {
+export interface Flags
+  extends
+    ReadOptions,
+    Pick<
+      FitOptions,
+      'method' | 'priors' | 'draws' | 'proposal' | 'mcmc' | 'seed' | 'grid' | 'y0' | 'threads'
+    > {
   model?: ModelName;
   models?: string[];
   fix?: Partial<Parameters>;
@@ -32,7 +38,8 @@ export interface Flags extends ReadOptions, Pick<FitOptions, 'method' | 'priors'
 
 function toNumber(text: string): number {
   const value = Number(text);
-  if (text.trim() === '' || Number.isNaN(value)) throw new InvalidArgumentError(`"${text}" is not a number.`);
+  if (text.trim() === '' || Number.isNaN(value))
+    throw new InvalidArgumentError(`"${text}" is not a number.`);
   return value;
 }
 
@@ -46,14 +53,16 @@ function toJson(text: string): unknown {
   }
 }
 
-const toNameOrJson = (text: string): unknown => (text.trimStart().startsWith('{') ? toJson(text) : text);
+const toNameOrJson = (text: string): unknown =>
+  text.trimStart().startsWith('{') ? toJson(text) : text;
 
 /** "phi=0.98,sigma=0.2" or JSON. A repeated flag adds to the last. */
 function toValues(text: string, earlier: object | undefined): object {
   if (text.trimStart().startsWith('{')) return { ...earlier, ...(toJson(text) as object) };
   const pairs = toList(text).map((pair): [string, number] => {
     const [name, ...value] = pair.split('=');
-    if (value.length !== 1) throw new InvalidArgumentError('Write name=value pairs, such as phi=0.98,sigma=0.2.');
+    if (value.length !== 1)
+      throw new InvalidArgumentError('Write name=value pairs, such as phi=0.98,sigma=0.2.');
     return [name.trim(), toNumber(value[0])];
   });
   return { ...earlier, ...Object.fromEntries(pairs) };
@@ -61,21 +70,31 @@ function toValues(text: string, earlier: object | undefined): object {
 
 function toGrid(text: string): unknown {
   const numbers = toList(text).map(toNumber);
-  if (numbers.length !== 3) throw new InvalidArgumentError('Write points,lower,upper, such as 200,-5,5.');
+  if (numbers.length !== 3)
+    throw new InvalidArgumentError('Write points,lower,upper, such as 200,-5,5.');
   return { points: numbers[0], lower: numbers[1], upper: numbers[2] };
 }
 
-export const numeric = (flags: string, help: string): Option => new Option(flags, help).argParser(toNumber);
-export const listed = (flags: string, help: string): Option => new Option(flags, help).argParser(toList);
-export const values = (flags: string, help: string): Option => new Option(flags, help).argParser(toValues);
+export const numeric = (flags: string, help: string): Option =>
+  new Option(flags, help).argParser(toNumber);
+export const listed = (flags: string, help: string): Option =>
+  new Option(flags, help).argParser(toList);
+export const values = (flags: string, help: string): Option =>
+  new Option(flags, help).argParser(toValues);
 
-const under = (heading: string, ...options: Option[]): Option[] => options.map((option) => option.helpGroup(heading));
+const under = (heading: string, ...options: Option[]): Option[] =>
+  options.map((option) => option.helpGroup(heading));
 
-export const modelFlag = (): Option => new Option('-m, --model <name>', '{sv|svm}-{n|t|s|vg}[-lev] (default: svm-t)');
-export const reportFlag = (): Option => new Option('--report <file>', 'also write a self-contained HTML report').helpGroup('Output:');
-export const y0Flag = (): Option => numeric('--y0 <return>', 'the return before the first (default: 0)');
+export const modelFlag = (): Option =>
+  new Option('-m, --model <name>', '{sv|svm}-{n|t|s|vg}[-lev] (default: svm-t)');
+export const reportFlag = (): Option =>
+  new Option('--report <file>', 'also write a self-contained HTML report').helpGroup('Output:');
+export const y0Flag = (): Option =>
+  numeric('--y0 <return>', 'the return before the first (default: 0)');
 export const levelsFlag = (): Option =>
-  new Option('--levels <list>', 'tail probabilities for VaR and ES (default: 0.01,0.05)').argParser((text) => toList(text).map(toNumber));
+  new Option('--levels <list>', 'tail probabilities for VaR and ES (default: 0.01,0.05)').argParser(
+    (text) => toList(text).map(toNumber),
+  );
 
 export const readingFlags = (): Option[] =>
   under(
@@ -90,12 +109,17 @@ export const fittingFlags = (): Option[] =>
   under(
     'Fitting:',
     new Option('--method <name>', 'importance or mcmc (default: importance)'),
-    new Option('--priors <name|json>', 'default, paper, or overrides as JSON').argParser(toNameOrJson),
+    new Option('--priors <name|json>', 'default, paper, or overrides as JSON').argParser(
+      toNameOrJson,
+    ),
     values('--fix <name=value,...>', 'hold parameters fixed'),
     numeric('--draws <count>', 'posterior draws (default: as many as it takes)'),
     new Option('--proposal <name>', "adaptive, or the paper's normal (default: adaptive)"),
     new Option('--mcmc <name|json>', 'tuned, paper, or settings as JSON').argParser(toNameOrJson),
-    new Option('--grid <points,lower,upper>', 'the log-variance grid (default: automatic)').argParser(toGrid),
+    new Option(
+      '--grid <points,lower,upper>',
+      'the log-variance grid (default: automatic)',
+    ).argParser(toGrid),
     numeric('--seed <number>', 'the same seed gives the same result (default: 1)'),
     numeric('--threads <count>', 'the most cores to use (default: all)'),
   );
@@ -112,7 +136,16 @@ export function readOptionsOf({ column, input, decimal, dateOrder }: Flags): Rea
 }
 
 /** All that decides a fit but the model, the series and the threads. */
-export function inferenceOptionsOf({ method, priors, fix, draws, proposal, mcmc, seed, grid }: Flags): FitOptions {
+export function inferenceOptionsOf({
+  method,
+  priors,
+  fix,
+  draws,
+  proposal,
+  mcmc,
+  seed,
+  grid,
+}: Flags): FitOptions {
   const base = typeof priors === 'string' ? { base: priors } : priors;
   return { method, priors: fix ? { ...base, ...fix } : priors, draws, proposal, mcmc, seed, grid };
 }

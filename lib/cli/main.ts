@@ -20,7 +20,10 @@ createProgram()
       process.exitCode = error.exitCode === 0 ? 0 : EXIT.usage;
     } else if (error instanceof VolgridError) {
       complain(`${error.code}: ${error.message}`);
-      process.exitCode = error.code === 'INVALID_OPTION' || error.code === 'INVALID_PARAMETER' ? EXIT.usage : EXIT.failed;
+      process.exitCode =
+        error.code === 'INVALID_OPTION' || error.code === 'INVALID_PARAMETER'
+          ? EXIT.usage
+          : EXIT.failed;
     } else {
       throw error;
     }

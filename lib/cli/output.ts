@@ -50,8 +50,19 @@ export function print(text: string): Promise<void> {
 }
 
 export function tableText({ title, header, rows, notes }: Table): string {
-  const widths = header.map((name, column) => Math.max(name.length, ...rows.map((row) => row[column].length)));
+  const widths = header.map((name, column) =>
+    Math.max(name.length, ...rows.map((row) => row[column].length)),
+  );
   const line = (cells: string[]): string =>
-    cells.map((cell, column) => (column === 0 ? cell.padEnd(widths[0]) : cell.padStart(widths[column]))).join('  ').trimEnd();
-  return printable([title, line(header), ...rows.map(line), ...(notes.length > 0 ? ['', ...notes] : []), ''].join('\n'));
+    cells
+      .map((cell, column) =>
+        column === 0 ? cell.padEnd(widths[0]) : cell.padStart(widths[column]),
+      )
+      .join('  ')
+      .trimEnd();
+  return printable(
+    [title, line(header), ...rows.map(line), ...(notes.length > 0 ? ['', ...notes] : []), ''].join(
+      '\n',
+    ),
+  );
 }

@@ -16,7 +16,8 @@ import {
 } from './flags.js';
 
 const FILE = 'prices or returns; "-" or nothing reads standard input';
-const FILE_OR_FIT = 'a saved fit, or prices or returns to fit first; "-" or nothing reads standard input';
+const FILE_OR_FIT =
+  'a saved fit, or prices or returns to fit first; "-" or nothing reads standard input';
 
 interface Definition {
   name: string;
@@ -26,15 +27,25 @@ interface Definition {
   example: string;
 }
 
-const onSeries = (): Option[] => [...readingFlags(), ...fittingFlags(), y0Flag().helpGroup('Fitting:'), ...outputFlags()];
+const onSeries = (): Option[] => [
+  ...readingFlags(),
+  ...fittingFlags(),
+  y0Flag().helpGroup('Fitting:'),
+  ...outputFlags(),
+];
 
 const manyFlags = (): Option[] =>
   [
     new Option('--all-columns', 'fit every column of numbers').conflicts('column'),
-    new Option('--jsonl', 'a JSON line for each series, even if there is only one').conflicts(['csv', 'json']),
+    new Option('--jsonl', 'a JSON line for each series, even if there is only one').conflicts([
+      'csv',
+      'json',
+    ]),
     new Option('--resume', 'carry on with --out, skipping the series that it holds'),
     numeric('--timeout <ms>', 'fail a series that takes longer'),
-  ].map((option) => option.helpGroup('Many series (JSON Lines, or --csv, written as each finishes):'));
+  ].map((option) =>
+    option.helpGroup('Many series (JSON Lines, or --csv, written as each finishes):'),
+  );
 
 const definitions = (): Definition[] => [
   {
@@ -44,7 +55,10 @@ const definitions = (): Definition[] => [
     options: [
       modelFlag(),
       ...onSeries(),
-      new Option('-o, --out <file>', 'save the fit; with many series, write their rows here').helpGroup('Output:'),
+      new Option(
+        '-o, --out <file>',
+        'save the fit; with many series, write their rows here',
+      ).helpGroup('Output:'),
       reportFlag(),
       ...manyFlags(),
     ],
@@ -75,7 +89,10 @@ const definitions = (): Definition[] => [
     name: 'filter',
     summary: 'take one return a line on standard input, and print a JSON line for each',
     argument: ['<fit>', 'a saved fit to carry on from'],
-    options: [levelsFlag(), new Option('--state <file>', 'resume from this file if it exists, and keep it up to date')],
+    options: [
+      levelsFlag(),
+      new Option('--state <file>', 'resume from this file if it exists, and keep it up to date'),
+    ],
     example: 'fit.json --state live.json < new-returns.txt',
   },
   {
@@ -99,7 +116,11 @@ const definitions = (): Definition[] => [
     name: 'compare',
     summary: 'rank models by marginal likelihood, DIC and LPS',
     argument: ['[file]', FILE],
-    options: [listed('--models <list>', 'model names, or "all" (default: the eight without leverage)'), ...onSeries(), reportFlag()],
+    options: [
+      listed('--models <list>', 'model names, or "all" (default: the eight without leverage)'),
+      ...onSeries(),
+      reportFlag(),
+    ],
     example: 'prices.csv --models all',
   },
   {
@@ -135,15 +156,22 @@ export type Action = (files: string[], flags: Flags) => Promise<void> | void;
 export function createProgram(): Command {
   const { version } = require('../../package.json') as { version: string };
   const program = new Command('volgrid')
-    .description('Bayesian stochastic volatility: posteriors, volatility paths, forecasts and backtests.')
+    .description(
+      'Bayesian stochastic volatility: posteriors, volatility paths, forecasts and backtests.',
+    )
     .version(version)
     .showHelpAfterError('Add --help for the usage.')
     .exitOverride();
   for (const { name, summary, argument, options, example } of definitions()) {
-    const command = program.command(name).description(summary).addHelpText('after', `\nExample:\n  volgrid ${name} ${example}`);
+    const command = program
+      .command(name)
+      .description(summary)
+      .addHelpText('after', `\nExample:\n  volgrid ${name} ${example}`);
     if (argument) command.argument(...argument);
     for (const option of options) command.addOption(option);
-    command.action(() => (require(`./commands/${name}.js`) as { run: Action }).run(command.args, command.opts()));
+    command.action(() =>
+      (require(`./commands/${name}.js`) as { run: Action }).run(command.args, command.opts()),
+    );
   }
   return program;
 }

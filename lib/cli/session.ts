@@ -21,7 +21,8 @@ export function usageError(message: string): VolgridError {
 
 export async function readInput(file = '-'): Promise<Buffer> {
   if (file !== '-') return readBytes(file, LIMITS.fileBytes);
-  if (process.stdin.isTTY) throw usageError('Name a file, or pipe one in. Add --help for the usage.');
+  if (process.stdin.isTTY)
+    throw usageError('Name a file, or pipe one in. Add --help for the usage.');
   return readStream(process.stdin, 'Standard input', LIMITS.fileBytes);
 }
 
@@ -35,20 +36,43 @@ function identityOf(path: string): string {
 }
 
 /** Before any work is done: an output must have a folder, and must not replace another file in use. */
-export function checkOutputs(inputs: readonly (string | undefined)[], outputs: readonly (string | undefined)[]): void {
+export function checkOutputs(
+  inputs: readonly (string | undefined)[],
+  outputs: readonly (string | undefined)[],
+): void {
   const used = new Set(inputs.filter((path) => path !== undefined).map(identityOf));
   for (const path of outputs) {
     if (path === undefined) continue;
-    if (used.has(identityOf(path))) throw usageError(`Writing ${path} would replace a file that this command uses. Choose another name.`);
+    if (used.has(identityOf(path)))
+      throw usageError(
+        `Writing ${path} would replace a file that this command uses. Choose another name.`,
+      );
     if (!statSync(dirname(path), { throwIfNoEntry: false })) {
-      throw new VolgridError('FILE_ERROR', `Cannot write ${path}: there is no such folder. Create it first.`);
+      throw new VolgridError(
+        'FILE_ERROR',
+        `Cannot write ${path}: there is no such folder. Create it first.`,
+      );
     }
     used.add(identityOf(path));
   }
 }
 
 /** They say how to read or fit a series, so they mean nothing for a saved fit. */
-const NOT_FOR_SAVED = ['model', 'method', 'priors', 'fix', 'draws', 'proposal', 'mcmc', 'grid', 'y0', 'column', 'input', 'decimal', 'dateOrder'] as const;
+const NOT_FOR_SAVED = [
+  'model',
+  'method',
+  'priors',
+  'fix',
+  'draws',
+  'proposal',
+  'mcmc',
+  'grid',
+  'y0',
+  'column',
+  'input',
+  'decimal',
+  'dateOrder',
+] as const;
 
 export class Session {
   private notes: string[] = [];
@@ -66,12 +90,18 @@ export class Session {
   /** The returns, and all the options for fitting them but the model. */
   async read(bytes?: Buffer): Promise<{ returns: number[]; options: FitOptions }> {
     const { flags } = this;
-    const { returns, dates, units, notes, warnings } = await readSeries(bytes ?? (await readInput(this.file)), readOptionsOf(flags));
+    const { returns, dates, units, notes, warnings } = await readSeries(
+      bytes ?? (await readInput(this.file)),
+      readOptionsOf(flags),
+    );
     this.notes = notes.slice(0, 1);
     this.warnings = warnings;
     note(notes[0]);
     warn(warnings);
-    return { returns, options: { ...inferenceOptionsOf(flags), ...this.running, y0: flags.y0, dates, units } };
+    return {
+      returns,
+      options: { ...inferenceOptionsOf(flags), ...this.running, y0: flags.y0, dates, units },
+    };
   }
 
   /** The input itself if it is a saved fit, or else a fit of it. */
@@ -82,7 +112,10 @@ export class Session {
       return fit(returns, { ...options, model: this.flags.model });
     }
     const ignored = NOT_FOR_SAVED.filter((name) => this.flags[name] !== undefined);
-    if (ignored.length > 0) throw usageError(`The input is already a fit, so ${ignored.join(', ')} cannot apply. Leave that out, or pass the prices.`);
+    if (ignored.length > 0)
+      throw usageError(
+        `The input is already a fit, so ${ignored.join(', ')} cannot apply. Leave that out, or pass the prices.`,
+      );
     const { parseFit } = await import('../io/saved-fit.js');
     return parseFit(decode(bytes), this.file ?? 'Standard input');
   }
@@ -91,7 +124,11 @@ export class Session {
    * Writes any files, then prints the result: last, because its reader may leave early, and even
    * if a file could not be written, so that it is not lost.
    */
-  async finish(result: Reportable, tables: () => Table[], reported: () => Reportable[] | Promise<Reportable[]>): Promise<void> {
+  async finish(
+    result: Reportable,
+    tables: () => Table[],
+    reported: () => Reportable[] | Promise<Reportable[]>,
+  ): Promise<void> {
     const { out, report, json, csv } = this.flags;
     try {
       if (out !== undefined && 'posterior' in result) {
@@ -100,8 +137,14 @@ export class Session {
       }
       if (report !== undefined) {
         const { writeReport } = await import('../report/report.js');
-        const title = this.file && this.file !== '-' ? `Volatility report: ${basename(this.file)}` : undefined;
-        await writeReport(report, await reported(), { ...this.running, title, notes: this.notes, warnings: this.warnings });
+        const title =
+          this.file && this.file !== '-' ? `Volatility report: ${basename(this.file)}` : undefined;
+        await writeReport(report, await reported(), {
+          ...this.running,
+          title,
+          notes: this.notes,
+          warnings: this.warnings,
+        });
         note(`Wrote ${report}.`);
       }
     } finally {

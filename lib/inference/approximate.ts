@@ -3,7 +3,14 @@ import { VolgridError } from '../errors.js';
 import type { Matrix } from '../math/linear.js';
 import type { Draw } from '../model/models.js';
 import { Frame } from './frame.js';
-import { firstRound, laterRounds, merit, type Plan, type Round, type Sample } from './importance.js';
+import {
+  firstRound,
+  laterRounds,
+  merit,
+  type Plan,
+  type Round,
+  type Sample,
+} from './importance.js';
 import { probeMarginals, type Marginal } from './marginals.js';
 import { findMode, type Mode } from './mode.js';
 import type { Posterior } from './posterior.js';
@@ -55,34 +62,61 @@ interface Search extends Mode {
   marginals?: Marginal[];
 }
 
-function sampleAround(posterior: Posterior, { peak, marginals }: Search, plan: Plan): Promise<Round> {
-  return firstRound(posterior, new Frame(posterior, peak, marginals !== undefined), marginals, plan);
+function sampleAround(
+  posterior: Posterior,
+  { peak, marginals }: Search,
+  plan: Plan,
+): Promise<Round> {
+  return firstRound(
+    posterior,
+    new Frame(posterior, peak, marginals !== undefined),
+    marginals,
+    plan,
+  );
 }
 
 /** The verification, if it passes or if no finer level is left to try. */
-async function accepted(posterior: Posterior, sample: Sample | undefined): Promise<Verification | undefined> {
+async function accepted(
+  posterior: Posterior,
+  sample: Sample | undefined,
+): Promise<Verification | undefined> {
   if (!sample) return undefined;
   const verification = await verify(posterior, sample);
-  const lastResort = posterior.level === FINEST_LEVEL - 1 && Number.isFinite(verification.bias + verification.atEstimate);
+  const lastResort =
+    posterior.level === FINEST_LEVEL - 1 &&
+    Number.isFinite(verification.bias + verification.atEstimate);
   return verification.passed || lastResort ? verification : undefined;
 }
 
 type Attempt = Omit<Approximation, 'warmStart' | 'otherMode'> | undefined;
 
 /** Everything at the posterior's present level. It moves `search` on, even if the level fails. */
-async function attempt(posterior: Posterior, search: Search, plan: Plan, escalated: boolean): Promise<Attempt> {
+async function attempt(
+  posterior: Posterior,
+  search: Search,
+  plan: Plan,
+  escalated: boolean,
+): Promise<Attempt> {
   if (posterior.space.size === 0) {
     const sample = await onlyPoint(posterior);
     const verification = await accepted(posterior, sample);
     return sample && verification && { sample, rounds: 1, verification };
   }
   // A series that has gained a day or two is usually served by the proposal it had.
-  let first = search.marginals && !escalated ? await sampleAround(posterior, search, plan) : undefined;
+  let first =
+    search.marginals && !escalated ? await sampleAround(posterior, search, plan) : undefined;
   if (!first || merit(first.sample, plan) < 1) {
-    Object.assign(search, await findMode(posterior, [search.peak, ...(search.rivals?.splice(0) ?? [])]));
+    Object.assign(
+      search,
+      await findMode(posterior, [search.peak, ...(search.rivals?.splice(0) ?? [])]),
+    );
     posterior.control.report('mode', 0.2);
     if (escalated) {
-      const trial = await sampleAround(posterior, { peak: search.peak }, { ...plan, draws: TRIAL_DRAWS });
+      const trial = await sampleAround(
+        posterior,
+        { peak: search.peak },
+        { ...plan, draws: TRIAL_DRAWS },
+      );
       if (!(await accepted(posterior, trial.sample))) return undefined;
     }
     if (plan.proposal === 'adaptive') {
@@ -93,9 +127,11 @@ async function attempt(posterior: Posterior, search: Search, plan: Plan, escalat
   const firstVerification = await accepted(posterior, first.sample);
   if (!first.sample || !firstVerification) return undefined;
   // More draws cannot mend a likelihood that is itself in doubt.
-  if (!firstVerification.passed) return { sample: first.sample, rounds: 1, verification: firstVerification };
+  if (!firstVerification.passed)
+    return { sample: first.sample, rounds: 1, verification: firstVerification };
   const { sample, rounds } = await laterRounds(posterior, first, plan);
-  const verification = sample === first.sample ? firstVerification : await accepted(posterior, sample);
+  const verification =
+    sample === first.sample ? firstVerification : await accepted(posterior, sample);
   return sample && verification && { sample, rounds, verification };
 }
 
@@ -121,11 +157,21 @@ export async function approximate(
     const found = await attempt(posterior, search, plan, level > firstLevel);
     if (!found) continue;
     const mode = space.unpack(search.peak.point).draw;
-    const otherMode = search.other && { draw: space.unpack(search.other.point).draw, share: search.other.share };
-    return { ...found, otherMode, warmStart: { mode, axes: search.peak.axes, marginals: search.marginals, level } };
+    const otherMode = search.other && {
+      draw: space.unpack(search.other.point).draw,
+      share: search.other.share,
+    };
+    return {
+      ...found,
+      otherMode,
+      warmStart: { mode, axes: search.peak.axes, marginals: search.marginals, level },
+    };
   }
   const remedy = posterior.subject.grid
     ? 'The grid does not reach the log variance of these returns: leave out the grid option.'
     : 'Check that the priors and any fixed values are in the units of the returns.';
-  throw new VolgridError('NUMERICAL_FAILURE', `No parameters were found at which the series is possible. ${remedy}`);
+  throw new VolgridError(
+    'NUMERICAL_FAILURE',
+    `No parameters were found at which the series is possible. ${remedy}`,
+  );
 }

@@ -4,7 +4,19 @@ import { LIMITS } from '../limits.js';
 import { sum } from '../math/statistics.js';
 import { checkModel, checkParameters, MODEL_NAMES, rangeOf, type Model } from '../model/models.js';
 import { resolvePriors } from '../model/prior-specs.js';
-import { between, each, finite, flag, listOf, oneOf, orNull, record, satisfying, text, type Check } from '../schema.js';
+import {
+  between,
+  each,
+  finite,
+  flag,
+  listOf,
+  oneOf,
+  orNull,
+  record,
+  satisfying,
+  text,
+  type Check,
+} from '../schema.js';
 import { inRange, isRecord } from '../validate.js';
 import { checkGrid, FINEST_LEVEL } from './resolution.js';
 import type { Fit } from './result.js';
@@ -15,7 +27,9 @@ const OUTLINE = record({
   model: oneOf(MODEL_NAMES),
   method: oneOf(['importance', 'mcmc']),
   seed: between(0, Number.MAX_SAFE_INTEGER),
-  criteria: record(each(['dic', 'lps', 'logMarginalLikelihood', 'meanDeviance', 'logLikelihood'], finite)),
+  criteria: record(
+    each(['dic', 'lps', 'logMarginalLikelihood', 'meanDeviance', 'logLikelihood'], finite),
+  ),
   diagnostics: record({
     ...each(['ess', 'paretoK', 'rounds', 'likelihoodEvaluations', 'gridError'], finite),
     grid: record(each(['points', 'lower', 'upper'], finite)),
@@ -23,7 +37,12 @@ const OUTLINE = record({
     gridLevel: oneOf(Array.from({ length: FINEST_LEVEL }, (_, level) => level)),
   }),
   warnings: listOf(record({ code: text, message: text })),
-  summary: record(each(['observations', 'missing', 'mean', 'sd', 'minimum', 'maximum', 'skewness', 'kurtosis'], finite)),
+  summary: record(
+    each(
+      ['observations', 'missing', 'mean', 'sd', 'minimum', 'maximum', 'skewness', 'kurtosis'],
+      finite,
+    ),
+  ),
   posterior: record({ weights: listOf(between(0, 1)) }),
   series: record({ returns: listOf(orNull(aReturn)), units: orNull(text), y0: aReturn }),
 });
@@ -32,22 +51,41 @@ function detailOf(fit: Fit, model: Model): Check {
   const days = fit.series.returns.length;
   const draws = model.parameters.map((name): [string, Check] => {
     const range = rangeOf(model, name);
-    const valid = satisfying(`a valid ${name}`, (value) => typeof value === 'number' && inRange(value, range));
+    const valid = satisfying(
+      `a valid ${name}`,
+      (value) => typeof value === 'number' && inRange(value, range),
+    );
     return [name, listOf(valid, fit.posterior.weights.length)];
   });
-  const free = model.parameters.filter((name) => isRecord(fit.priors) && isRecord(fit.priors[name]) && !('fixed' in fit.priors[name]));
+  const free = model.parameters.filter(
+    (name) => isRecord(fit.priors) && isRecord(fit.priors[name]) && !('fixed' in fit.priors[name]),
+  );
   const mcmc = record({
-    ...each(['chains', 'warmup', 'iterations', 'thin'], between(0, LIMITS.iterations * LIMITS.draws)),
+    ...each(
+      ['chains', 'warmup', 'iterations', 'thin'],
+      between(0, LIMITS.iterations * LIMITS.draws),
+    ),
     parameters: record(each(free, record(each(['ess', 'rHat', 'geweke', 'inefficiency'], finite)))),
-    acceptance: satisfying('rates', (rates) => isRecord(rates) && Object.values(rates).every(Number.isFinite)),
+    acceptance: satisfying(
+      'rates',
+      (rates) => isRecord(rates) && Object.values(rates).every(Number.isFinite),
+    ),
     volatility: record(each(['mean', 'lower', 'upper'], listOf(finite, days))),
   });
   return record({
     priors: record(each(model.parameters, record({}))),
-    parameters: record(each(model.parameters, record(each(['mean', 'sd', 'lower', 'median', 'upper', 'mcse'], finite)))),
+    parameters: record(
+      each(
+        model.parameters,
+        record(each(['mean', 'sd', 'lower', 'median', 'upper', 'mcse'], finite)),
+      ),
+    ),
     posterior: record({
       draws: record(Object.fromEntries(draws)),
-      weights: satisfying('weights that sum to 1', () => Math.abs(sum(fit.posterior.weights) - 1) < 1e-6),
+      weights: satisfying(
+        'weights that sum to 1',
+        () => Math.abs(sum(fit.posterior.weights) - 1) < 1e-6,
+      ),
     }),
     series: record({
       dates: orNull(listOf(text, days)),
@@ -60,7 +98,10 @@ function detailOf(fit: Fit, model: Model): Check {
   });
 }
 
-export function checkFit(value: unknown, remedy = 'Pass a result of fit() or loadFit(), unchanged.'): Fit {
+export function checkFit(
+  value: unknown,
+  remedy = 'Pass a result of fit() or loadFit(), unchanged.',
+): Fit {
   try {
     OUTLINE(value, 'fit');
     const fit = value as Fit;

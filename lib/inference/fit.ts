@@ -3,7 +3,13 @@ import { baseOf, resolvePriors } from '../model/prior-specs.js';
 import { screenSeries } from '../model/screening.js';
 import { checkSeries, SERIES_OPTIONS, type Returns, type Series } from '../model/series.js';
 import { Space } from '../model/space.js';
-import { checkControl, partOf, RUN_OPTIONS, stopIfAborted, type Control } from '../native/control.js';
+import {
+  checkControl,
+  partOf,
+  RUN_OPTIONS,
+  stopIfAborted,
+  type Control,
+} from '../native/control.js';
 import { filled } from '../math/linear.js';
 import { checkKeys } from '../validate.js';
 import { approximate, type WarmStart } from './approximate.js';
@@ -21,7 +27,12 @@ import {
 } from './summary.js';
 import { judgeGrid } from './verification.js';
 
-export const FIT_OPTIONS = ['model', ...INFERENCE_OPTIONS, ...SERIES_OPTIONS, ...RUN_OPTIONS] as const;
+export const FIT_OPTIONS = [
+  'model',
+  ...INFERENCE_OPTIONS,
+  ...SERIES_OPTIONS,
+  ...RUN_OPTIONS,
+] as const;
 
 /** The share of an MCMC fit's progress that goes to finding where the chains start. */
 const START_OF_CHAINS = 0.01;
@@ -40,14 +51,21 @@ export async function fitSeries(
   const priors = resolvePriors(model, settings.priors, scale);
   const space = new Space(model, priors, scale);
   const subject = { model, series, grid, centre: 2 * Math.log(scale) };
-  const posterior = new Posterior(subject, space, screening, partOf(control, 0, mcmc ? START_OF_CHAINS : 1));
+  const posterior = new Posterior(
+    subject,
+    space,
+    screening,
+    partOf(control, 0, mcmc ? START_OF_CHAINS : 1),
+  );
 
   const approximation = await approximate(posterior, plan, warm);
   const { sample, rounds, verification, warmStart } = approximation;
   const { gridError, warnings: gridWarnings } = await judgeGrid(posterior, verification);
   const exact =
     mcmc &&
-    (await (await import('./mcmc/run.js')).runChains(
+    (await (
+      await import('./mcmc/run.js')
+    ).runChains(
       { posterior, approximation, priors, settings: mcmc, seed: plan.seed },
       partOf(control, START_OF_CHAINS, 1),
     ));
@@ -90,7 +108,9 @@ export async function fitSeries(
       ...(baseOf(settings.priors) === 'paper' ? scaleWarning(scale) : []),
       ...gridWarnings,
       ...modeWarning(approximation.otherMode),
-      ...(space.size > 0 ? weightWarnings(sample, leastEss, exact ? 'the marginal likelihood' : 'the posterior') : []),
+      ...(space.size > 0
+        ? weightWarnings(sample, leastEss, exact ? 'the marginal likelihood' : 'the posterior')
+        : []),
       ...(exact?.warnings ?? []),
       ...posteriorWarnings({ parameters, priors }, screening),
     ],

@@ -56,7 +56,8 @@ export class Frame {
   private muSd(point: Vector): number {
     const phi = this.space.valueAt(point, 'phi');
     const sigma = this.space.valueAt(point, 'sigma');
-    const variance = sigma ** 2 / (1 - phi * phi + (this.days - 1) * (1 - phi) ** 2) + 2.5 / this.days;
+    const variance =
+      sigma ** 2 / (1 - phi * phi + (this.days - 1) * (1 - phi) ** 2) + 2.5 / this.days;
     return 1 / Math.sqrt(1 / variance + 1 / this.space.priors[this.mu].sd ** 2);
   }
 

@@ -60,7 +60,10 @@ async function drawRound(
   control: Control,
 ): Promise<Round> {
   const proposed = propose(proposal, count, seed);
-  const evaluated = await posterior.evaluate(proposed.map(({ point }) => point), control);
+  const evaluated = await posterior.evaluate(
+    proposed.map(({ point }) => point),
+    control,
+  );
   const logWeights = evaluated.map(({ logPosterior }, i) => {
     const logWeight = logPosterior - proposed[i].logDensity;
     return Number.isFinite(logWeight) ? logWeight : -Infinity;
@@ -81,13 +84,22 @@ async function drawRound(
     },
     improved() {
       const wanted = Math.min(count / 4, DRAWS_TO_ADAPT * posterior.space.size);
-      return adapt(proposal, proposed.map(({ x }) => x), tempered(logWeights, wanted));
+      return adapt(
+        proposal,
+        proposed.map(({ x }) => x),
+        tempered(logWeights, wanted),
+      );
     },
   };
 }
 
 /** `marginals` are the shapes that probeMarginals found; without them it is the paper's proposal. */
-export function firstRound(posterior: Posterior, frame: Frame, marginals: Marginal[] | undefined, plan: Plan): Promise<Round> {
+export function firstRound(
+  posterior: Posterior,
+  frame: Frame,
+  marginals: Marginal[] | undefined,
+  plan: Plan,
+): Promise<Round> {
   const proposal: Proposal = marginals
     ? { frame, marginals, wide: FIRST_WIDE }
     : { frame, marginals: posterior.space.priors.map(() => new Marginal()), wide: NO_WIDER };
@@ -115,7 +127,13 @@ export async function laterRounds(
   for (; plan.proposal === 'adaptive' && rounds < MOST_ROUNDS && merit(best, plan) < 1; rounds++) {
     count = Math.min(2 * count, plan.mostDraws);
     const control = partOf(posterior.control, 0.9, 0.9 + (0.09 * rounds) / MOST_ROUNDS);
-    round = await drawRound(posterior, round.improved(), count, deriveSeed(plan.seed, rounds), control);
+    round = await drawRound(
+      posterior,
+      round.improved(),
+      count,
+      deriveSeed(plan.seed, rounds),
+      control,
+    );
     if (merit(round.sample, plan) > merit(best, plan)) best = round.sample;
   }
   return { sample: best, rounds };

@@ -32,10 +32,22 @@ export interface Subject {
   centre: number;
 }
 
-export function toProblem(subject: Subject, draws: readonly Parameters[], resolution: Resolution): Problem {
+export function toProblem(
+  subject: Subject,
+  draws: readonly Parameters[],
+  resolution: Resolution,
+): Problem {
   const { model, series, grid, centre } = subject;
   const { returns, y0 } = series;
-  return { family: model.family.name, returns, y0, grid, centre, resolution, draws: packDraws(draws) };
+  return {
+    family: model.family.name,
+    returns,
+    y0,
+    grid,
+    centre,
+    resolution,
+    draws: packDraws(draws),
+  };
 }
 
 /** Numbers for each day from the smoother: the mean of h, then the mean and band of exp(h / 2). */
@@ -67,7 +79,11 @@ export async function logLikelihoods(
   let done = 0;
   do {
     const part = order.slice(done, done + perJob);
-    const problem = toProblem(subject, part.map((index) => draws[index]), LEVELS[level]);
+    const problem = toProblem(
+      subject,
+      part.map((index) => draws[index]),
+      LEVELS[level],
+    );
     const result = await runJob('likelihood', { ...problem, simd: simdLevel() }, control);
     part.forEach((index, position) => (values[index] = result.logLikelihood[position]));
     visited ??= result.firstGrid;

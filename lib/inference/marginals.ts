@@ -16,7 +16,7 @@ export class Marginal {
   at(normal: number): { value: number; slope: number } {
     const { normals, values } = this;
     let low = 0;
-    for (let high = normals.length - 1; high - low > 1; ) {
+    for (let high = normals.length - 1; high - low > 1;) {
       const middle = (low + high) >> 1;
       if (normals[middle] <= normal) low = middle;
       else high = middle;
@@ -65,7 +65,10 @@ function interpolate(nodes: number[], values: number[], x: number): number {
     const bend = (after - before) / (nodes[i + 1] - nodes[i - 1]);
     return values[i] + (x - nodes[i]) * (before + bend * (x - nodes[i - 1]));
   };
-  const right = Math.max(1, nodes.findIndex((node) => node >= x));
+  const right = Math.max(
+    1,
+    nodes.findIndex((node) => node >= x),
+  );
   const share = (x - nodes[right - 1]) / (nodes[right] - nodes[right - 1]);
   const value = (1 - share) * parabola(right - 1) + share * parabola(right);
   // A cliff next door must not raise a hill here.
@@ -91,7 +94,8 @@ export async function probeMarginals(posterior: Posterior, frame: Frame): Promis
     const shrink = Math.min(1, farthest / NEAR[NEAR.length - 1]);
     return distances.map((x) => x * shrink).filter((x) => Math.abs(x) <= 1.01 * farthest);
   });
-  const along = (axis: number, x: number) => frame.place(priors.map((_, i) => (i === axis ? x : 0)));
+  const along = (axis: number, x: number) =>
+    frame.place(priors.map((_, i) => (i === axis ? x : 0)));
   const placed = [along(0, 0), ...probes.flatMap((xs, axis) => xs.map((x) => along(axis, x)))];
   const densities = await posterior.logDensities(placed.map(({ point }) => point));
   const [atMode, ...heights] = densities.map((density, i) => density + placed[i].logJacobian);

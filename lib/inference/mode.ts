@@ -65,7 +65,11 @@ const longest = (vector: Vector): number => largest(vector.map(Math.abs));
 function newtonStep(axes: Matrix, { gradient, curvature }: Quadratic) {
   const { values, vectors } = symmetricEigen(curvature);
   const sds = values.map((value, k) =>
-    Math.min(1 / Math.sqrt(Math.abs(value)), FASTEST_GROWTH, LONGEST_AXIS / longest(apply(axes, vectors[k]))),
+    Math.min(
+      1 / Math.sqrt(Math.abs(value)),
+      FASTEST_GROWTH,
+      LONGEST_AXIS / longest(apply(axes, vectors[k])),
+    ),
   );
   const newAxes = transpose(vectors.map((vector, k) => apply(axes, vector).map((x) => x * sds[k])));
   const inSds = vectors.map((vector, k) => dot(vector, gradient) * sds[k]);
@@ -79,7 +83,8 @@ function newtonStep(axes: Matrix, { gradient, curvature }: Quadratic) {
   };
 }
 
-const scaled = (axes: Matrix, factor: number): Matrix => axes.map((row) => row.map((x) => x * factor));
+const scaled = (axes: Matrix, factor: number): Matrix =>
+  axes.map((row) => row.map((x) => x * factor));
 
 /** The best estimate of the mode and its axes. The weights judge whether it was good enough. */
 async function climb(posterior: Posterior, start: Peak): Promise<Peak> {
@@ -95,7 +100,8 @@ async function climb(posterior: Posterior, start: Peak): Promise<Peak> {
       const values = await posterior.logDensities(trials);
       const best = largest(values);
       if (!(best > value + 0.01)) stalls++;
-      peak = best > value
+      peak =
+        best > value
           ? { point: trials[values.indexOf(best)], axes: peak.axes }
           : { point, axes: scaled(peak.axes, 0.5) };
       last = undefined;

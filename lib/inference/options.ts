@@ -34,7 +34,15 @@ export interface FitOptions extends InferenceOptions, SeriesOptions, RunOptions 
   model?: ModelName;
 }
 
-export const INFERENCE_OPTIONS = ['method', 'priors', 'draws', 'proposal', 'mcmc', 'seed', 'grid'] as const;
+export const INFERENCE_OPTIONS = [
+  'method',
+  'priors',
+  'draws',
+  'proposal',
+  'mcmc',
+  'seed',
+  'grid',
+] as const;
 
 export interface Settings {
   model: Model;
@@ -52,11 +60,19 @@ const FEWEST_DRAWS = 32;
 
 function planFor(draws: number | undefined, proposal: ProposalKind, seed: number): Plan {
   return draws === undefined
-    ? { proposal, seed, draws: DEFAULT_DRAWS, mostDraws: MOST_AUTOMATIC_DRAWS, enough: ENOUGH_DRAWS }
+    ? {
+        proposal,
+        seed,
+        draws: DEFAULT_DRAWS,
+        mostDraws: MOST_AUTOMATIC_DRAWS,
+        enough: ENOUGH_DRAWS,
+      }
     : { proposal, seed, draws, mostDraws: draws, enough: draws / 3 };
 }
 
-export function checkSettings(given: Partial<Record<keyof InferenceOptions | 'model', unknown>>): Settings {
+export function checkSettings(
+  given: Partial<Record<keyof InferenceOptions | 'model', unknown>>,
+): Settings {
   const model = checkModel(given.model);
   const { method = 'importance', proposal = 'adaptive' } = given;
   const exact = checkChoice('method', method, ['importance', 'mcmc']) === 'mcmc';

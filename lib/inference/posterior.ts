@@ -62,7 +62,8 @@ export class Posterior {
   /** The log variance can dive to meet many zeros, and gains from every widening of the grid. */
   private refuseCollapse(best: Draw): void {
     if (!warned(this.screening, 'MANY_ZEROS')) return;
-    const unexplained = this.level >= FIRST_DOUBLE_LEVEL && !warned(this.screening, 'EXTREME_RETURN');
+    const unexplained =
+      this.level >= FIRST_DOUBLE_LEVEL && !warned(this.screening, 'EXTREME_RETURN');
     if (best.sigma > RUNAWAY_SIGMA || unexplained) {
       throw tiesError('The series has so many equal returns that the fit collapses onto them');
     }

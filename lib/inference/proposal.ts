@@ -78,7 +78,12 @@ export function adapt(proposal: Proposal, xs: Vector[], weights: number[]): Prop
   const whitened = xs.map((x) => solveLower(lower, addScaled(x, -1, centre)));
   return {
     frame: proposal.frame,
-    marginals: centre.map((_, axis) => marginalOfSample(whitened.map((x) => x[axis]), weights)),
+    marginals: centre.map((_, axis) =>
+      marginalOfSample(
+        whitened.map((x) => x[axis]),
+        weights,
+      ),
+    ),
     wide: ADAPTED_WIDE,
     affine: { centre, lower },
   };

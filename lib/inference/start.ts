@@ -120,6 +120,7 @@ export async function findStarts(posterior: Posterior): Promise<Peak[]> {
   );
   const isFast = (candidate: Vector): boolean => space.valueAt(candidate, 'sigma') > LARGE_SIGMA;
   const bestRival = largest(values.filter((_, i) => isFast(candidates[i]) !== isFast(point)));
-  const rivals = weak && bestRival > best - RIVAL_GAP ? [candidates[values.indexOf(bestRival)]] : [];
+  const rivals =
+    weak && bestRival > best - RIVAL_GAP ? [candidates[values.indexOf(bestRival)]] : [];
   return [point, ...rivals].map((start) => ({ point: start, axes: diagonal(sds) }));
 }

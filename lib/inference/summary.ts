@@ -23,14 +23,22 @@ function smoothQuantiles(values: number[], weights: number[], transform: Transfo
   const special = addon();
   const halfWidth = Math.min(0.45, 1.5 * effectiveSize(weights) ** -0.2);
   const around = PROBABILITIES.flatMap((probability) =>
-    WINDOW.map((offset) => special.normalCdf(special.normalQuantile(probability) + halfWidth * offset)),
+    WINDOW.map((offset) =>
+      special.normalCdf(special.normalQuantile(probability) + halfWidth * offset),
+    ),
   );
   const free = weightedQuantiles(values, weights, around).map((value) => transform.free(value));
-  return PROBABILITIES.map(() => transform.natural(sum(free.splice(0, WINDOW.length)) / WINDOW.length));
+  return PROBABILITIES.map(() =>
+    transform.natural(sum(free.splice(0, WINDOW.length)) / WINDOW.length),
+  );
 }
 
 /** A fixed parameter has no transform. */
-export function summariseParameter(values: number[], weights: number[], transform: Transform | undefined): ParameterSummary {
+export function summariseParameter(
+  values: number[],
+  weights: number[],
+  transform: Transform | undefined,
+): ParameterSummary {
   if (!transform) {
     const [value] = values;
     return { mean: value, sd: 0, lower: value, median: value, upper: value, mcse: 0 };
@@ -66,8 +74,13 @@ export function criteriaOf(
 /** With fewer effective draws, an interval's ends are off by a quarter of an SD or more. */
 export const LEAST_ESS = 100;
 
-export function weightWarnings({ ess, paretoK }: Sample, leastEss: number, affected: string): Warning[] {
-  const remedy = "Use more draws, fix a parameter that the data cannot identify, or use method 'mcmc'.";
+export function weightWarnings(
+  { ess, paretoK }: Sample,
+  leastEss: number,
+  affected: string,
+): Warning[] {
+  const remedy =
+    "Use more draws, fix a parameter that the data cannot identify, or use method 'mcmc'.";
   const warnings: Warning[] = [];
   if (paretoK >= HIGHEST_SAFE_K) {
     warnings.push({
@@ -103,7 +116,10 @@ const PHI_NEAR_ONE = 0.997;
 /** Log variance that wanders less than this moves volatility by under 8%. */
 const FLAT_LOG_VARIANCE = 0.15;
 
-function boundWarning({ parameters: { nu }, priors }: Pick<Fit, 'parameters' | 'priors'>): Warning[] {
+function boundWarning({
+  parameters: { nu },
+  priors,
+}: Pick<Fit, 'parameters' | 'priors'>): Warning[] {
   if (!nu || !priors.nu || 'fixed' in priors.nu) return [];
   const [lower, upper] = boundsOf('nu', priors.nu);
   const span = upper - lower;
@@ -119,7 +135,10 @@ function boundWarning({ parameters: { nu }, priors }: Pick<Fit, 'parameters' | '
   return [];
 }
 
-export function posteriorWarnings(fit: Pick<Fit, 'parameters' | 'priors'>, screening: Screening): Warning[] {
+export function posteriorWarnings(
+  fit: Pick<Fit, 'parameters' | 'priors'>,
+  screening: Screening,
+): Warning[] {
   const { phi, sigma } = fit.parameters;
   const warnings = boundWarning(fit);
   const flat = sigma.median < FLAT_LOG_VARIANCE * Math.sqrt(1 - phi.median ** 2);

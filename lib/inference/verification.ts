@@ -49,7 +49,8 @@ export async function judgeGrid(
     const exact = await convergedLikelihood({ ...subject, grid: undefined }, estimate, control);
     const gap = Math.abs(exact.value - atEstimate);
     gridError = Math.min(Number.MAX_VALUE, Math.max(gridError, gap));
-    if (gap > GRID_TOLERANCE) return { gridError, warnings: [gridWarning(subject.grid, estimate, gap)] };
+    if (gap > GRID_TOLERANCE)
+      return { gridError, warnings: [gridWarning(subject.grid, estimate, gap)] };
   }
   if (passed) return { gridError, warnings: [] };
   const message = `The log likelihood still changes by ${gridError.toPrecision(2)} on the finest grid, because some returns are far beyond what this model allows. Use t or slash errors, or fit each regime apart.`;

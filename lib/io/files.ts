@@ -31,7 +31,11 @@ export function tooLarge(name: string, limit: number): VolgridError {
   return new VolgridError('LIMIT_EXCEEDED', message);
 }
 
-export async function readStream(stream: AsyncIterable<Uint8Array>, name: string, limit: number): Promise<Buffer> {
+export async function readStream(
+  stream: AsyncIterable<Uint8Array>,
+  name: string,
+  limit: number,
+): Promise<Buffer> {
   const chunks: Uint8Array[] = [];
   let size = 0;
   for await (const chunk of stream) {
@@ -47,7 +51,9 @@ export async function readBytes(path: string, limit: number): Promise<Buffer> {
     const info = await stat(path);
     if (info.size > limit) throw tooLarge(path, limit);
     // A pipe has no size until it has been read.
-    return info.isFile() ? await readFile(path) : await readStream((await open(path)).createReadStream(), path, limit);
+    return info.isFile()
+      ? await readFile(path)
+      : await readStream((await open(path)).createReadStream(), path, limit);
   } catch (error) {
     throw fileError('read', path, error);
   }

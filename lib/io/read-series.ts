@@ -41,9 +41,18 @@ export interface Sheet {
 }
 
 function checkOptions(options: unknown): ReadOptions {
-  const given = checkKeys('the options of readSeries', options, ['column', 'input', 'decimal', 'dateOrder']);
+  const given = checkKeys('the options of readSeries', options, [
+    'column',
+    'input',
+    'decimal',
+    'dateOrder',
+  ]);
   const { column } = given;
-  if (column !== undefined && typeof column !== 'string' && !(Number.isInteger(column) && Number(column) >= 1)) {
+  if (
+    column !== undefined &&
+    typeof column !== 'string' &&
+    !(Number.isInteger(column) && Number(column) >= 1)
+  ) {
     throw invalid('column', 'a name, or a number from 1', column);
   }
   return {
@@ -56,7 +65,8 @@ function checkOptions(options: unknown): ReadOptions {
 
 export async function readSheet(source: Path | Uint8Array, given: ReadOptions): Promise<Sheet> {
   const options = checkOptions(given);
-  const bytes = source instanceof Uint8Array ? source : await readBytes(checkPath(source), LIMITS.fileBytes);
+  const bytes =
+    source instanceof Uint8Array ? source : await readBytes(checkPath(source), LIMITS.fileBytes);
   if (bytes.length > LIMITS.fileBytes) throw tooLarge('The data', LIMITS.fileBytes);
   const table = findTable(await toRows(decode(bytes), options.decimal));
   return { table, timeline: findTimeline(table, options.dateOrder), options };
@@ -89,7 +99,9 @@ function valuesOf(sheet: Sheet, column: number): { values: number[]; inPercent: 
   const percentages = present.filter((cell) => cell.includes('%')).length;
   const bare = cells.findIndex((cell, row) => !cell.includes('%') && Math.abs(values[row]) > 0);
   if (percentages > 0 && bare >= 0) {
-    throw badFile(`In ${label}, some values have a % sign and ${describe(cells[bare])} ${placeOf(sheet, bare)}, has none. Write them all one way.`);
+    throw badFile(
+      `In ${label}, some values have a % sign and ${describe(cells[bare])} ${placeOf(sheet, bare)}, has none. Write them all one way.`,
+    );
   }
   return { values, inPercent: percentages > 0 };
 }
@@ -100,9 +112,19 @@ export function seriesOf(sheet: Sheet, column: number): SeriesFile {
   const { values, inPercent } = valuesOf(sheet, column);
   let present = timeline.order.filter((row) => !Number.isNaN(values[row]));
   if (present.length < 2) {
-    throw new VolgridError('SERIES_TOO_SHORT', `The ${label} has ${plural(present.length, 'number')}. Choose another column, or a longer file.`);
+    throw new VolgridError(
+      'SERIES_TOO_SHORT',
+      `The ${label} has ${plural(present.length, 'number')}. Choose another column, or a longer file.`,
+    );
   }
-  const kind = options.input ?? findKind(present.map((row) => values[row]), name, label, inPercent);
+  const kind =
+    options.input ??
+    findKind(
+      present.map((row) => values[row]),
+      name,
+      label,
+      inPercent,
+    );
   const warnings = [...timeline.warnings];
   let rows: number[];
   let returns: number[];
@@ -119,11 +141,17 @@ export function seriesOf(sheet: Sheet, column: number): SeriesFile {
   } else {
     for (const row of present) if (MISSING_CODES.includes(values[row])) values[row] = NaN;
     present = present.filter((row) => !Number.isNaN(values[row]));
-    rows = timeline.order.slice(timeline.order.indexOf(present[0]), timeline.order.indexOf(present[present.length - 1]) + 1);
+    rows = timeline.order.slice(
+      timeline.order.indexOf(present[0]),
+      timeline.order.indexOf(present[present.length - 1]) + 1,
+    );
     returns = rows.map((row) => values[row] + 0);
   }
   if (options.column === undefined && VOLUME.test(wordsOf(name))) {
-    warnings.push({ code: 'CHECK_FILE', message: `The only numbers are in ${label}, which sounds like a volume. Check that the file has the prices.` });
+    warnings.push({
+      code: 'CHECK_FILE',
+      message: `The only numbers are in ${label}, which sounds like a volume. Check that the file has the prices.`,
+    });
   }
 
   const { labels } = timeline;
@@ -140,7 +168,13 @@ export function seriesOf(sheet: Sheet, column: number): SeriesFile {
     ...(table.skipped > 0 ? [`${plural(table.skipped, 'row')} of other text skipped`] : []),
   ];
   const notes = [`${understood.join('; ')}.`, ...warnings.map(({ message }) => message)];
-  return { returns, dates, units: kind === 'prices' || inPercent ? 'percent' : null, notes, warnings };
+  return {
+    returns,
+    dates,
+    units: kind === 'prices' || inPercent ? 'percent' : null,
+    notes,
+    warnings,
+  };
 }
 
 /**
@@ -150,7 +184,10 @@ export function seriesOf(sheet: Sheet, column: number): SeriesFile {
  * @example
  * const { returns, dates, notes } = await readSeries('prices.csv', { column: 'Close' });
  */
-export async function readSeries(source: Path | Uint8Array, options: ReadOptions = {}): Promise<SeriesFile> {
+export async function readSeries(
+  source: Path | Uint8Array,
+  options: ReadOptions = {},
+): Promise<SeriesFile> {
   const sheet = await readSheet(source, options);
   return seriesOf(sheet, chooseColumn(sheet.table, sheet.options.column, sheet.options.input));
 }

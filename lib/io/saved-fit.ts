@@ -26,9 +26,13 @@ export function parseFit(text: string, name: string): Fit {
     throw new VolgridError('INVALID_FIT', message, { cause });
   }
   // What `volgrid fit --json` printed has no version, and is checked as it stands.
-  if (isRecord(saved) && 'posterior' in saved) return checkFit(saved, `${name} is damaged: fit and save again.`);
+  if (isRecord(saved) && 'posterior' in saved)
+    return checkFit(saved, `${name} is damaged: fit and save again.`);
   if (!isRecord(saved) || saved.format !== FORMAT) {
-    throw new VolgridError('INVALID_FIT', `${name} is not a saved fit. Write one with saveFit, or volgrid fit --out.`);
+    throw new VolgridError(
+      'INVALID_FIT',
+      `${name} is not a saved fit. Write one with saveFit, or volgrid fit --out.`,
+    );
   }
   if (saved.version !== VERSION) {
     throw new VolgridError(

@@ -79,7 +79,11 @@ export function ascendingOrder(values: Numbers): number[] {
 }
 
 /** For ascending probabilities and weights that sum to one. Each value sits mid-way in its weight. */
-export function weightedQuantiles(values: Numbers, weights: Numbers, probabilities: Numbers): number[] {
+export function weightedQuantiles(
+  values: Numbers,
+  weights: Numbers,
+  probabilities: Numbers,
+): number[] {
   const quantiles: number[] = [];
   let covered = 0;
   let lastRank = 0;

@@ -6,7 +6,16 @@ import { FAMILIES, type Family, type FamilyName } from './families.js';
 export type ModelName = `${'sv' | 'svm'}-${FamilyName}${'' | '-lev'}`;
 
 /** In the order in which they cross to the addon. */
-export const PARAMETER_NAMES = ['beta0', 'beta1', 'beta2', 'mu', 'phi', 'sigma', 'nu', 'rho'] as const;
+export const PARAMETER_NAMES = [
+  'beta0',
+  'beta1',
+  'beta2',
+  'mu',
+  'phi',
+  'sigma',
+  'nu',
+  'rho',
+] as const;
 export type ParameterName = (typeof PARAMETER_NAMES)[number];
 
 /** One entry for each parameter of a model. Every model has mu, phi and sigma. */
@@ -26,20 +35,18 @@ export interface Model {
 
 const MODELS: readonly Model[] = [false, true].flatMap((leverage) =>
   [false, true].flatMap((inMean) =>
-    Object.values(FAMILIES).map(
-      (family): Model => ({
-        name: `${inMean ? 'svm' : 'sv'}-${family.name}${leverage ? '-lev' : ''}`,
-        family,
-        inMean,
-        leverage,
-        parameters: PARAMETER_NAMES.filter(
-          (name) =>
-            (inMean || !name.startsWith('beta')) &&
-            (family.tails !== null || name !== 'nu') &&
-            (leverage || name !== 'rho'),
-        ),
-      }),
-    ),
+    Object.values(FAMILIES).map((family): Model => ({
+      name: `${inMean ? 'svm' : 'sv'}-${family.name}${leverage ? '-lev' : ''}`,
+      family,
+      inMean,
+      leverage,
+      parameters: PARAMETER_NAMES.filter(
+        (name) =>
+          (inMean || !name.startsWith('beta')) &&
+          (family.tails !== null || name !== 'nu') &&
+          (leverage || name !== 'rho'),
+      ),
+    })),
   ),
 );
 
@@ -75,7 +82,9 @@ export function rangeOf(model: Model, name: ParameterName): Range {
 }
 
 export function byParameter<T>(model: Model, valueOf: (name: ParameterName) => T): ByParameter<T> {
-  return Object.fromEntries(model.parameters.map((name) => [name, valueOf(name)])) as ByParameter<T>;
+  return Object.fromEntries(
+    model.parameters.map((name) => [name, valueOf(name)]),
+  ) as ByParameter<T>;
 }
 
 export function toDraw(parameters: Partial<Draw>): Draw {
@@ -83,7 +92,12 @@ export function toDraw(parameters: Partial<Draw>): Draw {
 }
 
 export function checkParameters(model: Model, value: unknown): Parameters {
-  const given = checkKeys(`the parameters of ${model.name}`, value, model.parameters, 'INVALID_PARAMETER');
+  const given = checkKeys(
+    `the parameters of ${model.name}`,
+    value,
+    model.parameters,
+    'INVALID_PARAMETER',
+  );
   return byParameter(model, (name) =>
     checkNumber(`${name} of ${model.name}`, given[name], rangeOf(model, name), 'INVALID_PARAMETER'),
   );
@@ -92,9 +106,26 @@ export function checkParameters(model: Model, value: unknown): Parameters {
 /** The values of the paper's simulations, with a rho that is usual for stocks, then any given ones. */
 export function exampleParameters(model: Model, given: unknown = {}): Parameters {
   const nu = model.family.tails?.example ?? 0;
-  const paper = { beta0: 0.2, beta1: 0.07, beta2: -0.18, mu: 0.1, phi: 0.98, sigma: 0.1, nu, rho: -0.5 };
-  const own = checkKeys(`the parameters of ${model.name}`, given, model.parameters, 'INVALID_PARAMETER');
-  return checkParameters(model, byParameter(model, (name) => (own[name] === undefined ? paper[name] : own[name])));
+  const paper = {
+    beta0: 0.2,
+    beta1: 0.07,
+    beta2: -0.18,
+    mu: 0.1,
+    phi: 0.98,
+    sigma: 0.1,
+    nu,
+    rho: -0.5,
+  };
+  const own = checkKeys(
+    `the parameters of ${model.name}`,
+    given,
+    model.parameters,
+    'INVALID_PARAMETER',
+  );
+  return checkParameters(
+    model,
+    byParameter(model, (name) => (own[name] === undefined ? paper[name] : own[name])),
+  );
 }
 
 export function packDraws(draws: readonly Parameters[]): Float64Array {

@@ -83,7 +83,12 @@ function checkBounds(model: Model, label: string, given: Record<string, unknown>
   return { lower, upper: checkNumber(`${label}.upper`, given.upper, above) };
 }
 
-function checkOverride(model: Model, name: ParameterName, value: unknown, standard: PriorSpec): PriorSpec {
+function checkOverride(
+  model: Model,
+  name: ParameterName,
+  value: unknown,
+  standard: PriorSpec,
+): PriorSpec {
   const label = `priors.${name}`;
   if (typeof value === 'number' || (isRecord(value) && 'fixed' in value)) {
     const fixed = typeof value === 'number' ? value : checkKeys(label, value, ['fixed']).fixed;
@@ -94,7 +99,11 @@ function checkOverride(model: Model, name: ParameterName, value: unknown, standa
   const { lower, upper } = standard as Bounds;
   const inherited = value.distribution === undefined ? standard : { lower, upper };
   const given: Record<string, unknown> = bounded ? { ...inherited, ...value } : value;
-  const distribution = checkChoice(`${label}.distribution`, given.distribution, DISTRIBUTIONS[name]);
+  const distribution = checkChoice(
+    `${label}.distribution`,
+    given.distribution,
+    DISTRIBUTIONS[name],
+  );
   const fields = FIELDS[distribution];
   checkKeys(label, given, ['distribution', ...fields, ...(bounded ? ['lower', 'upper'] : [])]);
   const numbers = fields.map((field) => [
@@ -114,7 +123,11 @@ export function baseOf(priors: unknown = 'default'): Base {
 }
 
 /** The prior of every parameter, for a series of the given scale. */
-export function resolvePriors(model: Model, priors: unknown, scale: number): ByParameter<PriorSpec> {
+export function resolvePriors(
+  model: Model,
+  priors: unknown,
+  scale: number,
+): ByParameter<PriorSpec> {
   const unit = baseOf(priors) === 'paper' ? 1 : scale;
   const overrides = isRecord(priors)
     ? checkKeys(`the priors of ${model.name}`, priors, ['base', ...model.parameters])

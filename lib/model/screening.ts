@@ -49,11 +49,15 @@ function longestRun(values: Float64Array): { value: number; length: number } {
   return longest;
 }
 
-const TIES_REMEDY = 'Drop the days without trading, mark them as missing (NaN), or use a lower frequency.';
+const TIES_REMEDY =
+  'Drop the days without trading, mark them as missing (NaN), or use a lower frequency.';
 
 /** Equal returns can be fitted exactly by a volatility near zero, so the likelihood has no bound. */
 export function tiesError(cause: string): VolgridError {
-  return new VolgridError('DEGENERATE_SERIES', `${cause}, so its volatility cannot be estimated. ${TIES_REMEDY}`);
+  return new VolgridError(
+    'DEGENERATE_SERIES',
+    `${cause}, so its volatility cannot be estimated. ${TIES_REMEDY}`,
+  );
 }
 
 function screenTies(observed: Float64Array, sorted: Float64Array): Warning[] {
@@ -62,7 +66,8 @@ function screenTies(observed: Float64Array, sorted: Float64Array): Warning[] {
   const run = longestRun(observed);
   const often = `${percent(share)} of the series is exactly ${commonest.value}`;
   const inARow = `The series has ${run.length} returns in a row of exactly ${run.value}`;
-  if (run.length === observed.length) throw tiesError(`The series is constant: every return is ${run.value}`);
+  if (run.length === observed.length)
+    throw tiesError(`The series is constant: every return is ${run.value}`);
   if (share >= MOSTLY_TIES) throw tiesError(often);
   if (run.length >= ENDLESS_RUN) throw tiesError(inARow);
   const many = commonest.value === 0 && commonest.length > 3 && share > MANY_TIES;
@@ -89,11 +94,16 @@ function screenTick(sorted: Float64Array, scale: number): Warning[] {
   ];
 }
 
-function screenLevels(observed: Float64Array, summary: SeriesSummary, offCentre: number): Warning[] {
+function screenLevels(
+  observed: Float64Array,
+  summary: SeriesSummary,
+  offCentre: number,
+): Warning[] {
   const [variance, covariance] = autocovariances(observed, 1);
   const autocorrelation = covariance / variance;
   const oneSided = summary.minimum >= 0 || summary.maximum <= 0;
-  const remedy = 'Pass returns, such as 100 * log(price / previous price); readSeries computes them.';
+  const remedy =
+    'Pass returns, such as 100 * log(price / previous price); readSeries computes them.';
   if (summary.minimum >= 0 && (autocorrelation > 0.8 || offCentre > 20)) {
     throw new VolgridError(
       'LOOKS_LIKE_PRICES',
@@ -142,7 +152,8 @@ export function missingWarning(missing: number, length: number): Warning[] {
 function clusteringP(observed: Float64Array, location: number, scale: number): number {
   const sizes = new Float64Array(observed.length);
   // Capped, so that one outlier cannot hide the clustering of all the rest.
-  for (let i = 0; i < sizes.length; i++) sizes[i] = Math.min(Math.abs(observed[i] - location), 5 * scale);
+  for (let i = 0; i < sizes.length; i++)
+    sizes[i] = Math.min(Math.abs(observed[i] - location), 5 * scale);
   return ljungBoxP(sizes, 10);
 }
 
@@ -181,5 +192,11 @@ export function screenSeries(series: Series): Screening {
       message: `With only ${observed.length} returns, phi, sigma and nu mostly reflect their priors. Use ${SHORT_SERIES} or more.`,
     });
   }
-  return { location, scale, summary, clusteringP: clusteringP(observed, location, scale), warnings };
+  return {
+    location,
+    scale,
+    summary,
+    clusteringP: clusteringP(observed, location, scale),
+    warnings,
+  };
 }

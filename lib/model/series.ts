@@ -93,11 +93,15 @@ function checkDates(value: unknown, length: number): string[] {
   });
 }
 
-export function checkSeries(value: unknown, options: Partial<Record<keyof SeriesOptions, unknown>>): Series {
+export function checkSeries(
+  value: unknown,
+  options: Partial<Record<keyof SeriesOptions, unknown>>,
+): Series {
   const returns = checkReturns(value);
   return {
     returns,
-    dates: optional(options.dates ?? undefined, (dates) => checkDates(dates, returns.length)) ?? null,
+    dates:
+      optional(options.dates ?? undefined, (dates) => checkDates(dates, returns.length)) ?? null,
     units: optional(options.units ?? undefined, (units) => checkText('units', units)) ?? null,
     y0: checkY0(options.y0),
   };
@@ -159,5 +163,14 @@ export function summariseSeries(observed: Float64Array, length: number): SeriesS
   }
   const observations = observed.length;
   const missing = length - observations;
-  return { observations, missing, mean, sd: Math.sqrt(variance), minimum, maximum, skewness, kurtosis };
+  return {
+    observations,
+    missing,
+    mean,
+    sd: Math.sqrt(variance),
+    minimum,
+    maximum,
+    skewness,
+    kurtosis,
+  };
 }

@@ -3,7 +3,13 @@ import { LIMITS } from '../limits.js';
 import { deriveSeed } from '../math/random.js';
 import { addon } from '../native/addon.js';
 import { checkCount, checkKeys, checkSeed } from '../validate.js';
-import { checkModel, checkParameters, packDraws, type ModelName, type Parameters } from './models.js';
+import {
+  checkModel,
+  checkParameters,
+  packDraws,
+  type ModelName,
+  type Parameters,
+} from './models.js';
 import { checkY0 } from './series.js';
 
 export interface SimulateOptions {
@@ -29,9 +35,17 @@ export interface Simulation {
  * const { returns } = simulate({ model: 'sv-t', parameters, length: 2500, seed: 1 });
  */
 export function simulate(options: SimulateOptions): Simulation {
-  const given = checkKeys('the options of simulate', options, ['model', 'parameters', 'length', 'seed', 'y0']);
+  const given = checkKeys('the options of simulate', options, [
+    'model',
+    'parameters',
+    'length',
+    'seed',
+    'y0',
+  ]);
   const model = checkModel(given.model);
-  const seed = checkSeed(given.seed === undefined ? Math.floor(Math.random() * 2 ** 48) : given.seed);
+  const seed = checkSeed(
+    given.seed === undefined ? Math.floor(Math.random() * 2 ** 48) : given.seed,
+  );
   const { returns, logVariance } = addon().simulate({
     family: model.family.name,
     draws: packDraws([checkParameters(model, given.parameters)]),

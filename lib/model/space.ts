@@ -13,7 +13,16 @@ import type { PriorSpec } from './prior-specs.js';
 import { buildPrior, type Prior } from './priors.js';
 
 /** The least Gaussian come first: a proposal draws each given those before it. */
-const ORDER: readonly ParameterName[] = ['nu', 'phi', 'sigma', 'rho', 'mu', 'beta0', 'beta1', 'beta2'];
+const ORDER: readonly ParameterName[] = [
+  'nu',
+  'phi',
+  'sigma',
+  'rho',
+  'mu',
+  'beta0',
+  'beta1',
+  'beta2',
+];
 
 /**
  * Heavier tails raise the variance as mu does, which bends the posterior. So a point holds

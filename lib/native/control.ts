@@ -100,11 +100,14 @@ export function runJob<Name extends keyof Jobs>(
     stopIfAborted(control);
     const { signal, threads } = control;
     const starters: JobStarters = addon();
-    const job = starters[name]({ ...request, threads, cores: availableCores() }, (failure, result) => {
-      forget();
-      if (failure === null) resolve(result);
-      else reject(new VolgridError('INTERNAL', `The native computation failed: ${failure}.`));
-    });
+    const job = starters[name](
+      { ...request, threads, cores: availableCores() },
+      (failure, result) => {
+        forget();
+        if (failure === null) resolve(result);
+        else reject(new VolgridError('INTERNAL', `The native computation failed: ${failure}.`));
+      },
+    );
     const forget = onAbort(signal, () => {
       addon().cancel(job);
       if (signal) reject(abortError(signal));

@@ -16,11 +16,15 @@ export interface Call {
   options: Record<string, unknown>;
 }
 
-export const callTask = defineTask(__filename, 'callTask', ({ name, subject, options }: Call, { signal, report }) => {
-  // Each call checks its own arguments.
-  const call = CALLS[name] as (subject: unknown, options: RunOptions) => Promise<unknown>;
-  const onProgress = ({ stage, fraction }: Progress): void => {
-    report(stage, fraction);
-  };
-  return call(subject, { ...options, threads: 1, signal, onProgress });
-});
+export const callTask = defineTask(
+  __filename,
+  'callTask',
+  ({ name, subject, options }: Call, { signal, report }) => {
+    // Each call checks its own arguments.
+    const call = CALLS[name] as (subject: unknown, options: RunOptions) => Promise<unknown>;
+    const onProgress = ({ stage, fraction }: Progress): void => {
+      report(stage, fraction);
+    };
+    return call(subject, { ...options, threads: 1, signal, onProgress });
+  },
+);

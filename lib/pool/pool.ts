@@ -22,20 +22,26 @@ export interface PoolOptions {
 type InPool<Options> = Omit<NonNullable<Options>, 'threads'> & Pick<PoolOptions, 'timeout'>;
 
 type PoolCalls = {
-  [Name in keyof Calls]: (subject: Parameters<Calls[Name]>[0], options?: InPool<Parameters<Calls[Name]>[1]>) => ReturnType<Calls[Name]>;
+  [Name in keyof Calls]: (
+    subject: Parameters<Calls[Name]>[0],
+    options?: InPool<Parameters<Calls[Name]>[1]>,
+  ) => ReturnType<Calls[Name]>;
 };
 
-export type SeriesToFit = Returns | { id?: string; returns: Returns; options?: Omit<InPool<FitOptions>, 'signal'> };
+export type SeriesToFit =
+  Returns | { id?: string; returns: Returns; options?: Omit<InPool<FitOptions>, 'signal'> };
 
 export type FitOutcome = { index: number; id: string | undefined } & (
-  | { result: Fit; error?: undefined }
-  | { error: VolgridError; result?: undefined }
+  { result: Fit; error?: undefined } | { error: VolgridError; result?: undefined }
 );
 
 /** The library's calls with the same results, each on one worker thread. */
 export interface Pool extends PoolCalls {
   /** Yields each fit or failure as it finishes. It takes a series only when there is room for it. */
-  fitMany(series: Iterable<SeriesToFit> | AsyncIterable<SeriesToFit>, options?: InPool<FitOptions>): AsyncGenerator<FitOutcome, void>;
+  fitMany(
+    series: Iterable<SeriesToFit> | AsyncIterable<SeriesToFit>,
+    options?: InPool<FitOptions>,
+  ): AsyncGenerator<FitOutcome, void>;
   readonly workers: number;
   readonly running: number;
   readonly queued: number;
@@ -73,19 +79,49 @@ export function createPool(options: PoolOptions = {}): Pool {
     checkCount('maxQueue', maxQueue, 0, Number.MAX_SAFE_INTEGER),
   );
 
-  async function call<Output>(name: keyof Calls, subject: unknown, all: unknown = {}, patient = false): Promise<Output> {
+  async function call<Output>(
+    name: keyof Calls,
+    subject: unknown,
+    all: unknown = {},
+    patient = false,
+  ): Promise<Output> {
     if (!isRecord(all)) throw invalid(`the options of ${name}`, 'an object', all);
     const { signal, onProgress, threads, timeout, ...rest } = all;
     const control = checkControl({ signal, onProgress, threads });
-    const limits = { patient, timeout: checkTimeout(timeout) ?? defaultTimeout, wantsProgress: !!onProgress };
-    return (await workers.run(callTask, copyOf({ name, subject, options: rest }), control, limits)) as Output;
+    const limits = {
+      patient,
+      timeout: checkTimeout(timeout) ?? defaultTimeout,
+      wantsProgress: !!onProgress,
+    };
+    return (await workers.run(
+      callTask,
+      copyOf({ name, subject, options: rest }),
+      control,
+      limits,
+    )) as Output;
   }
 
-  async function fitOne(item: unknown, index: number, shared: object, signal: AbortSignal): Promise<FitOutcome> {
+  async function fitOne(
+    item: unknown,
+    index: number,
+    shared: object,
+    signal: AbortSignal,
+  ): Promise<FitOutcome> {
     const id = isRecord(item) ? (item.id as string | undefined) : undefined;
     try {
-      const own = isRecord(item) ? checkKeys('a series of fitMany', item, ['id', 'returns', 'options']) : { returns: item };
-      return { index, id, result: await call<Fit>('fit', own.returns, { ...shared, ...(own.options as object), signal }, true) };
+      const own = isRecord(item)
+        ? checkKeys('a series of fitMany', item, ['id', 'returns', 'options'])
+        : { returns: item };
+      return {
+        index,
+        id,
+        result: await call<Fit>(
+          'fit',
+          own.returns,
+          { ...shared, ...(own.options as object), signal },
+          true,
+        ),
+      };
     } catch (error) {
       // These end the whole stream; any other failure belongs to its series.
       stopIfAborted({ signal });
@@ -102,13 +138,20 @@ export function createPool(options: PoolOptions = {}): Pool {
     compare: (returns, own) => call('compare', returns, own),
     async *fitMany(series, shared = {}) {
       const source: unknown = series;
-      if (typeof source !== 'object' || source === null || !(Symbol.iterator in source || Symbol.asyncIterator in source)) {
+      if (
+        typeof source !== 'object' ||
+        source === null ||
+        !(Symbol.iterator in source || Symbol.asyncIterator in source)
+      ) {
         throw invalid('the series of fitMany', 'an array or other iterable', series);
       }
       if (!isRecord(shared)) throw invalid('the options of fitMany', 'an object', shared);
       // One in hand for each worker, so that none waits for the reader.
-      yield* asCompleted(series, 2 * workers.size, checkControl(shared).signal, (item, index, signal) =>
-        fitOne(item, index, shared, signal),
+      yield* asCompleted(
+        series,
+        2 * workers.size,
+        checkControl(shared).signal,
+        (item, index, signal) => fitOne(item, index, shared, signal),
       );
     },
     workers: workers.size,
@@ -118,6 +161,7 @@ export function createPool(options: PoolOptions = {}): Pool {
     get queued() {
       return workers.queued;
     },
-    close: async (own = {}) => workers.close(checkKeys('the options of close', own, ['force']).force === true),
+    close: async (own = {}) =>
+      workers.close(checkKeys('the options of close', own, ['force']).force === true),
   };
 }

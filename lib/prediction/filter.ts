@@ -2,7 +2,15 @@
 import { messageOf, VolgridError, type Warning } from '../errors.js';
 import { checkFit } from '../inference/check-fit.js';
 import type { Fit } from '../inference/result.js';
-import { checkModel, checkParameters, hasMoment, packDraws, type Model, type ModelName, type Parameters } from '../model/models.js';
+import {
+  checkModel,
+  checkParameters,
+  hasMoment,
+  packDraws,
+  type Model,
+  type ModelName,
+  type Parameters,
+} from '../model/models.js';
 import { checkY0, isReturn, returnError } from '../model/series.js';
 import { addon, type NativeFilter, type Resolution } from '../native/addon.js';
 import { finite, listOf, oneOf, record } from '../schema.js';
@@ -14,7 +22,14 @@ import { checkLevel, noMomentWarning } from './risk.js';
  * Tomorrow's return cannot be verified beforehand, so this keeps far more of the tail than a fit
  * needs. Saved states are numbered on its lattice: changing it takes a new state version.
  */
-export const LIVE_RESOLUTION: Resolution = { spacing: 0.75, band: 15, reach: 60, lowerCut: 1e-20, upperCut: 1e-50, bits: 64 };
+export const LIVE_RESOLUTION: Resolution = {
+  spacing: 0.75,
+  band: 15,
+  reach: 60,
+  lowerCut: 1e-20,
+  upperCut: 1e-50,
+  bits: 64,
+};
 
 export interface FilterUpdate {
   /** Of this return, under the forecast made before it. NaN for a missing return. */
@@ -71,7 +86,13 @@ export function extremeWarning(subject: string): Warning {
 
 function nativeFilter(model: Model, parameters: Parameters, y0: number): NativeFilter {
   const draws = packDraws([parameters]);
-  return new (addon().Filter)({ family: model.family.name, draws, resolution: LIVE_RESOLUTION, centre: 0, y0 });
+  return new (addon().Filter)({
+    family: model.family.name,
+    draws,
+    resolution: LIVE_RESOLUTION,
+    centre: 0,
+    y0,
+  });
 }
 
 function wrap(model: Model, parameters: Parameters, native: NativeFilter): Filter {
@@ -86,18 +107,29 @@ function wrap(model: Model, parameters: Parameters, native: NativeFilter): Filte
         pseudoResidual: step[1],
         logVariance: step[2],
         volatility: step[3],
-        warnings: step[4] || Math.abs(step[1]) > EXTREME_RESIDUAL ? [extremeWarning(`The return ${y} is`)] : [],
+        warnings:
+          step[4] || Math.abs(step[1]) > EXTREME_RESIDUAL
+            ? [extremeWarning(`The return ${y} is`)]
+            : [],
       };
     },
     valueAtRisk: (level) => -native.quantile(checkLevel(level)),
     expectedShortfall(level) {
       if (hasMoment(model, parameters, 1)) return -native.tailMean(checkLevel(level));
-      throw new VolgridError('MOMENT_UNDEFINED', noMomentWarning('mean', 'Expected Shortfall').message);
+      throw new VolgridError(
+        'MOMENT_UNDEFINED',
+        noMomentWarning('mean', 'Expected Shortfall').message,
+      );
     },
     nextVolatility: () => native.volatility(),
     save() {
       const { lag, firstState, predicted } = native.save();
-      const state = { parameters: { ...parameters }, lag, firstState, predicted: Array.from(predicted) };
+      const state = {
+        parameters: { ...parameters },
+        lag,
+        firstState,
+        predicted: Array.from(predicted),
+      };
       return { format: 'volgrid-filter', version: 1, model: model.name, ...state };
     },
   };

@@ -66,7 +66,13 @@ const FEWEST_TAIL_PATHS = 100;
  * const tenDayVaR = steps[9].cumulative.risk[0].valueAtRisk;
  */
 export async function forecast(result: Fit, options: ForecastOptions = {}): Promise<Forecast> {
-  const given = checkKeys('the options of forecast', options, ['horizon', 'levels', 'paths', 'seed', ...RUN_OPTIONS]);
+  const given = checkKeys('the options of forecast', options, [
+    'horizon',
+    'levels',
+    'paths',
+    'seed',
+    ...RUN_OPTIONS,
+  ]);
   const { horizon: givenHorizon = 10, paths: givenPaths = 200_000 } = given;
   const horizon = checkCount('horizon', givenHorizon, 1, LIMITS.horizon);
   const paths = checkCount('paths', givenPaths, 1000, LIMITS.paths);
@@ -93,11 +99,19 @@ export async function forecast(result: Fit, options: ForecastOptions = {}): Prom
   );
 
   const lowestNu = (fit.posterior.draws.nu ?? []).reduce((a, b) => Math.min(a, b), Infinity);
-  const [hasMean, hasVariance] = [1, 2].map((order) => hasMoment(subject.model, { ...fit.estimate, nu: lowestNu }, order));
+  const [hasMean, hasVariance] = [1, 2].map((order) =>
+    hasMoment(subject.model, { ...fit.estimate, nu: lowestNu }, order),
+  );
   const describe = (column: Float64Array, step: number): ReturnForecast => {
-    const [mean, sd, ...pairs] = column.subarray(step * (2 + 2 * probabilities.length), (step + 1) * (2 + 2 * probabilities.length));
+    const [mean, sd, ...pairs] = column.subarray(
+      step * (2 + 2 * probabilities.length),
+      (step + 1) * (2 + 2 * probabilities.length),
+    );
     if (!Number.isFinite(mean) || (hasVariance && !Number.isFinite(sd))) {
-      throw new VolgridError('NUMERICAL_FAILURE', `The forecast overflows at step ${step + 1}, because the volatility can grow without bound. Use a shorter horizon.`);
+      throw new VolgridError(
+        'NUMERICAL_FAILURE',
+        `The forecast overflows at step ${step + 1}, because the volatility can grow without bound. Use a shorter horizon.`,
+      );
     }
     return {
       mean: hasMean ? mean : null,
@@ -121,7 +135,8 @@ export async function forecast(result: Fit, options: ForecastOptions = {}): Prom
   });
 
   const warnings = [...fit.warnings];
-  if (!hasMean) warnings.push(noMomentWarning('mean', 'mean, standard deviation or Expected Shortfall'));
+  if (!hasMean)
+    warnings.push(noMomentWarning('mean', 'mean, standard deviation or Expected Shortfall'));
   else if (!hasVariance) warnings.push(noMomentWarning('variance', 'standard deviation'));
   const lowest = Math.min(...levels);
   if (horizon > 1 && lowest * paths < FEWEST_TAIL_PATHS) {

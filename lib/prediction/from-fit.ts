@@ -18,7 +18,10 @@ export function subjectOf({ model, series, diagnostics, estimate }: Fit): Subjec
 }
 
 /** Equally weighted draws that stand for the posterior. */
-export function evenDraws({ model, posterior: { weights, draws } }: Fit, count: number): Parameters[] {
+export function evenDraws(
+  { model, posterior: { weights, draws } }: Fit,
+  count: number,
+): Parameters[] {
   const order = filled(weights.length, (index) => index);
   return systematicSample(weights, order, count).map((index) =>
     byParameter(checkModel(model), (name) => draws[name]?.[index] ?? 0),
@@ -41,7 +44,11 @@ function daysRemembered(parameters: Parameters): number {
 }
 
 /** The first day that can still affect the filter on day `end`, under any of the draws. */
-export function firstRemembered(returns: Float64Array, end: number, draws: readonly Parameters[]): number {
+export function firstRemembered(
+  returns: Float64Array,
+  end: number,
+  draws: readonly Parameters[],
+): number {
   let wanted = Math.max(...draws.map(daysRemembered));
   let first = end;
   while (first > 0 && wanted > 0) if (!Number.isNaN(returns[--first])) wanted--;

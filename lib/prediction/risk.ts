@@ -24,13 +24,21 @@ export function checkLevel(level: unknown): number {
 
 export function checkLevels(levels: unknown = [0.01, 0.05]): number[] {
   if (!Array.isArray(levels) || levels.length === 0 || levels.length > LIMITS.levels) {
-    throw invalid('levels', `an array of 1 to ${LIMITS.levels} tail probabilities, such as [0.01],`, levels);
+    throw invalid(
+      'levels',
+      `an array of 1 to ${LIMITS.levels} tail probabilities, such as [0.01],`,
+      levels,
+    );
   }
   return [...new Set(Array.from(levels, checkLevel))];
 }
 
 export function riskOf(level: number, quantile: number, tailMean: number): Risk {
-  return { level, valueAtRisk: 0 - quantile, expectedShortfall: Number.isFinite(tailMean) ? 0 - tailMean : null };
+  return {
+    level,
+    valueAtRisk: 0 - quantile,
+    expectedShortfall: Number.isFinite(tailMean) ? 0 - tailMean : null,
+  };
 }
 
 export function noMomentWarning(moment: 'mean' | 'variance', affected: string): Warning {

@@ -57,7 +57,11 @@ export async function volatility(result: Fit, options: RunOptions = {}): Promise
 
   control.report('smoothing', 0);
   const draws = evenDraws(fit, uncertain ? PATH_DRAWS : 1);
-  const { filtered, smoothed } = await runJob('smooth', toProblem(subject, draws, resolution), control);
+  const { filtered, smoothed } = await runJob(
+    'smooth',
+    toProblem(subject, draws, resolution),
+    control,
+  );
   control.report('decoding', 0.85);
   const fine = { ...resolution, spacing: VITERBI_SPACING };
   const decoded = await runJob('viterbi', toProblem(subject, [fit.estimate], fine), control);
@@ -69,7 +73,11 @@ export async function volatility(result: Fit, options: RunOptions = {}): Promise
     units: fit.series.units,
     filtered: pathOf(filtered, uncertain),
     smoothed: pathOf(smoothed, uncertain),
-    viterbi: { volatility: logVariance.map((h) => Math.exp(h / 2)), logVariance, includesParameterUncertainty: false },
+    viterbi: {
+      volatility: logVariance.map((h) => Math.exp(h / 2)),
+      logVariance,
+      includesParameterUncertainty: false,
+    },
     warnings: fit.warnings,
   };
 }

@@ -15,7 +15,8 @@ const PALETTE = [BLUE, ORANGE, '#079455', '#9e4fd1'];
 const SHADE = '#175cd330';
 
 const edge = (values: Line['values']): Line => ({ values, colour: BLUE, style: 'hidden' });
-const inUnits = (quantity: string, units: string | null): string => `${quantity} (${units ?? 'units of the returns'})`;
+const inUnits = (quantity: string, units: string | null): string =>
+  `${quantity} (${units ?? 'units of the returns'})`;
 
 const MEANINGS: Record<ParameterName, string> = {
   beta0: 'mean return',
@@ -29,7 +30,9 @@ const MEANINGS: Record<ParameterName, string> = {
 };
 
 function freeParameters({ priors }: Fit): [ParameterName, Distribution][] {
-  return Object.entries(priors).filter((entry): entry is [ParameterName, Distribution] => !('fixed' in entry[1]));
+  return Object.entries(priors).filter(
+    (entry): entry is [ParameterName, Distribution] => !('fixed' in entry[1]),
+  );
 }
 
 export function priorCharts(fit: Fit): ChartSpec[] {
@@ -46,7 +49,10 @@ export function priorCharts(fit: Fit): ChartSpec[] {
     const points = (draws[name] ?? []).map((value) => transform.free(value));
     const grid = filled(80, (k) => low + width * ((1.7 * k) / 79 - 0.35));
     const posterior = grid.map((u) => {
-      const height = points.reduce((sum, point, i) => sum + weights[i] * Math.exp(-(((u - point) / bandwidth) ** 2) / 2), 0);
+      const height = points.reduce(
+        (sum, point, i) => sum + weights[i] * Math.exp(-(((u - point) / bandwidth) ** 2) / 2),
+        0,
+      );
       return height / (bandwidth * Math.sqrt(2 * Math.PI) * transform.slope(u));
     });
     return [
@@ -58,7 +64,12 @@ export function priorCharts(fit: Fit): ChartSpec[] {
         yLabel: 'density',
         lines: [
           { label: 'posterior', values: posterior, colour: '#175cd366', style: 'area' },
-          { label: 'prior', values: grid.map((u) => Math.exp(prior.logDensity(u)) / transform.slope(u)), colour: ORANGE, style: 'line' },
+          {
+            label: 'prior',
+            values: grid.map((u) => Math.exp(prior.logDensity(u)) / transform.slope(u)),
+            colour: ORANGE,
+            style: 'line',
+          },
         ],
         bands: [],
         small: true,
@@ -91,11 +102,16 @@ export function traceCharts(fit: Fit): ChartSpec[] {
   }));
 }
 
-export function volatilityChart({ dates, units, smoothed }: Volatility, fit: Fit | undefined): ChartSpec {
+export function volatilityChart(
+  { dates, units, smoothed }: Volatility,
+  fit: Fit | undefined,
+): ChartSpec {
   const { axis, remark, highest, lowest, average } = timeAxis(dates, smoothed.mean.length);
   const sizes = fit?.series.returns.map((y) => (y === null ? null : Math.abs(y)));
   const sampled = fit?.diagnostics.mcmc?.volatility.mean;
-  const behind: Line[] = sizes ? [{ label: 'absolute return', values: highest(sizes), colour: '#d0d5dd', style: 'area' }] : [];
+  const behind: Line[] = sizes
+    ? [{ label: 'absolute return', values: highest(sizes), colour: '#d0d5dd', style: 'area' }]
+    : [];
   return {
     title: `Smoothed daily volatility exp(h/2)${remark}`,
     ...axis,
@@ -105,7 +121,16 @@ export function volatilityChart({ dates, units, smoothed }: Volatility, fit: Fit
       edge(highest(smoothed.upper)),
       edge(lowest(smoothed.lower)),
       { label: 'posterior mean', values: average(smoothed.mean), colour: BLUE, style: 'line' },
-      ...(sampled ? [{ label: 'MCMC mean', values: average(sampled), colour: ORANGE, style: 'dashed' } as const] : []),
+      ...(sampled
+        ? [
+            {
+              label: 'MCMC mean',
+              values: average(sampled),
+              colour: ORANGE,
+              style: 'dashed',
+            } as const,
+          ]
+        : []),
     ],
     bands: [{ upper: behind.length, lower: behind.length + 1, colour: SHADE, label: '95% band' }],
     small: false,
@@ -115,7 +140,10 @@ export function volatilityChart({ dates, units, smoothed }: Volatility, fit: Fit
 export function fanChart({ steps, units }: Forecast): ChartSpec {
   const quantile = (wanted: number): Line['values'] => [
     0,
-    ...steps.map(({ cumulative }) => cumulative.quantiles.find(({ probability }) => probability === wanted)?.value ?? null),
+    ...steps.map(
+      ({ cumulative }) =>
+        cumulative.quantiles.find(({ probability }) => probability === wanted)?.value ?? null,
+    ),
   ];
   const { level } = steps[0].cumulative.risk[0];
   return {
@@ -127,7 +155,12 @@ export function fanChart({ steps, units }: Forecast): ChartSpec {
     lines: [
       ...[0.975, 0.025, 0.9, 0.1, 0.75, 0.25].map((probability) => edge(quantile(probability))),
       { label: 'median', values: quantile(0.5), colour: BLUE, style: 'line' },
-      { label: `minus the ${percent(level)} VaR`, values: quantile(level), colour: RED, style: 'dashed' },
+      {
+        label: `minus the ${percent(level)} VaR`,
+        values: quantile(level),
+        colour: RED,
+        style: 'dashed',
+      },
     ],
     bands: [
       { upper: 0, lower: 1, colour: '#dbe6fa', label: '95%' },
@@ -139,7 +172,11 @@ export function fanChart({ steps, units }: Forecast): ChartSpec {
 }
 
 export function violationChart({ days, levels, units }: Backtest): ChartSpec {
-  const { axis, remark, highest, lowest, average } = timeAxis(days.map(({ date }) => date), days.length, days[0].index);
+  const { axis, remark, highest, lowest, average } = timeAxis(
+    days.map(({ date }) => date),
+    days.length,
+    days[0].index,
+  );
   const returns = days.map((day) => day.return);
   // The rarest level last, so that its marks lie on top.
   const ordered = [...levels.keys()].sort((a, b) => levels[b].level - levels[a].level);
@@ -147,8 +184,18 @@ export function violationChart({ days, levels, units }: Backtest): ChartSpec {
     const colour = place === ordered.length - 1 ? RED : ['#f79009', ...PALETTE][place % 5];
     const name = percent(levels[k].level);
     return [
-      { label: `minus the ${name} VaR`, values: average(days.map(({ risk }) => -risk[k].valueAtRisk)), colour, style: 'thin' },
-      { label: `${name} violation`, values: lowest(days.map((day) => (day.risk[k].violation ? day.return : null))), colour, style: 'marks' },
+      {
+        label: `minus the ${name} VaR`,
+        values: average(days.map(({ risk }) => -risk[k].valueAtRisk)),
+        colour,
+        style: 'thin',
+      },
+      {
+        label: `${name} violation`,
+        values: lowest(days.map((day) => (day.risk[k].violation ? day.return : null))),
+        colour,
+        style: 'marks',
+      },
     ];
   });
   return {
@@ -177,10 +224,17 @@ export function qqChart({ qq }: Backtest): ChartSpec {
       edge(qq.map(({ upper }) => upper)),
       edge(qq.map(({ lower }) => lower)),
       { label: 'a correct model', values: expected, colour: GREY, style: 'dashed' },
-      { label: 'within the envelope', values: qq.map(({ observed }) => observed), colour: BLUE, style: 'dots' },
+      {
+        label: 'within the envelope',
+        values: qq.map(({ observed }) => observed),
+        colour: BLUE,
+        style: 'dots',
+      },
       {
         label: 'outside it',
-        values: qq.map(({ observed, lower, upper }) => (observed < lower || observed > upper ? observed : null)),
+        values: qq.map(({ observed, lower, upper }) =>
+          observed < lower || observed > upper ? observed : null,
+        ),
         colour: RED,
         style: 'dots',
       },

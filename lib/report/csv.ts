@@ -19,7 +19,9 @@ export function csvLine(cells: readonly Cell[]): string {
 
 /** { mean } under "phi" becomes { phi_mean }. */
 export function prefixed(prefix: string, cells: object): CsvRow {
-  return Object.fromEntries(Object.entries(cells as CsvRow).map(([name, cell]) => [`${prefix}_${name}`, cell]));
+  return Object.fromEntries(
+    Object.entries(cells as CsvRow).map(([name, cell]) => [`${prefix}_${name}`, cell]),
+  );
 }
 
 export function merged(rows: readonly CsvRow[]): CsvRow {
@@ -37,12 +39,15 @@ function riskCells(risks: readonly (Risk & { violation?: boolean })[]): CsvRow {
 }
 
 function returnCells({ mean, standardDeviation, quantiles, risk }: ReturnForecast): CsvRow {
-  const points = quantiles.map(({ probability, value }) => ({ [`quantile_${probability}`]: value }));
+  const points = quantiles.map(({ probability, value }) => ({
+    [`quantile_${probability}`]: value,
+  }));
   return { mean, sd: standardDeviation, ...merged(points), ...riskCells(risk) };
 }
 
 const ROWS: Handlers<CsvRow[]> = {
-  fit: ({ parameters }) => Object.entries(parameters).map(([parameter, summary]) => ({ parameter, ...summary })),
+  fit: ({ parameters }) =>
+    Object.entries(parameters).map(([parameter, summary]) => ({ parameter, ...summary })),
   volatility: ({ dates, filtered, smoothed, viterbi }) =>
     viterbi.volatility.map((decoded, day) => ({
       ...(dates ? { date: dates[day] } : { index: day }),
@@ -72,8 +77,10 @@ const ROWS: Handlers<CsvRow[]> = {
       lps,
       warnings: warnings.map(({ code }) => code).join(' '),
     })),
-  study: ({ parameters }) => Object.entries(parameters).map(([parameter, recovery]) => ({ parameter, ...recovery })),
-  simulation: ({ returns, logVariance }) => returns.map((y, day) => ({ return: y, logVariance: logVariance[day] })),
+  study: ({ parameters }) =>
+    Object.entries(parameters).map(([parameter, recovery]) => ({ parameter, ...recovery })),
+  simulation: ({ returns, logVariance }) =>
+    returns.map((y, day) => ({ return: y, logVariance: logVariance[day] })),
 };
 
 /**

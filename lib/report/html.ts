@@ -11,11 +11,15 @@ function escape(text: string): string {
 
 /** Six digits are plenty for a line, and halve the page. The x values keep theirs, to stay distinct. */
 function embed({ lines, ...rest }: ChartSpec): string {
-  const rounded = lines.map((line) => ({ ...line, values: line.values.map((value) => value && Number(value.toPrecision(6))) }));
+  const rounded = lines.map((line) => ({
+    ...line,
+    values: line.values.map((value) => value && Number(value.toPrecision(6))),
+  }));
   return JSON.stringify({ ...rest, lines: rounded }).replaceAll('<', '\\u003c');
 }
 
-const tags = (tag: string, texts: readonly string[]): string => texts.map((text) => `<${tag}>${escape(text)}</${tag}>`).join('');
+const tags = (tag: string, texts: readonly string[]): string =>
+  texts.map((text) => `<${tag}>${escape(text)}</${tag}>`).join('');
 
 export function tableHtml({ title, header, rows, notes }: Table): string {
   const body = rows.map((row) => `<tr>${tags('td', row)}</tr>`).join('\n');
@@ -31,11 +35,15 @@ export function chartsHtml(specs: ChartSpec[]): string {
 }
 
 export function sectionHtml(heading: string, ...parts: string[]): string {
-  return parts.some(Boolean) ? `<section>${tags('h2', [heading])}${parts.join('\n')}</section>` : '';
+  return parts.some(Boolean)
+    ? `<section>${tags('h2', [heading])}${parts.join('\n')}</section>`
+    : '';
 }
 
 function verdictHtml({ sound, headline, findings, warnings }: Verdict): string {
-  const listed = warnings.map(({ code, message }) => `<p class="warning">${tags('code', [code])} ${escape(message)}</p>`);
+  const listed = warnings.map(
+    ({ code, message }) => `<p class="warning">${tags('code', [code])} ${escape(message)}</p>`,
+  );
   return `<section class="verdict ${sound ? 'sound' : 'doubtful'}">${tags('h2', [headline])}<ul>${tags('li', findings)}</ul>${listed.join('')}</section>`;
 }
 
@@ -60,11 +68,18 @@ figure { margin: 0; min-width: 0; overflow: hidden; break-inside: avoid }
 .legend .dashed { border-top-style: dashed } .legend .area { border-top-width: 10px }
 .legend .dots, .legend .marks { width: 0; border: 3px solid; border-radius: 50% }`;
 
-export async function pageHtml(title: string, notes: readonly string[], verdict: Verdict, sections: string[]): Promise<string> {
+export async function pageHtml(
+  title: string,
+  notes: readonly string[],
+  verdict: Verdict,
+  sections: string[],
+): Promise<string> {
   const [library, libraryStyle, draw] = await Promise.all(
-    [require.resolve('uplot/dist/uPlot.iife.min.js'), require.resolve('uplot/dist/uPlot.min.css'), join(__dirname, 'browser', 'draw.js')].map(
-      (path) => readFile(path, 'utf8'),
-    ),
+    [
+      require.resolve('uplot/dist/uPlot.iife.min.js'),
+      require.resolve('uplot/dist/uPlot.min.css'),
+      join(__dirname, 'browser', 'draw.js'),
+    ].map((path) => readFile(path, 'utf8')),
   );
   return `<!doctype html>
 <html lang="en">

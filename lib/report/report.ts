@@ -20,7 +20,10 @@ function byKind(given: readonly unknown[]): Partial<Results> {
   const entries = given.map((result) => [kindOf(result), result] as const);
   const results: Partial<Results> = Object.fromEntries(entries);
   if (given.length === 0 || results.simulation || Object.keys(results).length < given.length) {
-    throw new VolgridError('INVALID_OPTION', 'A report takes one or more results of different kinds: a fit, volatility, forecast, backtest, comparison or study.');
+    throw new VolgridError(
+      'INVALID_OPTION',
+      'A report takes one or more results of different kinds: a fit, volatility, forecast, backtest, comparison or study.',
+    );
   }
   return results;
 }
@@ -31,8 +34,17 @@ function byKind(given: readonly unknown[]): Partial<Results> {
  * @example
  * await writeReport('report.html', [result, await forecast(result)], { title: 'S&P 500' });
  */
-export async function writeReport(path: Path, results: Reportable | readonly Reportable[], options: ReportOptions = {}): Promise<void> {
-  const given = checkKeys('the options of writeReport', options, ['title', 'notes', 'warnings', ...RUN_OPTIONS]);
+export async function writeReport(
+  path: Path,
+  results: Reportable | readonly Reportable[],
+  options: ReportOptions = {},
+): Promise<void> {
+  const given = checkKeys('the options of writeReport', options, [
+    'title',
+    'notes',
+    'warnings',
+    ...RUN_OPTIONS,
+  ]);
   const { title = 'Volatility report', notes = [], warnings = [], ...run } = given;
   if (!Array.isArray(notes)) throw invalid('notes', 'an array of strings', notes);
   if (!Array.isArray(warnings)) throw invalid('warnings', 'an array of warnings', warnings);
@@ -40,5 +52,8 @@ export async function writeReport(path: Path, results: Reportable | readonly Rep
   const parts = byKind([results].flat());
   if (parts.fit) parts.volatility ??= await volatility(checkFit(parts.fit), run as RunOptions);
   const { renderPage } = await import('./page.js');
-  await writeAtomically(file, await renderPage(parts, checkText('title', title), notes.map(String), warnings as Warning[]));
+  await writeAtomically(
+    file,
+    await renderPage(parts, checkText('title', title), notes.map(String), warnings as Warning[]),
+  );
 }

@@ -33,7 +33,7 @@ const TELLTALES: Record<keyof Results, string> = {
 
 export function kindOf(result: unknown): keyof Results {
   const found = Object.entries(TELLTALES).find(([, key]) => isRecord(result) && key in result);
-  if (!found) throw invalid('the result', 'what one of the library\'s calls returned', result);
+  if (!found) throw invalid('the result', "what one of the library's calls returned", result);
   return found[0] as keyof Results;
 }
 

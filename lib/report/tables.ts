@@ -26,7 +26,8 @@ export function figure(value: number | null, digits = 4): string {
 export const percent = (share: number): string => `${Number((100 * share).toPrecision(4))}%`;
 export const pValue = (p: number): string => (p < 0.001 ? '<0.001' : p.toFixed(3));
 export const unitsOf = (units: string | null): string => units ?? 'the units of the returns';
-export const modelTitle = (model: ModelName): string => `${model}: ${describeModel(checkModel(model))}`;
+export const modelTitle = (model: ModelName): string =>
+  `${model}: ${describeModel(checkModel(model))}`;
 export const spanOf = (dates: readonly (string | null)[] | null): string =>
   dates?.[0] ? `, ${dates[0]} to ${dates[dates.length - 1]}` : '';
 
@@ -35,31 +36,64 @@ export function summaryTable({ summary, series }: Fit): Table {
   return {
     title: `Returns${series.units ? ` in ${series.units}` : ''}${spanOf(series.dates)}`,
     header: ['count', 'mean', 'sd', 'min', 'max', 'skewness', 'kurtosis'],
-    rows: [[String(observations), ...[mean, sd, minimum, maximum, skewness, kurtosis].map((value) => figure(value))]],
+    rows: [
+      [
+        String(observations),
+        ...[mean, sd, minimum, maximum, skewness, kurtosis].map((value) => figure(value)),
+      ],
+    ],
     notes: [],
   };
 }
 
-export function parameterTable({ model, parameters, criteria, diagnostics, posterior, priors }: Fit): Table {
+export function parameterTable({
+  model,
+  parameters,
+  criteria,
+  diagnostics,
+  posterior,
+  priors,
+}: Fit): Table {
   const { mcmc, ess, paretoK, grid, gridAutomatic, gridError } = diagnostics;
-  const header = ['', 'mean', 'sd', '2.5%', 'median', '97.5%', 'mcse', ...(mcmc ? ['ESS', 'R-hat', 'Geweke', 'IF'] : [])];
+  const header = [
+    '',
+    'mean',
+    'sd',
+    '2.5%',
+    'median',
+    '97.5%',
+    'mcse',
+    ...(mcmc ? ['ESS', 'R-hat', 'Geweke', 'IF'] : []),
+  ];
   const rows = Object.entries(parameters).map(([key, { mean, sd, lower, median, upper, mcse }]) => {
     const name = key as ParameterName;
-    if ('fixed' in (priors[name] ?? {})) return header.map((_, column) => [name, figure(mean), 'fixed'][column] ?? '');
+    if ('fixed' in (priors[name] ?? {}))
+      return header.map((_, column) => [name, figure(mean), 'fixed'][column] ?? '');
     const chain = mcmc?.parameters[name];
     return [
       name,
       ...[mean, sd, lower, median, upper].map((value) => figure(value)),
       figure(mcse, 2),
-      ...(chain ? [chain.ess.toFixed(0), chain.rHat.toFixed(3), chain.geweke.toFixed(2), chain.inefficiency.toFixed(1)] : []),
+      ...(chain
+        ? [
+            chain.ess.toFixed(0),
+            chain.rHat.toFixed(3),
+            chain.geweke.toFixed(2),
+            chain.inefficiency.toFixed(1),
+          ]
+        : []),
     ];
   });
   const sampling = mcmc
     ? [
         `MCMC: ${mcmc.chains} chains of ${mcmc.iterations} iterations after ${mcmc.warmup} of warm-up`,
-        `Accepted: ${Object.entries(mcmc.acceptance).map(([move, rate]) => `${move} ${rate.toFixed(2)}`).join(', ')}`,
+        `Accepted: ${Object.entries(mcmc.acceptance)
+          .map(([move, rate]) => `${move} ${rate.toFixed(2)}`)
+          .join(', ')}`,
       ]
-    : [`Importance sampling: ${posterior.weights.length} draws, effective size ${ess.toFixed(0)}, Pareto k ${paretoK.toFixed(2)}`];
+    : [
+        `Importance sampling: ${posterior.weights.length} draws, effective size ${ess.toFixed(0)}, Pareto k ${paretoK.toFixed(2)}`,
+      ];
   return {
     title: modelTitle(model),
     header,
@@ -75,12 +109,32 @@ export function parameterTable({ model, parameters, criteria, diagnostics, poste
 const LATEST_DAYS = 10;
 
 export function volatilityTable({ dates, units, filtered, smoothed, viterbi }: Volatility): Table {
-  const columns = [filtered.mean, filtered.lower, filtered.upper, smoothed.mean, smoothed.lower, smoothed.upper, viterbi.volatility];
+  const columns = [
+    filtered.mean,
+    filtered.lower,
+    filtered.upper,
+    smoothed.mean,
+    smoothed.lower,
+    smoothed.upper,
+    viterbi.volatility,
+  ];
   const days = [...viterbi.volatility.keys()].slice(-LATEST_DAYS);
   return {
     title: `Daily volatility exp(h/2), in ${unitsOf(units)}: the last ${days.length} of ${viterbi.volatility.length} days`,
-    header: [dates ? 'date' : 'index', 'filtered', '2.5%', '97.5%', 'smoothed', '2.5%', '97.5%', 'Viterbi'],
-    rows: days.map((day) => [dates?.[day] ?? String(day), ...columns.map((column) => figure(column[day]))]),
+    header: [
+      dates ? 'date' : 'index',
+      'filtered',
+      '2.5%',
+      '97.5%',
+      'smoothed',
+      '2.5%',
+      '97.5%',
+      'Viterbi',
+    ],
+    rows: days.map((day) => [
+      dates?.[day] ?? String(day),
+      ...columns.map((column) => figure(column[day])),
+    ]),
     notes: [
       smoothed.includesParameterUncertainty
         ? 'Filtered and smoothed figures include parameter uncertainty; the Viterbi path does not.'
@@ -90,14 +144,27 @@ export function volatilityTable({ dates, units, filtered, smoothed, viterbi }: V
 }
 
 export function forecastTables({ model, origin, units, steps }: Forecast): Table[] {
-  const riskHeader = steps[0].daily.risk.flatMap(({ level }) => [`VaR ${percent(level)}`, `ES ${percent(level)}`]);
+  const riskHeader = steps[0].daily.risk.flatMap(({ level }) => [
+    `VaR ${percent(level)}`,
+    `ES ${percent(level)}`,
+  ]);
   const returnTable = (kind: 'daily' | 'cumulative', title: string, notes: string[]): Table => ({
     title: `${title}, in ${unitsOf(units)}`,
     header: ['day', 'mean', 'sd', '2.5%', '97.5%', ...riskHeader],
     rows: steps.map(({ step, [kind]: { mean, standardDeviation, quantiles, risk } }) => {
-      const ends = quantiles.filter(({ probability }) => probability === 0.025 || probability === 0.975);
-      const losses = risk.flatMap(({ valueAtRisk, expectedShortfall }) => [valueAtRisk, expectedShortfall]);
-      return [String(step), ...[mean, standardDeviation, ...ends.map(({ value }) => value), ...losses].map((value) => figure(value))];
+      const ends = quantiles.filter(
+        ({ probability }) => probability === 0.025 || probability === 0.975,
+      );
+      const losses = risk.flatMap(({ valueAtRisk, expectedShortfall }) => [
+        valueAtRisk,
+        expectedShortfall,
+      ]);
+      return [
+        String(step),
+        ...[mean, standardDeviation, ...ends.map(({ value }) => value), ...losses].map((value) =>
+          figure(value),
+        ),
+      ];
     }),
     notes,
   });
@@ -105,7 +172,10 @@ export function forecastTables({ model, origin, units, steps }: Forecast): Table
     {
       title: `Daily volatility exp(h/2) under ${model}${origin ? `, after ${origin}` : ''}, in ${unitsOf(units)}`,
       header: ['day', 'mean', '2.5%', 'median', '97.5%'],
-      rows: steps.map(({ step, volatility }) => [String(step), ...Object.values(volatility).map((value) => figure(value))]),
+      rows: steps.map(({ step, volatility }) => [
+        String(step),
+        ...Object.values(volatility).map((value) => figure(value)),
+      ]),
       notes: [],
     },
     returnTable('daily', "Each day's return", []),
@@ -116,15 +186,38 @@ export function forecastTables({ model, origin, units, steps }: Forecast): Table
   ];
 }
 
-export function backtestTable({ model, observations, days, levels, refits, jarqueBeraP, ljungBoxP, logScore }: Backtest): Table {
+export function backtestTable({
+  model,
+  observations,
+  days,
+  levels,
+  refits,
+  jarqueBeraP,
+  ljungBoxP,
+  logScore,
+}: Backtest): Table {
   return {
     title: `Backtest of ${model} on ${observations} days${spanOf(days.map(({ date }) => date))}${refits.length > 1 ? `, with ${refits.length} fits` : ''}`,
-    header: ['VaR level', 'violations', 'expected', 'Kupiec p', 'independence p', 'conditional p', 'ES p', 'Basel zone'],
+    header: [
+      'VaR level',
+      'violations',
+      'expected',
+      'Kupiec p',
+      'independence p',
+      'conditional p',
+      'ES p',
+      'Basel zone',
+    ],
     rows: levels.map((tests) => [
       percent(tests.level),
       String(tests.violations),
       tests.expectedViolations.toFixed(1),
-      ...[tests.unconditionalP, tests.independenceP, tests.conditionalP, tests.expectedShortfallP].map(pValue),
+      ...[
+        tests.unconditionalP,
+        tests.independenceP,
+        tests.conditionalP,
+        tests.expectedShortfallP,
+      ].map(pValue),
       tests.trafficLight,
     ]),
     notes: [
@@ -153,12 +246,14 @@ export function studyTable({ model, length, replicates, failed, parameters }: St
   return {
     title: `${replicates} replicates of ${model}, ${length} returns each; ${failed} failed`,
     header: ['', 'true', 'mean', 'MRB', 'MRAD', 'relative MSE', 'coverage'],
-    rows: Object.entries(parameters).map(([name, { truth, mean, mrb, mrad, relativeMse, coverage }]) => [
-      name,
-      String(truth),
-      ...[mean, mrb, mrad, relativeMse].map((value) => value?.toFixed(4) ?? 'none'),
-      coverage.toFixed(3),
-    ]),
+    rows: Object.entries(parameters).map(
+      ([name, { truth, mean, mrb, mrad, relativeMse, coverage }]) => [
+        name,
+        String(truth),
+        ...[mean, mrb, mrad, relativeMse].map((value) => value?.toFixed(4) ?? 'none'),
+        coverage.toFixed(3),
+      ],
+    ),
     notes: [
       'MRB is the mean relative bias of the posterior mean, and MRAD its mean relative absolute deviation.',
       `Coverage is of the 95% intervals, with a standard error of ${Math.sqrt((0.95 * 0.05) / replicates).toFixed(3)}.`,

@@ -16,7 +16,11 @@ export interface TimeAxis {
   average: (values: Values) => (number | null)[];
 }
 
-export function timeAxis(dates: readonly (string | null)[] | null, length: number, firstDay = 0): TimeAxis {
+export function timeAxis(
+  dates: readonly (string | null)[] | null,
+  length: number,
+  firstDay = 0,
+): TimeAxis {
   const span = Math.ceil(length / MOST_POINTS);
   const starts = filled(Math.ceil(length / span), (point) => point * span);
   const seconds = starts.map((day) => {
@@ -30,7 +34,11 @@ export function timeAxis(dates: readonly (string | null)[] | null, length: numbe
       return present.length > 0 ? reduce(present) : null;
     });
   return {
-    axis: { x: dated ? seconds : starts.map((day) => firstDay + day + 1), dated, xLabel: dated ? 'date' : 'day' },
+    axis: {
+      x: dated ? seconds : starts.map((day) => firstDay + day + 1),
+      dated,
+      xLabel: dated ? 'date' : 'day',
+    },
     remark: span > 1 ? ` (each point covers ${span} days, and keeps their extremes)` : '',
     highest: reduced((present) => Math.max(...present)),
     lowest: reduced((present) => Math.min(...present)),

@@ -20,7 +20,11 @@ const amount = (value: number, units: string | null): string =>
 
 function ofFit({ parameters: { phi, rho } }: Fit): string[] {
   const halfLife = Math.log(0.5) / Math.log(Math.abs(phi.median));
-  const findings = [halfLife < 1 ? 'A shock to volatility is gone within a day.' : `A shock to volatility takes about ${figure(halfLife, 2)} days to halve.`];
+  const findings = [
+    halfLife < 1
+      ? 'A shock to volatility is gone within a day.'
+      : `A shock to volatility takes about ${figure(halfLife, 2)} days to halve.`,
+  ];
   if (rho && rho.sd > 0) {
     if (rho.upper < 0) findings.push('Falls raise volatility more than rises do.');
     else if (rho.lower > 0) findings.push('Rises raise volatility more than falls do.');
@@ -32,14 +36,19 @@ function ofFit({ parameters: { phi, rho } }: Fit): string[] {
 function ofVolatility({ smoothed: { mean }, units }: Volatility): string[] {
   const latest = mean[mean.length - 1];
   const calmer = mean.filter((value) => value < latest).length / mean.length;
-  return [`Daily volatility ends at ${amount(latest, units)}, higher than on ${(100 * calmer).toFixed(0)}% of the days.`];
+  return [
+    `Daily volatility ends at ${amount(latest, units)}, higher than on ${(100 * calmer).toFixed(0)}% of the days.`,
+  ];
 }
 
 function ofForecast({ steps, units, horizon }: Forecast): string[] {
   const [{ level, valueAtRisk }] = steps[0].daily.risk;
   const whole = steps[horizon - 1].cumulative.risk[0].valueAtRisk;
-  const later = horizon > 1 ? `, and of losing more than ${amount(whole, units)} over ${horizon} days` : '';
-  return [`There is a ${percent(level)} chance of losing more than ${amount(valueAtRisk, units)} on the next day${later}.`];
+  const later =
+    horizon > 1 ? `, and of losing more than ${amount(whole, units)} over ${horizon} days` : '';
+  return [
+    `There is a ${percent(level)} chance of losing more than ${amount(valueAtRisk, units)} on the next day${later}.`,
+  ];
 }
 
 const SIGNIFICANCE = 0.05;
@@ -48,13 +57,19 @@ function rejections({ levels, jarqueBeraP, ljungBoxP }: Backtest): string[] {
   const tests = levels.flatMap((tested): [number, string][] => {
     const name = `the ${percent(tested.level)} VaR`;
     return [
-      [tested.unconditionalP, `${name} is broken too ${tested.violations > tested.expectedViolations ? 'often' : 'seldom'}`],
+      [
+        tested.unconditionalP,
+        `${name} is broken too ${tested.violations > tested.expectedViolations ? 'often' : 'seldom'}`,
+      ],
       [tested.independenceP, `violations of ${name} come in runs`],
       [tested.conditionalP, `${name} fails on number and independence together`],
       [tested.expectedShortfallP, `losses beyond ${name} are not as forecast`],
     ];
   });
-  tests.push([jarqueBeraP, 'the pseudo-residuals are not normal'], [ljungBoxP, 'the pseudo-residuals are correlated']);
+  tests.push(
+    [jarqueBeraP, 'the pseudo-residuals are not normal'],
+    [ljungBoxP, 'the pseudo-residuals are correlated'],
+  );
   return tests.filter(([p]) => p < SIGNIFICANCE).map(([, meaning]) => meaning);
 }
 
@@ -65,17 +80,29 @@ function ofBacktest(backtest: Backtest): string[] {
       ({ level, violations, expectedViolations, trafficLight }) =>
         `The ${percent(level)} VaR was broken on ${violations} of ${backtest.observations} days, against ${expectedViolations.toFixed(1)} expected: Basel's ${trafficLight} zone.`,
     ),
-    rejected.length > 0 ? `At 5% significance, ${rejected.join('; ')}.` : 'No test rejects the forecasts at 5% significance.',
+    rejected.length > 0
+      ? `At 5% significance, ${rejected.join('; ')}.`
+      : 'No test rejects the forecasts at 5% significance.',
   ];
 }
 
 function ofComparison({ models: [first], best }: Comparison): string[] {
   const agreement = best.dic === first.model ? 'DIC agrees.' : `DIC prefers ${best.dic}.`;
-  return [`The data favour ${first.model}, with a probability of ${first.probability.toFixed(2)} among these models. ${agreement}`];
+  return [
+    `The data favour ${first.model}, with a probability of ${first.probability.toFixed(2)} among these models. ${agreement}`,
+  ];
 }
 
-export function verdictOn({ fit, volatility, forecast, backtest, comparison, study }: Partial<Results>, others: readonly Warning[]): Verdict {
-  const raised = [...others, ...[fit, volatility, forecast, backtest, comparison, study].flatMap((result) => result?.warnings ?? [])];
+export function verdictOn(
+  { fit, volatility, forecast, backtest, comparison, study }: Partial<Results>,
+  others: readonly Warning[],
+): Verdict {
+  const raised = [
+    ...others,
+    ...[fit, volatility, forecast, backtest, comparison, study].flatMap(
+      (result) => result?.warnings ?? [],
+    ),
+  ];
   const warnings = [...new Map(raised.map((warning) => [warning.message, warning])).values()];
   const rejected = backtest !== undefined && rejections(backtest).length > 0;
   let headline = 'Every check passed.';

@@ -1,6 +1,7 @@
 import { onAbort } from '../native/control.js';
 
-type Event<Item, Output> = { pulled: IteratorResult<Item> } | { output: Output } | { error: unknown };
+type Event<Item, Output> =
+  { pulled: IteratorResult<Item> } | { output: Output } | { error: unknown };
 
 /**
  * Works on up to `limit` items at once and yields each output as it finishes. An item is taken
@@ -13,7 +14,8 @@ export async function* asCompleted<Item, Output>(
   outer: AbortSignal | undefined,
   work: (item: Item, index: number, signal: AbortSignal) => Promise<Output>,
 ): AsyncGenerator<Output, void> {
-  const source = Symbol.asyncIterator in items ? items[Symbol.asyncIterator]() : items[Symbol.iterator]();
+  const source =
+    Symbol.asyncIterator in items ? items[Symbol.asyncIterator]() : items[Symbol.iterator]();
   const stop = new AbortController();
   const passOn = (): void => {
     stop.abort(outer?.reason);

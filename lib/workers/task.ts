@@ -42,7 +42,9 @@ export function defineTask<Input, Output>(
       if (wantsProgress) port.postMessage(progress);
     };
     try {
-      return { output: await run(input, checkControl({ threads: 1, signal: stop.signal, onProgress })) };
+      return {
+        output: await run(input, checkControl({ threads: 1, signal: stop.signal, onProgress })),
+      };
     } catch (error) {
       return { failure: toFailure(error) };
     }

@@ -2,7 +2,13 @@
 import { MessageChannel, receiveMessageOnPort } from 'node:worker_threads';
 import type { Tinypool } from 'tinypool' with { 'resolution-mode': 'import' };
 import { messageOf, VolgridError } from '../errors.js';
-import { abortError, onAbort, stopIfAborted, type Control, type Progress } from '../native/control.js';
+import {
+  abortError,
+  onAbort,
+  stopIfAborted,
+  type Control,
+  type Progress,
+} from '../native/control.js';
 import { availableCores } from '../native/machine.js';
 import { insideWorker, type Reply, type Task } from './task.js';
 
@@ -43,7 +49,12 @@ export class Workers {
   }
 
   /** Rejects as soon as it is stopped. Its worker is free a moment later. */
-  run<Input, Output>(task: Task<Input, Output>, input: Input, control: Control, limits: Limits = {}): Promise<Output> {
+  run<Input, Output>(
+    task: Task<Input, Output>,
+    input: Input,
+    control: Control,
+    limits: Limits = {},
+  ): Promise<Output> {
     return new Promise((resolve, reject) => {
       this.stopIfClosed();
       stopIfAborted(control);
@@ -60,7 +71,9 @@ export class Workers {
       const forget = onAbort(control.signal, () => {
         stop.abort(control.signal && abortError(control.signal));
       });
-      const finished = this.inTurn(stop.signal, () => this.execute(task, input, control, limits, stop))
+      const finished = this.inTurn(stop.signal, () =>
+        this.execute(task, input, control, limits, stop),
+      )
         .then(resolve, reject)
         .finally(() => {
           forget();
@@ -149,10 +162,15 @@ export class Workers {
     try {
       reply = (await threads.run(
         { input, port: farPort, wantsProgress },
-        { filename: task.file, name: task.exportName, transferList: [farPort] as never, signal: terminate.signal },
+        {
+          filename: task.file,
+          name: task.exportName,
+          transferList: [farPort] as never,
+          signal: terminate.signal,
+        },
       )) as Reply<Output>;
       // Progress has its own channel, so the last of it can arrive after the result.
-      for (let late; (late = receiveMessageOnPort(port)); ) report(late.message as Progress);
+      for (let late; (late = receiveMessageOnPort(port));) report(late.message as Progress);
     } catch (cause) {
       const reason = terminate.signal.aborted ? 'it exited' : messageOf(cause);
       const message = `A worker thread died (${reason}) and has been replaced. Try the call again.`;
@@ -169,7 +187,11 @@ export class Workers {
 let shared: Workers | undefined;
 
 /** Runs a task on the workers that all calls in this thread share. Idle, they keep no process alive. */
-export function runShared<Input, Output>(task: Task<Input, Output>, input: Input, control: Control): Promise<Output> {
+export function runShared<Input, Output>(
+  task: Task<Input, Output>,
+  input: Input,
+  control: Control,
+): Promise<Output> {
   if (insideWorker()) return task.run(input, control);
   return (shared ??= new Workers(availableCores(), Infinity)).run(task, input, control);
 }

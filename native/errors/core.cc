@@ -48,7 +48,9 @@ std::optional<Core> fitCore(const Blend& blend, Curve curve) {
       atLimit += chebyshev[k];
     }
   }
-  const double error = std::max({2 * dropped, odd ? 0 : std::abs(atZero - blend.at(0)), std::abs(atLimit * (odd ? kCoreLimit : 1) - blend.at(kCoreLimit))});
+  const double error =
+      std::max({2 * dropped, odd ? 0 : std::abs(atZero - blend.at(0)),
+                std::abs(atLimit * (odd ? kCoreLimit : 1) - blend.at(kCoreLimit))});
   if (error > kTolerance) return std::nullopt;
 
   // T[k + 1] = 2 u T[k] - T[k - 1], in powers of u.

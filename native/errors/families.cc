@@ -184,13 +184,13 @@ double drawScale(const gsl_rng* random, double nu) {
 }  // namespace variance_gamma
 
 constexpr std::array<Family, 4> kFamilies{{
-    {"n", false, 0, 0, 0, normal::logDensity, normal::logTail, normal::tailMoment, normal::variance,
-     normal::drawScale},
-    {"t", true, 0, 0.1, 0, student::logDensity, student::logTail, student::tailMoment,
+    {"n", false, 0, 0, 0, 0, normal::logDensity, normal::logTail, normal::tailMoment,
+     normal::variance, normal::drawScale},
+    {"t", true, 0, 0.1, 0, 6, student::logDensity, student::logTail, student::tailMoment,
      student::variance, student::drawScale},
-    {"s", true, 0, 0.1, 0, slash::logDensity, slash::logTail, slash::tailMoment, slash::variance,
-     slash::drawScale},
-    {"vg", true, 1, 1.01, 2, variance_gamma::logDensity, variance_gamma::logTail,
+    {"s", true, 0, 0.1, 0, 13, slash::logDensity, slash::logTail, slash::tailMoment,
+     slash::variance, slash::drawScale},
+    {"vg", true, 1, 1.01, 2, 8, variance_gamma::logDensity, variance_gamma::logTail,
      variance_gamma::tailMoment, normal::variance, variance_gamma::drawScale},
 }};
 

@@ -15,6 +15,7 @@ struct Family {
   double nuPole;     // the formulas are smooth in log(nu - nuPole)
   double nuLowest;   // the least nu accepted
   double cuspBelow;  // under this nu, no polynomial follows the density at zero
+  int nuNodes;       // tables for each unit of log nu that it takes to interpolate to 1e-6
 
   // These three take z >= 0.
   double (*logDensity)(double z, double nu);

@@ -6,8 +6,6 @@
 namespace volgrid {
 namespace {
 
-constexpr double kNodesPerUnitLogNu = 8;
-
 // The cubic through the curve at the piece's four Chebyshev points.
 std::array<double, 4> fitPiece(const Family& family, Curve curve, double nu, int piece) {
   const double width = std::ldexp(1.0, (piece >> kPieceBits) + kLowestOctave - kPieceBits);
@@ -37,13 +35,13 @@ const Pieces& nodePieces(const Family& family, Curve curve, int node) {
     std::mutex mutex;
     std::map<std::tuple<const Family*, Curve, int>, Entry> entries;
   };
-  // The range of nu bounds it at 11 MB. Never destroyed: jobs may outlive main().
+  // The range of nu bounds it at 20 MB. Never destroyed: jobs may outlive main().
   static auto* const cache = new Cache();
   std::unique_lock<std::mutex> lock(cache->mutex);
   Entry& entry = cache->entries[{&family, curve, node}];
   lock.unlock();
   std::call_once(entry.built, [&] {
-    const double nu = family.nuPole + std::exp(node / kNodesPerUnitLogNu);
+    const double nu = family.nuPole + std::exp(static_cast<double>(node) / family.nuNodes);
     for (int piece = 0; piece < kPieces; ++piece) {
       entry.pieces[piece] = fitPiece(family, curve, nu, piece);
     }
@@ -74,7 +72,7 @@ double Blend::at(double z) const {
 }
 
 Blend blendFor(const Family& family, Curve curve, double nu) {
-  const double position = kNodesPerUnitLogNu * std::log(nu - family.nuPole);
+  const double position = family.nuNodes * std::log(nu - family.nuPole);
   const int first = static_cast<int>(std::floor(position)) - (kBlendedNodes / 2 - 1);
   Blend blend{};
   for (int k = 0; k < kBlendedNodes; ++k) {

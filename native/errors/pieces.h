@@ -11,9 +11,9 @@
 
 namespace volgrid {
 
-constexpr int kPieceBits = 4;  // 16 pieces an octave
-constexpr int kLowestOctave = -12;
-constexpr int kOctaves = 22;
+constexpr int kPieceBits = 5;  // 32 pieces an octave
+constexpr int kLowestOctave = -8;
+constexpr int kOctaves = 18;
 constexpr int kPieces = kOctaves << kPieceBits;
 constexpr double kPieceOffset = 1.0 / (1 << -kLowestOctave);
 constexpr double kLargestTabulated = (1 << (kOctaves + kLowestOctave)) - 1;

@@ -11,7 +11,7 @@ class LogProduct {
  public:
   void multiply(V factor, V log2Factor) {
     constexpr auto kMantissaMask = (typename Lanes<V>::Word{1} << kMantissaBits<V>)-1;
-    const Bits<V> product = bitCast<Bits<V>>(mantissa_ * factor);
+    const auto product = bitCast<Bits<V>>(mantissa_ * factor);
     exponents_ += product >> kMantissaBits<V>;
     mantissa_ = bitCast<V>((product & kMantissaMask) | bitCast<Bits<V>>(broadcast<V>(1)));
     smallest_ = minimum(smallest_, factor);
@@ -23,7 +23,8 @@ class LogProduct {
 
   double log(int lane) const {
     if (!(laneOf(smallest_, lane) > kTiny<V>)) return -std::numeric_limits<double>::infinity();
-    const double exponent = static_cast<double>(laneOf(exponents_, lane)) - count_ * kExponentBias<V>;
+    const double exponent =
+        static_cast<double>(laneOf(exponents_, lane)) - count_ * kExponentBias<V>;
     return (exponent + shifts_[lane]) * kLn2 + std::log(double{laneOf(mantissa_, lane)});
   }
 

@@ -93,13 +93,14 @@ class CurveTable {
   }
 
  private:
-  static constexpr double kCuspWidth = 2 * kPieceOffset;
+  static constexpr double kCuspWidth = kPieceOffset;
 
   struct Cubic {
     V constant, linear, square, cube;
   };
 
-  // The layout is [piece][lane][coefficient]: lanes are seldom far apart, so they share cache lines.
+  // The layout is [piece][lane][coefficient]: lanes are seldom far apart, so they share cache
+  // lines.
   Real<V>* cell(std::size_t row, int lane) const {
     return reinterpret_cast<Real<V>*>(cubics_.data()) + row + std::ptrdiff_t{4} * lane;
   }

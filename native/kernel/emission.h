@@ -26,7 +26,8 @@ class Emission {
         scores_(leverage ? lattice.points() : 0) {
     beta0_ = fromLanes<V>([&](int lane) { return bounded(draws[lane].beta0 * inverseUnit_); });
     beta1_ = fromLanes<V>([&](int lane) { return draws[lane].beta1; });
-    const V beta2 = fromLanes<V>([&](int lane) { return bounded(draws[lane].beta2 / inverseUnit_); });
+    const V beta2 =
+        fromLanes<V>([&](int lane) { return bounded(draws[lane].beta2 / inverseUnit_); });
     const V step = fromLanes<V>([&](int lane) { return lattice.spacing(lane) * kLog2E / 2; });
     const V atMiddle = fromLanes<V>([&](int lane) {
       return (lattice.logVariance(lane, lattice.middle()) - lattice.centre()) * kLog2E / 2;
@@ -92,7 +93,8 @@ class Emission {
       log2Densities[state] = value;
     });
     if (leverage_) {
-      normalScores_.forEachInCore(states, zOf, [&](int state, V z, V ratio) { scores[state] = z * ratio; });
+      normalScores_.forEachInCore(states, zOf,
+                                  [&](int state, V z, V ratio) { scores[state] = z * ratio; });
     }
     return largest;
   }
@@ -119,12 +121,15 @@ class Emission {
 
   V fillLog2Densities(V residual, Window window, V* log2Densities) {
     if (!tabulated_) return fromFormula(residual, window, log2Densities);
-    if (densities_.hasCore() && (!leverage_ || normalScores_.hasCore())) {
+    // Double precision is asked for when accuracy matters more, and the pieces are closer.
+    if (kSingle<V> && densities_.hasCore() && (!leverage_ || normalScores_.hasCore())) {
       // |z| falls as the state rises, unless beta2 turns it round.
       const V limit = broadcast<V>(kCoreLimit);
       int first = window.begin;
-      while (first < window.end && anyAbove(magnitude(standardised(residual, first)), limit)) ++first;
-      if (!anyAbove(fromCore(residual, {first, window.end}, log2Densities), limit)) window.end = first;
+      while (first < window.end && anyAbove(magnitude(standardised(residual, first)), limit))
+        ++first;
+      if (!anyAbove(fromCore(residual, {first, window.end}, log2Densities), limit))
+        window.end = first;
     }
     return fromPieces(residual, window, log2Densities);
   }

@@ -32,9 +32,9 @@ class Forward {
   const V* scores() const { return scores_; }
 
   void startFromStationary(const Parameters* draws) {
-    const LatticeGaussian<V> stationary(std::sqrt(-2 * std::log(resolution_.upperCut)), [&](int lane) {
-      return draws[lane].stationarySd() / lattice_.spacing(lane);
-    });
+    const LatticeGaussian<V> stationary(
+        std::sqrt(-2 * std::log(resolution_.upperCut)),
+        [&](int lane) { return draws[lane].stationarySd() / lattice_.spacing(lane); });
     const V centre =
         fromLanes<V>([&](int lane) { return lattice_.statesFromMiddle(lane, draws[lane].mu); });
     window_ = stationary.span(centre, lattice_.middle()).within(lattice_.points());
@@ -108,7 +108,8 @@ class Forward {
 
   void restore(const Snapshot& snapshot) {
     lag_ = snapshot.lag;
-    window_ = {snapshot.firstState, snapshot.firstState + static_cast<int>(snapshot.predicted.size())};
+    window_ = {snapshot.firstState,
+               snapshot.firstState + static_cast<int>(snapshot.predicted.size())};
     std::copy(snapshot.predicted.begin(), snapshot.predicted.end(), &predicted_[window_.begin]);
   }
 

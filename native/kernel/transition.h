@@ -71,7 +71,7 @@ class PlainTransition {
       const V* weight = &weights_[group.offset];
       for (int target = group.targets.begin; target < group.targets.end; ++target) {
         V sum = to[target];
-        for (int k = 0; k < kGroup; ++k) sum += mass[k] * *weight++;
+        for (const V& share : mass) sum += share * *weight++;
         to[target] = sum;
       }
     }
@@ -121,8 +121,8 @@ class LeverageTransition {
         pull_(fromLanes<V>(
             [&](int lane) { return draws[lane].sigma * draws[lane].rho / lattice.spacing(lane); })),
         peak_(1 / shock_.integral),
-        ripple_(2 * peak_ * exp2Of(static_cast<Real<V>>(-kPi * kPi * kLog2E * kLog2E) /
-                                   shock_.curvature)),
+        ripple_(2 * peak_ *
+                exp2Of(static_cast<Real<V>>(-kPi * kPi * kLog2E * kLog2E) / shock_.curvature)),
         points_(lattice.points()),
         curvature_(largestLane(shock_.curvature)),
         reach_(largestLane(shock_.reach)),

@@ -38,16 +38,18 @@ Napi::Value likelihoodJob(Call info) {
 
 Napi::Value eachDayJob(Call info) {
   const Request request(info[0]);
-  return startJob(info, [problem = request.problem(), first = request.integer("first", 0, INT32_MAX),
-                         levels = request.probabilities("levels")](const Work& work) {
-    return forecastEachDay(problem, first, levels, work);
-  });
+  return startJob(info,
+                  [problem = request.problem(), first = request.integer("first", 0, INT32_MAX),
+                   levels = request.probabilities("levels")](const Work& work) {
+                    return forecastEachDay(problem, first, levels, work);
+                  });
 }
 
 Napi::Value forecastJob(Call info) {
   const Request request(info[0]);
-  ForecastPlan plan{request.integer("horizon", 1, 100000), request.integer("pathsPerDraw", 2, 1 << 24),
-                    request.seed(), request.probabilities("probabilities")};
+  ForecastPlan plan{request.integer("horizon", 1, 100000),
+                    request.integer("pathsPerDraw", 2, 1 << 24), request.seed(),
+                    request.probabilities("probabilities")};
   std::sort(plan.probabilities.begin(), plan.probabilities.end());
   return startJob(info, [problem = request.problem(), plan](const Work& work) {
     return forecastAhead(problem, plan, work);
@@ -56,9 +58,9 @@ Napi::Value forecastJob(Call info) {
 
 Napi::Value simulate(Call info) {
   const Request request(info[0]);
-  return toObject(info.Env(),
-                  simulateSeries(request.family(), request.draws().front(),
-                                 request.integer("length", 1, 1 << 24), request.y0(), request.seed()));
+  return toObject(info.Env(), simulateSeries(request.family(), request.draws().front(),
+                                             request.integer("length", 1, 1 << 24), request.y0(),
+                                             request.seed()));
 }
 
 // One of a family's functions at each z. Those named "fast" are the kernel's stand-ins.
@@ -82,8 +84,9 @@ Napi::Value errorCurve(Call info) {
   return mapped([&](double z) {
     double value = table.at(z);
     if (useCore && z <= kCoreLimit) {
-      table.forEachInCore({0, 1}, [z](int /*state*/) { return z; },
-                          [&](int /*state*/, double /*z*/, double core) { value = density ? core : z * core; });
+      table.forEachInCore(
+          {0, 1}, [z](int /*state*/) { return z; },
+          [&](int /*state*/, double /*z*/, double core) { value = density ? core : z * core; });
     }
     return density ? kLn2 * value : value;
   });

@@ -44,7 +44,8 @@ std::string Request::text(const char* name) const {
 
 std::vector<double> Request::numbers(const char* name) const {
   const Napi::Value value = object_.Get(name);
-  if (!value.IsTypedArray() || value.As<Napi::TypedArray>().TypedArrayType() != napi_float64_array) {
+  if (!value.IsTypedArray() ||
+      value.As<Napi::TypedArray>().TypedArrayType() != napi_float64_array) {
     refuse(name);
   }
   const auto array = value.As<Napi::Float64Array>();
@@ -72,12 +73,10 @@ double Request::y0() const { return number("y0", -kLargestReturn, kLargestReturn
 
 Setting Request::setting() const {
   const Request given(object_.Get("resolution"));
-  const Resolution resolution{given.number("spacing", 0.01, 2),
-                              given.number("band", 1, 40),
-                              given.number("reach", 1, 1000),
-                              given.number("lowerCut", 1e-280, 0.01),
-                              given.number("upperCut", 1e-280, 0.01),
-                              given.integer("bits", 32, 64) == 32};
+  const Resolution resolution{
+      given.number("spacing", 0.01, 2),       given.number("band", 1, 40),
+      given.number("reach", 1, 1000),         given.number("lowerCut", 1e-280, 0.01),
+      given.number("upperCut", 1e-280, 0.01), given.integer("bits", 32, 64) == 32};
   Grid grid;
   if (has("grid")) {
     const Request range(object_.Get("grid"));

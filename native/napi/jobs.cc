@@ -24,7 +24,7 @@ using Courier = Napi::TypedThreadSafeFunction<Mailbox, Ticket, deliver>;
 
 // A worker can be terminated with jobs under way, so runners share ownership and check `open`.
 struct Mailbox {
-  struct Pending {
+  struct Pending {  // NOLINT(bugprone-exception-escape): Napi's move can throw, and may
     std::shared_ptr<Ticket> ticket;
     Napi::FunctionReference callback;
   };
@@ -68,11 +68,9 @@ void deliver(Napi::Env env, Napi::Function /*unused*/, Mailbox* mailbox, Ticket*
 
 void openJobs(Napi::Env env) {
   const auto mailbox = std::make_shared<Mailbox>();
-  mailbox->courier =
-      Courier::New(env, "volgrid", 0, 1, mailbox.get(),
-                   [mailbox](Napi::Env /*env*/, void* /*data*/, Mailbox* /*context*/) {
-                     mailbox->close();
-                   });
+  mailbox->courier = Courier::New(
+      env, "volgrid", 0, 1, mailbox.get(),
+      [mailbox](Napi::Env /*env*/, void* /*data*/, Mailbox* /*context*/) { mailbox->close(); });
   mailbox->courier.Unref(env);
   env.SetInstanceData(new std::shared_ptr<Mailbox>(mailbox));
 }
@@ -95,8 +93,8 @@ Napi::Value startJob(const Napi::CallbackInfo& info, Computation computation) {
       ticket->failure = error.what();
     }
   };
-  schedule({request.integer("cores", 1, kMostCores), request.integer("threads", 1, kMostCores), std::move(run),
-            [mailbox, ticket] { mailbox->post(ticket.get()); }});
+  schedule({request.integer("cores", 1, kMostCores), request.integer("threads", 1, kMostCores),
+            std::move(run), [mailbox, ticket] { mailbox->post(ticket.get()); }});
   mailbox->pending[ticket->number] = {ticket, std::move(callback)};
   mailbox->courier.Ref(info.Env());
   return Napi::Number::New(info.Env(), static_cast<double>(ticket->number));

@@ -95,8 +95,8 @@ void Filter::restore(const Snapshot& snapshot) {
   predictive_.components.clear();
 }
 
-Columns forecastEachDay(const Problem& problem, std::size_t first, const std::vector<double>& levels,
-                        const Work& work) {
+Columns forecastEachDay(const Problem& problem, std::size_t first,
+                        const std::vector<double>& levels, const Work& work) {
   Filter filter(problem.setting, problem.draws.front(), problem.y0);
   Columns columns;
   for (std::size_t day = 0; day < problem.returns.size(); ++day) {

@@ -42,7 +42,7 @@ class Filter {
 };
 
 // One-step forecasts and outcomes for each day from `first` on, at the problem's first draw.
-Columns forecastEachDay(const Problem& problem, std::size_t first, const std::vector<double>& levels,
-                        const Work& work);
+Columns forecastEachDay(const Problem& problem, std::size_t first,
+                        const std::vector<double>& levels, const Work& work);
 
 }  // namespace volgrid

@@ -78,12 +78,16 @@ void forecastExactly(const Bundles& bundles, const Grid& grid, const ForecastPla
 std::vector<double> describe(std::vector<double> sample, const std::vector<double>& probabilities) {
   const double mean = gsl_stats_mean(sample.data(), 1, sample.size());
   // A NaN has no place in an ordering, and selecting with one is undefined.
-  if (!std::isfinite(mean)) return std::vector<double>(2 + 2 * probabilities.size(), NAN);
+  if (!std::isfinite(mean)) {
+    sample.assign(2 + 2 * probabilities.size(), NAN);
+    return sample;
+  }
   std::vector<double> row{mean, gsl_stats_sd_m(sample.data(), 1, sample.size(), mean)};
   auto placed = sample.begin();
   double sumBelow = 0;
   for (const double probability : probabilities) {
-    const auto rank = static_cast<std::ptrdiff_t>(probability * static_cast<double>(sample.size() - 1));
+    const auto rank =
+        static_cast<std::ptrdiff_t>(probability * static_cast<double>(sample.size() - 1));
     const auto cut = sample.begin() + rank;
     std::nth_element(placed, cut, sample.end());
     sumBelow = std::accumulate(placed, cut, sumBelow);
@@ -106,8 +110,8 @@ void forecastBySimulation(const Bundles& bundles, const ForecastPlan& plan, cons
       std::size_t index = static_cast<std::size_t>(draw) * plan.pathsPerDraw;
       for (PathState& path : bundle.paths) {
         volatility[index] = std::exp(path.logVariance / 2);
-        daily[index] =
-            simulateDay(bundle.filter.parameters(), bundle.filter.error(), bundle.random.get(), path);
+        daily[index] = simulateDay(bundle.filter.parameters(), bundle.filter.error(),
+                                   bundle.random.get(), path);
         cumulative[index] += daily[index];
         ++index;
       }

@@ -24,7 +24,8 @@ double quantile(const Masses& masses, double probability) {
     sum += masses.at(state);
     const double after = sum + (masses.at(state + 1) - masses.at(state)) / 24;
     if (after >= probability) {
-      return state - 0.5 + (probit(probability) - probit(before)) / (probit(after) - probit(before));
+      return state - 0.5 +
+             (probit(probability) - probit(before)) / (probit(after) - probit(before));
     }
     before = after;
   }

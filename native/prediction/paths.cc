@@ -22,8 +22,8 @@ int blockCount(const Problem& problem) {
 }
 
 template <class Advance>
-std::vector<Snapshot> blockStarts(const Problem& problem, Forward<double>& forward, const Work& work,
-                                  const Advance& advance) {
+std::vector<Snapshot> blockStarts(const Problem& problem, Forward<double>& forward,
+                                  const Work& work, const Advance& advance) {
   std::vector<Snapshot> starts{forward.save()};
   for (int day = 0; day < (blockCount(problem) - 1) * kBlockDays; ++day) {
     work.stopIfCancelled();

@@ -34,9 +34,9 @@ double Predictive::pseudoResidual(double y) const {
 // Newton's method on the probit scale, where the CDF is nearly straight, inside a bracket.
 double Predictive::quantile(double probability) const {
   const double target = gsl_cdf_ugaussian_Pinv(probability);
-  const auto& heaviest = *std::max_element(
-      components.begin(), components.end(),
-      [](const Component& a, const Component& b) { return a.weight < b.weight; });
+  const auto& heaviest =
+      *std::max_element(components.begin(), components.end(),
+                        [](const Component& a, const Component& b) { return a.weight < b.weight; });
   double y = heaviest.mean + heaviest.scale * target;
   double low = -std::numeric_limits<double>::infinity();
   double high = -low;

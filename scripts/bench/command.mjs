@@ -28,13 +28,29 @@ export async function command() {
   };
   const probe = file('peak.cjs', REPORT_PEAK);
   /** @type {(length: number) => string[]} */
-  const fitOf = (length) => [COMMAND, 'fit', file(`${length}.csv`, simulate({ parameters: TYPICAL, length, seed: 1 }).returns.join('\n'))];
+  const fitOf = (length) => [
+    COMMAND,
+    'fit',
+    file(`${length}.csv`, simulate({ parameters: TYPICAL, length, seed: 1 }).returns.join('\n')),
+  ];
 
   /** @type {(runs: [string, string[]][], rounds: number) => Promise<{ name: string, time: number, peak: string }[]>} */
   const measure = async (runs, rounds) => {
-    const spent = await medians(runs.map(([, args]) => () => node(...args)), rounds);
+    const spent = await medians(
+      runs.map(
+        ([, args]) =>
+          () =>
+            node(...args),
+      ),
+      rounds,
+    );
     return runs.map(([name, args], k) => {
-      const kibibytes = Number(node('--require', probe, ...args).stderr.trim().split('\n').at(-1));
+      const kibibytes = Number(
+        node('--require', probe, ...args)
+          .stderr.trim()
+          .split('\n')
+          .at(-1),
+      );
       return { name, time: spent[k], peak: megabytes(1024 * kibibytes) };
     });
   };
@@ -48,8 +64,15 @@ export async function command() {
       ],
       15,
     )),
-    ...(await measure([5000, 50_000, 500_000].map((length) => [`volgrid fit, ${length} returns`, fitOf(length)]), 1)),
+    ...(await measure(
+      [5000, 50_000, 500_000].map((length) => [`volgrid fit, ${length} returns`, fitOf(length)]),
+      1,
+    )),
   ];
   rmSync(folder, { recursive: true });
-  show('The command', ['', 'time', 'beyond bare Node', 'peak memory'], results.map(({ name, time, peak }) => [name, ms(time), ms(time - results[0].time), peak]));
+  show(
+    'The command',
+    ['', 'time', 'beyond bare Node', 'peak memory'],
+    results.map(({ name, time, peak }) => [name, ms(time), ms(time - results[0].time), peak]),
+  );
 }

@@ -15,21 +15,35 @@ const PAPER_GRID = { points: 200, lower: -5, upper: 5 };
 
 /** @type {(count: number) => ReturnType<typeof toProblem>} */
 function problemOf(count) {
-  const subject = { model: checkModel('svm-t'), series: checkSeries(RETURNS, {}), grid: undefined, centre: TYPICAL.mu };
-  const draws = Array.from({ length: count }, (_, k) => ({ ...TYPICAL, beta0: 0.1 + 0.015 * Math.sin(k), nu: 14 + 4 * Math.cos(k) }));
+  const subject = {
+    model: checkModel('svm-t'),
+    series: checkSeries(RETURNS, {}),
+    grid: undefined,
+    centre: TYPICAL.mu,
+  };
+  const draws = Array.from({ length: count }, (_, k) => ({
+    ...TYPICAL,
+    beta0: 0.1 + 0.015 * Math.sin(k),
+    nu: 14 + 4 * Math.cos(k),
+  }));
   return toProblem(subject, draws, LEVELS[0]);
 }
 
 export async function paper() {
   const count = 8 * availableCores();
-  const dense = () => runJob('denseLikelihood', { ...problemOf(count), grid: PAPER_GRID }, checkControl({}));
+  const dense = () =>
+    runJob('denseLikelihood', { ...problemOf(count), grid: PAPER_GRID }, checkControl({}));
   const [some, ours] = await medians([dense, () => fit(RETURNS)]);
   const all = (some * PAPER_EVALUATIONS) / count;
   const { likelihoodEvaluations } = (await fit(RETURNS)).diagnostics;
-  show("A default svm-t fit against the paper's method", ['', 'likelihoods', 'time', 'ratio'], [
-    [`dense, 200 points (${count} timed)`, String(PAPER_EVALUATIONS), ms(all), times(all / ours)],
-    ['volgrid', String(likelihoodEvaluations), ms(ours), ''],
-  ]);
+  show(
+    "A default svm-t fit against the paper's method",
+    ['', 'likelihoods', 'time', 'ratio'],
+    [
+      [`dense, 200 points (${count} timed)`, String(PAPER_EVALUATIONS), ms(all), times(all / ours)],
+      ['volgrid', String(likelihoodEvaluations), ms(ours), ''],
+    ],
+  );
 }
 
 export async function models() {
@@ -37,16 +51,34 @@ export async function models() {
   const names = ['svm-t', 'svm-n', 'svm-s', 'svm-vg', 'sv-t', 'svm-t-lev'];
   const results = await Promise.all(names.map((model) => fit(RETURNS, { model })));
   const spent = await medians(names.map((model) => () => fit(RETURNS, { model })));
-  show('Models', ['model', 'likelihoods', 'time', 'against svm-t'],
-    names.map((model, k) => [model, String(results[k].diagnostics.likelihoodEvaluations), ms(spent[k]), times(spent[k] / spent[0])]));
+  show(
+    'Models',
+    ['model', 'likelihoods', 'time', 'against svm-t'],
+    names.map((model, k) => [
+      model,
+      String(results[k].diagnostics.likelihoodEvaluations),
+      ms(spent[k]),
+      times(spent[k] / spent[0]),
+    ]),
+  );
 }
 
 export async function lengths() {
   const sizes = [5000, 50_000, 500_000];
   const series = sizes.map((length) => simulate({ parameters: TYPICAL, length, seed: 1 }).returns);
-  const spent = await medians(series.map((returns) => () => fit(returns)), 3);
-  show('Length (simulated svm-t)', ['returns', 'time', 'against a tenth'],
-    sizes.map((size, k) => [String(size), ms(spent[k]), k > 0 ? times(spent[k] / spent[k - 1]) : '']));
+  const spent = await medians(
+    series.map((returns) => () => fit(returns)),
+    3,
+  );
+  show(
+    'Length (simulated svm-t)',
+    ['returns', 'time', 'against a tenth'],
+    sizes.map((size, k) => [
+      String(size),
+      ms(spent[k]),
+      k > 0 ? times(spent[k] / spent[k - 1]) : '',
+    ]),
+  );
 }
 
 /**
@@ -61,15 +93,34 @@ export async function simd() {
   const chosen = process.env.VOLGRID_SIMD;
   for (const level of addon().simdLevels) {
     process.env.VOLGRID_SIMD = level;
-    const batch = () => runJob('likelihood', { ...problemOf(count), simd: level }, checkControl({ threads: 1 }));
+    const batch = () =>
+      runJob('likelihood', { ...problemOf(count), simd: level }, checkControl({ threads: 1 }));
     const peakRun = () => addon().multiplyAdd({ simd: level, rounds: 3e6 });
-    const [one, two, kernel, peakTime] = await medians([() => fit(RETURNS, { threads: 1 }), () => fit(RETURNS, { threads: 2 }), batch, peakRun], 5);
-    const achieved = (count * RETURNS.length * (await batch()).meanStates[0] * OPERATIONS_PER_STATE) / kernel / 1e6;
+    const [one, two, kernel, peakTime] = await medians(
+      [() => fit(RETURNS, { threads: 1 }), () => fit(RETURNS, { threads: 2 }), batch, peakRun],
+      5,
+    );
+    const achieved =
+      (count * RETURNS.length * (await batch()).meanStates[0] * OPERATIONS_PER_STATE) /
+      kernel /
+      1e6;
     const peak = peakRun() / peakTime / 1e6;
-    rows.push([level, ms(one), ms(two), ms(kernel / count), achieved.toFixed(0), peak.toFixed(0), `${((100 * achieved) / peak).toFixed(0)}%`]);
+    rows.push([
+      level,
+      ms(one),
+      ms(two),
+      ms(kernel / count),
+      achieved.toFixed(0),
+      peak.toFixed(0),
+      `${((100 * achieved) / peak).toFixed(0)}%`,
+    ]);
   }
   process.env.VOLGRID_SIMD = chosen ?? '';
-  show('Instruction sets (svm-t)', ['', 'fit, 1 thread', 'fit, 2 threads', 'one likelihood', 'GFLOP/s', 'peak', 'share'], rows);
+  show(
+    'Instruction sets (svm-t)',
+    ['', 'fit, 1 thread', 'fit, 2 threads', 'one likelihood', 'GFLOP/s', 'peak', 'share'],
+    rows,
+  );
 }
 
 export async function mcmc() {

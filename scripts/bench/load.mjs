@@ -7,7 +7,12 @@ const body = JSON.stringify({ returns: RETURNS });
 
 async function ask() {
   const headers = { 'content-type': 'application/json' };
-  const response = await fetch(process.argv[2], { method: 'POST', headers, body, signal: AbortSignal.timeout(60_000) });
+  const response = await fetch(process.argv[2], {
+    method: 'POST',
+    headers,
+    body,
+    signal: AbortSignal.timeout(60_000),
+  });
   await response.arrayBuffer();
   return Number(response.ok);
 }

@@ -8,7 +8,15 @@ export const PRICES = join(ROOT, 'node_modules/vega-datasets/data/sp500-2000.csv
 export const COMMAND = join(ROOT, 'dist/cli/main.js');
 export const RETURNS = (await readSeries(PRICES)).returns.slice(-5100);
 /** Near the posterior mean of svm-t for those returns. */
-export const TYPICAL = { beta0: 0.1, beta1: -0.06, beta2: -0.06, mu: -0.4, phi: 0.98, sigma: 0.19, nu: 14 };
+export const TYPICAL = {
+  beta0: 0.1,
+  beta1: -0.06,
+  beta2: -0.06,
+  mu: -0.4,
+  phi: 0.98,
+  sigma: 0.19,
+  nu: 14,
+};
 
 /** @type {(work: () => unknown) => Promise<number>} */
 export async function timed(work) {
@@ -34,10 +42,14 @@ export async function medians(works, rounds = 9) {
 }
 
 /** @type {(title: string, header: string[], rows: string[][]) => void} */
-export const show = (title, header, rows) => console.log(tableText({ title, header, rows, notes: [] }));
+export const show = (title, header, rows) =>
+  console.log(tableText({ title, header, rows, notes: [] }));
 
 /** @type {(milliseconds: number) => string} */
-export const ms = (milliseconds) => (milliseconds < 1000 ? `${milliseconds.toPrecision(3)} ms` : `${(milliseconds / 1000).toFixed(2)} s`);
+export const ms = (milliseconds) =>
+  milliseconds < 1000
+    ? `${milliseconds.toPrecision(3)} ms`
+    : `${(milliseconds / 1000).toFixed(2)} s`;
 /** @type {(ratio: number) => string} */
 export const times = (ratio) => `${ratio < 100 ? ratio.toPrecision(3) : ratio.toFixed(0)}x`;
 /** @type {(bytes: number) => string} */

@@ -9,12 +9,27 @@ import { prediction, refits } from './prediction.mjs';
 import { memory, server, throughput } from './throughput.mjs';
 
 /** @type {Record<string, () => Promise<void>>} */
-const PARTS = { paper, models, simd, prediction, refits, throughput, server, memory, lengths, command, mcmc, peers };
+const PARTS = {
+  paper,
+  models,
+  simd,
+  prediction,
+  refits,
+  throughput,
+  server,
+  memory,
+  lengths,
+  command,
+  mcmc,
+  peers,
+};
 
 const wanted = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(PARTS);
 if (!wanted.every((name) => Object.hasOwn(PARTS, name))) {
   console.error(`The parts are: ${Object.keys(PARTS).join(', ')}.`);
   process.exit(2);
 }
-console.log(`${cpus()[0]?.model}, ${availableCores()} cores, ${simdLevel()}, Node ${process.version}. ${RETURNS.length} S&P 500 returns.\n`);
+console.log(
+  `${cpus()[0]?.model}, ${availableCores()} cores, ${simdLevel()}, Node ${process.version}. ${RETURNS.length} S&P 500 returns.\n`,
+);
 for (const name of wanted) await PARTS[name]();

@@ -32,11 +32,16 @@ export async function throughput() {
   const expected = await oneThread();
   const rows = [];
   for (const [k, name] of ['one thread', 'a pool of 2', '30 concurrent calls'].entries()) {
-    let same = false;
     let results = expected;
     const delay = await loopDelay(async () => (results = await works[k]()));
-    same = isDeepStrictEqual(results, expected);
-    rows.push([name, ((1000 * SEEDS.length) / spent[k]).toFixed(1), times(spent[0] / spent[k]), delay, same ? 'yes' : 'NO']);
+    const same = isDeepStrictEqual(results, expected);
+    rows.push([
+      name,
+      ((1000 * SEEDS.length) / spent[k]).toFixed(1),
+      times(spent[0] / spent[k]),
+      delay,
+      same ? 'yes' : 'NO',
+    ]);
   }
   await pool.close();
   show('Throughput (svm-t)', ['', 'fits a second', 'ratio', 'loop delay, 99%', 'identical'], rows);
@@ -51,9 +56,18 @@ export async function server() {
   let report = { answered: 0, sent: 0, milliseconds: 0 };
   const delay = await loopDelay(async () => ([report] = await once(client, 'message')));
   await app.close();
-  show('The example server, 8 clients', ['requests', 'answered', 'a second', 'loop delay, 99%'], [
-    [String(report.sent), String(report.answered), ((1000 * report.answered) / report.milliseconds).toFixed(1), delay],
-  ]);
+  show(
+    'The example server, 8 clients',
+    ['requests', 'answered', 'a second', 'loop delay, 99%'],
+    [
+      [
+        String(report.sent),
+        String(report.answered),
+        ((1000 * report.answered) / report.milliseconds).toFixed(1),
+        delay,
+      ],
+    ],
+  );
 }
 
 export async function memory() {
@@ -61,7 +75,10 @@ export async function memory() {
   const returns = RETURNS.slice(-1000);
   const pool = createPool({ workers: 2 });
   /** @type {[string, (seed: number) => Promise<unknown>][]} */
-  const ways = [['plain calls', (seed) => fit(returns, { seed })], ['a pool of 2', (seed) => pool.fit(returns, { seed })]];
+  const ways = [
+    ['plain calls', (seed) => fit(returns, { seed })],
+    ['a pool of 2', (seed) => pool.fit(returns, { seed })],
+  ];
   const rows = [];
   for (const [name, fitOne] of ways) {
     /** @type {number[]} */
@@ -70,8 +87,17 @@ export async function memory() {
       await Promise.all([0, 1, 2, 3].map((k) => fitOne(seed + k)));
       sizes.push(process.memoryUsage.rss());
     }
-    rows.push([name, ...[0, 1, 2, 3].map((part) => megabytes(median(sizes.slice((part * total) / 16, ((part + 1) * total) / 16))))]);
+    rows.push([
+      name,
+      ...[0, 1, 2, 3].map((part) =>
+        megabytes(median(sizes.slice((part * total) / 16, ((part + 1) * total) / 16))),
+      ),
+    ]);
   }
   await pool.close();
-  show('Resident memory over 2,000 fits of 1,000 returns', ['', 'to 500', 'to 1,000', 'to 1,500', 'to 2,000'], rows);
+  show(
+    'Resident memory over 2,000 fits of 1,000 returns',
+    ['', 'to 500', 'to 1,000', 'to 1,500', 'to 2,000'],
+    rows,
+  );
 }

@@ -1,23 +1,49 @@
 import { expect, test } from 'vitest';
 import { compare, fit, simulate, study } from '../../dist/index.js';
 import { deriveSeed } from '../../dist/math/random.js';
-import { codes, expectNear, expectRefusal, mean, range, simulated, sum, typical } from '../support/common.mjs';
+import {
+  codes,
+  expectNear,
+  expectRefusal,
+  mean,
+  range,
+  simulated,
+  sum,
+  typical,
+} from '../support/common.mjs';
 
 test('compare finds the model that made the series, from the same fits as fit()', async () => {
   const returns = simulated('sv-t-lev', 3000, 2, { nu: 5 });
-  const result = await compare(returns, { models: ['sv-n', 'sv-t', 'sv-t-lev', 'sv-n-lev'], priors: { nu: { upper: 30 } } });
-  expect(result.best).toEqual({ logMarginalLikelihood: 'sv-t-lev', dic: 'sv-t-lev', lps: 'sv-t-lev' });
+  const result = await compare(returns, {
+    models: ['sv-n', 'sv-t', 'sv-t-lev', 'sv-n-lev'],
+    priors: { nu: { upper: 30 } },
+  });
+  expect(result.best).toEqual({
+    logMarginalLikelihood: 'sv-t-lev',
+    dic: 'sv-t-lev',
+    lps: 'sv-t-lev',
+  });
   expect(result.models.map(({ rank }) => rank.logMarginalLikelihood)).toEqual([1, 2, 3, 4]);
   const [first, second] = result.models;
   expectNear(sum(result.models.map(({ probability }) => probability)), 1, 1e-12);
-  expectNear(Math.log(first.probability / second.probability), first.logMarginalLikelihood - second.logMarginalLikelihood, 1e-9);
-  expect(first.dic).toBe((await fit(returns, { model: first.model, priors: first.priors })).criteria.dic);
+  expectNear(
+    Math.log(first.probability / second.probability),
+    first.logMarginalLikelihood - second.logMarginalLikelihood,
+    1e-9,
+  );
+  expect(first.dic).toBe(
+    (await fit(returns, { model: first.model, priors: first.priors })).criteria.dic,
+  );
 });
 
 test('compare reports a model that fails, and refuses what none can use', async () => {
-  const returns = simulated('sv-t', 600).map((y, t) => (t % 5 < 2 ? 0 : y));
-  const result = await compare(returns, { models: ['sv-n', 'sv-vg'] });
-  expect([result.models.map(({ model }) => model), result.failures.map(({ model }) => model)]).toEqual([['sv-vg'], ['sv-n']]);
+  const returns = simulated('sv-t', 600);
+  const impossible = { distribution: 'gamma', shape: 1, rate: 1000, lower: 900, upper: 901 };
+  const result = await compare(returns, { models: ['sv-n', 'sv-vg'], priors: { nu: impossible } });
+  expect([
+    result.models.map(({ model }) => model),
+    result.failures.map(({ model }) => model),
+  ]).toEqual([['sv-n'], ['sv-vg']]);
   expect(codes(result)).toContain('MODEL_FAILED');
   await expectRefusal(() => compare(returns, { models: [] }), 'INVALID_OPTION');
   await expectRefusal(() => compare(returns, { priors: { rho: 0 } }), 'INVALID_OPTION', /rho/);
@@ -29,7 +55,13 @@ test("a study's figures are those of its replicates, on any number of threads", 
   const result = await study({ ...design, replicates: 6, seed: 3 });
   expect(await study({ ...design, replicates: 6, seed: 3, threads: 1 })).toEqual(result);
   const seeds = range(6).map((replicate) => deriveSeed(3, replicate));
-  const sigmas = await Promise.all(seeds.map(async (seed) => (await fit(simulate({ ...design, seed }).returns, { model: 'sv-n', seed })).parameters.sigma));
+  const sigmas = await Promise.all(
+    seeds.map(
+      async (seed) =>
+        (await fit(simulate({ ...design, seed }).returns, { model: 'sv-n', seed })).parameters
+          .sigma,
+    ),
+  );
   const errors = sigmas.map((sigma) => sigma.mean / 0.25 - 1);
   expect(result.parameters.sigma).toEqual({
     truth: 0.25,
@@ -45,7 +77,13 @@ test("a study's figures are those of its replicates, on any number of threads", 
 test('a study counts its failed replicates as misses', async () => {
   // A large mean makes some of these series look like prices.
   const parameters = { beta0: 20, beta1: 0, beta2: 0, mu: 0, phi: 0.5, sigma: 0.1 };
-  const result = await study({ model: 'svm-n', parameters, priors: { beta1: 0, beta2: 0 }, length: 40, replicates: 12 });
+  const result = await study({
+    model: 'svm-n',
+    parameters,
+    priors: { beta1: 0, beta2: 0 },
+    length: 40,
+    replicates: 12,
+  });
   expect(result.failed).toBeGreaterThan(0);
   expect(result.failures).toHaveLength(result.failed);
   expect(result.parameters.beta1.coverage).toBe((12 - result.failed) / 12);

@@ -9,14 +9,32 @@ import { COMMAND, range, scratch, simulated, until, volgrid } from '../support/c
 const file = scratch();
 const columns = range(24).map((seed) => simulated('svm-t', 2000, seed));
 const names = columns.map((_, k) => (k === 0 ? '=cmd()' : `S${k}`));
-const wide = file('wide.csv', [names, ...range(2000).map((t) => columns.map((column) => column[t]))].join('\n'));
+const wide = file(
+  'wide.csv',
+  [names, ...range(2000).map((t) => columns.map((column) => column[t]))].join('\n'),
+);
 const single = (k) => file(`${k}.csv`, columns[k].join('\n'));
-const jsonLines = (text) => text.trim().split('\n').map((line) => JSON.parse(line));
+const jsonLines = (text) =>
+  text
+    .trim()
+    .split('\n')
+    .map((line) => JSON.parse(line));
 
 test('one bad file does not stop the rest, and the status reports it', async () => {
-  const { stdout, stderr, status } = await volgrid(['fit', single(0), file('absent.csv'), file('short.csv', '0.1\n-0.2\n'), single(1)]);
+  const { stdout, stderr, status } = await volgrid([
+    'fit',
+    single(0),
+    file('absent.csv'),
+    file('short.csv', '0.1\n-0.2\n'),
+    single(1),
+  ]);
   const rows = jsonLines(stdout).sort((a, b) => a.file.localeCompare(b.file));
-  expect(rows.map((row) => row.error?.code ?? row.status)).toEqual(['ok', 'ok', 'FILE_ERROR', 'SERIES_TOO_SHORT']);
+  expect(rows.map((row) => row.error?.code ?? row.status)).toEqual([
+    'ok',
+    'ok',
+    'FILE_ERROR',
+    'SERIES_TOO_SHORT',
+  ]);
   expect(rows[1].parameters).toEqual((await fit(columns[1])).parameters);
   expect([status, stderr]).toEqual([3, expect.stringContaining('2 fitted, 2 failed')]);
 });
@@ -35,19 +53,30 @@ test.each([
   appendFileSync(out, before.split('\n')[1].slice(0, 30));
 
   expect((await volgrid(args)).stderr).toMatch(/already exists/);
-  expect((await volgrid([...args, '--resume', '--seed', '2'])).stderr).toMatch(/not written with these options/);
+  expect((await volgrid([...args, '--resume', '--seed', '2'])).stderr).toMatch(
+    /not written with these options/,
+  );
   const { status, stderr } = await volgrid([...args, '--resume']);
-  expect([status, stderr]).toEqual([0, expect.stringContaining(`0 failed, ${parse(before).length} already done`)]);
+  expect([status, stderr]).toEqual([
+    0,
+    expect.stringContaining(`0 failed, ${parse(before).length} already done`),
+  ]);
   const after = readFileSync(out, 'utf8');
   expect(after.startsWith(before)).toBe(true);
-  expect(parse(after).map(({ column }) => column).sort()).toEqual(names.with(0, firstName).sort());
+  expect(
+    parse(after)
+      .map(({ column }) => column)
+      .sort(),
+  ).toEqual(names.with(0, firstName).sort());
 });
 
 test('a series whose data has changed is fitted again, and a foreign file is left alone', async () => {
   const args = ['fit', single(2), file('changing.csv', columns[3].join('\n')), '--resume', '--out'];
   await volgrid([...args, file('again.jsonl')]);
   file('changing.csv', columns[4].join('\n'));
-  expect((await volgrid([...args, file('again.jsonl')])).stderr).toContain('1 fitted, 0 failed, 1 already done');
+  expect((await volgrid([...args, file('again.jsonl')])).stderr).toContain(
+    '1 fitted, 0 failed, 1 already done',
+  );
   const rows = jsonLines(readFileSync(file('again.jsonl'), 'utf8'));
   expect(rows.at(-1).parameters).toEqual((await fit(columns[4])).parameters);
   expect((await volgrid([...args, file('notes.txt', 'my notes')])).status).toBe(2);

@@ -1,6 +1,17 @@
 import { readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
-import { backtest, compare, createFilter, fit, forecast, loadFit, readSeries, saveFit, toCsv, volatility } from '../../dist/index.js';
+import {
+  backtest,
+  compare,
+  createFilter,
+  fit,
+  forecast,
+  loadFit,
+  readSeries,
+  saveFit,
+  toCsv,
+  volatility,
+} from '../../dist/index.js';
 import { COMMAND, node, PRICES, scratch, volgrid } from '../support/common.mjs';
 
 const file = scratch();
@@ -11,33 +22,64 @@ const labels = { dates, units };
 const result = await fit(returns, labels);
 const saved = file('saved.json');
 await saveFit(saved, result);
-const json = async (args, options) => JSON.parse((await volgrid([...args, '--json'], options)).stdout);
+const json = async (args, options) =>
+  JSON.parse((await volgrid([...args, '--json'], options)).stdout);
 
 test('fit prints a table on standard output, and all else on standard error', async () => {
   const { stdout, stderr, status } = await volgrid(['fit', prices, '--out', file('out.json')]);
   expect(status).toBe(0);
-  expect(stdout).toMatch(new RegExp(`kurtosis[^]*\\nphi +${result.parameters.phi.mean.toFixed(4)} [^]*Pareto k`));
+  expect(stdout).toMatch(
+    new RegExp(`kurtosis[^]*\\nphi +${result.parameters.phi.mean.toFixed(4)} [^]*Pareto k`),
+  );
   expect(stderr).toMatch(/^Read column "adjclose" as prices.*\nFitted in.*SIMD/);
   expect(stderr).not.toContain('\r');
   expect(await loadFit(file('out.json'))).toEqual(result);
 });
 
 test("--json prints the library's result, from standard input too", async () => {
-  const flags = ['--model', 'sv-t', '--priors', 'paper', '--fix', 'nu=9', '--seed', '3', '--grid', '90,-4,4', '--y0', '-1'];
-  const options = { model: 'sv-t', priors: { base: 'paper', nu: 9 }, seed: 3, grid: { points: 90, lower: -4, upper: 4 }, y0: -1 };
-  expect(await json(['fit', ...flags], { input: text })).toEqual(await fit(returns, { ...labels, ...options }));
-  expect(await json(['compare', prices, '--models', 'sv-n,sv-n-lev'])).toEqual(await compare(returns, { models: ['sv-n', 'sv-n-lev'] }));
-  expect(await json(['backtest', prices, '--holdout', '100', '--refit-every', '50', '--window', '500'])).toEqual(
-    await backtest(returns, { ...labels, holdout: 100, refitEvery: 50, window: 500 }),
+  const flags = [
+    '--model',
+    'sv-t',
+    '--priors',
+    'paper',
+    '--fix',
+    'nu=9',
+    '--seed',
+    '3',
+    '--grid',
+    '90,-4,4',
+    '--y0',
+    '-1',
+  ];
+  const options = {
+    model: 'sv-t',
+    priors: { base: 'paper', nu: 9 },
+    seed: 3,
+    grid: { points: 90, lower: -4, upper: 4 },
+    y0: -1,
+  };
+  expect(await json(['fit', ...flags], { input: text })).toEqual(
+    await fit(returns, { ...labels, ...options }),
   );
+  expect(await json(['compare', prices, '--models', 'sv-n,sv-n-lev'])).toEqual(
+    await compare(returns, { models: ['sv-n', 'sv-n-lev'] }),
+  );
+  expect(
+    await json(['backtest', prices, '--holdout', '100', '--refit-every', '50', '--window', '500']),
+  ).toEqual(await backtest(returns, { ...labels, holdout: 100, refitEvery: 50, window: 500 }));
 });
 
 test('forecast and volatility take prices, a saved fit, or a piped one', async () => {
   const expected = await forecast(result, { horizon: 2, levels: [0.025] });
   const flags = ['--horizon', '2', '--levels', '0.025'];
-  for (const source of [prices, saved]) expect(await json(['forecast', source, ...flags])).toEqual(expected);
-  expect(await json(['forecast', '-', ...flags], { input: JSON.stringify(result) })).toEqual(expected);
-  expect((await volgrid(['volatility', saved, '--csv'])).stdout).toBe(toCsv(await volatility(result)));
+  for (const source of [prices, saved])
+    expect(await json(['forecast', source, ...flags])).toEqual(expected);
+  expect(await json(['forecast', '-', ...flags], { input: JSON.stringify(result) })).toEqual(
+    expected,
+  );
+  expect((await volgrid(['volatility', saved, '--csv'])).stdout).toBe(
+    toCsv(await volatility(result)),
+  );
 });
 
 test.each([
@@ -47,27 +89,59 @@ test.each([
   ['compare', ['--models', 'sv-n,sv-t'], /Best by DIC/],
   ['backtest', ['--fit', saved], /IN_SAMPLE/],
 ])('%s prints its tables and writes a report', async (command, flags, mentions) => {
-  const { status, stdout, stderr } = await volgrid([command, prices, ...flags, '--report', file(`${command}.html`)]);
+  const { status, stdout, stderr } = await volgrid([
+    command,
+    prices,
+    ...flags,
+    '--report',
+    file(`${command}.html`),
+  ]);
   const page = readFileSync(file(`${command}.html`), 'utf8');
   expect([status, page]).toEqual([0, expect.stringContaining('Volatility report: prices.csv')]);
   expect(stdout + stderr + page).toMatch(mentions);
 });
 
 test('simulate feeds fit, and study prints its table', async () => {
-  const { stdout } = await volgrid(['simulate', '--model', 'sv-n', '--parameters', 'phi=0.9,sigma=0.5', '--length', '3000', '--seed', '1']);
-  expect((await json(['fit', '--model', 'sv-n'], { input: stdout })).parameters.sigma.mean).toBeCloseTo(0.5, 1);
-  expect((await volgrid(['study', '--model', 'sv-n', '--length', '300', '--replicates', '3'])).stdout).toMatch(/3 replicates of sv-n[^]*coverage/);
+  const { stdout } = await volgrid([
+    'simulate',
+    '--model',
+    'sv-n',
+    '--parameters',
+    'phi=0.9,sigma=0.5',
+    '--length',
+    '3000',
+    '--seed',
+    '1',
+  ]);
+  expect(
+    (await json(['fit', '--model', 'sv-n'], { input: stdout })).parameters.sigma.mean,
+  ).toBeCloseTo(0.5, 1);
+  expect(
+    (await volgrid(['study', '--model', 'sv-n', '--length', '300', '--replicates', '3'])).stdout,
+  ).toMatch(/3 replicates of sv-n[^]*coverage/);
 });
 
 test('filter takes a return a line, and carries on from its state', async () => {
-  const run = async (input) => (await volgrid(['filter', saved, '--state', file('live.json')], { input })).stdout.trim().split('\n').map((line) => JSON.parse(line));
+  const run = async (input) =>
+    (await volgrid(['filter', saved, '--state', file('live.json')], { input })).stdout
+      .trim()
+      .split('\n')
+      .map((line) => JSON.parse(line));
   const printed = [...(await run('0.5\nNA\n')), ...(await run('-2\n'))];
   const live = createFilter(result);
-  expect(printed.map(({ next }) => next.risk[0].valueAtRisk)).toEqual([0.5, NaN, -2].map((y) => (live.update(y), live.valueAtRisk(0.01))));
+  expect(printed.map(({ next }) => next.risk[0].valueAtRisk)).toEqual(
+    [0.5, NaN, -2].map((y) => (live.update(y), live.valueAtRisk(0.01))),
+  );
 });
 
 test('a terminal gets a progress bar, which is cleared', async () => {
-  const { stderr } = await node(['--require', file('terminal.cjs', 'process.stderr.isTTY = true;'), COMMAND, 'fit', prices]);
+  const { stderr } = await node([
+    '--require',
+    file('terminal.cjs', 'process.stderr.isTTY = true;'),
+    COMMAND,
+    'fit',
+    prices,
+  ]);
   expect(stderr).toMatch(/\r\[[#-]{30}\] +\d+% /);
   expect(stderr).toContain('\r\x1b[KFitted');
 });
@@ -91,5 +165,7 @@ test.each([
 });
 
 test('help needs no addon', async () => {
-  expect(await volgrid(['fit', '--help'], { env: { VOLGRID_ADDON: file('absent.node') } })).toMatchObject({ status: 0, stdout: expect.stringContaining('Example:') });
+  expect(
+    await volgrid(['fit', '--help'], { env: { VOLGRID_ADDON: file('absent.node') } }),
+  ).toMatchObject({ status: 0, stdout: expect.stringContaining('Example:') });
 });

@@ -15,14 +15,27 @@ await once(probe.close(), 'close');
 const env = { REDIS_HOST: '127.0.0.1', REDIS_PORT: String(port), LOCK_MS: '2000' };
 const children = [];
 function start(command, args) {
-  const child = spawn(command, args, { cwd: ROOT, env: { ...process.env, ...env }, stdio: ['ignore', 'pipe', 'inherit'] });
+  const child = spawn(command, args, {
+    cwd: ROOT,
+    env: { ...process.env, ...env },
+    stdio: ['ignore', 'pipe', 'inherit'],
+  });
   child.log = '';
   child.stdout.on('data', (text) => (child.log += text));
   return children[children.push(child) - 1];
 }
 const startWorker = () => start(process.execPath, ['examples/queue-worker.mjs']);
 
-const redis = start('redis-server', ['--bind', '127.0.0.1', '--port', String(port), '--save', '', '--dir', file('')]);
+const redis = start('redis-server', [
+  '--bind',
+  '127.0.0.1',
+  '--port',
+  String(port),
+  '--save',
+  '',
+  '--dir',
+  file(''),
+]);
 await until(() => redis.log.includes('Ready to accept'));
 const queue = new Queue('volgrid', { connection: { host: '127.0.0.1', port } });
 afterAll(async () => {
@@ -44,13 +57,22 @@ test('every job completes with the local result, though one of two workers is ki
   doomed.kill('SIGSTOP');
   const survivor = startWorker();
   const work = [
-    ...range(5).map((seed) => ['fit', fit, { returns: simulated('svm-t', 500, seed).with(3, NaN), options: { seed } }]),
-    ['backtest', backtest, { returns: simulated('sv-n', 500), options: { model: 'sv-n', refitEvery: 50 } }],
+    ...range(5).map((seed) => [
+      'fit',
+      fit,
+      { returns: simulated('svm-t', 500, seed).with(3, NaN), options: { seed } },
+    ]),
+    [
+      'backtest',
+      backtest,
+      { returns: simulated('sv-n', 500), options: { model: 'sv-n', refitEvery: 50 } },
+    ],
   ];
   const jobs = await Promise.all(work.map(([name, , data]) => queue.add(name, data)));
   doomed.kill('SIGKILL');
 
-  for (const [k, [, local, { returns, options }]] of work.entries()) expect((await finished(jobs[k])).returnvalue).toEqual(await local(returns, options));
+  for (const [k, [, local, { returns, options }]] of work.entries())
+    expect((await finished(jobs[k])).returnvalue).toEqual(await local(returns, options));
   expect((await finished(victim)).returnvalue).toEqual(await fit(long.returns, long.options));
   expect(survivor.log).toContain(`started ${victim.id}\n`);
 });
@@ -61,7 +83,10 @@ test.each([
   ['guess', { returns: [] }, /^INVALID_OPTION/],
 ])('bad input %# fails once, without retries', async (name, data, reason) => {
   if (children.length === 1) startWorker();
-  expect(await finished(await queue.add(name, data, { attempts: 5 }))).toMatchObject({ attemptsMade: 1, failedReason: expect.stringMatching(reason) });
+  expect(await finished(await queue.add(name, data, { attempts: 5 }))).toMatchObject({
+    attemptsMade: 1,
+    failedReason: expect.stringMatching(reason),
+  });
 });
 
 test('the example submits a file and prints its fit', async () => {

@@ -8,7 +8,13 @@ const address = await app.listen({ host: '127.0.0.1', port: 0 });
 afterAll(() => app.close());
 
 const returns = simulated('sv-t', 300).with(5, NaN);
-const post = (route, body, signal) => fetch(address + route, { method: 'POST', headers: { 'content-type': 'application/json' }, body: JSON.stringify(body), signal });
+const post = (route, body, signal) =>
+  fetch(address + route, {
+    method: 'POST',
+    headers: { 'content-type': 'application/json' },
+    body: JSON.stringify(body),
+    signal,
+  });
 const running = async () => (await (await fetch(`${address}/health`)).json()).running;
 
 test('it fits and forecasts as the library does', async () => {
@@ -16,7 +22,9 @@ test('it fits and forecasts as the library does', async () => {
   expect(result).toEqual(await fit(returns, { model: 'sv-t' }));
   const expected = await forecast(result, { horizon: 2 });
   for (const source of [{ fit: result }, { returns, model: 'sv-t' }]) {
-    expect(await (await post('/forecast', { ...source, options: { horizon: 2 } })).json()).toEqual(expected);
+    expect(await (await post('/forecast', { ...source, options: { horizon: 2 } })).json()).toEqual(
+      expected,
+    );
   }
 });
 
@@ -28,21 +36,32 @@ test.each([
   ['/forecast', { fit: {} }, 400, /INVALID_FIT/],
 ])('bad request %# is refused', async (route, body, status, mentions) => {
   const response = await post(route, body);
-  expect([response.status, await response.text()]).toEqual([status, expect.stringMatching(mentions)]);
+  expect([response.status, await response.text()]).toEqual([
+    status,
+    expect.stringMatching(mentions),
+  ]);
 });
 
 test('a body over the limit is refused', async () => {
-  expect((await app.inject({ method: 'POST', url: '/fit', payload: { returns: 'x'.repeat(4e6) } })).statusCode).toBe(413);
+  expect(
+    (await app.inject({ method: 'POST', url: '/fit', payload: { returns: 'x'.repeat(4e6) } }))
+      .statusCode,
+  ).toBe(413);
 });
 
 test('it answers 503 while full, and a client that leaves frees its worker', async () => {
   const leave = new AbortController();
   // Minutes of work: a fine level, from an extreme return, on a long series with many draws.
-  const slow = { returns: simulated('sv-n', 100_000).with(500, 1e5), options: { model: 'sv-n-lev', draws: 8192 } };
+  const slow = {
+    returns: simulated('sv-n', 100_000).with(500, 1e5),
+    options: { model: 'sv-n-lev', draws: 8192 },
+  };
   const abandoned = post('/fit', slow, leave.signal).catch(({ name }) => name);
   await until(async () => (await running()) === 1);
   const refused = await post('/fit', { returns });
-  expect([refused.status, refused.headers.get('retry-after'), (await refused.json()).code]).toEqual([503, '1', 'QUEUE_FULL']);
+  expect([refused.status, refused.headers.get('retry-after'), (await refused.json()).code]).toEqual(
+    [503, '1', 'QUEUE_FULL'],
+  );
   leave.abort();
   expect(await abandoned).toBe('AbortError');
   await until(async () => (await running()) === 0);

@@ -2,11 +2,29 @@ import { mkdirSync, readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { createFilter, fit, forecast, loadFit, saveFit, volatility, VolgridError } from '../../dist/index.js';
-import { expectNear, expectRefusal, fixture, ROOT, scratch, simulated } from '../support/common.mjs';
+import {
+  createFilter,
+  fit,
+  forecast,
+  loadFit,
+  saveFit,
+  volatility,
+  VolgridError,
+} from '../../dist/index.js';
+import {
+  expectNear,
+  expectRefusal,
+  fixture,
+  ROOT,
+  scratch,
+  simulated,
+} from '../support/common.mjs';
 
 const file = scratch();
-const result = await fit(simulated('svm-t-lev', 60).with(3, NaN), { model: 'svm-t-lev', draws: 32 });
+const result = await fit(simulated('svm-t-lev', 60).with(3, NaN), {
+  model: 'svm-t-lev',
+  draws: 32,
+});
 
 // These files stand for those that users hold. They are never regenerated.
 test.each([
@@ -15,7 +33,11 @@ test.each([
 ])('%s opens whole and forecasts as it did', async (name, valueAtRisk) => {
   const loaded = await loadFit(join(ROOT, 'test/fixtures', name));
   expect(loaded).toMatchObject(fixture(name).fit);
-  expectNear((await forecast(loaded, { horizon: 1 })).steps[0].daily.risk[0].valueAtRisk, valueAtRisk, 0.001);
+  expectNear(
+    (await forecast(loaded, { horizon: 1 })).steps[0].daily.risk[0].valueAtRisk,
+    valueAtRisk,
+    0.001,
+  );
   expect((await volatility(loaded)).smoothed.mean).toHaveLength(loaded.series.returns.length);
 });
 
@@ -41,18 +63,32 @@ test('a file that is cut short, foreign, newer or damaged is refused', async () 
   await expectRefusal(load(text.slice(0, 900)), 'INVALID_FIT', /cut short/);
   await expectRefusal(load('[1, 2]'), 'INVALID_FIT', /not a saved fit/);
   await expectRefusal(load(text.replace('"version":1', '"version":2')), 'INVALID_FIT', /Upgrade/);
-  await expectRefusal(load(text.replace('"phi":[', '"phi":[1.5,')), 'INVALID_FIT', /posterior\.draws\.phi/);
+  await expectRefusal(
+    load(text.replace('"phi":[', '"phi":[1.5,')),
+    'INVALID_FIT',
+    /posterior\.draws\.phi/,
+  );
 });
 
 test('any damage is refused, or leaves a fit that still works', async () => {
-  const paths = (value, path) => [path, ...(typeof value === 'object' && value !== null ? Object.entries(value).slice(0, Array.isArray(value) ? 1 : 99).flatMap(([key, inner]) => paths(inner, [...path, key])) : [])];
+  const paths = (value, path) => [
+    path,
+    ...(typeof value === 'object' && value !== null
+      ? Object.entries(value)
+          .slice(0, Array.isArray(value) ? 1 : 99)
+          .flatMap(([key, inner]) => paths(inner, [...path, key]))
+      : []),
+  ];
   const junk = fc.constantFrom(undefined, null, 'x', -1, 0.5, 1e300, [], {}, true);
   await fc.assert(
     fc.asyncProperty(fc.constantFrom(...paths(result, ['fit'])), junk, async (path, value) => {
       const saved = { format: 'volgrid-fit', version: 1, fit: structuredClone(result) };
       path.slice(0, -1).reduce((inner, key) => inner[key], saved)[path.at(-1)] = value;
-      const loaded = await loadFit(file('damaged.json', JSON.stringify(saved))).catch((error) => error);
-      if (loaded instanceof Error) expect([loaded instanceof VolgridError, loaded.code]).toEqual([true, 'INVALID_FIT']);
+      const loaded = await loadFit(file('damaged.json', JSON.stringify(saved))).catch(
+        (error) => error,
+      );
+      if (loaded instanceof Error)
+        expect([loaded instanceof VolgridError, loaded.code]).toEqual([true, 'INVALID_FIT']);
       else expect(createFilter(loaded).valueAtRisk(0.01)).toBeGreaterThan(0);
     }),
     { numRuns: 600 },

@@ -11,7 +11,11 @@ import { expectNear, ksStatistic, mean, range } from '../support/common.mjs';
 /** The CDF of log X by the midpoint rule, from the unnormalised log density of X. */
 function cdfOfLog(logDensity, from, to) {
   const steps = 200_000;
-  const { weights } = normaliseLogs(range(steps).map((k) => from + ((to - from) * (k + 0.5)) / steps).map((u) => logDensity(Math.exp(u)) + u));
+  const { weights } = normaliseLogs(
+    range(steps)
+      .map((k) => from + ((to - from) * (k + 0.5)) / steps)
+      .map((u) => logDensity(Math.exp(u)) + u),
+  );
   let total = 0;
   const cumulative = weights.map((weight) => (total += weight) - weight / 2);
   return (x) => cumulative[Math.floor(((Math.log(x) - from) / (to - from)) * steps)];
@@ -20,21 +24,61 @@ function cdfOfLog(logDensity, from, to) {
 describe('each generator follows its distribution', () => {
   const check = (draw, cdf) => {
     const random = new Random(11);
-    expect(ksStatistic(range(40_000).map(() => draw(random)), cdf)).toBeLessThan(1.95);
+    expect(
+      ksStatistic(
+        range(40_000).map(() => draw(random)),
+        cdf,
+      ),
+    ).toBeLessThan(1.95);
   };
 
-  test('uniform', () => check((random) => random.uniform(), (x) => x));
-  test('normal', () => check((random) => random.normal(), (x) => addon().normalCdf(x)));
-  test.each([0.3, 1, 4.5, 2500])('gamma(%d)', (shape) => check((random) => gamma(random, shape), (x) => 1 - addon().gammaTail(x, shape)));
+  test('uniform', () =>
+    check(
+      (random) => random.uniform(),
+      (x) => x,
+    ));
+  test('normal', () =>
+    check(
+      (random) => random.normal(),
+      (x) => addon().normalCdf(x),
+    ));
+  test.each([0.3, 1, 4.5, 2500])('gamma(%d)', (shape) =>
+    check(
+      (random) => gamma(random, shape),
+      (x) => 1 - addon().gammaTail(x, shape),
+    ),
+  );
 
   test.each([0, 1e-300, 1e-9, 0.5, 4.4, 6, 300])('gamma at rate %d, cut off at 1', (rate) =>
-    check((random) => truncatedGamma(random, 4.4, rate, 0, 1), cdfOfLog((x) => 3.4 * Math.log(x) - rate * x, -14, 0)));
+    check(
+      (random) => truncatedGamma(random, 4.4, rate, 0, 1),
+      cdfOfLog((x) => 3.4 * Math.log(x) - rate * x, -14, 0),
+    ),
+  );
 
-  test.each([[5000, 1300, Infinity], [50, 400, Infinity], [3, 1, 2.5]])('gamma(%d, %d) from 1 to %d', (shape, rate, upper) =>
-    check((random) => truncatedGamma(random, shape, rate, 1, upper), cdfOfLog((x) => (shape - 1) * Math.log(x) - rate * x, 0, Math.min(2, Math.log(upper)))));
+  test.each([
+    [5000, 1300, Infinity],
+    [50, 400, Infinity],
+    [3, 1, 2.5],
+  ])('gamma(%d, %d) from 1 to %d', (shape, rate, upper) =>
+    check(
+      (random) => truncatedGamma(random, shape, rate, 1, upper),
+      cdfOfLog((x) => (shape - 1) * Math.log(x) - rate * x, 0, Math.min(2, Math.log(upper))),
+    ),
+  );
 
-  test.each([[-5, 1, 11], [-0.5, 1e-6, 2], [-19, 1e-100, 39], [-0.05, 60, 1.1], [2, 3, 0.5]])('GIG(%d, %d, %d)', (power, a, b) =>
-    check((random) => inverseGaussian(random, power, a, b), cdfOfLog((x) => (power - 1) * Math.log(x) - (a * x + b / x) / 2, -9, 22)));
+  test.each([
+    [-5, 1, 11],
+    [-0.5, 1e-6, 2],
+    [-19, 1e-100, 39],
+    [-0.05, 60, 1.1],
+    [2, 3, 0.5],
+  ])('GIG(%d, %d, %d)', (power, a, b) =>
+    check(
+      (random) => inverseGaussian(random, power, a, b),
+      cdfOfLog((x) => (power - 1) * Math.log(x) - (a * x + b / x) / 2, -9, 22),
+    ),
+  );
 });
 
 test('scrambled Sobol points fill every interval, and every square of each pair of axes evenly', () => {
@@ -42,7 +86,10 @@ test('scrambled Sobol points fill every interval, and every square of each pair 
   axes.forEach((xs, i) => {
     expect(new Set(xs.map((x) => Math.floor(512 * x))).size).toBe(512);
     for (const ys of axes.slice(0, i)) {
-      const counts = range(16).map((cell) => xs.filter((x, k) => 4 * Math.floor(4 * x) + Math.floor(4 * ys[k]) === cell).length);
+      const counts = range(16).map(
+        (cell) =>
+          xs.filter((x, k) => 4 * Math.floor(4 * x) + Math.floor(4 * ys[k]) === cell).length,
+      );
       expect(counts).toEqual(range(16).map(() => 32));
     }
   });
@@ -53,18 +100,28 @@ test('Cholesky and Jacobi agree with the matrix that they factor', () => {
   fc.assert(
     fc.property(fc.integer({ min: 1, max: 8 }), fc.nat(), (size, seed) => {
       const random = new Random(seed);
-      const matrix = gram(range(size).map((i) => range(size).map((j) => random.normal() + (i === j ? 6 : 0))));
+      const matrix = gram(
+        range(size).map((i) => range(size).map((j) => random.normal() + (i === j ? 6 : 0))),
+      );
       const x = range(size).map(() => random.normal());
-      solveCholesky(cholesky(matrix), apply(matrix, x)).forEach((value, i) => expectNear(value, x[i], 1e-8));
+      solveCholesky(cholesky(matrix), apply(matrix, x)).forEach((value, i) =>
+        expectNear(value, x[i], 1e-8),
+      );
       const { values, vectors } = symmetricEigen(matrix);
-      vectors.forEach((vector, k) => apply(matrix, vector).forEach((value, i) => expectNear(value, values[k] * vector[i], 1e-6)));
+      vectors.forEach((vector, k) =>
+        apply(matrix, vector).forEach((value, i) => expectNear(value, values[k] * vector[i], 1e-6)),
+      );
     }),
   );
 });
 
 test('weighted quantiles of a normal density on a grid are its quantiles', () => {
   const xs = range(1201).map((k) => ((k * 7) % 1201) / 100 - 6);
-  const [low, middle] = weightedQuantiles(xs, normaliseLogs(xs.map((x) => -1e6 - (x * x) / 2)).weights, [0.025, 0.5]);
+  const [low, middle] = weightedQuantiles(
+    xs,
+    normaliseLogs(xs.map((x) => -1e6 - (x * x) / 2)).weights,
+    [0.025, 0.5],
+  );
   expectNear(low, -1.959964, 1e-4);
   expectNear(middle, 0, 1e-6);
 });

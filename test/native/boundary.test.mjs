@@ -8,18 +8,41 @@ import { problem } from '../support/plain-hmm.mjs';
 
 const JOBS = ['likelihood', 'denseLikelihood', 'smooth', 'viterbi', 'eachDay', 'forecast'];
 const sound = () => ({
-  ...problem('svm-t-lev', [0.3, -1, NaN, 2], [typical('svm-t-lev')], LEVELS[0], { points: 30, lower: -4, upper: 4 }),
-  ...{ simd: 'baseline', first: 1, levels: Float64Array.of(0.01), horizon: 2, pathsPerDraw: 50, seed: 1, probabilities: Float64Array.of(0.1) },
+  ...problem('svm-t-lev', [0.3, -1, NaN, 2], [typical('svm-t-lev')], LEVELS[0], {
+    points: 30,
+    lower: -4,
+    upper: 4,
+  }),
+  ...{
+    simd: 'baseline',
+    first: 1,
+    levels: Float64Array.of(0.01),
+    horizon: 2,
+    pathsPerDraw: 50,
+    seed: 1,
+    probabilities: Float64Array.of(0.1),
+  },
 });
-const outcome = (name, request) => runJob(name, request, checkControl({})).then(() => 'answered', (error) => (error instanceof Error ? 'refused' : error));
+const outcome = (name, request) =>
+  runJob(name, request, checkControl({})).then(
+    () => 'answered',
+    (error) => (error instanceof Error ? 'refused' : error),
+  );
 
 test.each(JOBS)('%s answers a sound request and refuses junk in its place', async (name) => {
   expect(await outcome(name, sound())).toBe('answered');
-  const junk = fc.oneof(fc.jsonValue({ maxDepth: 1 }).filter((value) => typeof value !== 'number'), fc.constantFrom(NaN, Infinity, -1e300, 5n, new Float32Array(8), new Float64Array(0)));
+  const junk = fc.oneof(
+    fc.jsonValue({ maxDepth: 1 }).filter((value) => typeof value !== 'number'),
+    fc.constantFrom(NaN, Infinity, -1e300, 5n, new Float32Array(8), new Float64Array(0)),
+  );
   await fc.assert(
-    fc.asyncProperty(fc.constantFrom('family', 'returns', 'draws', 'y0', 'centre', 'resolution', 'grid'), junk, async (key, value) => {
-      expect(await outcome(name, { ...sound(), [key]: value })).toBe('refused');
-    }),
+    fc.asyncProperty(
+      fc.constantFrom('family', 'returns', 'draws', 'y0', 'centre', 'resolution', 'grid'),
+      junk,
+      async (key, value) => {
+        expect(await outcome(name, { ...sound(), [key]: value })).toBe('refused');
+      },
+    ),
   );
 });
 
@@ -36,20 +59,40 @@ test('values at the very edge of what is allowed never crash the process', async
     rho: edge(0, -0.5, 0.999),
   });
   const returns = fc.array(edge(0, NaN, 1, -1e50, 1e-300, 40), { minLength: 1, maxLength: 5 });
-  const grid = edge(undefined, { points: 2, lower: -300, upper: 300 }, { points: 40, lower: 5, upper: 5.000001 });
+  const grid = edge(
+    undefined,
+    { points: 2, lower: -300, upper: 300 },
+    { points: 40, lower: 5, upper: 5.000001 },
+  );
   await fc.assert(
-    fc.asyncProperty(edge(...JOBS), edge(...FAMILIES), parameters, returns, grid, edge(0, 2), edge(...addon().simdLevels), async (name, family, draw, ys, onGrid, level, simd) => {
-      const request = { ...sound(), ...problem(`svm-${family}-lev`, ys, [draw], LEVELS[level], onGrid), simd };
-      const result = await runJob(name, request, checkControl({})).catch((error) => error);
-      if (result instanceof Error) expect(result.message).toMatch(/needs a grid/);
-      else if (name === 'likelihood') expect(result.logLikelihood[0]).toBeLessThan(Infinity);
-    }),
+    fc.asyncProperty(
+      edge(...JOBS),
+      edge(...FAMILIES),
+      parameters,
+      returns,
+      grid,
+      edge(0, 2),
+      edge(...addon().simdLevels),
+      async (name, family, draw, ys, onGrid, level, simd) => {
+        const request = {
+          ...sound(),
+          ...problem(`svm-${family}-lev`, ys, [draw], LEVELS[level], onGrid),
+          simd,
+        };
+        const result = await runJob(name, request, checkControl({})).catch((error) => error);
+        if (result instanceof Error) expect(result.message).toMatch(/needs a grid/);
+        else if (name === 'likelihood') expect(result.logLikelihood[0]).toBeLessThan(Infinity);
+      },
+    ),
     { numRuns: 250 },
   );
 });
 
 test('a job has its own copy of the input', async () => {
-  const request = { ...problem('sv-n', simulated('sv-n', 3000), [typical('sv-n')], LEVELS[2]), simd: 'baseline' };
+  const request = {
+    ...problem('sv-n', simulated('sv-n', 3000), [typical('sv-n')], LEVELS[2]),
+    simd: 'baseline',
+  };
   const before = await runJob('likelihood', request, checkControl({}));
   const running = runJob('likelihood', request, checkControl({}));
   request.returns.fill(9);

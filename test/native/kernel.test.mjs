@@ -8,61 +8,127 @@ import { expectNear, range, simulated, sum, typical } from '../support/common.mj
 import { everyPath, plainHmm, problem } from '../support/plain-hmm.mjs';
 
 const control = checkControl({});
-const run = async (name, request) => Array.from((await runJob(name, request, control)).logLikelihood);
+const run = async (name, request) =>
+  Array.from((await runJob(name, request, control)).logLikelihood);
 const WIDE = { points: 110, lower: -7, upper: 7 };
 
-test.each(['svm-t', 'svm-s-lev'])('the dense twin of %s is the sum over every path', async (model) => {
-  const returns = [0.4, -2.1, NaN, 0, 1.3];
-  const grid = { points: 5, lower: -2, upper: 1.5 };
-  const parameters = typical(model, { sigma: 0.6, phi: 0.7 });
-  const [dense] = await run('denseLikelihood', problem(model, returns, [parameters], LEVELS[0], grid));
-  expectNear(dense, Math.log(sum(everyPath(plainHmm(model, parameters, grid), returns).map(({ weight }) => weight))), 1e-10);
-});
+test.each(['svm-t', 'svm-s-lev'])(
+  'the dense twin of %s is the sum over every path',
+  async (model) => {
+    const returns = [0.4, -2.1, NaN, 0, 1.3];
+    const grid = { points: 5, lower: -2, upper: 1.5 };
+    const parameters = typical(model, { sigma: 0.6, phi: 0.7 });
+    const [dense] = await run(
+      'denseLikelihood',
+      problem(model, returns, [parameters], LEVELS[0], grid),
+    );
+    expectNear(
+      dense,
+      Math.log(
+        sum(everyPath(plainHmm(model, parameters, grid), returns).map(({ weight }) => weight)),
+      ),
+      1e-10,
+    );
+  },
+);
 
 describe.each(MODEL_NAMES.filter((name) => name.startsWith('svm')))('%s', (model) => {
   const returns = simulated(model, 70).with(20, NaN).with(30, 0);
   // Not a whole number of vectors, and every lane different.
   const draws = range(19).map((k) =>
-    typical(model, { beta0: 0.1 * Math.sin(k), mu: 0.3 * Math.cos(k), phi: 0.9 + 0.003 * k, sigma: 0.2 + 0.01 * k, nu: 3 + k, rho: -0.7 + 0.03 * k }),
+    typical(model, {
+      beta0: 0.1 * Math.sin(k),
+      mu: 0.3 * Math.cos(k),
+      phi: 0.9 + 0.003 * k,
+      sigma: 0.2 + 0.01 * k,
+      nu: 3 + k,
+      rho: -0.7 + 0.03 * k,
+    }),
   );
   const dense = run('denseLikelihood', problem(model, returns, draws, LEVELS[0], WIDE, 0.5));
 
   test.each(addon().simdLevels)('matches the dense twin on %s', async (simd) => {
     const expected = await dense;
-    for (const [level, grid, tolerance] of [[2, WIDE, 1e-6], [1, WIDE, 1e-4], [3, undefined, 2e-5], [1, undefined, 1e-4], [0, undefined, 2e-3]]) {
-      const values = await run('likelihood', { ...problem(model, returns, draws, LEVELS[level], grid, 0.5), simd });
-      values.forEach((value, k) => expectNear(value, expected[k], tolerance, `level ${level}, draw ${k}`));
+    for (const [level, grid, tolerance] of [
+      [2, WIDE, 1e-6],
+      [1, WIDE, 1e-4],
+      [3, undefined, 2e-5],
+      [1, undefined, 1e-4],
+      [0, undefined, 2e-3],
+    ]) {
+      const values = await run('likelihood', {
+        ...problem(model, returns, draws, LEVELS[level], grid, 0.5),
+        simd,
+      });
+      values.forEach((value, k) =>
+        expectNear(value, expected[k], tolerance, `level ${level}, draw ${k}`),
+      );
     }
   });
 });
 
 test('the kernel matches the twin at any parameters, on coarse and narrow grids too', async () => {
-  const between = (low, high) => fc.integer({ min: 0, max: 1000 }).map((step) => low + ((high - low) * step) / 1000);
-  const parameters = fc.record({ mu: between(-1, 1), phi: between(-0.9, 0.995), sigma: between(0.1, 1.2), nu: between(1.2, 30), rho: between(-0.9, 0.9) });
+  const between = (low, high) =>
+    fc.integer({ min: 0, max: 1000 }).map((step) => low + ((high - low) * step) / 1000);
+  const parameters = fc.record({
+    mu: between(-1, 1),
+    phi: between(-0.9, 0.995),
+    sigma: between(0.1, 1.2),
+    nu: between(1.2, 30),
+    rho: between(-0.9, 0.9),
+  });
   await fc.assert(
-    fc.asyncProperty(fc.constantFrom(...MODEL_NAMES), parameters, fc.integer({ min: 8, max: 50 }), fc.constantFrom(...addon().simdLevels), async (model, changes, points, simd) => {
-      const request = problem(model, simulated('sv-t', 25).with(9, 0), [typical(model, changes)], LEVELS[5], { points, lower: -3, upper: 4 });
-      expectNear((await run('likelihood', { ...request, simd }))[0], (await run('denseLikelihood', request))[0], 2e-5);
-    }),
+    fc.asyncProperty(
+      fc.constantFrom(...MODEL_NAMES),
+      parameters,
+      fc.integer({ min: 8, max: 50 }),
+      fc.constantFrom(...addon().simdLevels),
+      async (model, changes, points, simd) => {
+        const request = problem(
+          model,
+          simulated('sv-t', 25).with(9, 0),
+          [typical(model, changes)],
+          LEVELS[5],
+          { points, lower: -3, upper: 4 },
+        );
+        expectNear(
+          (await run('likelihood', { ...request, simd }))[0],
+          (await run('denseLikelihood', request))[0],
+          2e-5,
+        );
+      },
+    ),
     { numRuns: 60 },
   );
 });
 
-test.each(['sv-n', 'sv-vg', 'sv-t', 'sv-n-lev'])('a crash day under %s is followed into the far tail', async (model) => {
-  const returns = simulated(model, 60).with(40, -45);
-  const request = (level, grid) => ({ ...problem(model, returns, [typical(model)], LEVELS[level], grid), simd: addon().simdLevels[0] });
-  const [dense] = await run('denseLikelihood', request(0, { points: 300, lower: -9, upper: 15 }));
-  expectNear((await run('likelihood', request(4)))[0], dense, 1e-4);
-});
+test.each(['sv-n', 'sv-vg', 'sv-t', 'sv-n-lev'])(
+  'a crash day under %s is followed into the far tail',
+  async (model) => {
+    const returns = simulated(model, 60).with(40, -45);
+    const request = (level, grid) => ({
+      ...problem(model, returns, [typical(model)], LEVELS[level], grid),
+      simd: addon().simdLevels[0],
+    });
+    const [dense] = await run('denseLikelihood', request(0, { points: 300, lower: -9, upper: 15 }));
+    expectNear((await run('likelihood', request(4)))[0], dense, 1e-4);
+  },
+);
 
 test('the likelihood stays bounded when sigma is far below the spacing', async () => {
   const returns = simulated('sv-n', 200);
   const draws = [0.25, 0.01, 1e-6].map((sigma) => ({ mu: 0.25, phi: 0.99, sigma }));
-  const [sound, ...collapsed] = await run('likelihood', { ...problem('sv-n', returns, draws, LEVELS[2], { points: 20, lower: -5, upper: 5 }), simd: 'baseline' });
+  const [sound, ...collapsed] = await run('likelihood', {
+    ...problem('sv-n', returns, draws, LEVELS[2], { points: 20, lower: -5, upper: 5 }),
+    simd: 'baseline',
+  });
   for (const value of collapsed) expect(value).toBeLessThan(sound);
 });
 
 test('denormal numbers still work in JavaScript after the kernel has run', async () => {
-  await run('likelihood', { ...problem('sv-n', [1, 2], [typical('sv-n')], LEVELS[0]), simd: 'baseline' });
+  await run('likelihood', {
+    ...problem('sv-n', [1, 2], [typical('sv-n')], LEVELS[0]),
+    simd: 'baseline',
+  });
   expect(Number('1e-310') / 2).toBeGreaterThan(0);
 });

@@ -16,12 +16,17 @@ test('every call gives what the plain call gives, with progress', async () => {
   const pool = poolOf({ workers: 2 });
   const fractions = [];
   const changing = [...returns];
-  const running = pool.fit(changing, { seed: 4, onProgress: ({ fraction }) => fractions.push(fraction) });
+  const running = pool.fit(changing, {
+    seed: 4,
+    onProgress: ({ fraction }) => fractions.push(fraction),
+  });
   changing.fill(0);
   const result = await running;
   expect(result).toEqual(await fit(returns, { seed: 4 }));
   expect(fractions.at(-1)).toBe(1);
-  expect(await pool.forecast(result, { horizon: 2 })).toEqual(await forecast(result, { horizon: 2 }));
+  expect(await pool.forecast(result, { horizon: 2 })).toEqual(
+    await forecast(result, { horizon: 2 }),
+  );
   expect(await pool.volatility(result)).toEqual(await volatility(result));
   for (const [name, call, options] of [
     ['backtest', backtest, { refitEvery: 50 }],
@@ -44,7 +49,11 @@ test('a full queue refuses, and an abort frees a place in it or a worker', async
   const pool = poolOf({ workers: 1, maxQueue: 1 });
   const [first, second] = [new AbortController(), new AbortController()];
   let started = false;
-  const running = pool.fit(ENDLESS[0], { ...ENDLESS[1], signal: first.signal, onProgress: () => (started = true) });
+  const running = pool.fit(ENDLESS[0], {
+    ...ENDLESS[1],
+    signal: first.signal,
+    onProgress: () => (started = true),
+  });
   const waiting = pool.fit(returns, { signal: second.signal });
   await expectRefusal(() => pool.fit(returns), 'QUEUE_FULL');
   second.abort();
@@ -59,7 +68,11 @@ test('a full queue refuses, and an abort frees a place in it or a worker', async
 
 test('a time-out frees the worker', async () => {
   const pool = poolOf({ workers: 1 });
-  await expectRefusal(() => pool.fit(ENDLESS[0], { ...ENDLESS[1], timeout: 300 }), 'TIMEOUT', /300 ms/);
+  await expectRefusal(
+    () => pool.fit(ENDLESS[0], { ...ENDLESS[1], timeout: 300 }),
+    'TIMEOUT',
+    /300 ms/,
+  );
   expect((await pool.fit(returns)).model).toBe('svm-t');
 });
 
@@ -82,21 +95,44 @@ test.each([
 ])('a worker that %s fails its own task alone, and is replaced', async (name, fault, code) => {
   const task = {
     exportName: 'task',
-    file: file(`${name}.cjs`, `exports.task = require(${JSON.stringify(`${ROOT}dist/workers/task.js`)}).defineTask('', '', async (input) => { if (input) return input; ${fault}; await new Promise(() => {}); });`),
+    file: file(
+      `${name}.cjs`,
+      `exports.task = require(${JSON.stringify(`${ROOT}dist/workers/task.js`)}).defineTask('', '', async (input) => { if (input) return input; ${fault}; await new Promise(() => {}); });`,
+    ),
   };
   const workers = new Workers(1, 5);
-  const run = (input, limits) => workers.run(task, input, checkControl({}), limits).catch((error) => error.code);
-  expect(await Promise.all([run('before'), run('', code === 'TIMEOUT' ? { timeout: 200 } : {}), run('after')])).toEqual(['before', code, 'after']);
+  const run = (input, limits) =>
+    workers.run(task, input, checkControl({}), limits).catch((error) => error.code);
+  expect(
+    await Promise.all([
+      run('before'),
+      run('', code === 'TIMEOUT' ? { timeout: 200 } : {}),
+      run('after'),
+    ]),
+  ).toEqual(['before', code, 'after']);
   await workers.close(false);
 });
 
 test('fitMany yields each result or failure, however small the queue', async () => {
   const pool = poolOf({ workers: 2, maxQueue: 0 });
   const outcomes = [];
-  const series = [returns, { id: 'short', returns: [1, 2] }, { id: 'own', returns, options: { model: 'sv-t' } }, 'junk', ...range(4).map(() => returns)];
-  for await (const outcome of pool.fitMany(series, { model: 'sv-n' })) outcomes[outcome.index] = outcome;
-  expect(outcomes.slice(0, 5).map(({ id, result, error }) => [id, result?.model ?? error.code])).toEqual([
-    [undefined, 'sv-n'], ['short', 'SERIES_TOO_SHORT'], ['own', 'sv-t'], [undefined, 'INVALID_SERIES'], [undefined, 'sv-n'],
+  const series = [
+    returns,
+    { id: 'short', returns: [1, 2] },
+    { id: 'own', returns, options: { model: 'sv-t' } },
+    'junk',
+    ...range(4).map(() => returns),
+  ];
+  for await (const outcome of pool.fitMany(series, { model: 'sv-n' }))
+    outcomes[outcome.index] = outcome;
+  expect(
+    outcomes.slice(0, 5).map(({ id, result, error }) => [id, result?.model ?? error.code]),
+  ).toEqual([
+    [undefined, 'sv-n'],
+    ['short', 'SERIES_TOO_SHORT'],
+    ['own', 'sv-t'],
+    [undefined, 'INVALID_SERIES'],
+    [undefined, 'sv-n'],
   ]);
   expect(outcomes).toHaveLength(8);
 });

@@ -3,7 +3,15 @@ import { pathToFileURL } from 'node:url';
 import Papa from 'papaparse';
 import { chromium } from 'playwright-core';
 import { afterAll, expect, test } from 'vitest';
-import { backtest, compare, fit, forecast, toCsv, volatility, writeReport } from '../../dist/index.js';
+import {
+  backtest,
+  compare,
+  fit,
+  forecast,
+  toCsv,
+  volatility,
+  writeReport,
+} from '../../dist/index.js';
 import { findChromium } from '../../scripts/chromium.mjs';
 import { expectRefusal, realSeries, scratch, simulated, typical } from '../support/common.mjs';
 
@@ -28,32 +36,56 @@ async function open(path, width = 1100) {
       const canvas = figure.querySelector('canvas');
       const { data } = canvas.getContext('2d').getImageData(0, 0, canvas.width, canvas.height);
       let coloured = 0;
-      for (let i = 0; i < data.length; i += 4) if (data[i + 3] > 30 && Math.abs(data[i] - data[i + 2]) > 60) coloured++;
+      for (let i = 0; i < data.length; i += 4)
+        if (data[i + 3] > 30 && Math.abs(data[i] - data[i + 2]) > 60) coloured++;
       return { coloured, ...JSON.parse(figure.querySelector('script').textContent) };
     }),
   );
   return { page, faults, figures, text: await page.innerText('body') };
 }
 
-test.each([1100, 360])('a full report draws every chart, offline, within a width of %d', async (width) => {
-  const sampled = await fit(returns, { ...labels, model: 'sv-n', method: 'mcmc', mcmc: { warmup: 20, iterations: 30 } });
-  await writeReport(file('all.html'), [sampled, await forecast(sampled), await backtest(returns, labels), await compare(returns, { models: ['sv-n', 'sv-t'] })]);
-  const { page, faults, figures, text } = await open(file('all.html'), width);
-  expect(faults).toEqual([]);
-  // Violations, QQ, volatility, three priors, three traces and the fan.
-  expect(figures).toHaveLength(10);
-  for (const { title, coloured } of figures) expect(coloured, title).toBeGreaterThan(200);
-  expect(figures[2]).toMatchObject({ dated: true, yLabel: 'volatility (percent)' });
-  expect(await page.evaluate(() => document.documentElement.scrollWidth)).toBeLessThanOrEqual(width);
-  expect(text).toMatch(/NOT_CONVERGED[^]*Model ranking[^]*Basel zone[^]*R-hat/);
-});
+test.each([1100, 360])(
+  'a full report draws every chart, offline, within a width of %d',
+  async (width) => {
+    const sampled = await fit(returns, {
+      ...labels,
+      model: 'sv-n',
+      method: 'mcmc',
+      mcmc: { warmup: 20, iterations: 30 },
+    });
+    await writeReport(file('all.html'), [
+      sampled,
+      await forecast(sampled),
+      await backtest(returns, labels),
+      await compare(returns, { models: ['sv-n', 'sv-t'] }),
+    ]);
+    const { page, faults, figures, text } = await open(file('all.html'), width);
+    expect(faults).toEqual([]);
+    // Violations, QQ, volatility, three priors, three traces and the fan.
+    expect(figures).toHaveLength(10);
+    for (const { title, coloured } of figures) expect(coloured, title).toBeGreaterThan(200);
+    expect(figures[2]).toMatchObject({ dated: true, yLabel: 'volatility (percent)' });
+    expect(await page.evaluate(() => document.documentElement.scrollWidth)).toBeLessThanOrEqual(
+      width,
+    );
+    expect(text).toMatch(/NOT_CONVERGED[^]*Model ranking[^]*Basel zone[^]*R-hat/);
+  },
+);
 
 test("users' text stays text", async () => {
   const hostile = '</script><img src=x onerror="window.hacked=1"><!--';
   const labelled = await fit(returns, { units: hostile, dates: dates.with(0, hostile) });
-  await writeReport(file('hostile.html'), labelled, { title: hostile, notes: [hostile], warnings: [{ code: hostile, message: hostile }] });
+  await writeReport(file('hostile.html'), labelled, {
+    title: hostile,
+    notes: [hostile],
+    warnings: [{ code: hostile, message: hostile }],
+  });
   const { page, faults, figures } = await open(file('hostile.html'));
-  expect([faults, await page.locator('img').count(), await page.innerText('h1')]).toEqual([[], 0, hostile]);
+  expect([faults, await page.locator('img').count(), await page.innerText('h1')]).toEqual([
+    [],
+    0,
+    hostile,
+  ]);
   expect(figures[0].yLabel).toContain(hostile);
 });
 
@@ -62,13 +94,21 @@ test('a long series stays light and keeps its largest return', async () => {
   await writeReport(file('long.html'), await fit(long, { model: 'sv-n', priors: typical('sv-n') }));
   const { figures, text } = await open(file('long.html'));
   expect(statSync(file('long.html')).size).toBeLessThan(150_000);
-  expect(Math.max(...figures[0].lines[0].values)).toBeCloseTo(long.reduce((most, y) => Math.max(most, Math.abs(y)), 0), 3);
+  expect(Math.max(...figures[0].lines[0].values)).toBeCloseTo(
+    long.reduce((most, y) => Math.max(most, Math.abs(y)), 0),
+    3,
+  );
   expect(text).toContain('Every check passed');
 });
 
 test('a rejected backtest is not called sound', async () => {
-  await writeReport(file('rejected.html'), await backtest(returns, { model: 'sv-n', parameters: { mu: -2, phi: 0.5, sigma: 0.3 } }));
-  expect((await open(file('rejected.html'))).text).toMatch(/finds fault[^]*red zone[^]*broken too often/);
+  await writeReport(
+    file('rejected.html'),
+    await backtest(returns, { model: 'sv-n', parameters: { mu: -2, phi: 0.5, sigma: 0.3 } }),
+  );
+  expect((await open(file('rejected.html'))).text).toMatch(
+    /finds fault[^]*red zone[^]*broken too often/,
+  );
 });
 
 test('what is not a result is refused', async () => {
@@ -78,10 +118,19 @@ test('what is not a result is refused', async () => {
 });
 
 test('CSV keeps every digit, and text cannot become a formula', async () => {
-  const rowsOf = (value) => Papa.parse(toCsv(value), { header: true, dynamicTyping: true, skipEmptyLines: true }).data;
+  const rowsOf = (value) =>
+    Papa.parse(toCsv(value), { header: true, dynamicTyping: true, skipEmptyLines: true }).data;
   expect(rowsOf(result)[1]).toEqual({ parameter: 'beta1', ...result.parameters.beta1 });
   const ahead = await forecast(result, { horizon: 2 });
-  expect(rowsOf(ahead)[1]['cumulative_var_loss_0.01']).toBe(ahead.steps[1].cumulative.risk[0].valueAtRisk);
-  const paths = await volatility(await fit(returns, { dates: dates.with(0, '=1+1').with(1, '@a,"b"') }));
-  expect(rowsOf(paths).slice(0, 3).map(({ date }) => date)).toEqual(["'=1+1", '\'@a,"b"', dates[2]]);
+  expect(rowsOf(ahead)[1]['cumulative_var_loss_0.01']).toBe(
+    ahead.steps[1].cumulative.risk[0].valueAtRisk,
+  );
+  const paths = await volatility(
+    await fit(returns, { dates: dates.with(0, '=1+1').with(1, '@a,"b"') }),
+  );
+  expect(
+    rowsOf(paths)
+      .slice(0, 3)
+      .map(({ date }) => date),
+  ).toEqual(["'=1+1", '\'@a,"b"', dates[2]]);
 });

@@ -6,12 +6,18 @@ import { range, sum } from './common.mjs';
 
 export function curve(family, nu, name, zs, more = {}) {
   const draws = packDraws([{ mu: 0, phi: 0, sigma: 1, nu }]);
-  return Array.from(addon().errorCurve({ family, draws, curve: name, z: Float64Array.from(zs), ...more }));
+  return Array.from(
+    addon().errorCurve({ family, draws, curve: name, z: Float64Array.from(zs), ...more }),
+  );
 }
 
 export function problem(model, returns, draws, resolution, grid, y0 = 0) {
   const series = { returns: Float64Array.from(returns), y0 };
-  return toProblem({ model: checkModel(model), series, grid, centre: draws[0].mu }, draws, resolution);
+  return toProblem(
+    { model: checkModel(model), series, grid, centre: draws[0].mu },
+    draws,
+    resolution,
+  );
 }
 
 export function plainHmm(model, parameters, { points, lower, upper }) {
@@ -24,10 +30,13 @@ export function plainHmm(model, parameters, { points, lower, upper }) {
     const total = sum(range(points + 400).map((i) => height(lower + (i - 199.5) * step)));
     return states.map((h) => height(h) / total);
   };
-  const zs = (y, lag) => states.map((h) => (y - beta0 - beta1 * lag - beta2 * Math.exp(h)) / Math.exp(h / 2));
+  const zs = (y, lag) =>
+    states.map((h) => (y - beta0 - beta1 * lag - beta2 * Math.exp(h)) / Math.exp(h / 2));
   const cdfs = (y, lag) => {
     const z = zs(y, lag);
-    return curve(family, nu, 'logTail', z).map((logTail, i) => (z[i] < 0 ? Math.exp(logTail) : 1 - Math.exp(logTail)));
+    return curve(family, nu, 'logTail', z).map((logTail, i) =>
+      z[i] < 0 ? Math.exp(logTail) : 1 - Math.exp(logTail),
+    );
   };
   const plain = states.map((h) => normal(mu + phi * (h - mu), sigma));
   return {
@@ -35,12 +44,19 @@ export function plainHmm(model, parameters, { points, lower, upper }) {
     cdfs,
     initial: normal(mu, sigma / Math.sqrt(1 - phi * phi)),
     densities: (y, lag) =>
-      Number.isNaN(y) ? states.map(() => 1) : curve(family, nu, 'logDensity', zs(y, lag)).map((value, i) => Math.exp(value - states[i] / 2)),
+      Number.isNaN(y)
+        ? states.map(() => 1)
+        : curve(family, nu, 'logDensity', zs(y, lag)).map((value, i) =>
+            Math.exp(value - states[i] / 2),
+          ),
     moves(y, lag) {
       if (rho === 0 || Number.isNaN(y)) return plain;
       return cdfs(y, lag).map((p, i) => {
         const score = addon().normalQuantile(Math.min(1 - 1e-16, Math.max(1e-300, p)));
-        return normal(mu + phi * (states[i] - mu) + sigma * rho * score, sigma * Math.sqrt(1 - rho * rho));
+        return normal(
+          mu + phi * (states[i] - mu) + sigma * rho * score,
+          sigma * Math.sqrt(1 - rho * rho),
+        );
       });
     },
   };
@@ -55,7 +71,12 @@ export function everyPath(hmm, returns) {
     for (const path of paths) path.weight *= densities[path.states[day]];
     if (day === returns.length - 1) return;
     const moves = hmm.moves(y, lag);
-    paths = paths.flatMap(({ states, weight }) => moves[states[day]].map((move, next) => ({ states: [...states, next], weight: weight * move })));
+    paths = paths.flatMap(({ states, weight }) =>
+      moves[states[day]].map((move, next) => ({
+        states: [...states, next],
+        weight: weight * move,
+      })),
+    );
   });
   return paths;
 }

@@ -43,7 +43,12 @@ export const JSON_LINES: Format = {
   line(entry) {
     const { result, ...rest } = entry;
     // The draws and the series would make each line a hundred times longer.
-    const brief = result && { ...result, posterior: undefined, series: undefined, warnings: undefined };
+    const brief = result && {
+      ...result,
+      posterior: undefined,
+      series: undefined,
+      warnings: undefined,
+    };
     return `${JSON.stringify({ status: statusOf(entry), ...rest, ...brief })}\n`;
   },
   read: (line) => JSON.parse(line) as object,
@@ -91,11 +96,20 @@ export interface Ledger {
 }
 
 /** The finished lines of an earlier run. A line cut short, or a failure, is left to be done again. */
-function finishedLines(text: string, path: string, format: Format, settings: string): Map<unknown, string> {
-  const foreign = usageError(`${path} was not written with these options, so it cannot be resumed. Use the same ones, or another --out.`);
+function finishedLines(
+  text: string,
+  path: string,
+  format: Format,
+  settings: string,
+): Map<unknown, string> {
+  const foreign = usageError(
+    `${path} was not written with these options, so it cannot be resumed. Use the same ones, or another --out.`,
+  );
   const lines = text.slice(format.header.length).split('\n');
   const cutShort = lines.pop() ?? '';
-  const startsRight = format.header ? format.header.startsWith(text.slice(0, format.header.length)) : '{"status":"'.startsWith(cutShort.slice(0, 11));
+  const startsRight = format.header
+    ? format.header.startsWith(text.slice(0, format.header.length))
+    : '{"status":"'.startsWith(cutShort.slice(0, 11));
   if (!startsRight) throw foreign;
   const finished = new Map<unknown, string>();
   for (const line of lines) {
@@ -112,7 +126,12 @@ function finishedLines(text: string, path: string, format: Format, settings: str
   return finished;
 }
 
-export async function openLedger(path: string | undefined, resume: boolean, format: Format, settings: string): Promise<Ledger> {
+export async function openLedger(
+  path: string | undefined,
+  resume: boolean,
+  format: Format,
+  settings: string,
+): Promise<Ledger> {
   if (path === undefined) {
     if (resume) throw usageError('--resume needs --out, the file to carry on with.');
     await print(format.header);
@@ -122,7 +141,8 @@ export async function openLedger(path: string | undefined, resume: boolean, form
     if ((error as NodeJS.ErrnoException).code === 'ENOENT') return '';
     throw fileError('read', path, error);
   });
-  if (existing !== '' && !resume) throw usageError(`${path} already exists. Add --resume to carry on with it, or remove it.`);
+  if (existing !== '' && !resume)
+    throw usageError(`${path} already exists. Add --resume to carry on with it, or remove it.`);
   const finished = finishedLines(existing, path, format, settings);
   await writeAtomically(path, format.header + [...finished.values()].join(''));
   return {

@@ -40,21 +40,39 @@ async function* itemsOf(files: string[], flags: Flags, settings: string): AsyncG
       const read = (): never => {
         throw error;
       };
-      yield { file, column: null, key: `${settings}-${digest(file)}`, share: 1 / files.length, read };
+      yield {
+        file,
+        column: null,
+        key: `${settings}-${digest(file)}`,
+        share: 1 / files.length,
+        read,
+      };
     }
   }
 }
 
 export async function fitMany(given: string[], flags: Flags): Promise<void> {
-  if (flags.report !== undefined) throw usageError('--report is for one series. Fit that one alone.');
+  if (flags.report !== undefined)
+    throw usageError('--report is for one series. Fit that one alone.');
   const files = given.length > 0 ? [...new Set(given)] : ['-'];
   const options = { ...inferenceOptionsOf(flags), model: flags.model, y0: flags.y0 };
   const { model } = checkSettings(options);
   checkOutputs(files, [flags.out]);
-  const settings = digest(JSON.stringify([{ ...options, model: model.name }, readOptionsOf(flags)]));
+  const settings = digest(
+    JSON.stringify([{ ...options, model: model.name }, readOptionsOf(flags)]),
+  );
   const asCsv = flags.csv ?? (!flags.json && !flags.jsonl && /\.csv$/i.test(flags.out ?? ''));
-  const pool = createPool({ workers: checkControl(flags).threads, maxQueue: Number.MAX_SAFE_INTEGER, timeout: flags.timeout });
-  const ledger = await openLedger(flags.out, flags.resume === true, asCsv ? csvFormat(model) : JSON_LINES, settings);
+  const pool = createPool({
+    workers: checkControl(flags).threads,
+    maxQueue: Number.MAX_SAFE_INTEGER,
+    timeout: flags.timeout,
+  });
+  const ledger = await openLedger(
+    flags.out,
+    flags.resume === true,
+    asCsv ? csvFormat(model) : JSON_LINES,
+    settings,
+  );
 
   const counts = { fitted: 0, failed: 0, 'already done': 0 };
   let fraction = 0;
@@ -64,7 +82,14 @@ export async function fitMany(given: string[], flags: Flags): Promise<void> {
       if (ledger.done.has(key)) return undefined;
       const { returns, units, notes, warnings } = item.read();
       const result = await pool.fit(returns, { ...options, units, signal });
-      return { file, column, key, note: notes[0], warnings: [...warnings, ...result.warnings], result };
+      return {
+        file,
+        column,
+        key,
+        note: notes[0],
+        warnings: [...warnings, ...result.warnings],
+        result,
+      };
     } catch (error) {
       if (error instanceof VolgridError && error.code === 'ADDON_NOT_LOADED') throw error;
       return { file, column, key, warnings: [], error: toFailure(error) };
@@ -73,7 +98,12 @@ export async function fitMany(given: string[], flags: Flags): Promise<void> {
     }
   };
   try {
-    for await (const entry of asCompleted(itemsOf(files, flags, settings), 2 * pool.workers, undefined, fitOne)) {
+    for await (const entry of asCompleted(
+      itemsOf(files, flags, settings),
+      2 * pool.workers,
+      undefined,
+      fitOne,
+    )) {
       counts[!entry ? 'already done' : entry.error ? 'failed' : 'fitted']++;
       if (entry) {
         await ledger.add(entry);
@@ -86,6 +116,10 @@ export async function fitMany(given: string[], flags: Flags): Promise<void> {
   } finally {
     await pool.close({ force: true });
   }
-  note(`${Object.entries(counts).map(([outcome, count]) => `${count} ${outcome}`).join(', ')}.`);
+  note(
+    `${Object.entries(counts)
+      .map(([outcome, count]) => `${count} ${outcome}`)
+      .join(', ')}.`,
+  );
   if (counts.failed > 0) process.exitCode = SOME_FAILED;
 }

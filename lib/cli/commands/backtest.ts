@@ -9,6 +9,18 @@ export const run: Action = async ([file], flags) => {
   const session = new Session(file, flags);
   const parameters = flags.fit === undefined ? flags.parameters : await loadFit(flags.fit);
   const { returns, options } = await session.read();
-  const tested = await backtest(returns, { ...options, model, holdout, refitEvery, window, levels, parameters });
-  await session.finish(tested, () => [backtestTable(tested)], () => [tested]);
+  const tested = await backtest(returns, {
+    ...options,
+    model,
+    holdout,
+    refitEvery,
+    window,
+    levels,
+    parameters,
+  });
+  await session.finish(
+    tested,
+    () => [backtestTable(tested)],
+    () => [tested],
+  );
 };

@@ -6,7 +6,8 @@ import type { Action } from '../program.js';
 import { Session } from '../session.js';
 
 export const run: Action = async ([file], flags) => {
-  const models = flags.models?.join() === 'all' ? MODEL_NAMES : (flags.models as ModelName[] | undefined);
+  const models =
+    flags.models?.join() === 'all' ? MODEL_NAMES : (flags.models as ModelName[] | undefined);
   const session = new Session(file, flags);
   const { returns, options } = await session.read();
   const ranking = await compare(returns, { ...options, models });

@@ -20,9 +20,14 @@ async function resume(path: string, fresh: Filter): Promise<Filter> {
   try {
     live = createFilter(JSON.parse(text) as FilterState);
   } catch (cause) {
-    throw new VolgridError('INVALID_FIT', `${path} is not a filter's state. Remove it to start from the end of the fit.`, { cause });
+    throw new VolgridError(
+      'INVALID_FIT',
+      `${path} is not a filter's state. Remove it to start from the end of the fit.`,
+      { cause },
+    );
   }
-  if (live.model === fresh.model && isDeepStrictEqual(live.parameters, fresh.parameters)) return live;
+  if (live.model === fresh.model && isDeepStrictEqual(live.parameters, fresh.parameters))
+    return live;
   throw usageError(`${path} belongs to another fit. Remove it to start from the end of this one.`);
 }
 
@@ -41,7 +46,8 @@ export const run: Action = async ([file], { state, ...flags }) => {
     lineNumber++;
     if (cell === '') continue;
     const y = cell.includes(',') ? NaN : parseNumber(cell, '.');
-    if (Number.isNaN(y) && !isMissing(cell)) throw invalid(`line ${lineNumber}`, 'one return, or NA,', cell, 'INVALID_SERIES');
+    if (Number.isNaN(y) && !isMissing(cell))
+      throw invalid(`line ${lineNumber}`, 'one return, or NA,', cell, 'INVALID_SERIES');
     const update = live.update(y);
     const risk = levels.map((level) => ({
       level,
@@ -49,7 +55,9 @@ export const run: Action = async ([file], { state, ...flags }) => {
       expectedShortfall: hasMean ? live.expectedShortfall(level) : null,
     }));
     if (state !== undefined) await writeAtomically(state, JSON.stringify(live.save()));
-    await print(`${JSON.stringify({ return: y, ...update, next: { volatility: live.nextVolatility(), risk } })}\n`);
+    await print(
+      `${JSON.stringify({ return: y, ...update, next: { volatility: live.nextVolatility(), risk } })}\n`,
+    );
     warn(update.warnings);
   }
 };

@@ -9,7 +9,8 @@ export const run: Action = async (files, flags) => {
   if (files.length > 1 || flags.allColumns || flags.jsonl || flags.resume) {
     return (await import('../batch/run.js')).fitMany(files, flags);
   }
-  if (flags.timeout !== undefined) throw usageError('--timeout is for many series. Add --jsonl to use it on one.');
+  if (flags.timeout !== undefined)
+    throw usageError('--timeout is for many series. Add --jsonl to use it on one.');
   const session = new Session(files[0], flags);
   const { returns, options } = await session.read();
   const started = performance.now();

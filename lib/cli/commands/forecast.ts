@@ -8,5 +8,9 @@ export const run: Action = async ([file], flags) => {
   const session = new Session(file, flags);
   const result = await session.savedOrNewFit();
   const ahead = await forecast(result, { ...session.running, horizon, levels, paths, seed });
-  await session.finish(ahead, () => forecastTables(ahead), () => [result, ahead]);
+  await session.finish(
+    ahead,
+    () => forecastTables(ahead),
+    () => [result, ahead],
+  );
 };

@@ -9,6 +9,8 @@ export const run: Action = async (_, { model: name, length = 1500, seed, y0, jso
   const parameters = exampleParameters(model, flags.parameters);
   const series = simulate({ model: model.name, parameters, length, seed, y0 });
   const values = Object.entries(parameters).map((pair) => pair.join('='));
-  note(`Simulated ${length} returns of ${model.name} at ${values.join(',')} with seed ${series.seed}.`);
+  note(
+    `Simulated ${length} returns of ${model.name} at ${values.join(',')} with seed ${series.seed}.`,
+  );
   await print(json ? `${JSON.stringify(series)}\n` : toCsv(series));
 };

@@ -7,6 +7,17 @@ import { Session } from '../session.js';
 export const run: Action = async (_, flags) => {
   const { model, parameters, length, replicates } = flags;
   const session = new Session(undefined, flags);
-  const result = await study({ ...inferenceOptionsOf(flags), ...session.running, model, parameters, length, replicates });
-  await session.finish(result, () => [studyTable(result)], () => [result]);
+  const result = await study({
+    ...inferenceOptionsOf(flags),
+    ...session.running,
+    model,
+    parameters,
+    length,
+    replicates,
+  });
+  await session.finish(
+    result,
+    () => [studyTable(result)],
+    () => [result],
+  );
 };

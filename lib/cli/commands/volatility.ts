@@ -8,6 +8,10 @@ export const run: Action = async ([file], flags) => {
   const session = new Session(file, flags);
   const result = await session.savedOrNewFit();
   const paths = await volatility(result, session.running);
-  await session.finish(paths, () => [volatilityTable(paths)], () => [result, paths]);
+  await session.finish(
+    paths,
+    () => [volatilityTable(paths)],
+    () => [result, paths],
+  );
   if (!flags.csv && !flags.json) note('Add --csv or --json for every day.');
 };

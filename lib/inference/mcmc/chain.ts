@@ -49,7 +49,14 @@ async function runChain(input: ChainInput, control: Control): Promise<ChainOutpu
   const model = checkModel(input.model);
   const random = new Random(input.seed);
   const { priors } = new Space(model, input.priors, input.scale);
-  const state = new ChainState(model.family, priors, input.start, startingPath(input, random), returns, input.y0);
+  const state = new ChainState(
+    model.family,
+    priors,
+    input.start,
+    startingPath(input, random),
+    returns,
+    input.y0,
+  );
   const sampler = new Sampler(state, random, settings.preset === 'tuned' ? guide : undefined);
 
   const draws: Draw[] = [];

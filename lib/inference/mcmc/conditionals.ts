@@ -45,7 +45,8 @@ export function dynamicsGiven(h: Float64Array): Conditional {
       const laterSquares = squares - 2 * m * sum + moves * m * m;
       const earlierSquares = laterSquares - (last - m) ** 2 + m * m;
       const cross = products - m * (2 * sum - last) + moves * m * m;
-      const shocks = stationary * m * m + laterSquares - 2 * phi * cross + phi * phi * earlierSquares;
+      const shocks =
+        stationary * m * m + laterSquares - 2 * phi * cross + phi * phi * earlierSquares;
       const variance = sigma * sigma;
 
       const muMu = (stationary + moves * (1 - phi) ** 2) / variance;
@@ -115,7 +116,10 @@ export function betasGiven({ days, h, lambda, lags, returns }: ChainState): Cond
   };
 }
 
-export function mixingSums(mixing: Mixing, { lambda, present }: ChainState): { count: number; total: number } {
+export function mixingSums(
+  mixing: Mixing,
+  { lambda, present }: ChainState,
+): { count: number; total: number } {
   let count = 0;
   let total = 0;
   for (let t = 0; t < lambda.length; t++) {

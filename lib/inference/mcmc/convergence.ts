@@ -26,7 +26,9 @@ export function inefficiency(chains: number[][]): number {
     return Float64Array.from(chain, (value) => value - centre);
   });
   const correlation = (lag: number): number =>
-    1 - (within - mean(centred.map((chain) => dot(chain.subarray(lag), chain))) / (length - 1)) / pooled;
+    1 -
+    (within - mean(centred.map((chain) => dot(chain.subarray(lag), chain))) / (length - 1)) /
+      pooled;
   let time = -1;
   let pair = Infinity;
   for (let lag = 0; lag + 1 < Math.min(length, LONGEST_LAG); lag += 2) {
@@ -48,7 +50,9 @@ function rankNormalised(chains: number[][]): number[][] {
     const score = addon().normalQuantile(((first + last) / 2 + 0.625) / (all.length + 0.25));
     for (let rank = first; rank <= last; rank++) scores[order[rank]] = score;
   }
-  return chains.map((chain, index) => scores.slice(index * chain.length, (index + 1) * chain.length));
+  return chains.map((chain, index) =>
+    scores.slice(index * chain.length, (index + 1) * chain.length),
+  );
 }
 
 /** The mean of the first tenth against that of the last half, in standard errors. */

@@ -69,7 +69,11 @@ export class PathGaussian {
   }
 
   /** The AR(1) prior times each day's term to second order. It must not depend on the current h. */
-  approximate({ falling, rising, state }: PathDensity, reference: Reference, { mu, phi, sigma }: Draw): void {
+  approximate(
+    { falling, rising, state }: PathDensity,
+    reference: Reference,
+    { mu, phi, sigma }: Draw,
+  ): void {
     const { days, inverseDiagonal, beside, mean } = this;
     const precision = 1 / (sigma * sigma);
     let inverseProduct = 1;

@@ -68,7 +68,14 @@ export class PathMoves {
     if (!reference) return false;
     const priors = state.priorsOf(DYNAMICS);
     const from = positionOf(state.draw, priors);
-    const to = addScaled(from, stepSize, apply(spread, from.map(() => random.normal())));
+    const to = addScaled(
+      from,
+      stepSize,
+      apply(
+        spread,
+        from.map(() => random.normal()),
+      ),
+    );
     const draw = withValues(state.draw, priors, to);
     gaussian.whiten(state.h, white);
     spare.approximate(this.density, reference, draw);

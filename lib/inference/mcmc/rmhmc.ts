@@ -42,8 +42,13 @@ export function unconstrained(conditional: Conditional, priors: readonly Prior[]
       slopes[i] * slopes[j] * matrix[at[i]][at[j]];
     return {
       logDensity: natural.logDensity + logPriorAt(priors, position),
-      gradient: priors.map((prior, i) => natural.gradient[at[i]] * slopes[i] + prior.gradient(position[i])),
-      metric: matrixOf(at.length, (i, j) => carried(natural.metric, i, j) + (i === j ? priors[i].sd ** -2 : 0)),
+      gradient: priors.map(
+        (prior, i) => natural.gradient[at[i]] * slopes[i] + prior.gradient(position[i]),
+      ),
+      metric: matrixOf(
+        at.length,
+        (i, j) => carried(natural.metric, i, j) + (i === j ? priors[i].sd ** -2 : 0),
+      ),
       metricSlopes: priors.map(({ transform }, k) => {
         const bend = transform.bend(position[k]);
         return matrixOf(
@@ -68,13 +73,19 @@ export interface Trajectory {
 const FIXED_POINT_TOLERANCE = 1e-8;
 const MOST_FIXED_POINTS = 40;
 
-function fixedPoint(start: Vector, map: (value: Vector) => Vector, count: Trajectory['fixedPoints']): Vector {
+function fixedPoint(
+  start: Vector,
+  map: (value: Vector) => Vector,
+  count: Trajectory['fixedPoints'],
+): Vector {
   let value = start;
   for (let done = 0; done < MOST_FIXED_POINTS; done++) {
     if (done === count) return value;
     const previous = value;
     value = map(previous);
-    const moving = value.some((x, i) => Math.abs(x - previous[i]) > FIXED_POINT_TOLERANCE * (1 + Math.abs(x)));
+    const moving = value.some(
+      (x, i) => Math.abs(x - previous[i]) > FIXED_POINT_TOLERANCE * (1 + Math.abs(x)),
+    );
     if (!moving) return value;
   }
   return value.map(() => NaN);
@@ -99,12 +110,18 @@ class Place {
 
   /** H = -log density + log det(G) / 2 + p' G^-1 p / 2 */
   energy(momentum: Vector): number {
-    return logDiagonal(this.lower) - this.geometry.logDensity + dot(momentum, this.velocity(momentum)) / 2;
+    return (
+      logDiagonal(this.lower) -
+      this.geometry.logDensity +
+      dot(momentum, this.velocity(momentum)) / 2
+    );
   }
 
   energySlope(momentum: Vector): Vector {
     const velocity = this.velocity(momentum);
-    return this.geometry.metricSlopes.map((slope, k) => this.pull[k] - dot(velocity, apply(slope, velocity)) / 2);
+    return this.geometry.metricSlopes.map(
+      (slope, k) => this.pull[k] - dot(velocity, apply(slope, velocity)) / 2,
+    );
   }
 }
 
@@ -118,11 +135,18 @@ export function rmhmc(
   const half = stepSize / 2;
   let position = start;
   let place = new Place(target(position));
-  let momentum = apply(place.lower, start.map(() => random.normal()));
+  let momentum = apply(
+    place.lower,
+    start.map(() => random.normal()),
+  );
   const before = place.energy(momentum);
   for (let step = 0; step < steps && position.every(Number.isFinite); step++) {
     const [from, origin, initial] = [place, position, momentum];
-    const midway = fixedPoint(initial, (p) => addScaled(initial, -half, from.energySlope(p)), fixedPoints);
+    const midway = fixedPoint(
+      initial,
+      (p) => addScaled(initial, -half, from.energySlope(p)),
+      fixedPoints,
+    );
     const halfMoved = addScaled(origin, half, from.velocity(midway));
     position = fixedPoint(
       addScaled(origin, stepSize, from.velocity(midway)),

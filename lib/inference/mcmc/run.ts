@@ -50,10 +50,17 @@ const HIGHEST_R_HAT = 1.02;
 const HIGHEST_GEWEKE = 3.5;
 const SCORED_DRAWS = 2048;
 
-async function guideFrom({ posterior, approximation }: ChainsRequest, control: Control): Promise<Guide> {
+async function guideFrom(
+  { posterior, approximation }: ChainsRequest,
+  control: Control,
+): Promise<Guide> {
   const { subject, space, level } = posterior;
   const { sample, verification } = approximation;
-  const problem = toProblem({ ...subject, grid: undefined }, [verification.estimate], LEVELS[level + 1]);
+  const problem = toProblem(
+    { ...subject, grid: undefined },
+    [verification.estimate],
+    LEVELS[level + 1],
+  );
   const { smoothed } = await runJob('smooth', problem, control);
   const path = subject.series.returns.map((_, t) => smoothed[SUMMARY_SIZE * t]);
   // For a normal h, E exp(h / 2) = exp(mean / 2 + variance / 8).
@@ -72,14 +79,19 @@ async function guideFrom({ posterior, approximation }: ChainsRequest, control: C
       variance: path.map((h, t) => Math.exp(halfVariance[t] + h)),
       inverseVariance: path.map((h, t) => Math.exp(halfVariance[t] - h)),
     },
-    spread: cholesky(matrixOf(priors.length, (i, j) => dot(offsets[i], offsets[j]) + (i === j ? 1e-8 : 0))),
+    spread: cholesky(
+      matrixOf(priors.length, (i, j) => dot(offsets[i], offsets[j]) + (i === j ? 1e-8 : 0)),
+    ),
   };
 }
 
 function startOf({ posterior: { space }, approximation }: ChainsRequest, seed: number): Draw {
   const { mode, axes } = approximation.warmStart;
   const random = new Random(seed);
-  const offset = apply(axes, axes.map(() => random.normal()));
+  const offset = apply(
+    axes,
+    axes.map(() => random.normal()),
+  );
   const { draw, logPrior } = space.unpack(addScaled(space.pack(mode), OVERDISPERSION, offset));
   return logPrior > -Infinity ? draw : mode;
 }
@@ -95,13 +107,20 @@ function volatilityOf(chains: ChainOutput[], reference: Float64Array): Band {
       const sd = Math.sqrt(Math.max(0, average('square', t) - offset * offset));
       return Math.exp((reference[t] + offset + sds * sd) / 2);
     });
-  return { mean: filled(reference.length, (t) => average('volatility', t)), lower: edge(-1.96), upper: edge(1.96) };
+  return {
+    mean: filled(reference.length, (t) => average('volatility', t)),
+    lower: edge(-1.96),
+    upper: edge(1.96),
+  };
 }
 
 function acceptanceOf(chains: ChainOutput[]): Record<string, number> {
   const used = Object.keys(chains[0].moves).filter((name) => chains[0].moves[name].proposed > 0);
   return Object.fromEntries(
-    used.map((name) => [name, mean(chains.map(({ moves }) => moves[name].accepted / moves[name].proposed))]),
+    used.map((name) => [
+      name,
+      mean(chains.map(({ moves }) => moves[name].accepted / moves[name].proposed)),
+    ]),
   );
 }
 
@@ -109,7 +128,9 @@ function convergenceWarnings({ parameters, acceptance }: McmcDiagnostics): Warni
   const faults = Object.entries(parameters).flatMap(([name, { ess, rHat, geweke }]) => [
     ...(rHat > HIGHEST_R_HAT ? [`R-hat of ${name} is ${rHat.toFixed(2)}`] : []),
     ...(ess < LEAST_ESS ? [`ESS of ${name} is ${ess.toFixed(0)}`] : []),
-    ...(Math.abs(geweke) > HIGHEST_GEWEKE ? [`Geweke's score of ${name} is ${geweke.toFixed(1)}`] : []),
+    ...(Math.abs(geweke) > HIGHEST_GEWEKE
+      ? [`Geweke's score of ${name} is ${geweke.toFixed(1)}`]
+      : []),
   ]);
   if (acceptance.logVariance < 0.1) faults.push('the volatility path almost never moves');
   if (faults.length === 0) return [];
@@ -126,16 +147,31 @@ export async function runChains(request: ChainsRequest, control: Control): Promi
   const { scale } = posterior.screening;
   const guide = await guideFrom(request, control);
   const progress = filled(settings.chains, () => 0);
-  const chains = await mapConcurrently(progress, control.threads, control.signal, (_, index, signal) => {
-    const seed = deriveSeed(request.seed, 1000 + index);
-    const start = startOf(request, seed + 1);
-    const report = (stage: string, fraction: number): void => {
-      progress[index] = fraction;
-      control.report(stage, 0.99 * mean(progress));
-    };
-    const input = { model: space.model.name, priors, scale, returns, y0, start, guide, settings, seed };
-    return runShared(chainTask, input, { threads: 1, signal, report });
-  });
+  const chains = await mapConcurrently(
+    progress,
+    control.threads,
+    control.signal,
+    (_, index, signal) => {
+      const seed = deriveSeed(request.seed, 1000 + index);
+      const start = startOf(request, seed + 1);
+      const report = (stage: string, fraction: number): void => {
+        progress[index] = fraction;
+        control.report(stage, 0.99 * mean(progress));
+      };
+      const input = {
+        model: space.model.name,
+        priors,
+        scale,
+        returns,
+        y0,
+        start,
+        guide,
+        settings,
+        seed,
+      };
+      return runShared(chainTask, input, { threads: 1, signal, report });
+    },
+  );
 
   const draws = chains.flatMap((chain) => chain.draws);
   const weights = evenWeights(draws.length);
@@ -167,7 +203,11 @@ export async function runChains(request: ChainsRequest, control: Control): Promi
     ess: sizes.length > 0 ? Math.min(...sizes) : draws.length,
     estimate,
     atEstimate,
-    scored: { draws: scored, logLikelihoods: Array.from(values), weights: evenWeights(scored.length) },
+    scored: {
+      draws: scored,
+      logLikelihoods: Array.from(values),
+      weights: evenWeights(scored.length),
+    },
     diagnostics,
     warnings: convergenceWarnings(diagnostics),
   };

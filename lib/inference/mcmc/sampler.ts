@@ -70,7 +70,10 @@ export class Sampler {
     const { stepSize, steps: leapfrogs } = this.trajectory(steps.logVariance, PAPER.pathLeapfrogs);
     steps.logVariance.record(pathMoves.hmc(stepSize, leapfrogs), this.warmingUp);
     for (let k = 0; guide && guide.spread.length > 0 && k < INTERWEAVINGS; k++) {
-      steps.interweaving.record(pathMoves.interweave(guide.spread, steps.interweaving.size), this.warmingUp);
+      steps.interweaving.record(
+        pathMoves.interweave(guide.spread, steps.interweaving.size),
+        this.warmingUp,
+      );
     }
     if (state.family.tails) this.moveTails(state.family.tails);
   }
@@ -82,7 +85,10 @@ export class Sampler {
     if (prior && this.guide) {
       const move = new MarginalNuMove(state, tails, z);
       for (const stride of NU_STRIDES) {
-        steps.marginalNu.record(move.attempt(stride * steps.marginalNu.size, random), this.warmingUp);
+        steps.marginalNu.record(
+          move.attempt(stride * steps.marginalNu.size, random),
+          this.warmingUp,
+        );
       }
       z = move.z;
     }
@@ -92,7 +98,11 @@ export class Sampler {
     }
   }
 
-  private moveBlock(names: readonly ParameterName[], conditional: () => Conditional, step: Step): void {
+  private moveBlock(
+    names: readonly ParameterName[],
+    conditional: () => Conditional,
+    step: Step,
+  ): void {
     const { state } = this;
     const priors = state.priorsOf(names);
     if (priors.length === 0) return;

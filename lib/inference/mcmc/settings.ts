@@ -42,12 +42,17 @@ export function checkMcmc(value: unknown = {}, draws: number | undefined): McmcS
   const count = (name: Exclude<keyof McmcSettings, 'preset'>, least: number, limit: number) =>
     optional(given[name], (n) => checkCount(`mcmc.${name}`, n, least, limit)) ?? base[name];
   if (draws !== undefined && given.iterations !== undefined) {
-    throw new VolgridError('INVALID_OPTION', 'draws and mcmc.iterations set the same thing: give one.');
+    throw new VolgridError(
+      'INVALID_OPTION',
+      'draws and mcmc.iterations set the same thing: give one.',
+    );
   }
   const chains = count('chains', 1, LIMITS.chains);
   const thin = count('thin', 1, LIMITS.iterations);
   const iterations =
-    draws === undefined ? count('iterations', 1, LIMITS.iterations) : thin * Math.ceil(draws / chains);
+    draws === undefined
+      ? count('iterations', 1, LIMITS.iterations)
+      : thin * Math.ceil(draws / chains);
   const kept = Math.floor(iterations / thin);
   if (kept < FEWEST_KEPT) {
     throw new VolgridError(
@@ -61,5 +66,11 @@ export function checkMcmc(value: unknown = {}, draws: number | undefined): McmcS
       `The chains would keep ${kept * chains} draws, and the limit is ${LIMITS.draws}. Raise mcmc.thin.`,
     );
   }
-  return { preset: base.preset, chains, warmup: count('warmup', 0, LIMITS.iterations), iterations, thin };
+  return {
+    preset: base.preset,
+    chains,
+    warmup: count('warmup', 0, LIMITS.iterations),
+    iterations,
+    thin,
+  };
 }

@@ -65,7 +65,10 @@ export class Step {
       if (accepted) this.accepted++;
     } else if (this.target !== undefined) {
       const gain = 2 / (++this.adaptations + 5) ** 0.7;
-      this.size = Math.min(this.largest, this.size * Math.exp(gain * (Number(accepted) - this.target)));
+      this.size = Math.min(
+        this.largest,
+        this.size * Math.exp(gain * (Number(accepted) - this.target)),
+      );
     }
   }
 }

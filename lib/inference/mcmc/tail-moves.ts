@@ -11,7 +11,12 @@ import { logPriorAt, positionOf } from './rmhmc.js';
 import type { ChainState } from './state.js';
 
 /** `z` holds the standardised residuals. */
-export function drawMixing(state: ChainState, mixing: Mixing, z: Float64Array, random: Random): void {
+export function drawMixing(
+  state: ChainState,
+  mixing: Mixing,
+  z: Float64Array,
+  random: Random,
+): void {
   const { nu } = state.draw;
   for (let t = 0; t < state.days; t++) {
     // A residual of exactly zero has no proper conditional under variance-gamma errors.
@@ -20,7 +25,12 @@ export function drawMixing(state: ChainState, mixing: Mixing, z: Float64Array, r
 }
 
 /** The exact draw of nu given lambda, where the prior is conjugate. */
-export function drawConjugateNu(state: ChainState, mixing: Mixing, { spec }: Prior, random: Random): boolean {
+export function drawConjugateNu(
+  state: ChainState,
+  mixing: Mixing,
+  { spec }: Prior,
+  random: Random,
+): boolean {
   if (!mixing.conjugateToGamma || spec.distribution !== 'gamma') return false;
   const { count, total } = mixingSums(mixing, state);
   const nu = truncatedGamma(random, spec.shape + count, spec.rate + total, ...boundsOf('nu', spec));

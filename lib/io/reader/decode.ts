@@ -16,7 +16,8 @@ function encodingOf(bytes: Buffer, start: string): string {
   if (start.startsWith('feff')) return 'utf-16be';
   // Digits in UTF-16 have a zero in every other byte.
   const head = bytes.subarray(0, 4096);
-  const zeros = (parity: number): number => head.filter((byte, i) => byte === 0 && i % 2 === parity).length;
+  const zeros = (parity: number): number =>
+    head.filter((byte, i) => byte === 0 && i % 2 === parity).length;
   if (zeros(1) > head.length / 4) return 'utf-16le';
   if (zeros(0) > head.length / 4) return 'utf-16be';
   // Code pages agree on digits and separators, so a wrong guess can only garble a name.
@@ -34,7 +35,9 @@ export function decode(data: Uint8Array): string {
   if (text.endsWith('\x1a')) text = text.slice(0, -1);
   if (text.includes('\0')) throw badFile('The file is not text. Export the data as CSV.');
   if (/^\s*<(!doctype|html|\?xml)/i.test(text)) {
-    throw badFile('The file is a web page or XML, perhaps the error page of a failed download. Download the data as CSV.');
+    throw badFile(
+      'The file is a web page or XML, perhaps the error page of a failed download. Download the data as CSV.',
+    );
   }
   return text;
 }

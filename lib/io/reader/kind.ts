@@ -5,7 +5,8 @@ import { ambiguous } from './refusals.js';
 
 export type Kind = 'prices' | 'returns';
 
-const medianOf = (values: number[]): number => sortedQuantile(Float64Array.from(values).sort(), 0.5);
+const medianOf = (values: number[]): number =>
+  sortedQuantile(Float64Array.from(values).sort(), 0.5);
 
 /** A typical step beside the spread of the values: 1.4 for independent ones, small for a level. */
 function isPersistent(all: number[]): boolean {

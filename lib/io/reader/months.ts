@@ -1,5 +1,8 @@
 // Month names, from the runtime's own locale data.
-const ENGLISH = 'january february march april may june july august september october november december'.split(' ');
+const ENGLISH =
+  'january february march april may june july august september october november december'.split(
+    ' ',
+  );
 const LOCALES = ['de', 'fr', 'es', 'pt', 'it', 'nl', 'sv', 'da', 'pl', 'tr', 'ru'];
 
 export function plainLetters(text: string): string {
@@ -17,7 +20,9 @@ function foreignMonths(): Map<string, number> {
     for (const month of ['long', 'short'] as const) {
       const format = new Intl.DateTimeFormat(locale, { day: 'numeric', month, timeZone: 'UTC' });
       for (let index = 0; index < 12; index++) {
-        const part = format.formatToParts(Date.UTC(2021, index, 15)).find(({ type }) => type === 'month');
+        const part = format
+          .formatToParts(Date.UTC(2021, index, 15))
+          .find(({ type }) => type === 'month');
         foreign.set(plainLetters(part?.value ?? '').replace('.', ''), index + 1);
       }
     }

@@ -20,8 +20,13 @@ const DECORATED = new RegExp(
 
 /** Whole digits, or groups of three; India groups the higher ones in twos. */
 const digitsPattern = (group: string, mark: string): RegExp =>
-  new RegExp(String.raw`^(?=.*\d)(\d*|[1-9]\d{0,2}(?:[${group}'’\s]\d{2,3})*[${group}'’\s]\d{3})(?:[${mark}](\d*))?$`);
-const DIGITS: Record<Decimal, RegExp> = { '.': digitsPattern(',', '.'), ',': digitsPattern('.', ',') };
+  new RegExp(
+    String.raw`^(?=.*\d)(\d*|[1-9]\d{0,2}(?:[${group}'’\s]\d{2,3})*[${group}'’\s]\d{3})(?:[${mark}](\d*))?$`,
+  );
+const DIGITS: Record<Decimal, RegExp> = {
+  '.': digitsPattern(',', '.'),
+  ',': digitsPattern('.', ','),
+};
 /** No number is longer, and the patterns are not meant for prose. */
 const LONGEST_NUMBER = 64;
 
@@ -49,21 +54,27 @@ export function isNumber(cell: string): boolean {
 function leanToPoint(cells: readonly string[]): number {
   let lean = 0;
   for (const cell of cells) {
-    lean += Number(Number.isNaN(parseNumber(cell, ','))) - Number(Number.isNaN(parseNumber(cell, '.')));
+    lean +=
+      Number(Number.isNaN(parseNumber(cell, ','))) - Number(Number.isNaN(parseNumber(cell, '.')));
   }
   return lean;
 }
 
 /** Under the wrong mark, "999" then "1.001" is a thousandfold jump. */
 function jumps(values: number[]): number {
-  return values.filter((value, i) => Math.abs(Math.log10(Math.abs(value / values[i - 1]))) > 2).length;
+  return values.filter((value, i) => Math.abs(Math.log10(Math.abs(value / values[i - 1]))) > 2)
+    .length;
 }
 
 /**
  * The decimal mark of a column's cells, none of them missing. Where each cell can be read either
  * way, as 1.234 can, the other numbers in the file decide, and failing that the column's own path.
  */
-export function findDecimal(cells: readonly string[], others: () => string[], name: string): Decimal {
+export function findDecimal(
+  cells: readonly string[],
+  others: () => string[],
+  name: string,
+): Decimal {
   const lean = leanToPoint(cells.slice(0, 200)) || leanToPoint(cells);
   if (lean !== 0) return lean > 0 ? '.' : ',';
   const point = cells.map((cell) => parseNumber(cell, '.'));
@@ -75,5 +86,9 @@ export function findDecimal(cells: readonly string[], others: () => string[], na
   if (evidence !== 0) return evidence > 0 ? '.' : ',';
   // Either way prices differ by one factor, which no return depends on.
   if (differing.length === cells.length && point.every((value) => value > 0)) return '.';
-  throw ambiguous(`In ${name}, the mark in "${differing[0]}" may be a decimal or a thousands mark.`, 'decimal', '"." or ","');
+  throw ambiguous(
+    `In ${name}, the mark in "${differing[0]}" may be a decimal or a thousands mark.`,
+    'decimal',
+    '"." or ","',
+  );
 }

@@ -7,5 +7,8 @@ export function badFile(message: string): VolgridError {
 /** For a file with more than one reading. It names the option that settles it, in both spellings. */
 export function ambiguous(cause: string, option: string, values: string): VolgridError {
   const flag = option.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`);
-  return new VolgridError('AMBIGUOUS_FILE', `${cause} Set the ${option} option (--${flag}) to ${values}.`);
+  return new VolgridError(
+    'AMBIGUOUS_FILE',
+    `${cause} Set the ${option} option (--${flag}) to ${values}.`,
+  );
 }

@@ -24,7 +24,9 @@ const CHUNK = 1 << 16;
 function clean(cell: string): string {
   const trimmed = cell.trim();
   // Spreadsheets mark text with ="..." or a leading apostrophe; some programs quote with a pair.
-  return /^['="]/.test(trimmed) ? trimmed.replace(/^=?"(.*)"$|^'(.*?)'?$/s, '$1$2').trim() : trimmed;
+  return /^['="]/.test(trimmed)
+    ? trimmed.replace(/^=?"(.*)"$|^'(.*?)'?$/s, '$1$2').trim()
+    : trimmed;
 }
 
 function split(text: string, separator: string): Rows {
@@ -32,10 +34,12 @@ function split(text: string, separator: string): Rows {
   if (separator === SPACES) source = source.replace(/[ \t]+/g, ' ').replace(/^ | $/gm, '');
   // A quote only opens a cell if it comes first.
   else if (source.includes(' "')) source = source.replace(/(^|[,;|\t]) +"/gm, '$1"');
-  const parse = (part: string) => Papa.parse<string[]>(part, { delimiter: separator, newline: '\n' });
+  const parse = (part: string) =>
+    Papa.parse<string[]>(part, { delimiter: separator, newline: '\n' });
   const { data, errors } = parse(source);
   // Line by line, a stray quote spoils its own row and not all that follow.
-  const rows = errors.length > 0 ? source.split('\n').map((line) => parse(line).data[0] ?? []) : data;
+  const rows =
+    errors.length > 0 ? source.split('\n').map((line) => parse(line).data[0] ?? []) : data;
   return rows.map((row) => row.map(clean));
 }
 
@@ -63,17 +67,27 @@ function commaSeparates(lines: string[], sample: Rows, decimal: Decimal | undefi
   const firsts = sample.map(([first]) => first);
   if (firsts.every((first) => first.length >= 8) && numericSpelling(firsts)) return true;
   // Groups of exactly three digits before a point are thousands.
-  if (sample.every((row) => row.slice(1).every((cell) => /^\d{3}(\.\d+)?$/.test(cell)))) return false;
+  if (sample.every((row) => row.slice(1).every((cell) => /^\d{3}(\.\d+)?$/.test(cell))))
+    return false;
   if (decimal === '.') return true;
-  throw ambiguous(`"${lines[0]}" may be one number with a decimal comma, or two columns.`, 'decimal', '"," for one or "." for two');
+  throw ambiguous(
+    `"${lines[0]}" may be one number with a decimal comma, or two columns.`,
+    'decimal',
+    '"," for one or "." for two',
+  );
 }
 
 function findSeparator(text: string, decimal: Decimal | undefined): string {
-  const lines = text.slice(0, CHUNK * 16).split('\n', 2000).filter((line) => line.trim() !== '');
+  const lines = text
+    .slice(0, CHUNK * 16)
+    .split('\n', 2000)
+    .filter((line) => line.trim() !== '');
   // From the middle, clear of titles and footers.
   const from = Math.max(0, (lines.length - SAMPLE_LINES) >> 1);
   const sample = lines.slice(from, from + SAMPLE_LINES);
-  const present = SEPARATORS.filter((separator) => separator === NONE || sample.some((line) => line.includes(separator)));
+  const present = SEPARATORS.filter(
+    (separator) => separator === NONE || sample.some((line) => line.includes(separator)),
+  );
   const trials = present.map((separator) => {
     const rows = sample.flatMap((line) => split(line, separator));
     return { separator, rows, fit: fitOf(rows) };
@@ -81,7 +95,8 @@ function findSeparator(text: string, decimal: Decimal | undefined): string {
   const best = Math.max(...trials.map(({ fit }) => fit));
   const good = trials.filter(({ fit }) => fit >= best - 0.02);
   const byComma = good.find(({ separator }) => separator === ',');
-  if (good[0].separator !== NONE || !byComma?.rows.some((row) => row.length > 1)) return good[0].separator;
+  if (good[0].separator !== NONE || !byComma?.rows.some((row) => row.length > 1))
+    return good[0].separator;
   const numeric = byComma.rows.filter(([first]) => isNumber(first));
   return commaSeparates(lines, numeric, decimal) ? ',' : NONE;
 }
@@ -127,7 +142,10 @@ export async function toRows(raw: string, decimal: Decimal | undefined): Promise
     end = chunkEnd(text, start);
     for (const row of split(text.slice(start, end), separator)) rows.push(row);
     if (rows.length > MOST_ROWS) {
-      throw new VolgridError('LIMIT_EXCEEDED', `The file has over ${LIMITS.returns} rows, which is the limit. Use a part of it.`);
+      throw new VolgridError(
+        'LIMIT_EXCEEDED',
+        `The file has over ${LIMITS.returns} rows, which is the limit. Use a part of it.`,
+      );
     }
     if (start > 0) requireMemory(BYTES_PER_ROW * rows.length);
   }

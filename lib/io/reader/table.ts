@@ -1,7 +1,14 @@
 // Finds the table among a file's rows: its header, its data, and the column of dates.
 import { filled } from '../../math/linear.js';
 import { describe } from '../../validate.js';
-import { countOutOfOrder, isTimeOfDay, numericSpelling, writtenDate, type DateSpelling, type Stamp } from './dates.js';
+import {
+  countOutOfOrder,
+  isTimeOfDay,
+  numericSpelling,
+  writtenDate,
+  type DateSpelling,
+  type Stamp,
+} from './dates.js';
 import { DATE, wordsOf } from './names.js';
 import { isMissing, isNumber } from './numbers.js';
 import { badFile } from './refusals.js';
@@ -23,7 +30,9 @@ const SAMPLE_ROWS = 200;
 
 const isBlank = (row: string[]): boolean => row.every((cell) => cell === '');
 const filledWidth = (row: string[]): number => row.findLastIndex((cell) => cell !== '') + 1;
-const hasValue = (row: string[]): boolean => row.some((cell) => isNumber(cell) || writtenDate(cell));
+const isCompactDay = (cell: string): boolean => /^(19|20)\d\d(0[1-9]|1[0-2])[0-3]\d$/.test(cell);
+const hasValue = (row: string[]): boolean =>
+  row.some((cell) => isNumber(cell) || writtenDate(cell));
 
 export function sampleOf<T>(items: readonly T[]): T[] {
   const count = Math.min(items.length, SAMPLE_ROWS);
@@ -47,15 +56,20 @@ function findDates(sample: Rows, width: number, names: string[]): DateColumn | u
   const cellsOf = (column: number): string[] => sample.map((row) => row[column] ?? '');
   const mostly = (column: number, test: (cell: string) => unknown): boolean =>
     cellsOf(column).filter(test).length > sample.length / 2;
-  const parts = ['year|yr|yyyy', 'month|mon|mm', 'day|dd'].map((part) => names.findIndex((name) => new RegExp(`^(${part})$`).test(name)));
+  const parts = ['year|yr|yyyy', 'month|mon|mm', 'day|dd'].map((part) =>
+    names.findIndex((name) => new RegExp(`^(${part})$`).test(name)),
+  );
   const options = filled(width, (column): DateColumn[] => {
     const cellOf = (row: string[]): string => row[column] ?? '';
     if (mostly(column, writtenDate)) return [{ columns: [column], cellOf, spelling: writtenDate }];
     const spelling = width > 1 ? numericSpelling(cellsOf(column)) : undefined;
     const numbers = cellsOf(column).map(Number);
     const { count } = countOutOfOrder(numbers);
-    const placed = column === 0 && !/close|price|last|open/.test(names[0] ?? '') && count <= 0.02 * numbers.length;
-    return spelling && (placed || DATE.test(names[column] ?? '')) ? [{ columns: [column], cellOf, spelling }] : [];
+    const first = column === 0 && !/close|price|last|open/.test(names[0] ?? '');
+    const placed = (first || mostly(column, isCompactDay)) && count <= 0.02 * numbers.length;
+    return spelling && (placed || DATE.test(names[column] ?? ''))
+      ? [{ columns: [column], cellOf, spelling }]
+      : [];
   }).flat();
   // A column such as an expiry or a download date has one value throughout.
   const found = options.find(({ cellOf }) => new Set(sample.map(cellOf)).size > 1) ?? options.at(0);
@@ -65,7 +79,11 @@ function findDates(sample: Rows, width: number, names: string[]): DateColumn | u
   }
   const next = found.columns[0] + 1;
   if (!mostly(next, isTimeOfDay)) return found;
-  return { columns: [next - 1, next], cellOf: (row) => `${found.cellOf(row)} ${row[next] ?? ''}`.trim(), spelling: writtenDate };
+  return {
+    columns: [next - 1, next],
+    cellOf: (row) => `${found.cellOf(row)} ${row[next] ?? ''}`.trim(),
+    spelling: writtenDate,
+  };
 }
 
 /** The rows above the data that name its columns. */
@@ -74,11 +92,15 @@ function findHeaders(above: Rows, width: number, dateColumn: number | undefined)
   const nearest = above.findLastIndex((row) => !row.every((cell) => /^[-=_:+ ]*$/.test(cell)));
   for (let index = nearest; index >= 0; index--) {
     const row = above[index];
-    if (isBlank(row) && headers.every((header) => filledWidth(header) < Math.min(2, width))) continue;
-    if (isBlank(row) || (headers.length > 0 && (width === 1 || row.length !== headers[0].length))) break;
+    if (isBlank(row) && headers.every((header) => filledWidth(header) < Math.min(2, width)))
+      continue;
+    if (isBlank(row) || (headers.length > 0 && (width === 1 || row.length !== headers[0].length)))
+      break;
     if (row.length === 1 && width > 2) break;
     // R leaves out the name of the column of row names.
-    const unnamedFirst = row.length === width - 1 && (dateColumn === undefined || DATE.test(wordsOf(row[0])) === (dateColumn === 1));
+    const unnamedFirst =
+      row.length === width - 1 &&
+      (dateColumn === undefined || DATE.test(wordsOf(row[0])) === (dateColumn === 1));
     headers.push(unnamedFirst ? ['', ...row] : row);
   }
   return headers;
@@ -91,8 +113,13 @@ function firstUndatedRow(rows: Rows, sample: Rows, width: number): number {
   );
   return rows.findIndex((row) => {
     const cells = numeric.map((column) => row[column] ?? '');
-    const pandasHeader = width > 1 && row[0] === '' && row.slice(1).every((cell, i) => cell === String(i));
-    return !pandasHeader && cells.some(isNumber) && cells.every((cell) => isNumber(cell) || isMissing(cell));
+    const pandasHeader =
+      width > 1 && row[0] === '' && row.slice(1).every((cell, i) => cell === String(i));
+    return (
+      !pandasHeader &&
+      cells.some(isNumber) &&
+      cells.every((cell) => isNumber(cell) || isMissing(cell))
+    );
   });
 }
 
@@ -107,42 +134,72 @@ function checkWidths({ rows, rowNumbers, headers, width }: Table): void {
 
 /** Reading on without them would take a file that is newest first for oldest first. */
 function refuseUnreadDates(sample: Rows, names: string[]): void {
-  const likeDate = (cell = ''): boolean => /\d\D+\d/.test(cell) && !isNumber(cell) && !isTimeOfDay(cell);
+  const likeDate = (cell = ''): boolean =>
+    /\d\D+\d/.test(cell) && !isNumber(cell) && !isTimeOfDay(cell);
   const column = names.findIndex(
-    (name, index) => (index === 0 || DATE.test(name)) && sample.filter((row) => likeDate(row[index])).length > sample.length / 2,
+    (name, index) =>
+      (index === 0 || DATE.test(name)) &&
+      sample.filter((row) => likeDate(row[index])).length > sample.length / 2,
   );
   if (column < 0) return;
-  throw badFile(`Dates such as ${describe(sample[0][column])} are not understood, so the order of the rows is unknown. Write them as 2024-01-31.`);
+  throw badFile(
+    `Dates such as ${describe(sample[0][column])} are not understood, so the order of the rows is unknown. Write them as 2024-01-31.`,
+  );
 }
 
 export function findTable(all: Rows): Table {
   const sample = sampleOf(all).filter(hasValue);
   if (sample.length === 0) sample.push(...all.filter(hasValue).slice(0, SAMPLE_ROWS));
-  if (sample.length === 0) throw badFile('The file has no rows of numbers. It should have a column of prices or returns.');
+  if (sample.length === 0)
+    throw badFile('The file has no rows of numbers. It should have a column of prices or returns.');
   const width = commonest(sample.map((row) => row.length));
   const undated = Math.max(0, firstUndatedRow(all, sample, width));
-  const names = filled(width, (column) => wordsOf(findHeaders(all.slice(0, undated), width, undefined).map((row) => row[column] ?? '').join(' ')));
+  const names = filled(width, (column) =>
+    wordsOf(
+      findHeaders(all.slice(0, undated), width, undefined)
+        .map((row) => row[column] ?? '')
+        .join(' '),
+    ),
+  );
   const dates = findDates(sample, width, names);
 
   const stamps = dates ? all.map((row) => dates.spelling(dates.cellOf(row))) : [];
-  const hasFigures = (row: string[]): boolean => row.some((cell, column) => !dates?.columns.includes(column) && isNumber(cell));
+  const hasFigures = (row: string[]): boolean =>
+    row.some((cell, column) => !dates?.columns.includes(column) && isNumber(cell));
   const isData = (row: string[], index: number): boolean =>
     dates ? stamps[index] !== undefined && hasFigures(row) : index >= undated && hasFigures(row);
   let first = all.findIndex(isData);
-  const last = all.findLastIndex(isData);
-  if (first < 0) throw badFile('The file has dates but no numbers beside them. It should have a column of prices or returns.');
-  const isGap = (index: number): boolean =>
-    (!dates || stamps[index] !== undefined) && !isBlank(all[index]) && all[index].every((cell, column) => dates?.columns.includes(column) === true || isMissing(cell) || (!!dates && cell === all[first][column]));
-  while (first > 0 && isGap(first - 1)) first--;
+  let last = all.findLastIndex(isData);
+  if (first < 0)
+    throw badFile(
+      'The file has dates but no numbers beside them. It should have a column of prices or returns.',
+    );
+  // At either end, a row whose figures are missing or mistyped is still data.
+  const belongs = (index: number): boolean =>
+    dates
+      ? stamps[index] !== undefined
+      : all[index]?.length === width &&
+        !isBlank(all[index]) &&
+        all[index].every((cell) => isMissing(cell) || /^-?[\d.]+\S*$/.test(cell));
+  while (dates && belongs(first - 1)) first--;
+  while (belongs(last + 1)) last++;
 
   const headers = findHeaders(all.slice(0, first), width, dates?.columns[0]);
-  const table: Table = { headers, width, rows: [], rowNumbers: [], dates: dates ? { ...dates, stamps: [] } : null, skipped: -headers.length };
-  const isHeader = (row: string[]): boolean => headers.some((header) => header.join() === row.join());
+  const table: Table = {
+    headers,
+    width,
+    rows: [],
+    rowNumbers: [],
+    dates: dates ? { ...dates, stamps: [] } : null,
+    skipped: -headers.length,
+  };
+  const isHeader = (row: string[]): boolean =>
+    headers.some((header) => header.join() === row.join());
   all.forEach((row, index) => {
     if (isBlank(row)) return;
     const stamp = stamps.at(index);
     const inside = index >= first && index <= last;
-    if (index >= first && (dates ? stamp && (inside || isGap(index)) : inside && !isHeader(row))) {
+    if (inside && (dates ? stamp : !isHeader(row))) {
       table.rows.push(row);
       table.rowNumbers.push(index + 1);
       if (stamp) table.dates?.stamps.push(stamp);
@@ -152,7 +209,9 @@ export function findTable(all: Rows): Table {
     const cell = dates?.cellOf(row) ?? '';
     const adjoining = (index === first - 1 || index === last + 1) && /^\d/.test(cell);
     if (dates && (inside || adjoining) && hasFigures(row) && !isHeader(row)) {
-      throw badFile(`Row ${index + 1} has ${describe(cell)} where its date should be. Correct or remove the row.`);
+      throw badFile(
+        `Row ${index + 1} has ${describe(cell)} where its date should be. Correct or remove the row.`,
+      );
     }
     table.skipped++;
   });

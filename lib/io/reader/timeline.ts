@@ -26,10 +26,19 @@ function isoDay(instant: number): string {
   return `${date.getUTCFullYear()}-${padded(date.getUTCMonth() + 1)}-${padded(date.getUTCDate())}`;
 }
 
-export function findTimeline({ rows, rowNumbers, dates }: Table, givenOrder: DateOrder | undefined): Timeline {
+export function findTimeline(
+  { rows, rowNumbers, dates }: Table,
+  givenOrder: DateOrder | undefined,
+): Timeline {
   if (!dates) {
     const order = filled(rows.length, (index) => index);
-    return { order, labels: null, instants: null, remarks: ['no dates, so taken as oldest first'], warnings: [] };
+    return {
+      order,
+      labels: null,
+      instants: null,
+      remarks: ['no dates, so taken as oldest first'],
+      warnings: [],
+    };
   }
   const { stamps, cellOf } = dates;
   const open = stamps.findIndex(({ orders }) => orders.length > 1);
@@ -38,7 +47,9 @@ export function findTimeline({ rows, rowNumbers, dates }: Table, givenOrder: Dat
   const impossible = days.findIndex(Number.isNaN);
   if (impossible >= 0) {
     const reading = open < 0 ? '' : `, read ${ORDER_IN_WORDS[dateOrder]} like the others,`;
-    throw badFile(`The date ${describe(cellOf(rows[impossible]))} in row ${rowNumbers[impossible]}${reading} does not exist. Correct it.`);
+    throw badFile(
+      `The date ${describe(cellOf(rows[impossible]))} in row ${rowNumbers[impossible]}${reading} does not exist. Correct it.`,
+    );
   }
 
   const instants = days.map((day, row) => day + stamps[row].time + stamps[row].offset);
@@ -46,13 +57,16 @@ export function findTimeline({ rows, rowNumbers, dates }: Table, givenOrder: Dat
   const order = ascendingOrder(instants);
   const distinctDays = new Set(days).size;
   // A stray second row for a day is a repeat, not a change of frequency.
-  const intraday = distinctDays < 0.75 * days.length && stamps.some(({ time }) => time !== stamps[0].time);
+  const intraday =
+    distinctDays < 0.75 * days.length && stamps.some(({ time }) => time !== stamps[0].time);
   const labels = days.map((day, row) =>
     intraday ? new Date(instants[row]).toISOString().replace('.000Z', 'Z') : isoDay(day),
   );
   const repeat = order.findIndex((row, k) => k > 0 && labels[row] === labels[order[k - 1]]);
   if (repeat > 0) {
-    const [one, other] = [order[repeat - 1], order[repeat]].map((row) => rowNumbers[row]).sort((a, b) => a - b);
+    const [one, other] = [order[repeat - 1], order[repeat]]
+      .map((row) => rowNumbers[row])
+      .sort((a, b) => a - b);
     throw badFile(
       `The date ${labels[order[repeat]]} is repeated, in rows ${one} and ${other}. Keep one row for each date; if the file holds several series, give each its own column or file.`,
     );
@@ -61,9 +75,17 @@ export function findTimeline({ rows, rowNumbers, dates }: Table, givenOrder: Dat
     ...(open < 0 ? [] : [`dates read ${ORDER_IN_WORDS[dateOrder]}`]),
     ...(misplaced > 0 ? ['rows sorted by date'] : falling ? ['newest first, reversed'] : []),
   ];
-  const stray = instants.findIndex((instant, row) => row > 0 && instant < instants[row - 1] !== falling);
+  const stray = instants.findIndex(
+    (instant, row) => row > 0 && instant < instants[row - 1] !== falling,
+  );
   const message = `The rows were not in date order, first at row ${rowNumbers[stray]}, and have been sorted. Check that no date is mistyped.`;
-  return { order, labels, instants, remarks, warnings: misplaced > 0 ? [{ code: 'CHECK_FILE', message }] : [] };
+  return {
+    order,
+    labels,
+    instants,
+    remarks,
+    warnings: misplaced > 0 ? [{ code: 'CHECK_FILE', message }] : [],
+  };
 }
 
 /** Longer than any closure of a market but a few, as a multiple of the usual step and in days. */
@@ -72,10 +94,14 @@ const LONG_GAP = { steps: 5, days: 21 };
 /** `rows` are the rows whose prices are used, oldest first. */
 export function gapWarning({ instants, labels }: Timeline, rows: number[]): Warning[] {
   if (!instants || !labels) return [];
-  const gaps = Float64Array.from(rows.slice(1), (row, k) => (instants[row] - instants[rows[k]]) / 86_400_000);
+  const gaps = Float64Array.from(
+    rows.slice(1),
+    (row, k) => (instants[row] - instants[rows[k]]) / 86_400_000,
+  );
   const sorted = gaps.toSorted();
   const longest = sorted[sorted.length - 1];
-  if (!(longest > LONG_GAP.days && longest > LONG_GAP.steps * sorted[sorted.length >> 1])) return [];
+  if (!(longest > LONG_GAP.days && longest > LONG_GAP.steps * sorted[sorted.length >> 1]))
+    return [];
   const k = gaps.indexOf(longest);
   const message = `There is no price between ${labels[rows[k]]} and ${labels[rows[k + 1]]}, so one return spans ${Math.round(longest)} days. Fill the gap, or fit the parts apart.`;
   return [{ code: 'CHECK_FILE', message }];

@@ -7,13 +7,19 @@ declare const uPlot: typeof UPlot;
 const short = (value: number | null): string => {
   if (value === null) return '';
   const size = Math.abs(value);
-  return size !== 0 && (size < 1e-4 || size >= 1e7) ? value.toExponential(1) : String(Number(value.toPrecision(6)));
+  return size !== 0 && (size < 1e-4 || size >= 1e7)
+    ? value.toExponential(1)
+    : String(Number(value.toPrecision(6)));
 };
 
 function seriesOf({ colour, style }: Line): UPlot.Series {
   if (style === 'dots' || style === 'marks') {
     const size = style === 'dots' ? 3.5 : 7;
-    return { stroke: colour, paths: () => null, points: { show: true, size, width: 0, fill: colour } };
+    return {
+      stroke: colour,
+      paths: () => null,
+      points: { show: true, size, width: 0, fill: colour },
+    };
   }
   return {
     stroke: style === 'hidden' || style === 'area' ? 'transparent' : colour,
@@ -27,7 +33,10 @@ function seriesOf({ colour, style }: Line): UPlot.Series {
 function legendOf({ lines, bands }: ChartSpec): HTMLElement {
   const legend = document.createElement('div');
   legend.className = 'legend';
-  for (const { label, colour, style } of [...lines, ...bands.map((band) => ({ ...band, style: 'area' }))]) {
+  for (const { label, colour, style } of [
+    ...lines,
+    ...bands.map((band) => ({ ...band, style: 'area' })),
+  ]) {
     if (!label) continue;
     const entry = legend.appendChild(document.createElement('span'));
     const swatch = entry.appendChild(document.createElement('i'));
@@ -45,9 +54,16 @@ function draw(figure: HTMLElement): void {
     height: spec.small ? 180 : Math.min(360, Math.max(250, 0.4 * figure.clientWidth)),
   });
   const font = '12px system-ui, sans-serif';
-  const axis: UPlot.Axis = { stroke: '#475467', font, labelFont: font, labelSize: 18, grid: { stroke: '#eef0f3', width: 1 } };
+  const axis: UPlot.Axis = {
+    stroke: '#475467',
+    font,
+    labelFont: font,
+    labelSize: 18,
+    grid: { stroke: '#eef0f3', width: 1 },
+  };
   const numbers: UPlot.Axis = { ...axis, values: (_, ticks) => ticks.map(short) };
-  const widest = (ticks: string[] | null): number => 20 + 7 * Math.max(1, ...(ticks ?? []).map((tick) => tick.length));
+  const widest = (ticks: string[] | null): number =>
+    20 + 7 * Math.max(1, ...(ticks ?? []).map((tick) => tick.length));
   const plot = new uPlot(
     {
       ...size(),
@@ -60,7 +76,10 @@ function draw(figure: HTMLElement): void {
         { ...numbers, label: spec.yLabel, size: (_, ticks) => widest(ticks) },
       ],
       series: [{}, ...spec.lines.map(seriesOf)],
-      bands: spec.bands.map(({ upper, lower, colour }) => ({ series: [upper + 1, lower + 1], fill: colour })),
+      bands: spec.bands.map(({ upper, lower, colour }) => ({
+        series: [upper + 1, lower + 1],
+        fill: colour,
+      })),
     },
     [spec.x, ...spec.lines.map(({ values }) => values)],
     figure,
