@@ -65,7 +65,7 @@ export function inRange(value: number, { lowest, highest, open }: Range): boolea
 }
 
 export function checkNumber(name: string, value: unknown, range: Range, code?: ErrorCode): number {
-  if (typeof value === 'number' && inRange(value, range)) return value;
+  if (typeof value === 'number' && inRange(value, range)) return value + 0;
   const expected = range.open
     ? `a number above ${range.lowest} and below ${range.highest}`
     : `a number from ${range.lowest} to ${range.highest}`;

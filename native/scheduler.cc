@@ -1,8 +1,10 @@
 #include "scheduler.h"
 
 #include <algorithm>
+#include <chrono>
 #include <condition_variable>
 #include <deque>
+#include <list>
 #include <mutex>
 #include <thread>
 #include <utility>
@@ -10,6 +12,13 @@
 
 namespace volgrid {
 namespace {
+
+using Clock = std::chrono::steady_clock;
+
+// A job that has run this long no longer keeps others waiting: the system shares the cores out.
+constexpr std::chrono::milliseconds kLongJob{150};
+constexpr std::chrono::milliseconds kRecheck{25};
+constexpr int kRunnersPerCore = 4;
 
 class Scheduler {
  public:
@@ -19,7 +28,7 @@ class Scheduler {
       // The runner that rested last has the warm OpenMP team.
       idle_.back()->notify_one();
       idle_.pop_back();
-    } else if (runners_ < job.cores) {
+    } else if (runners_ < kRunnersPerCore * job.cores) {
       std::thread([this] { serve(); }).detach();
       ++runners_;
     }
@@ -37,22 +46,32 @@ class Scheduler {
                   [&] { return std::find(idle_.begin(), idle_.end(), &wake) == idle_.end(); });
         continue;
       }
+      if (shortJobsRunning() >= queue_.front().cores) {
+        wake.wait_for(lock, kRecheck);
+        continue;
+      }
       Job job = std::move(queue_.front());
       queue_.pop_front();
       const int threads = fairShare(job);
-      ++running_;
+      const auto started = running_.insert(running_.end(), Clock::now());
       lock.unlock();
       job.run(threads);
       job.run = nullptr;
       lock.lock();
-      --running_;
+      running_.erase(started);
       // Under the lock, so that the caller's next job finds this runner idle.
       job.report();
     }
   }
 
+  std::ptrdiff_t shortJobsRunning() const {
+    const auto cutoff = Clock::now() - kLongJob;
+    return std::count_if(running_.begin(), running_.end(),
+                         [&](auto start) { return start > cutoff; });
+  }
+
   int fairShare(const Job& job) const {
-    const int rivals = running_ + static_cast<int>(queue_.size());
+    const int rivals = static_cast<int>(running_.size() + queue_.size());
     return std::clamp(job.cores / (rivals + 1), 1, job.threads);
   }
 
@@ -60,7 +79,7 @@ class Scheduler {
   std::deque<Job> queue_;
   std::vector<std::condition_variable*> idle_;
   int runners_ = 0;
-  int running_ = 0;
+  std::list<Clock::time_point> running_;
 };
 
 }  // namespace

@@ -6,16 +6,15 @@ import type { Fit } from '../inference/result.js';
 import { LIMITS } from '../limits.js';
 import { ljungBoxP, mean } from '../math/statistics.js';
 import { checkParameters, type ModelName, type Parameters } from '../model/models.js';
-import { FEWEST_RETURNS, missingWarning } from '../model/screening.js';
-import { checkSeries, nameOfDay, type Returns, type Series } from '../model/series.js';
+import { FEWEST_RETURNS } from '../model/screening.js';
+import { checkSeries, type Returns } from '../model/series.js';
 import { checkControl } from '../native/control.js';
-import { extremeWarning } from '../prediction/filter.js';
-import { checkLevels, noMomentWarning } from '../prediction/risk.js';
+import { checkLevels } from '../prediction/risk.js';
 import { checkCount, checkKeys, isRecord, optional } from '../validate.js';
 import { jarqueBeraP, testLevel, type LevelTests } from './coverage.js';
 import { qqPoints, type QqPoint } from './qq.js';
 import { forecastDays, walkForward, type BacktestDay, type Refit, type Walk } from './rolling.js';
-import { gatherWarnings } from './warnings.js';
+import { backtestWarnings, inSampleWarning } from './backtest-warnings.js';
 
 export interface BacktestOptions extends FitOptions {
   /** How many of the last returns to test on. 250 by default, or a quarter of a short series. */
@@ -50,52 +49,6 @@ export interface Backtest {
 
 /** A refit needs only the posterior's centre, which this many Sobol points give to 0.05 SD. */
 const REFIT_PLAN = { draws: 128, mostDraws: 2048, enough: 75 };
-/** Below this, the chi-squared p-values are rough. */
-const FEW_DAYS = 100;
-
-function inSampleWarning(fit: Fit | undefined, { returns }: Series, start: number): Warning[] {
-  const ending = fit?.series.returns.slice(-5).map((y) => y ?? NaN) ?? [];
-  const endsOn = (day: number): boolean =>
-    ending.every((y, k) => Object.is(y, returns[day + 1 - ending.length + k]));
-  if (!fit || !returns.some((_, day) => day >= start && endsOn(day))) return [];
-  const message =
-    'The given fit has seen days of the holdout, which flatters the result. Fit the earlier days alone, or leave out parameters.';
-  return [{ code: 'IN_SAMPLE', message }];
-}
-
-function warningsOf(
-  series: Series,
-  days: BacktestDay[],
-  refits: Refit[],
-  tested: number,
-): Warning[] {
-  const warnings = gatherWarnings(
-    refits.map((refit) => refit.warnings),
-    'fits',
-  );
-  const failed = refits.filter((refit) => refit.failure);
-  if (failed.length > 0) {
-    warnings.push({
-      code: 'REFIT_FAILED',
-      message: `${failed.length} of ${refits.length} fits failed. Their days use the last good parameters, or are left out if there were none. The first, at ${nameOfDay(series, failed[0].index)}: ${failed[0].failure?.message ?? ''}`,
-    });
-  }
-  const extreme = days.filter((day) => day.extreme);
-  if (extreme.length > 0) {
-    warnings.push(
-      extremeWarning(
-        `On ${extreme.length} days, from ${nameOfDay(series, extreme[0].index)}, the return is`,
-      ),
-    );
-  }
-  if (days.some(({ risk }) => risk[0].expectedShortfall === null))
-    warnings.push(noMomentWarning('mean', 'Expected Shortfall'));
-  if (tested < FEW_DAYS) {
-    const message = `With only ${tested} days, the tests have little power and their p-values are rough. Use a holdout of 250 or more.`;
-    warnings.push({ code: 'FEW_OBSERVATIONS', message });
-  }
-  return [...warnings, ...missingWarning(days.length - tested, days.length)];
-}
 
 /**
  * Forecasts each day of a holdout from the days before it alone, and tests the forecasts.
@@ -180,7 +133,7 @@ export async function backtest(returns: Returns, options: BacktestOptions = {}):
     );
   }
   const residuals = tested.map((day) => day.pseudoResidual ?? 0);
-  const qq = await qqPoints(residuals, settings.plan.seed);
+  const qq = await qqPoints(residuals, settings.plan.seed, walk.control);
   walk.control.report('done', 1);
   return {
     model: model.name,
@@ -201,7 +154,7 @@ export async function backtest(returns: Returns, options: BacktestOptions = {}):
     refits,
     warnings: [
       ...inSampleWarning(fit, series, start),
-      ...warningsOf(series, days, refits, tested.length),
+      ...backtestWarnings(series, days, refits, tested.length),
     ],
   };
 }

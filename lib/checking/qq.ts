@@ -1,9 +1,9 @@
-import { setImmediate } from 'node:timers/promises';
 import { filled } from '../math/linear.js';
 import { Random } from '../math/random.js';
 import { sortedQuantile } from '../math/statistics.js';
 import { gamma } from '../math/variates.js';
 import { addon } from '../native/addon.js';
+import { pause, type Control } from '../native/control.js';
 
 /** A residual against its place in a normal sample, with a pointwise 95% simulated envelope. */
 export interface QqPoint {
@@ -27,7 +27,11 @@ function ranksOf(count: number): number[] {
   return [...new Set(ranks)];
 }
 
-export async function qqPoints(residuals: readonly number[], seed: number): Promise<QqPoint[]> {
+export async function qqPoints(
+  residuals: readonly number[],
+  seed: number,
+  control: Pick<Control, 'signal'> = { signal: undefined },
+): Promise<QqPoint[]> {
   const special = addon();
   const random = new Random(seed);
   const sorted = Float64Array.from(residuals).sort();
@@ -50,7 +54,7 @@ export async function qqPoints(residuals: readonly number[], seed: number): Prom
       lower: special.normalQuantile(sortedQuantile(samples, 0.025)),
       upper: special.normalQuantile(sortedQuantile(samples, 0.975)),
     });
-    if (points.length % 25 === 0) await setImmediate();
+    if (points.length % 25 === 0) await pause(Infinity, control);
   }
   return points;
 }

@@ -114,9 +114,9 @@ export async function study(options: StudyOptions = {}): Promise<Study> {
   const length = checkCount('length', givenLength, FEWEST_RETURNS, LIMITS.returns);
   const replicates = checkCount('replicates', givenReplicates, 1, LIMITS.replicates);
   const control = checkControl(given);
-  const inference = structuredClone(
-    Object.fromEntries(INFERENCE_OPTIONS.map((name) => [name, given[name]])),
-  );
+  const inference = JSON.parse(
+    JSON.stringify(Object.fromEntries(INFERENCE_OPTIONS.map((name) => [name, given[name]]))),
+  ) as InferenceOptions;
 
   const seeds = filled(replicates, (replicate) => deriveSeed(plan.seed, replicate));
   let finished = 0;

@@ -1,11 +1,11 @@
 // The steps that the commands on one series share: read it, fit it, and show what comes out.
-import { statSync } from 'node:fs';
+import { closeSync, openSync, readSync, statSync } from 'node:fs';
 import { basename, dirname, resolve } from 'node:path';
 import { VolgridError, type Warning } from '../errors.js';
 import { fit } from '../inference/fit.js';
 import type { FitOptions } from '../inference/options.js';
 import type { Fit } from '../inference/result.js';
-import { readBytes, readStream } from '../io/files.js';
+import { isRegularFile, readBytes, readStream } from '../io/files.js';
 import { readSeries } from '../io/read-series.js';
 import { decode } from '../io/reader/decode.js';
 import { LIMITS } from '../limits.js';
@@ -57,6 +57,18 @@ export function checkOutputs(
   }
 }
 
+/** `--out *.csv` would otherwise write over the first of the user's own files. */
+function checkReplaceable(path: string | undefined, start: RegExp, kind: string): void {
+  if (path === undefined || !isRegularFile(path) || path.startsWith('/dev/')) return;
+  const head = Buffer.alloc(64);
+  const descriptor = openSync(path, 'r');
+  const length = readSync(descriptor, head);
+  closeSync(descriptor);
+  if (length > 0 && !start.test(head.toString())) {
+    throw usageError(`${path} exists and is not ${kind}. Choose another name, or remove it first.`);
+  }
+}
+
 /** They say how to read or fit a series, so they mean nothing for a saved fit. */
 const NOT_FOR_SAVED = [
   'model',
@@ -84,6 +96,8 @@ export class Session {
     private readonly flags: Flags,
   ) {
     checkOutputs([file, flags.fit], [flags.out, flags.report]);
+    checkReplaceable(flags.out, /^\s*\{\s*"(format|model)"/, 'a saved fit');
+    checkReplaceable(flags.report, /^\s*<!doctype html/i, 'a report');
     this.running = { threads: flags.threads, onProgress: showProgress };
   }
 

@@ -22,7 +22,7 @@ import {
   modeWarning,
   posteriorWarnings,
   scaleWarning,
-  summariseParameter,
+  summarisePosterior,
   weightWarnings,
 } from './summary.js';
 import { judgeGrid } from './verification.js';
@@ -71,13 +71,12 @@ export async function fitSeries(
     ));
 
   const { draws, weights } = exact ?? sample;
-  const columns = byParameter(model, (name) => draws.map((draw) => draw[name]));
-  const parameters = byParameter(model, (name) => {
-    const transform = space.priors.find((prior) => prior.name === name)?.transform;
-    const described = summariseParameter(columns[name] ?? [], weights, transform);
-    const ess = exact?.diagnostics.parameters[name]?.ess;
-    return ess ? { ...described, mcse: described.sd / Math.sqrt(ess) } : described;
-  });
+  const { columns, parameters } = await summarisePosterior(
+    space,
+    { draws, weights },
+    exact?.diagnostics,
+    control,
+  );
   const centre = exact ?? verification;
   // A refit is used only for its centre, which takes fewer draws than an interval.
   const leastEss = warm ? Math.min(LEAST_ESS, plan.enough) : LEAST_ESS;

@@ -2,7 +2,7 @@
 import { deriveSeed } from '../math/random.js';
 import { normaliseLogs } from '../math/statistics.js';
 import type { Draw } from '../model/models.js';
-import { partOf, type Control } from '../native/control.js';
+import { partOf, pause, type Control } from '../native/control.js';
 import type { Frame } from './frame.js';
 import { Marginal } from './marginals.js';
 import { effectiveSize, HIGHEST_SAFE_K, smoothWeights } from './pareto.js';
@@ -44,6 +44,8 @@ const MOST_ROUNDS = 6;
 /** Effective draws for each parameter that it takes to estimate a covariance. */
 const DRAWS_TO_ADAPT = 12;
 
+const MOST_DRAWS_TO_ADAPT = 4096;
+
 /** Flattens the weights until they can support an estimate. */
 function tempered(logWeights: number[], wanted: number): number[] {
   for (let power = 1; ; power *= 0.6) {
@@ -59,7 +61,7 @@ async function drawRound(
   seed: number,
   control: Control,
 ): Promise<Round> {
-  const proposed = propose(proposal, count, seed);
+  const proposed = await propose(proposal, count, seed, control);
   const evaluated = await posterior.evaluate(
     proposed.map(({ point }) => point),
     control,
@@ -70,7 +72,9 @@ async function drawRound(
   });
   const raw = normaliseLogs(logWeights);
   if (!Number.isFinite(raw.logSum)) return { sample: undefined, improved: () => proposal };
+  await pause(count, control);
   const { weights, paretoK } = smoothWeights(raw.weights);
+  await pause(count, control);
   const hasWeight = (_: unknown, i: number): boolean => raw.weights[i] > 0;
   const kept = evaluated.filter(hasWeight);
   return {
@@ -84,10 +88,13 @@ async function drawRound(
     },
     improved() {
       const wanted = Math.min(count / 4, DRAWS_TO_ADAPT * posterior.space.size);
+      // An odd stride, because Sobol points that are a power of two apart lie close together.
+      const stride = Math.floor(count / MOST_DRAWS_TO_ADAPT) | 1;
+      const used = (_: unknown, i: number): boolean => i % stride === 0;
       return adapt(
         proposal,
-        proposed.map(({ x }) => x),
-        tempered(logWeights, wanted),
+        proposed.filter(used).map(({ x }) => x),
+        tempered(logWeights.filter(used), wanted),
       );
     },
   };

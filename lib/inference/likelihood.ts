@@ -147,7 +147,7 @@ export async function logLikelihood(returns: Returns, options: LikelihoodOptions
     const exact = await convergedLikelihood({ ...subject, grid: undefined }, parameters, control);
     const gridError = Math.abs(exact.value - value);
     if (gridError > GRID_TOLERANCE) {
-      const { code, message } = gridWarning(grid, parameters, gridError);
+      const { code, message } = gridWarning(grid, parameters, parameters.mu, gridError);
       process.emitWarning(message, { type: 'VolgridWarning', code });
     }
   }

@@ -20,8 +20,8 @@ import { clamp, largest } from '../math/statistics.js';
 import type { Posterior } from './posterior.js';
 import type { Peak } from './start.js';
 
-/** The stencil's arms, in SDs. */
-const ARM = 0.5;
+/** The stencil's arms, in SDs: longer where the noise would otherwise swamp the curvature. */
+const armFor = (noise: number): number => Math.max(0.5, Math.sqrt(30 * noise));
 /** In SDs. The last step is still taken, and the proposal is fitted around where it lands. */
 const CLOSE_ENOUGH = 1;
 /** On the unconstrained scale, where 1 is a factor of about e. */
@@ -42,19 +42,20 @@ interface Quadratic {
 /** `value` is at the centre even when another point is impossible, and then nothing else is finite. */
 async function fitQuadratic(posterior: Posterior, { point, axes }: Peak): Promise<Quadratic> {
   const size = point.length;
+  const reach = armFor(posterior.noise);
   const arms = transpose(axes);
-  const ahead = arms.map((arm) => addScaled(point, ARM, arm));
-  const behind = arms.map((arm) => addScaled(point, -ARM, arm));
-  const corners = ahead.flatMap((from, i) => filled(i, (j) => addScaled(from, ARM, arms[j])));
+  const ahead = arms.map((arm) => addScaled(point, reach, arm));
+  const behind = arms.map((arm) => addScaled(point, -reach, arm));
+  const corners = ahead.flatMap((from, i) => filled(i, (j) => addScaled(from, reach, arms[j])));
   const [value, ...rest] = await posterior.logDensities([point, ...ahead, ...behind, ...corners]);
   const corner = (i: number, j: number): number => rest[2 * size + (i * (i - 1)) / 2 + j];
   return {
     value,
-    gradient: filled(size, (i) => (rest[i] - rest[size + i]) / (2 * ARM)),
+    gradient: filled(size, (i) => (rest[i] - rest[size + i]) / (2 * reach)),
     curvature: matrixOf(size, (i, j) =>
       i === j
-        ? (2 * value - rest[i] - rest[size + i]) / ARM ** 2
-        : (rest[i] + rest[j] - value - corner(Math.max(i, j), Math.min(i, j))) / ARM ** 2,
+        ? (2 * value - rest[i] - rest[size + i]) / reach ** 2
+        : (rest[i] + rest[j] - value - corner(Math.max(i, j), Math.min(i, j))) / reach ** 2,
     ),
   };
 }
@@ -91,9 +92,10 @@ async function climb(posterior: Posterior, start: Peak): Promise<Peak> {
   let peak = start;
   let last: { point: Vector; value: number; step: Vector } | undefined;
   let stalls = 0;
+  let measuredAxes = start.axes;
   for (let count = 0; count < MOST_STEPS && stalls < 3; count++) {
     const quadratic = await fitQuadratic(posterior, peak);
-    if (last && !(quadratic.value >= last.value)) {
+    if (last && !(quadratic.value >= last.value - 3 * posterior.noise)) {
       // The step overshot: look along it.
       const { point, step, value } = last;
       const trials = filled(8, (k) => addScaled(point, 0.7 * 0.55 ** k, step));
@@ -111,11 +113,12 @@ async function climb(posterior: Posterior, start: Peak): Promise<Peak> {
     } else {
       const { axes, step, distance, settled } = newtonStep(peak.axes, quadratic);
       last = { point: peak.point, value: quadratic.value, step };
+      measuredAxes = axes;
       peak = { point: addScaled(peak.point, 1, step), axes };
       if (settled && distance < CLOSE_ENOUGH) return peak;
     }
   }
-  return { point: last?.point ?? peak.point, axes: peak.axes };
+  return { point: last?.point ?? peak.point, axes: measuredAxes };
 }
 
 /** In SDs. Closer than this, two searches have found the same mode. */

@@ -90,7 +90,7 @@ export function checkSettings(
   return {
     model,
     // A copy, because a backtest reads it again long after the call.
-    priors: structuredClone(given.priors),
+    priors: JSON.parse(JSON.stringify(given.priors ?? 'default')),
     grid: optional(given.grid, checkGrid),
     plan: planFor(
       exact ? undefined : draws,

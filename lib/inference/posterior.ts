@@ -3,9 +3,9 @@ import type { Vector } from '../math/linear.js';
 import type { Draw } from '../model/models.js';
 import { tiesError, warned, type Screening } from '../model/screening.js';
 import type { Space } from '../model/space.js';
-import { quiet, type Control } from '../native/control.js';
+import { inTurns, quiet, type Control } from '../native/control.js';
 import { logLikelihoods, type Likelihoods, type Subject } from './likelihood.js';
-import { FIRST_DOUBLE_LEVEL } from './resolution.js';
+import { FIRST_DOUBLE_LEVEL, roundingNoise } from './resolution.js';
 
 export interface Evaluated {
   draw: Draw;
@@ -28,9 +28,13 @@ export class Posterior {
     readonly control: Control,
   ) {}
 
+  get noise(): number {
+    return roundingNoise(this.subject.series.returns.length, this.level);
+  }
+
   async evaluate(points: readonly Vector[], control = quiet(this.control)): Promise<Evaluated[]> {
-    const results = points.map((point) => {
-      const { draw, logPrior } = this.space.unpack(point);
+    const results = await inTurns(points.length, control, (index) => {
+      const { draw, logPrior } = this.space.unpack(points[index]);
       return { draw, logLikelihood: -Infinity, logPosterior: logPrior };
     });
     const possible = results.filter(({ logPosterior }) => logPosterior > -Infinity);

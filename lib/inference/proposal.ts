@@ -13,6 +13,7 @@ import {
 } from '../math/linear.js';
 import { sobolCoordinate } from '../math/sobol.js';
 import { addon } from '../native/addon.js';
+import { inTurns, type Control } from '../native/control.js';
 import type { Frame } from './frame.js';
 import { marginalOfSample, type Marginal } from './marginals.js';
 
@@ -37,7 +38,12 @@ export const FIRST_WIDE = { overall: 1.12, share: 1 / 8, scale: 1.5 };
 export const NO_WIDER = { overall: 1, share: 0, scale: 1 };
 const ADAPTED_WIDE = { overall: 1.05, share: 1 / 4, scale: 1.6 };
 
-export function propose(proposal: Proposal, count: number, seed: number): Proposed[] {
+export function propose(
+  proposal: Proposal,
+  count: number,
+  seed: number,
+  control: Control,
+): Promise<Proposed[]> {
   const { frame, marginals, wide, affine } = proposal;
   const native = addon();
   const size = marginals.length;
@@ -48,7 +54,7 @@ export function propose(proposal: Proposal, count: number, seed: number): Propos
     Math.log(1 - wideCount / count) -
     (size * Math.log(2 * Math.PI)) / 2 -
     (affine ? logDiagonal(affine.lower) : 0);
-  return filled(count, (index) => {
+  return inTurns(count, control, (index) => {
     const spread = index < wideCount ? wide.scale : 1;
     const shaped: Vector = [];
     let squared = 0;

@@ -24,6 +24,11 @@ export const FINEST_LEVEL = LEVELS.length - 1;
 /** An error of this size in the log likelihood changes a weight by 5%. */
 export const GRID_TOLERANCE = 0.05;
 
+/** Single precision leaves a noise of up to this SD in the log likelihood, which the weights absorb. */
+export function roundingNoise(days: number, level: number): number {
+  return LEVELS[level].bits === 32 ? 1.5e-7 * days : 0;
+}
+
 export function checkGrid(value: unknown): Grid {
   const given = checkKeys('grid', value, ['points', 'lower', 'upper']);
   const points = checkCount('grid.points', given.points, 2, LIMITS.gridPoints);
@@ -33,12 +38,17 @@ export function checkGrid(value: unknown): Grid {
 }
 
 /** What is wrong with a user's grid whose log likelihood is off by `error`. */
-export function gridWarning(grid: Grid, parameters: Parameters, error: number): Warning {
+export function gridWarning(
+  grid: Grid,
+  parameters: Parameters,
+  centre: number,
+  error: number,
+): Warning {
   const spacing = (grid.upper - grid.lower) / grid.points;
   const wanted = Math.min(0.5, LEVELS[0].spacing * transitionSd(parameters));
   const size = Number.isFinite(error) ? `by ${error.toPrecision(2)}` : 'without bound';
   const harm = `the log likelihood is off ${size}. Leave out the grid option for an automatic one`;
-  return spacing > wanted
+  return spacing > wanted && centre > grid.lower && centre < grid.upper
     ? {
         code: 'GRID_TOO_COARSE',
         message: `The grid's spacing of ${spacing.toPrecision(2)} is too coarse: ${harm}, or use more points, for a spacing under ${wanted.toPrecision(2)}.`,

@@ -4,12 +4,15 @@ import { dot, filled } from '../math/linear.js';
 import { sum, weightedQuantiles } from '../math/statistics.js';
 import type { Screening } from '../model/screening.js';
 import { boundsOf } from '../model/priors.js';
+import type { ByParameter } from '../model/models.js';
+import type { Space } from '../model/space.js';
+import { pause, type Control } from '../native/control.js';
 import type { Transform } from '../model/transforms.js';
 import { addon } from '../native/addon.js';
 import type { OtherMode } from './approximate.js';
 import type { Sample, WeightedDraws } from './importance.js';
 import { effectiveSize, HIGHEST_SAFE_K } from './pareto.js';
-import type { Criteria, Fit, ParameterSummary } from './result.js';
+import type { Criteria, Fit, McmcDiagnostics, ParameterSummary } from './result.js';
 import type { Verification } from './verification.js';
 
 const PROBABILITIES = [0.025, 0.5, 0.975];
@@ -34,7 +37,7 @@ function smoothQuantiles(values: number[], weights: number[], transform: Transfo
 }
 
 /** A fixed parameter has no transform. */
-export function summariseParameter(
+function summariseParameter(
   values: number[],
   weights: number[],
   transform: Transform | undefined,
@@ -54,6 +57,29 @@ export function summariseParameter(
   const [lower, median, upper] = smoothQuantiles(values, weights, transform);
   // The error of independent draws. Sobol points do better, so it errs on the safe side.
   return { mean, sd: Math.sqrt(variance), lower, median, upper, mcse: Math.sqrt(errorVariance) };
+}
+
+export async function summarisePosterior(
+  space: Space,
+  { draws, weights }: Pick<WeightedDraws, 'draws' | 'weights'>,
+  mcmc: McmcDiagnostics | undefined,
+  control: Control,
+): Promise<{ columns: ByParameter<number[]>; parameters: ByParameter<ParameterSummary> }> {
+  const columns = {} as ByParameter<number[]>;
+  const parameters = {} as ByParameter<ParameterSummary>;
+  for (const name of space.model.parameters) {
+    const values = draws.map((draw) => draw[name]);
+    const summary = summariseParameter(
+      values,
+      weights,
+      space.priors.find((prior) => prior.name === name)?.transform,
+    );
+    const ess = mcmc?.parameters[name]?.ess;
+    columns[name] = values;
+    parameters[name] = ess ? { ...summary, mcse: summary.sd / Math.sqrt(ess) } : summary;
+    await pause(draws.length, control);
+  }
+  return { columns, parameters };
 }
 
 export function criteriaOf(

@@ -34,7 +34,7 @@ export async function verify(posterior: Posterior, sample: WeightedDraws): Promi
   const bias = mean(changes);
   const error = Math.sqrt(mean(changes.map((change) => (change - bias) ** 2)));
   const allowedBias = GRID_TOLERANCE + BIAS_PER_DAY * posterior.subject.series.returns.length;
-  const passed = Math.abs(bias) <= allowedBias && error <= GRID_TOLERANCE;
+  const passed = Math.abs(bias) <= allowedBias && error <= GRID_TOLERANCE + posterior.noise;
   return { estimate, atEstimate: values[0], bias, error, passed, visited };
 }
 
@@ -50,7 +50,7 @@ export async function judgeGrid(
     const gap = Math.abs(exact.value - atEstimate);
     gridError = Math.min(Number.MAX_VALUE, Math.max(gridError, gap));
     if (gap > GRID_TOLERANCE)
-      return { gridError, warnings: [gridWarning(subject.grid, estimate, gap)] };
+      return { gridError, warnings: [gridWarning(subject.grid, estimate, subject.centre, gap)] };
   }
   if (passed) return { gridError, warnings: [] };
   const message = `The log likelihood still changes by ${gridError.toPrecision(2)} on the finest grid, because some returns are far beyond what this model allows. Use t or slash errors, or fit each regime apart.`;

@@ -1,4 +1,5 @@
 // Reading and writing whole files, with errors that a person can act on.
+import { statSync } from 'node:fs';
 import { open, readFile, realpath, rename, rm, stat, writeFile } from 'node:fs/promises';
 import { fileURLToPath } from 'node:url';
 import { messageOf, VolgridError } from '../errors.js';
@@ -44,6 +45,14 @@ export async function readStream(
     chunks.push(chunk);
   }
   return Buffer.concat(chunks);
+}
+
+export function isRegularFile(path: string): boolean {
+  try {
+    return statSync(path).isFile();
+  } catch {
+    return false;
+  }
 }
 
 export async function readBytes(path: string, limit: number): Promise<Buffer> {

@@ -2,6 +2,7 @@ import { VolgridError, type Warning } from '../errors.js';
 import { LIMITS } from '../limits.js';
 import { checkChoice, checkKeys, describe, invalid, optional } from '../validate.js';
 import { checkPath, readBytes, tooLarge, type Path } from './files.js';
+import { cellsOf, sampleOf } from './reader/cells.js';
 import { chooseColumn, labelOf, nameOf } from './reader/columns.js';
 import { DATE_ORDERS, type DateOrder } from './reader/dates.js';
 import { decode } from './reader/decode.js';
@@ -10,7 +11,7 @@ import { VOLUME, wordsOf } from './reader/names.js';
 import { findDecimal, isMissing, parseNumber, type Decimal } from './reader/numbers.js';
 import { badFile } from './reader/refusals.js';
 import { toRows } from './reader/rows.js';
-import { findTable, sampleOf, type Table } from './reader/table.js';
+import { findTable, type Table } from './reader/table.js';
 import { findTimeline, gapWarning, type Timeline } from './reader/timeline.js';
 
 /** Each is worked out from the file if it is left out. */
@@ -85,7 +86,7 @@ function placeOf({ table, timeline }: Sheet, row: number): string {
 function valuesOf(sheet: Sheet, column: number): { values: number[]; inPercent: boolean } {
   const { table, options } = sheet;
   const label = labelOf(table, column);
-  const cells = table.rows.map((row) => row[column] ?? '');
+  const cells = cellsOf(table.rows, column);
   const present = cells.filter((cell) => !isMissing(cell));
   const others = (): string[] => sampleOf(table.rows).flat();
   const decimal = options.decimal ?? findDecimal(present, others, label);
@@ -106,9 +107,27 @@ function valuesOf(sheet: Sheet, column: number): { values: number[]; inPercent: 
   return { values, inPercent: percentages > 0 };
 }
 
+/** With a cell gone, the value that was read may belong to the next column, or be cut short. */
+function shortRowWarning({ rows, rowNumbers, width }: Table, values: number[]): Warning[] {
+  const short = rows.flatMap((row, index) =>
+    row.length < width && !Number.isNaN(values[index]) ? [index] : [],
+  );
+  if (short.length === 0) return [];
+  const cause = `Row ${rowNumbers[short[0]]} has ${rows[short[0]].length} cells where most have ${width}`;
+  if (short[0] === rows.length - 1)
+    throw badFile(`${cause}, so the file may be cut short. Fetch it again, or remove that row.`);
+  const message = `${cause} (${plural(short.length, 'such row')} in all). Unless the cells left out are the last ones, values were read from the wrong column: mark each gap with NA.`;
+  return [{ code: 'CHECK_FILE', message }];
+}
+
 export function seriesOf(sheet: Sheet, column: number): SeriesFile {
   const { table, timeline, options } = sheet;
   const [name, label] = [nameOf(table, column), labelOf(table, column)];
+  if (column > table.ownDatesFrom) {
+    throw badFile(
+      `The ${label} has dates of its own, in column ${table.ownDatesFrom + 1}. Copy the two to a file of their own, or line all the series up on one column of dates.`,
+    );
+  }
   const { values, inPercent } = valuesOf(sheet, column);
   let present = timeline.order.filter((row) => !Number.isNaN(values[row]));
   if (present.length < 2) {
@@ -125,7 +144,7 @@ export function seriesOf(sheet: Sheet, column: number): SeriesFile {
       label,
       inPercent,
     );
-  const warnings = [...timeline.warnings];
+  const warnings = [...timeline.warnings, ...shortRowWarning(table, values)];
   let rows: number[];
   let returns: number[];
   if (kind === 'prices') {

@@ -18,7 +18,7 @@ const SHORT_SERIES = 250;
 const MANY_TIES = 0.05;
 const MOSTLY_TIES = 0.5;
 /** Stale prices drag the log variance down; after the second many, without end. */
-const LONG_RUN = 10;
+export const LONG_RUN = 10;
 const ENDLESS_RUN = 25;
 /** As a share of the scale: past this, rounding is a large part of a quiet day's variance. */
 const COARSE_TICK = 0.25;
@@ -60,6 +60,13 @@ export function tiesError(cause: string): VolgridError {
   );
 }
 
+export function tiesWarning(cause: string): Warning {
+  return {
+    code: 'MANY_ZEROS',
+    message: `${cause}, which the model reads as very low volatility. ${TIES_REMEDY}`,
+  };
+}
+
 function screenTies(observed: Float64Array, sorted: Float64Array): Warning[] {
   const commonest = longestRun(sorted);
   const share = commonest.length / sorted.length;
@@ -72,8 +79,7 @@ function screenTies(observed: Float64Array, sorted: Float64Array): Warning[] {
   if (run.length >= ENDLESS_RUN) throw tiesError(inARow);
   const many = commonest.value === 0 && commonest.length > 3 && share > MANY_TIES;
   if (!many && run.length < LONG_RUN) return [];
-  const message = `${many ? often : inARow}, which the model reads as very low volatility. ${TIES_REMEDY}`;
-  return [{ code: 'MANY_ZEROS', message }];
+  return [tiesWarning(many ? often : inARow)];
 }
 
 function screenTick(sorted: Float64Array, scale: number): Warning[] {

@@ -1,4 +1,5 @@
 // Threads, cancellation and progress: what every long call takes, and passes down as one value.
+import { setImmediate } from 'node:timers/promises';
 import { VolgridError } from '../errors.js';
 import { LIMITS } from '../limits.js';
 import { checkCount, invalid, optional } from '../validate.js';
@@ -72,6 +73,30 @@ export function abortError(signal: AbortSignal): VolgridError {
 
 export function stopIfAborted({ signal }: Pick<Control, 'signal'>): void {
   if (signal?.aborted) throw abortError(signal);
+}
+
+/** A few milliseconds of work on draws. */
+const ITEMS_PER_TURN = 2048;
+
+/** Gives the event loop a turn after work on this many draws, if they were many. */
+export async function pause(count: number, control: Pick<Control, 'signal'>): Promise<void> {
+  if (count > ITEMS_PER_TURN) await setImmediate();
+  stopIfAborted(control);
+}
+
+/** Builds an array without holding up the event loop. */
+export async function inTurns<T>(
+  count: number,
+  control: Control,
+  valueAt: (index: number) => T,
+): Promise<T[]> {
+  const values: T[] = [];
+  while (values.length < count) {
+    const end = Math.min(count, values.length + ITEMS_PER_TURN);
+    while (values.length < end) values.push(valueAt(values.length));
+    await pause(count, control);
+  }
+  return values;
 }
 
 const listenersOf = new WeakMap<AbortSignal, Set<() => void>>();

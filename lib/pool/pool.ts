@@ -109,18 +109,14 @@ export function createPool(options: PoolOptions = {}): Pool {
   ): Promise<FitOutcome> {
     const id = isRecord(item) ? (item.id as string | undefined) : undefined;
     try {
-      const own = isRecord(item)
+      const { returns, options: own = {} } = isRecord(item)
         ? checkKeys('a series of fitMany', item, ['id', 'returns', 'options'])
         : { returns: item };
+      if (!isRecord(own)) throw invalid('the options of a series', 'an object', own);
       return {
         index,
         id,
-        result: await call<Fit>(
-          'fit',
-          own.returns,
-          { ...shared, ...(own.options as object), signal },
-          true,
-        ),
+        result: await call<Fit>('fit', returns, { ...shared, ...own, signal }, true),
       };
     } catch (error) {
       // These end the whole stream; any other failure belongs to its series.

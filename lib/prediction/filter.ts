@@ -11,6 +11,7 @@ import {
   type ModelName,
   type Parameters,
 } from '../model/models.js';
+import { LONG_RUN, tiesWarning } from '../model/screening.js';
 import { checkY0, isReturn, returnError } from '../model/series.js';
 import { addon, type NativeFilter, type Resolution } from '../native/addon.js';
 import { finite, listOf, oneOf, record } from '../schema.js';
@@ -50,6 +51,8 @@ export interface FilterState {
   model: ModelName;
   parameters: Parameters;
   lag: number;
+  /** How many returns in a row have equalled `lag`. */
+  repeats: number;
   firstState: number;
   predicted: number[];
 }
@@ -95,22 +98,26 @@ function nativeFilter(model: Model, parameters: Parameters, y0: number): NativeF
   });
 }
 
-function wrap(model: Model, parameters: Parameters, native: NativeFilter): Filter {
+function wrap(model: Model, parameters: Parameters, native: NativeFilter, repeats = 0): Filter {
+  let last = native.save().lag;
   return {
     model: model.name,
     parameters: Object.freeze({ ...parameters }),
     update(y) {
       if (!isReturn(y)) throw returnError('the return', y);
       const step = native.update(y);
+      repeats = y === last ? repeats + 1 : 1;
+      last = y || 0;
+      const warnings =
+        repeats >= LONG_RUN ? [tiesWarning(`The last ${repeats} returns are exactly ${y}`)] : [];
+      if (step[4] || Math.abs(step[1]) > EXTREME_RESIDUAL)
+        warnings.push(extremeWarning(`The return ${y} is`));
       return {
         logDensity: step[0],
         pseudoResidual: step[1],
         logVariance: step[2],
         volatility: step[3],
-        warnings:
-          step[4] || Math.abs(step[1]) > EXTREME_RESIDUAL
-            ? [extremeWarning(`The return ${y} is`)]
-            : [],
+        warnings,
       };
     },
     valueAtRisk: (level) => -native.quantile(checkLevel(level)),
@@ -127,6 +134,7 @@ function wrap(model: Model, parameters: Parameters, native: NativeFilter): Filte
       const state = {
         parameters: { ...parameters },
         lag,
+        repeats,
         firstState,
         predicted: Array.from(predicted),
       };
@@ -139,6 +147,7 @@ const STATE = record({
   format: oneOf(['volgrid-filter']),
   version: oneOf([1]),
   lag: finite,
+  repeats: finite,
   firstState: finite,
   predicted: listOf(finite),
 });
@@ -154,7 +163,7 @@ function resume(state: FilterState): Filter {
     const message = `The filter's state cannot be resumed (${messageOf(cause)}). Pass what save() returned, unchanged.`;
     throw new VolgridError('INVALID_FIT', message, { cause });
   }
-  return wrap(model, parameters, native);
+  return wrap(model, parameters, native, state.repeats);
 }
 
 /**

@@ -58,6 +58,22 @@ const FAN = [0.025, 0.1, 0.25, 0.5, 0.75, 0.9, 0.975];
 /** With fewer paths beyond it, a simulated VaR is off by 2% or more. */
 const FEWEST_TAIL_PATHS = 100;
 
+/** A normal distribution's SD is 0.26 of its 95% range. At twice that, a few paths make most of it. */
+const WILD_SPREAD = 0.5;
+
+function wildPathWarning(steps: ForecastStep[]): Warning[] {
+  const isWild = ({ standardDeviation, quantiles }: ReturnForecast): boolean => {
+    const [low, high] = quantiles.filter(
+      ({ probability }) => probability === 0.025 || probability === 0.975,
+    );
+    return (standardDeviation ?? 0) > WILD_SPREAD * (high.value - low.value);
+  };
+  const wild = steps.slice(1).find(({ daily, cumulative }) => isWild(daily) || isWild(cumulative));
+  if (!wild) return [];
+  const message = `From step ${wild.step}, a few extreme paths rule the mean, standard deviation and Expected Shortfall, which will change with the seed. Use the quantiles and Value at Risk, or a shorter horizon.`;
+  return [{ code: 'FEW_TAIL_PATHS', message }];
+}
+
 /**
  * Volatility, return quantiles, Value at Risk and Expected Shortfall for each day ahead.
  *
@@ -145,6 +161,7 @@ export async function forecast(result: Fit, options: ForecastOptions = {}): Prom
       message: `Only about ${Math.floor(lowest * paths)} simulated paths lie beyond the level ${lowest}, so its risk figures after the first step are imprecise. Raise paths to ${Math.ceil(FEWEST_TAIL_PATHS / lowest)} or more.`,
     });
   }
+  warnings.push(...wildPathWarning(steps));
   control.report('done', 1);
   const { dates, units } = fit.series;
   return { model: fit.model, origin: dates?.at(-1) ?? null, units, horizon, steps, warnings };

@@ -1,4 +1,4 @@
-import { onAbort } from '../native/control.js';
+import { abortError, onAbort, stopIfAborted } from '../native/control.js';
 
 type Event<Item, Output> =
   { pulled: IteratorResult<Item> } | { output: Output } | { error: unknown };
@@ -17,11 +17,6 @@ export async function* asCompleted<Item, Output>(
   const source =
     Symbol.asyncIterator in items ? items[Symbol.asyncIterator]() : items[Symbol.iterator]();
   const stop = new AbortController();
-  const passOn = (): void => {
-    stop.abort(outer?.reason);
-  };
-  const forget = onAbort(outer, passOn);
-  if (outer?.aborted) passOn();
 
   // A queue, not Promise.race: racing a slow promise again and again leaks a reaction each time.
   const events: Event<Item, Output>[] = [];
@@ -33,6 +28,11 @@ export async function* asCompleted<Item, Output>(
   const fail = (error: unknown): void => {
     post({ error });
   };
+  stopIfAborted({ signal: outer });
+  const forget = onAbort(outer, () => {
+    stop.abort(outer?.reason);
+    if (outer) fail(abortError(outer));
+  });
   let taken = 0;
   let unread = 0;
   let pulling = false;

@@ -198,3 +198,26 @@ test.each([
   [{ parameters: typical('sv-n') }, 'INVALID_PARAMETER'],
   [{ refitEvery: 1, signal: AbortSignal.abort() }, 'ABORTED'],
 ])('%j is refused', (options, code) => expectRefusal(() => backtest(returns, options), code));
+
+test('a fit that runs past the tested days, stale prices and price levels are warned of', async () => {
+  expect(
+    codes(await backtest(returns.slice(0, -10), { parameters: await fit(returns) })),
+  ).toContain('IN_SAMPLE');
+  const given = { model: 'sv-t', parameters: typical('sv-t'), holdout: 100 };
+  expect(
+    codes(
+      await backtest(
+        returns.map((y, t) => (t < 800 ? y : 0)),
+        given,
+      ),
+    ),
+  ).toContain('MANY_ZEROS');
+  expect(
+    codes(
+      await backtest(
+        returns.map((y, t) => 100 + t + y),
+        given,
+      ),
+    ),
+  ).toContain('UNUSUAL_RETURNS');
+});

@@ -153,6 +153,8 @@ test.each([
   [['fit', prices, '--seed', 'one'], 2, /not a number/],
   [['fit', prices, '--out', prices], 2, /would replace/],
   [['fit', prices, '--report', file('absent/r.html')], 1, /no such folder/],
+  [['fit', '--out', prices, PRICES], 2, /not a saved fit/],
+  [['fit', '--report', prices, PRICES], 2, /not a report/],
   [['forecast', saved, '--model', 'sv-n'], 2, /already a fit/],
   [['simulate', '--parameters', 'phi=2'], 2, /phi/],
   [['filter', saved], 1, /line 1/],

@@ -221,3 +221,27 @@ test('a likelihood on a poor grid raises a process warning', async () => {
   });
   expect((await raised)[0].code).toBe('GRID_TOO_COARSE');
 });
+
+test('half a million returns take no more likelihoods or precision than a few thousand', async () => {
+  const { diagnostics, parameters, warnings } = await fit(simulated('sv-t', 500_000), {
+    model: 'sv-t',
+  });
+  expect([diagnostics.rounds, diagnostics.gridLevel, warnings]).toEqual([1, 0, []]);
+  for (const [name, truth] of Object.entries(typical('sv-t')))
+    expectNear(parameters[name].mean, truth, 3.3 * parameters[name].sd, name);
+});
+
+test('MCMC beside a grid that misses the data still gives finite criteria', async () => {
+  const options = {
+    model: 'sv-n',
+    method: 'mcmc',
+    mcmc: { warmup: 50, iterations: 50 },
+    grid: { points: 100, lower: -5, upper: 5 },
+  };
+  const result = await fit(
+    base.slice(0, 200).map((y) => y / 100),
+    options,
+  );
+  expect(codes(result)).toContain('GRID_TOO_NARROW');
+  expect(Object.values(result.criteria).every(Number.isFinite)).toBe(true);
+});

@@ -56,6 +56,8 @@ const DATE_SPELLINGS = {
   japanese: ({ date }) => spelt('ja', date, { month: 'long' }),
   javascript: ({ date }) => date.toUTCString(),
   serial: ({ date }) => String(date / 86_400_000 + 25_569),
+  dotted: ({ y, m, d }) => `${d}/${m}/${y} 16.00.00`,
+  named: ({ y, m, d }) => `${y}${m}${d} 16:00:00 US/Eastern`,
   seconds: ({ date }) => String(date / 1000),
   nanoseconds: ({ date }) => `${+date}000000`,
 };
@@ -216,6 +218,69 @@ test.each([
     JSON.stringify({
       symbol: 'XYZ',
       values: DAYS.map(({ iso, price }) => ({ datetime: iso, open: 1.5, close: String(price) })),
+    }),
+  ],
+  [
+    'a ticker before every name',
+    table(
+      'Index,MA.Open,MA.High,MA.Close,MA.Adjusted',
+      ({ iso, price }) => `${iso},${price + 1},${price + 2},${price + 3},${price}`,
+    ),
+  ],
+  [
+    'a ticker that is a letter',
+    table(['Price,Open,Close', 'Ticker,C,C'], ({ iso, price }) => `${iso},${price + 1},${price}`),
+  ],
+  [
+    'a close beside a last and an unadjusted close',
+    table(
+      'Date,Last,Close,Non-adjusted Close',
+      ({ iso, price }) => `${iso},${price + 1},${price},${price + 2}`,
+    ),
+  ],
+  [
+    'constant and volume columns',
+    table('TIME_PERIOD,XYZ,DECIMALS,Volume', ({ iso, price, k }) => `${iso},${price},4,${k * k}`),
+  ],
+  ['a dividend between the days', lines.toSpliced(9, 0, '2021-02-11,0.22 Dividend').join('\n')],
+  [
+    'times since 1970 that change unit',
+    table('unix,close', ({ date, price, k }) => `${k < 30 ? date / 1000 : +date},${price}`),
+  ],
+  [
+    'JSON records under their dates',
+    JSON.stringify({
+      meta: { a: 1 },
+      daily: Object.fromEntries(
+        DAYS.map(({ iso, price }) => [iso, { '1. open': price + 1, '4. close': price }]),
+      ),
+    }),
+  ],
+  [
+    'JSON columns at several depths',
+    JSON.stringify({
+      chart: [
+        {
+          ranges: ['1d', '5d'],
+          timestamp: DAYS.map(({ date }) => date / 1000),
+          quote: [{ close: DAYS.map(({ price }) => price) }],
+        },
+      ],
+    }),
+  ],
+  [
+    'JSON tables with the same dates',
+    JSON.stringify({
+      prices: DAYS.map(({ date, price }) => [+date, price]),
+      caps: DAYS.map(({ date, price }) => [+date, price ** 2]),
+    }),
+  ],
+  [
+    'a split data frame',
+    JSON.stringify({
+      columns: ['Open', 'Close'],
+      index: DAYS.map(({ date }) => +date),
+      data: DAYS.map(({ price }) => [price + 1, price]),
     }),
   ],
   ['JSON pairs', JSON.stringify(DAYS.map(({ date, price }) => [+date, price]))],
@@ -385,6 +450,34 @@ test.each([
     'BAD_FILE',
     /not understood/,
   ],
+  [
+    'months that are not understood',
+    table('Month,Close', ({ k, price }) => `Dec-${99 - k},${price}`),
+    'BAD_FILE',
+    /not understood/,
+  ],
+  [
+    'a falling count of days',
+    table('Date,Close', ({ k, price }) => `${738_000 - k},${price}`),
+    'BAD_FILE',
+    /not understood/,
+  ],
+  [
+    'a download cut short',
+    `${table('date,close,volume', ({ iso, price }) => `${iso},${price},5`)}\n2021-05-24,10`,
+    'BAD_FILE',
+    /cut short/,
+  ],
+  ['a second table', lines.toSpliced(40, 0, 'date,open').join('\n'), 'BAD_FILE', /other columns/],
+  [
+    'tickers that sound like columns',
+    table(
+      'Date,BAC,C,T. Rowe Price',
+      ({ iso, price }) => `${iso},${price},${price + 1},${price + 2}`,
+    ),
+    'AMBIGUOUS_FILE',
+    /3 columns/,
+  ],
   ['day or month first', monthly, 'AMBIGUOUS_FILE', /--date-order/],
   ['one column or two', commaPairs, 'AMBIGUOUS_FILE', /--decimal/],
   ['returns named as prices', table('close', ({ k }) => shocks[k]), 'AMBIGUOUS_FILE', /--input/],
@@ -457,4 +550,24 @@ test('damaged files give a series or a VolgridError, never anything else', async
     }),
     { numRuns: 1500 },
   );
+});
+
+test('a series with dates of its own is never given those of another', async () => {
+  const pairs = table(
+    ['SPX,,NKY,', 'Date,PX_LAST,Date,PX_LAST'],
+    ({ iso, price, k }) => `${iso},${price},${DAYS.at(k - 3).iso},${price}`,
+  );
+  expectSeries(await read(pairs, { column: 2 }));
+  await expectRefusal(() => read(pairs, { column: 4 }), 'BAD_FILE', /dates of its own/);
+});
+
+test('a row with a cell gone, and rows numbered downwards, are warned of', async () => {
+  const short = table(
+    'date,close,volume',
+    ({ iso, price, k }) => `${iso},${k === 9 ? '' : `${price},`}990`,
+  );
+  expect((await read(short)).notes[1]).toMatch(/Row 11 has 2 cells/);
+  expect(
+    (await read(table(',close', ({ k, price }) => `${k},${price}`, DAYS.toReversed()))).notes[1],
+  ).toMatch(/newest first/);
 });

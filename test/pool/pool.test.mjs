@@ -157,3 +157,14 @@ test('fitMany does not wait for a slow series, takes only what its reader has ro
   }
   await until(() => pool.running === 0 && closed);
 });
+
+test('an abort ends fitMany even while its source is idle', async () => {
+  const stop = new AbortController();
+  const idle = {
+    [Symbol.asyncIterator]: () => ({ next: () => (stop.abort(), new Promise(() => {})) }),
+  };
+  await expectRefusal(
+    () => poolOf({ workers: 1 }).fitMany(idle, { signal: stop.signal }).next(),
+    'ABORTED',
+  );
+});

@@ -124,3 +124,10 @@ test('bad input is refused and changes nothing', async () => {
   await expectRefusal(() => live.expectedShortfall(0.01), 'MOMENT_UNDEFINED', /no mean/);
   expect(live.save()).toEqual(before);
 });
+
+test('stale prices are warned of, across a save too', () => {
+  const live = createFilter({ model: 'sv-t', parameters: typical('sv-t') });
+  expect(range(9).flatMap(() => codes(live.update(0)))).toEqual([]);
+  const resumed = createFilter(live.save());
+  expect([codes(resumed.update(0)), codes(resumed.update(0.1))]).toEqual([['MANY_ZEROS'], []]);
+});

@@ -1,3 +1,4 @@
+import { availableParallelism } from 'node:os';
 import { expect, test } from 'vitest';
 import { createFilter, fit, forecast } from '../../dist/index.js';
 import { Random } from '../../dist/math/random.js';
@@ -138,3 +139,22 @@ test.each([
 ])('%j is refused', async (options, code) =>
   expectRefusal(async () => forecast(await fixedAt(7), options), code),
 );
+
+test('moments that a few paths rule are warned of', async () => {
+  const wild = await fit(returns, {
+    model: 'svm-n',
+    priors: typical('svm-n', { beta2: -0.5, phi: 0.999, sigma: 0.4 }),
+  });
+  expect(codes(await forecast(wild, { horizon: 60, paths: 20_000 }))).toEqual(['FEW_TAIL_PATHS']);
+});
+
+test('long forecasts on every core do not hold up a fit', async () => {
+  const result = await fixedAt(7);
+  const stop = new AbortController();
+  const long = range(availableParallelism()).map(() =>
+    forecast(result, { horizon: 2520, paths: 2e6, signal: stop.signal }).catch(({ code }) => code),
+  );
+  await fit(returns);
+  stop.abort();
+  expect(new Set(await Promise.all(long))).toEqual(new Set(['ABORTED']));
+});

@@ -1,10 +1,11 @@
 // The output of a batch: one line for each series, which is also the record of what is done.
+import { constants } from 'node:buffer';
 import { createHash } from 'node:crypto';
-import { appendFile, readFile } from 'node:fs/promises';
+import { appendFile } from 'node:fs/promises';
 import Papa from 'papaparse';
 import type { Failure, Warning } from '../../errors.js';
 import type { Fit } from '../../inference/result.js';
-import { fileError, writeAtomically } from '../../io/files.js';
+import { fileError, isRegularFile, readBytes, writeAtomically } from '../../io/files.js';
 import type { Model } from '../../model/models.js';
 import { csvLine, merged, prefixed, type CsvRow } from '../../report/csv.js';
 import { print } from '../output.js';
@@ -137,10 +138,10 @@ export async function openLedger(
     await print(format.header);
     return { done: new Set(), add: (entry) => print(format.line(entry)) };
   }
-  const existing = await readFile(path, 'utf8').catch((error: unknown) => {
-    if ((error as NodeJS.ErrnoException).code === 'ENOENT') return '';
-    throw fileError('read', path, error);
-  });
+  // Reading a pipe would wait for ever.
+  const existing = isRegularFile(path)
+    ? (await readBytes(path, constants.MAX_STRING_LENGTH)).toString()
+    : '';
   if (existing !== '' && !resume)
     throw usageError(`${path} already exists. Add --resume to carry on with it, or remove it.`);
   const finished = finishedLines(existing, path, format, settings);

@@ -1,12 +1,12 @@
 // Method 'mcmc': starts the chains, runs them side by side, and judges them together.
-import { setImmediate } from 'node:timers/promises';
+
 import type { Warning } from '../../errors.js';
 import { addScaled, apply, cholesky, dot, filled, matrixOf } from '../../math/linear.js';
 import { deriveSeed, Random } from '../../math/random.js';
 import { mean, sum } from '../../math/statistics.js';
 import type { ByParameter, Draw } from '../../model/models.js';
 import type { PriorSpec } from '../../model/prior-specs.js';
-import { runJob, type Control } from '../../native/control.js';
+import { pause, runJob, type Control } from '../../native/control.js';
 import { mapConcurrently } from '../../workers/stream.js';
 import { runShared } from '../../workers/workers.js';
 import type { Approximation } from '../approximate.js';
@@ -178,14 +178,16 @@ export async function runChains(request: ChainsRequest, control: Control): Promi
   const estimate = space.centreOf(draws, weights);
   const stride = Math.ceil(draws.length / SCORED_DRAWS);
   const scored = draws.filter((_, index) => index % stride === 0);
-  const { values } = await posterior.likelihoods(scored, level);
-  const [atEstimate] = (await posterior.likelihoods([estimate], level + 1)).values;
+  // The chains know no grid, and may be where a user's own does not reach.
+  const anywhere = { ...subject, grid: undefined };
+  const { values } = await posterior.likelihoods(scored, level, anywhere);
+  const [atEstimate] = (await posterior.likelihoods([estimate], level + 1, anywhere)).values;
 
   const free = space.model.parameters.filter((name) => space.indexOf(name) >= 0);
   const parameters: McmcDiagnostics['parameters'] = {};
   for (const name of free) {
     parameters[name] = diagnose(chains.map((chain) => chain.draws.map((draw) => draw[name])));
-    await setImmediate();
+    await pause(draws.length, control);
   }
   const diagnostics: McmcDiagnostics = {
     chains: settings.chains,

@@ -2,11 +2,11 @@
 import { VolgridError } from '../../errors.js';
 import { filled } from '../../math/linear.js';
 import { describe } from '../../validate.js';
-import { PREFERENCES, wordsOf } from './names.js';
+import { cellsOf, sampleOf, type Rows } from './cells.js';
+import { isColumnWord, PREFERENCES, VOLUME, wordsOf } from './names.js';
 import { isMissing, isNumber } from './numbers.js';
 import { ambiguous, badFile } from './refusals.js';
-import type { Rows } from './rows.js';
-import { sampleOf, type Table } from './table.js';
+import type { Table } from './table.js';
 
 /** Its header cells from the top down, or nothing if it has none. */
 export function nameOf({ headers }: Table, column: number): string {
@@ -47,7 +47,7 @@ export function valueColumns(table: Table): number[] {
   return filled(widest, (column) => column).filter((column) => {
     if (table.dates?.columns.includes(column) === true || isCounter(table, column)) return false;
     const presentIn = (rows: Rows): string[] =>
-      rows.map((row) => row[column] ?? '').filter((cell) => !isMissing(cell));
+      cellsOf(rows, column).filter((cell) => !isMissing(cell));
     const some = presentIn(sampleOf(table.rows));
     const cells = some.length > 0 ? some : presentIn(table.rows);
     return cells.length === 0
@@ -56,7 +56,38 @@ export function valueColumns(table: Table): number[] {
   });
 }
 
-function givenColumn(table: Table, wanted: string | number): number {
+/** The words that tell these columns apart, from the header row that reads most like column names. */
+function distinguishingWords({ headers }: Table, columns: number[]): string[] {
+  const score = (row: string[]): number => row.map(wordsOf).filter(isColumnWord).length;
+  const names = headers.toSorted((a, b) => score(b) - score(a)).at(0) ?? [];
+  const words = columns.map((column) => wordsOf(names[column] ?? ''));
+  // Bars with one letter for each name. Alone, "C" is a ticker.
+  if (
+    ['o', 'h', 'l', 'c'].every((letter) => words.includes(letter)) ||
+    ['t', 'c'].every((letter) => names.includes(letter))
+  ) {
+    return words.map((name) => (name === 'c' ? 'close' : name));
+  }
+  // A ticker before every name, as in "MA.Close", says nothing of the column.
+  const prefix = `${words[0].split(' ')[0]} `;
+  const shared =
+    words.length > 3 &&
+    words.every((name) => name.startsWith(prefix)) &&
+    !/^(adj|close|price)/.test(prefix);
+  return shared ? words.map((name) => name.slice(prefix.length)) : words;
+}
+
+/** Those of the columns that are named as the most wanted kind, or all if none is. */
+function preferred(table: Table, columns: number[], input: string | undefined): number[] {
+  const words = distinguishingWords(table, columns);
+  return (
+    PREFERENCES.toSorted((a, b) => Number(b.kind === input) - Number(a.kind === input))
+      .map(({ matches }) => columns.filter((_, k) => matches(words[k])))
+      .find((matching) => matching.length > 0) ?? columns
+  );
+}
+
+function givenColumn(table: Table, wanted: string | number, input: string | undefined): number {
   const all = filled(Math.max(table.width, table.headers.at(0)?.length ?? 0), (column) => column);
   const named = (same: (name: string) => boolean): number[] =>
     all.filter(
@@ -64,7 +95,7 @@ function givenColumn(table: Table, wanted: string | number): number {
         same(nameOf(table, column)) || table.headers.some((row) => same(row[column] ?? '')),
     );
   const words = wordsOf(String(wanted));
-  const matches = [
+  const matching = [
     typeof wanted === 'string' ? named((name) => name === wanted) : [],
     typeof wanted === 'string' && words !== ''
       ? named((name) => wordsOf(name).replaceAll(' ', '') === words.replaceAll(' ', ''))
@@ -72,6 +103,8 @@ function givenColumn(table: Table, wanted: string | number): number {
     all.filter((column) => String(column + 1) === String(wanted)),
   ].find((columns) => columns.length > 0);
   const choices = listOf(table, valueColumns(table));
+  // A ticker matches all of its columns.
+  const matches = matching && preferred(table, matching, input);
   if (!matches)
     throw new VolgridError(
       'INVALID_OPTION',
@@ -98,7 +131,7 @@ export function chooseColumn(
   wanted: string | number | undefined,
   input: string | undefined,
 ): number {
-  if (wanted !== undefined) return givenColumn(table, wanted);
+  if (wanted !== undefined) return givenColumn(table, wanted, input);
   const hasNumbers = (column: number): boolean =>
     table.rows.some((row) => isNumber(row[column] ?? ''));
   const candidates = valueColumns(table).filter(hasNumbers);
@@ -106,17 +139,12 @@ export function chooseColumn(
     throw badFile(
       'No column is mostly numbers. The file should have a column of prices or returns.',
     );
-  const preferences = PREFERENCES.toSorted(
-    (a, b) => Number(b.kind === input) - Number(a.kind === input),
-  );
-  const preferred = table.headers
-    .flatMap((row) =>
-      preferences.map(({ matches }) =>
-        candidates.filter((column) => matches(wordsOf(row[column] ?? ''))),
-      ),
-    )
-    .find((columns) => columns.length > 0);
-  const columns = preferred ?? candidates;
+  const couldBeSeries = (column: number): boolean =>
+    new Set(cellsOf(sampleOf(table.rows), column)).size > 1 &&
+    !VOLUME.test(wordsOf(nameOf(table, column)));
+  const named = preferred(table, candidates, input);
+  const columns =
+    named === candidates && named.some(couldBeSeries) ? named.filter(couldBeSeries) : named;
   if (columns.length === 1) return columns[0];
   throw ambiguous(
     `${columns.length} columns could be the series.`,

@@ -24,7 +24,19 @@ const YEAR_LAST: DateOrder[] = ['dmy', 'mdy'];
 const MONTH_BETWEEN: DateOrder[] = ['dmy', 'ymd'];
 const ISO = /^(\d{4})-(\d\d)-(\d\d)$/;
 const TIME =
-  /(?:^|T|[\s,_]+)(\d{1,2}):(\d\d)(?::(\d\d(?:[.,]\d+)?))?\s*([ap]\.?m\.?)?\s*(?:[A-Z]{1,4})?\s*(?:([+-])(\d\d):?(\d\d)?)?(?:\s*\(.*\))?/i;
+  /(?:^|T|[\s,_]+)(\d{1,2}):(\d\d)(?::(\d\d(?:[.,]\d+)?))?\s*([ap]\.?m\.?)?\s*(?:[A-Z]+\/[A-Z_]+|[A-Z]{1,4})?\s*(?:([+-])(\d\d):?(\d\d)?)?(?:\s*\(.*\))?/i;
+
+/** Other spellings of a time, after a date: 16.00.00, 160000, 10-AM, and Korean's leading AM or PM. */
+function withColons(cell: string): string {
+  return cell
+    .replace(/(?<=\d) (\d\d?)\.(\d\d)\.(\d\d)$/, ' $1:$2:$3')
+    .replace(
+      /(?<=\d) (\d\d)(\d\d)(\d\d)(\d{3})?$/,
+      (_, h, m, s, ms = '0') => ` ${h}:${m}:${s}.${ms}`,
+    )
+    .replace(/ (\d\d?)-([ap]m)$/i, ' $1:00 $2')
+    .replace(/ 오(전|후) ([\d:]+)$/, (_, half, time) => ` ${time} ${half === '전' ? 'am' : 'pm'}`);
+}
 
 function splitTime(cell: string): { rest: string; time: number; offset: number } {
   const match = TIME.exec(cell);
@@ -71,6 +83,7 @@ function calendarOf(text: string): Calendar | undefined {
     digits.length === 1 || digits.length === 2 ? monthAmong(text.match(/\p{L}+/gu) ?? []) : 0;
   if (month > 0) return withMonthName(month, digits);
   if (/^\d{4}[-/M]\d\d?$/.test(text)) return { fields: [first, second, 1], orders: YMD };
+  if (/^\d\d?[-/](19|20)\d\d$/.test(text)) return { fields: [second, first, 1], orders: YMD };
   // The same separator twice, or 1.234,56 would be a date.
   const shape =
     /^(?:\p{L}+\.?,?\s+)?\d{1,4}(?:([-/.]\s?)\d\d?\1|\s?[年년]\s?\d\d?\s?[月월]\s?)\d{1,4}[.日일Z]?$/u;
@@ -108,7 +121,7 @@ export function writtenDate(cell: string): Stamp | undefined {
       offset: 0,
     };
   if (cell.length > 80 || /^-?\d*\.?\d*$/.test(cell)) return undefined;
-  const { rest, time, offset } = splitTime(cell.normalize('NFKC'));
+  const { rest, time, offset } = splitTime(withColons(cell.normalize('NFKC')));
   const calendar = calendarOf(rest) ?? (rest === cell ? undefined : compactDate(rest));
   return calendar && { ...calendar, time, offset };
 }
@@ -140,12 +153,16 @@ export function numericSpelling(cells: readonly string[]): DateSpelling | undefi
   // A spreadsheet counts days from 1899-12-30. These run from 1954 to 2091.
   if (size > 20_000 && size < 70_000)
     return scaled((days) => Math.round((days - 25_569) * 86_400) * 1000);
-  // Seconds to nanoseconds since 1970, for 1973 to 2096.
-  const unit = [1e3, 1, 1e-3, 1e-6].find((factor) => size * factor > 1e11 && size * factor < 4e12);
-  // Some exchanges went from milliseconds to microseconds part-way through their files.
-  return unit === undefined
-    ? undefined
-    : scaled((value) => value * (value * unit > 1e14 ? unit / 1000 : unit));
+  // Seconds to nanoseconds since 1970. Exchanges have changed the unit part-way through their files.
+  const unitOf = (value: number): number | undefined =>
+    [1e3, 1, 1e-3, 1e-6].find((factor) => value * factor > 1e11 && value * factor < 4e12);
+  const usual = unitOf(size);
+  if (usual === undefined) return undefined;
+  // Near 1970 a value is too small to show its own unit, and none changed before 2001.
+  return scaled((value) => {
+    const own = unitOf(value) ?? usual;
+    return value * (value * own > 1e12 && size * usual > 1e12 ? own : usual);
+  });
 }
 
 /** Midnight UTC on the day as written, or NaN if there is no such day. */

@@ -1,16 +1,16 @@
-// JSON as rows: an array of numbers, arrays or objects; an object of columns; or JSON Lines.
+// JSON as rows. The table may be a list of numbers, rows or records; records under their dates; or
+// columns of equal length; and it may lie at any depth.
 import { messageOf } from '../../errors.js';
 import { isRecord } from '../../validate.js';
+import type { Rows } from './cells.js';
 import { badFile } from './refusals.js';
 
 function toCell(value: unknown): string {
-  if (value === null || value === undefined) return '';
-  // An exponent keeps a JSON number such as 1.234 from ever being read as thousands.
-  if (typeof value === 'number')
-    return Number.isInteger(value)
-      ? String(value)
-      : value.toExponential().replace(/^(-?\d\.\d{3})e/, '$10e');
-  return typeof value === 'string' ? value.trim() : JSON.stringify(value);
+  if (value === null || value === undefined) return 'null';
+  if (typeof value !== 'number')
+    return typeof value === 'string' ? value.trim() : JSON.stringify(value);
+  // A fourth decimal keeps a number such as 1.234 from ever being read as thousands.
+  return String(value).replace(/\.\d{3}(?=e|$)/, '$&0');
 }
 
 function parseJson(text: string): unknown {
@@ -30,40 +30,101 @@ function parseJson(text: string): unknown {
   }
 }
 
-function rowsOf(value: unknown): unknown[][] {
-  if (Array.isArray(value)) {
-    const items = value as unknown[];
-    if (!items.some(isRecord))
-      return items.map((item) => (Array.isArray(item) ? (item as unknown[]) : [item ?? 'null']));
-    const keys = new Set<string>();
-    for (const item of items)
-      if (isRecord(item)) for (const key of Object.keys(item)) keys.add(key);
-    return [
-      [...keys],
-      ...items.map((item) => Array.from(keys, (key) => (isRecord(item) ? item[key] : item))),
-    ];
-  }
-  const lists = Object.entries(isRecord(value) ? value : {}).filter(
-    (entry): entry is [string, unknown[]] => Array.isArray(entry[1]),
-  );
-  const tables = lists.filter(([, list]) => typeof list[0] === 'object' && list[0] !== null);
-  if (tables.length === 1 && lists.length === 1) return rowsOf(tables[0][1]);
-  if (
-    tables.length === 0 &&
-    lists.length > 0 &&
-    lists.every(([, list]) => list.length === lists[0][1].length)
-  ) {
-    return [
-      lists.map(([name]) => name),
-      ...lists[0][1].map((_, row) => lists.map(([, list]) => list[row] ?? 'null')),
-    ];
-  }
-  const found = lists.length > 0 ? `several (${lists.map(([name]) => name).join(', ')})` : 'none';
-  throw badFile(
-    `The JSON should hold one array of numbers, rows or records, and holds ${found}. Save just the one that you want.`,
-  );
+/** A table under the key that held it. One without a header has `header` empty. */
+interface Found {
+  name: string;
+  header: string[];
+  rows: unknown[][];
 }
 
-export function jsonRows(text: string): string[][] {
-  return rowsOf(parseJson(text)).map((row) => row.map(toCell));
+const isPlain = (value: unknown): boolean => typeof value !== 'object' || value === null;
+/** No response nests its table deeper, and the search must end. */
+const DEEPEST = 8;
+
+function ofRecords(name: string, records: unknown[]): Found {
+  const keys = new Set<string>();
+  for (const item of records)
+    if (isRecord(item)) for (const key of Object.keys(item)) keys.add(key);
+  return {
+    name,
+    header: [...keys],
+    rows: records.map((item) => Array.from(keys, (key) => (isRecord(item) ? item[key] : item))),
+  };
+}
+
+function search(name: string, value: unknown, depth: number): Found[] {
+  if (isPlain(value) || depth > DEEPEST) return [];
+  if (Array.isArray(value)) {
+    const items = value as unknown[];
+    if (items.length < 2) return search(name, items[0], depth + 1);
+    if (items.some(isRecord)) return [ofRecords(name, items)];
+    return [
+      {
+        name,
+        header: items.every(isPlain) && name ? [name] : [],
+        rows: items.map((item) => [item].flat()),
+      },
+    ];
+  }
+  const entries = Object.entries(value as Record<string, unknown>);
+  if (entries.length > 1 && entries.every(([key]) => /^\d{4}[-\d]/.test(key))) {
+    const { header, rows } = ofRecords(
+      name,
+      entries.map(([, item]) => (isRecord(item) ? item : { [name || 'value']: item })),
+    );
+    return [
+      { name, header: ['date', ...header], rows: rows.map((row, k) => [entries[k][0], ...row]) },
+    ];
+  }
+  const { columns, index, data } = value as Record<string, unknown>;
+  if (Array.isArray(columns) && Array.isArray(data)) {
+    const labels = Array.isArray(index) ? (index as unknown[]) : undefined;
+    const rows = data.map((row: unknown, k) => [...(labels ? [labels[k]] : []), row].flat());
+    return [{ name, header: [...(labels ? [''] : []), ...columns.map(toCell)], rows }];
+  }
+  return entries.flatMap(([key, inner]) => search(key, inner, depth + 1));
+}
+
+/** Columns of one length stand side by side; so do tables with the same dates. */
+function joined(tables: Found[]): Found | undefined {
+  const [first] = tables;
+  const single = tables.every(({ header }) => header.length === 1);
+  const dated = tables.every(({ rows }) =>
+    rows.every((row, k) => row.length === 2 && row[0] === first.rows[k]?.[0]),
+  );
+  if (!single && !dated) return undefined;
+  const lead = (row: unknown[]): unknown[] => (single ? [] : [row[0]]);
+  return {
+    name: '',
+    header: [
+      ...(single ? [] : ['date']),
+      ...tables.map(({ name }) => (name === 'prices' ? 'price' : name)),
+    ],
+    rows: first.rows.map((row, k) => [...lead(row), ...tables.map(({ rows }) => rows[k].at(-1))]),
+  };
+}
+
+export function jsonRows(text: string): Rows {
+  const all = search('', parseJson(text), 0);
+  const longest = all.reduce((most, { rows }) => Math.max(most, rows.length), 0);
+  // A far shorter list is metadata.
+  const tables = all.filter(({ rows }) => rows.length > longest / 4);
+  const alike = tables.length > 1 && tables.every(({ rows }) => rows.length === longest);
+  const table = alike ? joined(tables) : tables.length === 1 ? tables[0] : undefined;
+  if (!table) {
+    const found =
+      tables.length > 0
+        ? `several (${tables
+            .slice(0, 10)
+            .map(({ name }) => name)
+            .join(', ')})`
+        : 'none';
+    throw badFile(
+      `The JSON should hold one list of numbers, rows or records, and holds ${found}. Save just the one that you want.`,
+    );
+  }
+  return [
+    ...(table.header.length > 0 ? [table.header] : []),
+    ...table.rows.map((row) => row.map(toCell)),
+  ];
 }

@@ -1,6 +1,6 @@
 // Whether a column holds prices or returns.
 import { sortedQuantile } from '../../math/statistics.js';
-import { PREFERENCES, RETURN, wordsOf } from './names.js';
+import { namesPrices, RETURN, wordsOf } from './names.js';
 import { ambiguous } from './refusals.js';
 
 export type Kind = 'prices' | 'returns';
@@ -21,7 +21,7 @@ const FEW_VALUES = 30;
 
 export function findKind(values: number[], name: string, label: string, inPercent: boolean): Kind {
   const words = wordsOf(name);
-  const namedPrices = PREFERENCES.some(({ kind, matches }) => kind === 'prices' && matches(words));
+  const namedPrices = namesPrices(words);
   const namedReturns = inPercent || (RETURN.test(words) && !/index|cum/.test(words));
   const negatives = values.filter((value) => value < 0).length / values.length;
   const zeros = values.filter((value) => value === 0).length / values.length;

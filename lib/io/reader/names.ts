@@ -9,40 +9,68 @@ export function wordsOf(name: string): string {
     .trim();
 }
 
-const anyOf = (words: string): RegExp =>
-  new RegExp(`(^| )(${words.trim().split(/\s+/).map(plainLetters).join('|')})( |$)`);
+const alternatives = (words: string): string =>
+  words.trim().split(/\s+/).map(plainLetters).join('|').replaceAll('_', ' ');
+const anyOf = (words: string): RegExp => new RegExp(`(^| )(${alternatives(words)})( |$)`);
 
-export const DATE = anyOf(
-  'date dates datum data fecha datetime timestamp time ts epoch unix day tag dt t period tradedate caldt dia zeit tarih дата 日期 日付',
-);
+export const DATE =
+  anyOf(`date dates datum data fecha datetime timestamp time ts epoch unix day month monat mois mes tag dt t period
+  tradedate caldt dia zeit tarih дата 日期 日付`);
 export const RETURN = anyOf(
   'return returns ret logret logreturn rendite retorno rendement rendimento',
 );
+export const VOLUME = anyOf('volume vol volumen wolumen umsatz turnover');
 const CLOSE =
-  anyOf(`close closing last settle settlement schluss schlusskurs zuletzt letzter zamkniecie ostatnio ultimo fechamento cierre
-  cloture dernier chiusura slot slotkoers закрытие 收盘 收盘价 終値 종가`);
-const ADJUSTED = anyOf('adj adjusted ajustado ajuste bereinigt bereinigter');
-const JOINED_ADJUSTED = anyOf('adjclose adjustedclose closeadj adjprice');
-const PRICE = anyOf('price prc kurs preco precio prix prezzo cours koers nav цена');
+  anyOf(`close closing schluss schlusskurs zamkniecie fechamento cierre cloture chiusura slot slotkoers
+  закрытие 收盘 收盘价 收盤價 終値 종가`);
+const LAST = anyOf(
+  'last zuletzt letzter ostatnio ultimo dernier laatste senaste terakhir şimdi lần_cuối',
+);
+const SETTLEMENT = anyOf('settle settlement');
+const ADJUSTED = anyOf('adj adjusted ajustado ajuste aggiustata ber bereinigt bereinigter');
+const JOINED_ADJUSTED = anyOf('adjclose adjustedclose closeadj adjprice 調整後終値');
+const PRICE_WORDS = 'price prc kurs preco precio prix prezzo cours koers nav value цена';
+const PRICE = anyOf(PRICE_WORDS);
+/** "T. Rowe Price" is a company, so the word has to lead. */
+const JUST_PRICE = new RegExp(
+  `^((share|stock|spot|mid|unit|obs) )?(${alternatives(PRICE_WORDS)})( |$)`,
+);
 /** Beside "close" or "price", these mean some other figure. */
 const OTHER =
-  anyOf(`open high low bid ask prev previous pre prior vortag time date change chg pct return returns ret volume vol qty quantity
-  factor ratio avg average ma sma ema eroffnung hoch tief`);
-export const VOLUME = anyOf('volume vol volumen wolumen umsatz turnover');
+  anyOf(`open opening high low bid ask prev previous pre prior vortag time date change chg pct return returns ret
+  volume vol qty quantity traded factor ratio avg average ma sma ema eroffnung hoch tief`);
+const UNADJUSTED = anyOf('non_adjusted not_adjusted un_adjusted unadjusted unadj raw');
 
-const isLevel = (words: string): boolean => !OTHER.test(words);
+export function isColumnWord(words: string): boolean {
+  return [DATE, CLOSE, LAST, PRICE, OTHER].some((pattern) => pattern.test(words));
+}
+
+function isAdjusted(words: string): boolean {
+  // Some lists explain the plain close as "adjusted for splits".
+  const name = words.replace(/ adjusted for .*/, '');
+  const level = CLOSE.test(name) || PRICE.test(name) || /(^| )adjusted$/.test(name);
+  return JOINED_ADJUSTED.test(name) || (ADJUSTED.test(name) && level);
+}
+
+const LEVELS: ((words: string) => boolean)[] = [
+  (words) => isAdjusted(words) && !UNADJUSTED.test(words),
+  (words) => CLOSE.test(words) && !UNADJUSTED.test(words),
+  ...[CLOSE, LAST, SETTLEMENT, JUST_PRICE].map((pattern) => (words: string) => pattern.test(words)),
+];
 
 /** What to look for, the most wanted first. */
 export const PREFERENCES: { kind: 'prices' | 'returns'; matches: (words: string) => boolean }[] = [
-  {
-    kind: 'prices',
-    matches: (words) =>
-      isLevel(words) &&
-      (JOINED_ADJUSTED.test(words) ||
-        (ADJUSTED.test(words) &&
-          (CLOSE.test(words) || PRICE.test(words) || /(^| )adjusted$/.test(words)))),
-  },
-  { kind: 'prices', matches: (words) => isLevel(words) && (CLOSE.test(words) || words === 'c') },
-  { kind: 'prices', matches: (words) => isLevel(words) && PRICE.test(words) },
+  ...LEVELS.map((test) => ({
+    kind: 'prices' as const,
+    matches: (words: string) => !OTHER.test(words) && test(words),
+  })),
   { kind: 'returns', matches: (words) => RETURN.test(words) },
 ];
+
+export function namesPrices(words: string): boolean {
+  return (
+    (!OTHER.test(words) &&
+      [CLOSE, LAST, JOINED_ADJUSTED, SETTLEMENT].some((pattern) => pattern.test(words))) ||
+    /^(price|prc|kurs)$/.test(words)
+  );
+}

@@ -4,13 +4,11 @@ import { getHeapStatistics } from 'node:v8';
 import Papa from 'papaparse';
 import { VolgridError } from '../../errors.js';
 import { LIMITS } from '../../limits.js';
+import type { Rows } from './cells.js';
 import { isTimeOfDay, numericSpelling, writtenDate } from './dates.js';
 import { jsonRows } from './json.js';
 import { isMissing, isNumber, type Decimal } from './numbers.js';
 import { ambiguous } from './refusals.js';
-
-/** Row n of the file is at index n - 1. Cells are trimmed. */
-export type Rows = string[][];
 
 const SPACES = ' ';
 /** For a single column: it is in no text file. */

@@ -3,6 +3,7 @@ import type { Warning } from '../../errors.js';
 import { filled } from '../../math/linear.js';
 import { ascendingOrder } from '../../math/statistics.js';
 import { describe } from '../../validate.js';
+import type { Rows } from './cells.js';
 import { countOutOfOrder, dayOf, findOrder, type DateOrder } from './dates.js';
 import { badFile } from './refusals.js';
 import type { Table } from './table.js';
@@ -26,6 +27,16 @@ function isoDay(instant: number): string {
   return `${date.getUTCFullYear()}-${padded(date.getUTCMonth() + 1)}-${padded(date.getUTCDate())}`;
 }
 
+function countsDown(rows: Rows): Warning[] {
+  const falling =
+    rows.length > 2 &&
+    rows[0].length > 1 &&
+    rows.every((row, i) => Number(row[0]) === Number(rows[0][0]) - i);
+  const message =
+    'The rows are numbered downwards and have no dates, so they may be newest first. If so, reverse them.';
+  return falling ? [{ code: 'CHECK_FILE', message }] : [];
+}
+
 export function findTimeline(
   { rows, rowNumbers, dates }: Table,
   givenOrder: DateOrder | undefined,
@@ -37,7 +48,7 @@ export function findTimeline(
       labels: null,
       instants: null,
       remarks: ['no dates, so taken as oldest first'],
-      warnings: [],
+      warnings: countsDown(rows),
     };
   }
   const { stamps, cellOf } = dates;

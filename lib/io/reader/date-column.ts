@@ -1,0 +1,104 @@
+// Which columns hold the dates.
+import { describe } from '../../validate.js';
+import { cellsOf, mostly, type Rows } from './cells.js';
+import {
+  countOutOfOrder,
+  isTimeOfDay,
+  numericSpelling,
+  writtenDate,
+  type DateSpelling,
+} from './dates.js';
+import { DATE, isColumnWord } from './names.js';
+import { isNumber } from './numbers.js';
+import { badFile } from './refusals.js';
+
+export interface DateColumn {
+  columns: number[];
+  cellOf: (row: string[]) => string;
+  spelling: DateSpelling;
+  /** A later column of dates of the same kind, as when series stand side by side with their own. */
+  second?: number;
+}
+
+/** No price is a whole number like these. */
+const isUnmistakable = (cell: string): boolean =>
+  /^((19|20)\d\d(0[1-9]|1[0-2])[0-3]\d|\d{10}|\d{13})$/.test(cell);
+
+/** Bare numbers are dates only if they are named so, or run in order and are placed or shaped so. */
+function spellingOf(sample: Rows, column: number, names: string[]): DateSpelling | undefined {
+  if (mostly(sample, column, writtenDate)) return writtenDate;
+  const cells = cellsOf(sample, column);
+  const name = names[column];
+  const named = name.length > 1 && DATE.test(name);
+  const first = column === 0 && (DATE.test(name) || !isColumnWord(name));
+  const inOrder =
+    countOutOfOrder(cells.map(Number)).count <= 0.02 * cells.length && new Set(cells).size > 1;
+  const likely = named || (inOrder && (first || mostly(sample, column, isUnmistakable)));
+  return names.length > 1 && likely ? numericSpelling(cells) : undefined;
+}
+
+function withTime(found: DateColumn, sample: Rows, names: string[]): DateColumn {
+  const next = found.columns[0] + 1;
+  const compact =
+    names[next] === 'time' &&
+    mostly(sample, next, (cell) => /^([01]\d|2[0-3])[0-5]\d[0-5]\d$/.test(cell));
+  if (!compact && !mostly(sample, next, isTimeOfDay)) return found;
+  const cellOf = (row: string[]): string => `${found.cellOf(row)} ${row[next] ?? ''}`.trim();
+  return sample.some((row) => writtenDate(cellOf(row)))
+    ? { ...found, columns: [next - 1, next], cellOf, spelling: writtenDate }
+    : found;
+}
+
+/** Reading on without them would take a file that is newest first for oldest first. */
+function refuseUnreadDates(sample: Rows, names: string[]): void {
+  const unread = names.findIndex((name, column) => {
+    const named = name.length > 1 && DATE.test(name);
+    if (mostly(sample, column, isTimeOfDay)) return false;
+    // Any count that rises, of days or of rows, shows that the file is oldest first.
+    const numbers = cellsOf(sample, column).map(Number);
+    if (named && numbers.some((value, row) => row > 0 && !(value > numbers[row - 1])))
+      return mostly(sample, column, Boolean);
+    return (
+      column === 0 &&
+      mostly(sample, column, (cell) => /\d\D+\d|^\p{L}{3}\W\d\d$/u.test(cell) && !isNumber(cell))
+    );
+  });
+  if (unread < 0 || names.length === 1) return;
+  throw badFile(
+    `Dates such as ${describe(sample[0][unread])} are not understood, so the order of the rows is unknown. Write them as 2024-01-31; or remove that column, and put the oldest row first.`,
+  );
+}
+
+/** `names` are the words above each column. */
+export function findDates(sample: Rows, names: string[]): DateColumn | undefined {
+  const options = names.flatMap((_, column): DateColumn[] => {
+    const spelling = spellingOf(sample, column, names);
+    return spelling ? [{ columns: [column], cellOf: (row) => row[column] ?? '', spelling }] : [];
+  });
+  // A column such as an expiry or a download date has one value throughout.
+  const varying = options.filter(({ cellOf }) => new Set(sample.map(cellOf)).size > 1);
+  const found =
+    varying.find(({ spelling }) => spelling === writtenDate) ?? varying.at(0) ?? options.at(0);
+  if (found) {
+    const [column] = found.columns;
+    const dateWords = (index: number): string => names[index].split(' ').at(-1) ?? '';
+    const twin = options.find(
+      ({ columns: [other], spelling }) =>
+        other > column + 1 && spelling === found.spelling && dateWords(other) === dateWords(column),
+    );
+    return withTime({ ...found, second: twin?.columns[0] }, sample, names);
+  }
+  const parts = [/^(year|yr|yyyy)$/, /^(month|mon|mm)$/, /^(day|dd)$/].map((part) =>
+    names.findIndex((name) => part.test(name)),
+  );
+  if (parts[0] >= 0 && parts[1] >= 0) {
+    const columns = parts.filter((column) => column >= 0);
+    return {
+      columns,
+      cellOf: (row) => columns.map((column) => row[column]).join('-'),
+      spelling: writtenDate,
+    };
+  }
+  refuseUnreadDates(sample, names);
+  return undefined;
+}
