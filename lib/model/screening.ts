@@ -136,7 +136,8 @@ function screenExtremes(series: Series, location: number, scale: number): Warnin
     if (ratio > worst.ratio) worst = { day, ratio };
     typical += 0.05 * (1.25 * size - typical);
   }
-  if (worst.ratio < EXTREME_MOVE) return [];
+  // Heavy tails alone give a larger extreme in a longer series.
+  if (worst.ratio < EXTREME_MOVE * Math.max(1, returns.length / 20_000) ** 0.2) return [];
   return [
     {
       code: 'EXTREME_RETURN',

@@ -1,8 +1,8 @@
 // What prediction takes from a fit.
 import type { Subject } from '../inference/likelihood.js';
 import type { Fit } from '../inference/result.js';
-import { filled } from '../math/linear.js';
-import { systematicSample } from '../math/statistics.js';
+
+import { ascendingOrder, systematicSample } from '../math/statistics.js';
 import { byParameter, checkModel, transitionSd, type Parameters } from '../model/models.js';
 import { sliceSeries, type Series } from '../model/series.js';
 
@@ -22,7 +22,8 @@ export function evenDraws(
   { model, posterior: { weights, draws } }: Fit,
   count: number,
 ): Parameters[] {
-  const order = filled(weights.length, (index) => index);
+  // Spread evenly over nu, which moves the level of h more than any other parameter does.
+  const order = ascendingOrder(draws.nu ?? draws.sigma);
   return systematicSample(weights, order, count).map((index) =>
     byParameter(checkModel(model), (name) => draws[name]?.[index] ?? 0),
   );

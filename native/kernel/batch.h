@@ -9,6 +9,9 @@ namespace volgrid {
 template <class V>
 class LogProduct {
  public:
+  // Written out, because clang compiles an implicit constructor for the baseline instruction set.
+  LogProduct() : mantissa_(broadcast<V>(1)), smallest_(mantissa_) {}
+
   void multiply(V factor, V log2Factor) {
     constexpr auto kMantissaMask = (typename Lanes<V>::Word{1} << kMantissaBits<V>)-1;
     const auto product = bitCast<Bits<V>>(mantissa_ * factor);
@@ -29,8 +32,8 @@ class LogProduct {
   }
 
  private:
-  V mantissa_ = broadcast<V>(1);
-  V smallest_ = broadcast<V>(1);
+  V mantissa_;
+  V smallest_;
   Bits<V> exponents_{};
   double count_ = 0;
   std::array<double, kLanes<V>> shifts_{};

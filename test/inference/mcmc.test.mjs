@@ -191,7 +191,8 @@ test.each(FAMILIES)(
       );
     }
     expectNear(exact.criteria.dic, fast.criteria.dic, 1);
-    const { smoothed } = await volatility(fast);
+    // At the chains' own draws, so that this tests the sampled path and not nu again.
+    const { smoothed } = await volatility(exact);
     for (const key of ['mean', 'lower', 'upper']) {
       const sampled = exact.diagnostics.mcmc.volatility[key];
       expect(

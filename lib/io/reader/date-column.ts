@@ -81,7 +81,7 @@ export function findDates(sample: Rows, names: string[]): DateColumn | undefined
     varying.find(({ spelling }) => spelling === writtenDate) ?? varying.at(0) ?? options.at(0);
   if (found) {
     const [column] = found.columns;
-    const dateWords = (index: number): string => names[index].split(' ').at(-1) ?? '';
+    const dateWords = (index: number): string => names[index].split(' ')[0];
     const twin = options.find(
       ({ columns: [other], spelling }) =>
         other > column + 1 && spelling === found.spelling && dateWords(other) === dateWords(column),
