@@ -17,7 +17,7 @@ export interface CompareOptions extends Omit<FitOptions, 'model'> {
 
 type Criterion = 'logMarginalLikelihood' | 'dic' | 'lps';
 
-export interface RankedModel
+interface RankedModel
   extends Record<Criterion, number>, Pick<Fit, 'parameters' | 'priors' | 'warnings'> {
   model: ModelName;
   /** The posterior probability among these models, from even odds. */

@@ -86,7 +86,7 @@ export async function forecastDays(
   });
 }
 
-export interface Schedule {
+interface Schedule {
   settings: Settings;
   /** For the fits after the first. */
   warmSettings: Settings;

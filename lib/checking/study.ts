@@ -40,7 +40,7 @@ export interface StudyOptions extends InferenceOptions, RunOptions {
 }
 
 /** Of the posterior means, over the replicates that were fitted. Relative figures are null for a truth of 0. */
-export interface Recovery {
+interface Recovery {
   truth: number;
   mean: number;
   /** Mean relative bias. */

@@ -7,7 +7,7 @@ import { inTurns, quiet, type Control } from '../native/control.js';
 import { logLikelihoods, type Likelihoods, type Subject } from './likelihood.js';
 import { FIRST_DOUBLE_LEVEL, roundingNoise } from './resolution.js';
 
-export interface Evaluated {
+interface Evaluated {
   draw: Draw;
   logLikelihood: number;
   logPosterior: number;

@@ -26,7 +26,7 @@ export interface Proposal {
   affine?: { centre: Vector; lower: Matrix };
 }
 
-export interface Proposed {
+interface Proposed {
   /** In the frame's coordinates. */
   x: Vector;
   point: Vector;

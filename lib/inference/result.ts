@@ -60,7 +60,7 @@ export interface McmcDiagnostics {
   volatility: Band;
 }
 
-export interface Diagnostics {
+interface Diagnostics {
   /** The effective sample size. For MCMC, the least among the parameters. */
   ess: number;
   /** The tail of the importance weights: trust them below 0.7. */

@@ -35,7 +35,7 @@ export interface SeriesFile {
   warnings: Warning[];
 }
 
-export interface Sheet {
+interface Sheet {
   table: Table;
   timeline: Timeline;
   options: ReadOptions;

@@ -6,16 +6,7 @@ import { FAMILIES, type Family, type FamilyName } from './families.js';
 export type ModelName = `${'sv' | 'svm'}-${FamilyName}${'' | '-lev'}`;
 
 /** In the order in which they cross to the addon. */
-export const PARAMETER_NAMES = [
-  'beta0',
-  'beta1',
-  'beta2',
-  'mu',
-  'phi',
-  'sigma',
-  'nu',
-  'rho',
-] as const;
+const PARAMETER_NAMES = ['beta0', 'beta1', 'beta2', 'mu', 'phi', 'sigma', 'nu', 'rho'] as const;
 export type ParameterName = (typeof PARAMETER_NAMES)[number];
 
 /** One entry for each parameter of a model. Every model has mu, phi and sigma. */

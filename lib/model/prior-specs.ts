@@ -1,5 +1,5 @@
 // Priors as the user writes them, and as a fit records them: plain data in the user's units.
-import { VolgridError } from '../errors.js';
+
 import { checkChoice, checkKeys, checkNumber, invalid, isRecord, type Range } from '../validate.js';
 import {
   byParameter,
@@ -137,11 +137,4 @@ export function resolvePriors(
     const override = overrides[name];
     return override === undefined ? standard : checkOverride(model, name, override, standard);
   });
-}
-
-export function emptyPriorError(name: ParameterName): VolgridError {
-  return new VolgridError(
-    'INVALID_OPTION',
-    `The prior of ${name} has no probability between its bounds. Widen them, or change the prior.`,
-  );
 }

@@ -1,7 +1,8 @@
 // Each prior as a normalised density on its parameter's unconstrained scale.
+import { VolgridError } from '../errors.js';
 import { addon } from '../native/addon.js';
 import type { ParameterName } from './models.js';
-import { emptyPriorError, type PriorSpec } from './prior-specs.js';
+import type { PriorSpec } from './prior-specs.js';
 import { bounded, linear, logistic, type Transform } from './transforms.js';
 
 export type Distribution = Exclude<PriorSpec, { fixed: number }>;
@@ -74,7 +75,12 @@ function gamma(name: ParameterName, spec: Distribution & { distribution: 'gamma'
   const transform = bounded(lower, upper);
   const beyond = upper === Infinity ? 0 : special.gammaTail(rate * upper, shape);
   const mass = special.gammaTail(rate * lower, shape) - beyond;
-  if (!(mass > 0)) throw emptyPriorError(name);
+  if (!(mass > 0)) {
+    throw new VolgridError(
+      'INVALID_OPTION',
+      `The prior of ${name} has no probability between its bounds. Widen them, or change the prior.`,
+    );
+  }
   const logConstant = shape * Math.log(rate) - special.logGamma(shape) - Math.log(mass);
   const centre = transform.free(shape / rate);
   return {

@@ -75,7 +75,10 @@ export class Space {
       const prior = this.priors[i];
       const value = prior.transform.natural(free[i]);
       draw[prior.name] = value;
-      logPrior += inRange(value, this.ranges[i]) ? prior.logDensity(free[i]) : -Infinity;
+      // A value that has rounded onto its bound has no way back to the unconstrained scale.
+      const possible =
+        inRange(value, this.ranges[i]) && Number.isFinite(prior.transform.free(value));
+      logPrior += possible ? prior.logDensity(free[i]) : -Infinity;
     }
     return { draw, logPrior: Number.isNaN(logPrior) ? -Infinity : logPrior };
   }
@@ -94,9 +97,9 @@ export class Space {
     const centre = { ...this.fixed };
     for (const { name, transform } of this.priors) {
       let mean = 0;
-      // A value can round onto its bound, where the unconstrained scale is infinite.
+
       for (let i = 0; i < draws.length; i++) {
-        mean += weights[i] * Math.min(1e300, Math.max(-1e300, transform.free(draws[i][name])));
+        mean += weights[i] * transform.free(draws[i][name]);
       }
       centre[name] = transform.natural(mean);
     }

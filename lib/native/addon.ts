@@ -19,13 +19,13 @@ export interface Resolution {
   bits: 32 | 64;
 }
 
-export interface ModelRequest {
+interface ModelRequest {
   family: string;
   /** Eight numbers a draw: beta0, beta1, beta2, mu, phi, sigma, nu, rho. */
   draws: Float64Array;
 }
 
-export interface FilterRequest extends ModelRequest {
+interface FilterRequest extends ModelRequest {
   resolution: Resolution;
   grid?: Grid;
   centre: number;
@@ -63,7 +63,7 @@ export type JobStarters = {
   ) => number;
 };
 
-export interface Snapshot {
+interface Snapshot {
   lag: number;
   firstState: number;
   predicted: Float64Array;

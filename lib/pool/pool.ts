@@ -28,10 +28,10 @@ type PoolCalls = {
   ) => ReturnType<Calls[Name]>;
 };
 
-export type SeriesToFit =
+type SeriesToFit =
   Returns | { id?: string; returns: Returns; options?: Omit<InPool<FitOptions>, 'signal'> };
 
-export type FitOutcome = { index: number; id: string | undefined } & (
+type FitOutcome = { index: number; id: string | undefined } & (
   { result: Fit; error?: undefined } | { error: VolgridError; result?: undefined }
 );
 

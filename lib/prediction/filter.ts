@@ -32,7 +32,7 @@ export const LIVE_RESOLUTION: Resolution = {
   bits: 64,
 };
 
-export interface FilterUpdate {
+interface FilterUpdate {
   /** Of this return, under the forecast made before it. NaN for a missing return. */
   logDensity: number;
   /** Standard normal if the model is right; negative for a fall. NaN for a missing return. */
@@ -71,7 +71,7 @@ export interface Filter {
   save(): FilterState;
 }
 
-export interface FilterOptions {
+interface FilterOptions {
   model?: ModelName;
   parameters: Parameters;
   y0?: number;

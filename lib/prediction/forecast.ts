@@ -30,7 +30,7 @@ export interface ReturnForecast {
   risk: Risk[];
 }
 
-export interface ForecastStep {
+interface ForecastStep {
   /** 1 is the day after the series ends. */
   step: number;
   method: 'exact' | 'simulated';

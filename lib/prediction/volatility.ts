@@ -9,7 +9,7 @@ import { checkControl, RUN_OPTIONS, runJob, type RunOptions } from '../native/co
 import { checkKeys } from '../validate.js';
 import { evenDraws, subjectOf } from './from-fit.js';
 
-export interface VolatilityPath extends Band {
+interface VolatilityPath extends Band {
   median: number[];
   /** The mean of h. */
   logVariance: number[];

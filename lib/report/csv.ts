@@ -3,7 +3,7 @@ import type { Risk } from '../prediction/risk.js';
 import type { ReturnForecast } from '../prediction/forecast.js';
 import { handle, type Handlers, type Result } from './results.js';
 
-export type Cell = string | number | boolean | null | undefined;
+type Cell = string | number | boolean | null | undefined;
 export type CsvRow = Record<string, Cell>;
 
 function quoted(cell: Cell): string {

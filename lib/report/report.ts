@@ -8,7 +8,7 @@ import { kindOf, type Results } from './results.js';
 
 export type Reportable = Results[Exclude<keyof Results, 'simulation'>];
 
-export interface ReportOptions extends RunOptions {
+interface ReportOptions extends RunOptions {
   title?: string;
   /** Lines under the title, such as the notes of readSeries. */
   notes?: readonly string[];

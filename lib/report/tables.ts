@@ -24,11 +24,10 @@ export function figure(value: number | null, digits = 4): string {
 }
 
 export const percent = (share: number): string => `${Number((100 * share).toPrecision(4))}%`;
-export const pValue = (p: number): string => (p < 0.001 ? '<0.001' : p.toFixed(3));
-export const unitsOf = (units: string | null): string => units ?? 'the units of the returns';
-export const modelTitle = (model: ModelName): string =>
-  `${model}: ${describeModel(checkModel(model))}`;
-export const spanOf = (dates: readonly (string | null)[] | null): string =>
+const pValue = (p: number): string => (p < 0.001 ? '<0.001' : p.toFixed(3));
+const unitsOf = (units: string | null): string => units ?? 'the units of the returns';
+const modelTitle = (model: ModelName): string => `${model}: ${describeModel(checkModel(model))}`;
+const spanOf = (dates: readonly (string | null)[] | null): string =>
   dates?.[0] ? `, ${dates[0]} to ${dates[dates.length - 1]}` : '';
 
 export function summaryTable({ summary, series }: Fit): Table {

@@ -7,7 +7,7 @@ const MOST_POINTS = 1200;
 
 type Values = readonly (number | null)[];
 
-export interface TimeAxis {
+interface TimeAxis {
   axis: Pick<ChartSpec, 'x' | 'dated' | 'xLabel'>;
   /** What to add to the title when a point stands for several days. */
   remark: string;

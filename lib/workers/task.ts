@@ -3,7 +3,7 @@ import type { MessagePort } from 'node:worker_threads';
 import { toFailure, type Failure } from '../errors.js';
 import { checkControl, type Control, type Progress } from '../native/control.js';
 
-export interface Envelope<Input> {
+interface Envelope<Input> {
   input: Input;
   /** Progress goes out on it, and any message in means "stop". */
   port: MessagePort;

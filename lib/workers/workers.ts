@@ -17,7 +17,7 @@ const GRACE_MS = 2000;
 /** Long enough to serve a run of calls, after which the memory is given back. */
 const IDLE_MS = 10_000;
 
-export interface Limits {
+interface Limits {
   /** Milliseconds from when a worker takes the task. */
   timeout?: number;
   /** Wait for a worker even if the queue is full: for callers that bound themselves. */

@@ -186,7 +186,7 @@ Napi::Object initialise(Napi::Env env, Napi::Object exports) {
   Napi::Array levels = Napi::Array::New(env);
   for (const std::string& level : simdLevels()) levels.Set(levels.Length(), level);
   exports.Set("simdLevels", levels);
-  exports.Set("openmp", _OPENMP);
+
   exports.Set("likelihood", Napi::Function::New(env, likelihoodJob));
   exports.Set("denseLikelihood", Napi::Function::New(env, problemJob<denseLogLikelihoods>));
   exports.Set("smooth", Napi::Function::New(env, problemJob<smoothPaths>));

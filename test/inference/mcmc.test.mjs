@@ -175,10 +175,11 @@ test.each(FAMILIES)(
   'MCMC and importance sampling agree on real returns under svm-%s',
   async (family) => {
     const model = `svm-${family}`;
+    // The slash nu mixes slowest, along its long tail.
     const exact = await fit(returns, {
       model,
       method: 'mcmc',
-      mcmc: { chains: 2, warmup: 200, iterations: 1500 },
+      mcmc: { chains: 2, warmup: 200, iterations: family === 's' ? 5000 : 1500 },
     });
     const fast = await fit(returns, { model, draws: 4096 });
     expect(codes(exact)).toEqual(['MISSING_RETURNS']);

@@ -31,7 +31,7 @@ export function digest(...parts: (string | Uint8Array)[]): string {
   return hash.digest('hex').slice(0, DIGEST_LENGTH);
 }
 
-export interface Format {
+interface Format {
   header: string;
   line(entry: Entry): string;
   read(line: string): { key?: unknown; status?: unknown };
@@ -91,7 +91,7 @@ export function csvFormat(model: Model): Format {
   };
 }
 
-export interface Ledger {
+interface Ledger {
   done: Set<unknown>;
   add(entry: Entry): Promise<void>;
 }

@@ -10,7 +10,7 @@ import { Sampler, type Guide } from './sampler.js';
 import type { McmcSettings } from './settings.js';
 import { ChainState } from './state.js';
 
-export interface ChainInput {
+interface ChainInput {
   model: ModelName;
   priors: ByParameter<PriorSpec>;
   scale: number;

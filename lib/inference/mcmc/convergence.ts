@@ -56,7 +56,7 @@ function rankNormalised(chains: number[][]): number[][] {
 }
 
 /** The mean of the first tenth against that of the last half, in standard errors. */
-export function gewekeScore(chain: number[]): number {
+function gewekeScore(chain: number[]): number {
   // Both use the later part's autocorrelation: the early part is too short to estimate its own.
   const late = chain.slice(chain.length >> 1);
   const early = chain.slice(0, Math.ceil(chain.length / 10));

@@ -62,7 +62,7 @@ export function unconstrained(conditional: Conditional, priors: readonly Prior[]
   };
 }
 
-export interface Trajectory {
+interface Trajectory {
   stepSize: number;
   steps: number;
   /** This many fixed-point iterations, or as many as it takes. */

@@ -22,7 +22,7 @@ import { DYNAMICS } from './path-moves.js';
 import type { Guide } from './sampler.js';
 import type { McmcSettings } from './settings.js';
 
-export interface ChainsRequest {
+interface ChainsRequest {
   posterior: Posterior;
   /** It places the starts and shapes the proposals. The chains' target owes nothing to it. */
   approximation: Approximation;
@@ -31,7 +31,7 @@ export interface ChainsRequest {
   seed: number;
 }
 
-export interface Chains {
+interface Chains {
   draws: Draw[];
   weights: number[];
   ess: number;
