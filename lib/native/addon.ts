@@ -58,7 +58,7 @@ export interface Jobs {
 
 export type JobStarters = {
   [Name in keyof Jobs]: (
-    request: Jobs[Name]['request'] & { cores: number; threads: number },
+    request: Jobs[Name]['request'] & { cores: number; threads: number; stopFlag?: Uint8Array },
     done: (failure: string | null, result: Jobs[Name]['result']) => void,
   ) => number;
 };

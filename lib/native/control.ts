@@ -115,7 +115,17 @@ export function onAbort(signal: AbortSignal | undefined, listener: () => void): 
   return () => listeners.delete(listener);
 }
 
-/** Runs a native job off the JavaScript thread, on its share of the cores. */
+let stopFlag: Uint8Array | undefined;
+
+/**
+ * From now on native jobs run on this thread, until another thread sets the flag. A worker has
+ * nothing else to do meanwhile, and handing its jobs to a second thread leaves its core idle.
+ */
+export function runJobsHere(flag: Uint8Array): void {
+  stopFlag = flag;
+}
+
+/** Runs a native job on its share of the cores, off the JavaScript thread unless that is a worker's. */
 export function runJob<Name extends keyof Jobs>(
   name: Name,
   request: Jobs[Name]['request'],
@@ -125,15 +135,17 @@ export function runJob<Name extends keyof Jobs>(
     stopIfAborted(control);
     const { signal, threads } = control;
     const starters: JobStarters = addon();
+    let forget = (): void => undefined;
     const job = starters[name](
-      { ...request, threads, cores: availableCores() },
+      { ...request, threads, cores: availableCores(), stopFlag },
       (failure, result) => {
         forget();
         if (failure === null) resolve(result);
         else reject(new VolgridError('INTERNAL', `The native computation failed: ${failure}.`));
       },
     );
-    const forget = onAbort(signal, () => {
+    if (stopFlag) return;
+    forget = onAbort(signal, () => {
       addon().cancel(job);
       if (signal) reject(abortError(signal));
     });

@@ -1,12 +1,14 @@
 // A function that can run in a worker, and the worker's side of running it.
 import type { MessagePort } from 'node:worker_threads';
 import { toFailure, type Failure } from '../errors.js';
-import { checkControl, type Control, type Progress } from '../native/control.js';
+import { checkControl, runJobsHere, type Control, type Progress } from '../native/control.js';
 
 interface Envelope<Input> {
   input: Input;
   /** Progress goes out on it, and any message in means "stop". */
   port: MessagePort;
+  /** Set to stop native code, which cannot hear the port. */
+  stopFlag: Uint8Array;
   wantsProgress: boolean;
 }
 
@@ -32,8 +34,14 @@ export function defineTask<Input, Output>(
   exportName: string,
   run: Task<Input, Output>['run'],
 ): Task<Input, Output> {
-  const serve = async ({ input, port, wantsProgress }: Envelope<Input>): Promise<Reply<Output>> => {
+  const serve = async ({
+    input,
+    port,
+    stopFlag,
+    wantsProgress,
+  }: Envelope<Input>): Promise<Reply<Output>> => {
     serving = true;
+    runJobsHere(stopFlag);
     const stop = new AbortController();
     port.once('message', () => {
       stop.abort();

@@ -133,6 +133,7 @@ export class Workers {
     stopIfAborted(stop);
     const { port1: port, port2: farPort } = new MessageChannel();
     const terminate = new AbortController();
+    const stopFlag = new Uint8Array(new SharedArrayBuffer(1));
     const timers: NodeJS.Timeout[] = [];
     const giveUp = (): void => {
       terminate.abort();
@@ -147,6 +148,7 @@ export class Workers {
     // tinypool misses a thread that exits without an error, but its end of the channel closes.
     port.on('message', report).on('close', giveUp);
     stop.signal.addEventListener('abort', () => {
+      Atomics.store(stopFlag, 0, 1);
       port.postMessage('stop');
       timers.push(setTimeout(giveUp, GRACE_MS).unref());
     });
@@ -161,7 +163,7 @@ export class Workers {
     let reply: Reply<Output>;
     try {
       reply = (await threads.run(
-        { input, port: farPort, wantsProgress },
+        { input, port: farPort, stopFlag, wantsProgress },
         {
           filename: task.file,
           name: task.exportName,

@@ -36,6 +36,16 @@ std::uint32_t Request::seed() const {
   return static_cast<std::uint32_t>(number("seed", 0, UINT32_MAX));
 }
 
+const std::atomic<bool>* Request::flag(const char* name) const {
+  static_assert(sizeof(std::atomic<bool>) == 1);
+  const Napi::Value value = object_.Get(name);
+  if (!value.IsTypedArray() || value.As<Napi::TypedArray>().TypedArrayType() != napi_uint8_array ||
+      value.As<Napi::TypedArray>().ElementLength() == 0) {
+    refuse(name);
+  }
+  return reinterpret_cast<const std::atomic<bool>*>(value.As<Napi::Uint8Array>().Data());
+}
+
 std::string Request::text(const char* name) const {
   const Napi::Value value = object_.Get(name);
   if (!value.IsString()) refuse(name);

@@ -4,6 +4,8 @@
 
 #include <napi.h>
 
+#include <atomic>
+
 #include "../errors/families.h"
 #include "../model.h"
 
@@ -17,6 +19,8 @@ class Request {
   double number(const char* name, double lowest, double highest) const;
   int integer(const char* name, int lowest, int highest) const;
   std::uint32_t seed() const;
+  // The first byte of a Uint8Array, valid until the call returns.
+  const std::atomic<bool>* flag(const char* name) const;
   std::string text(const char* name) const;
   // A copy, so that the caller may change or drop the array while a job runs.
   std::vector<double> numbers(const char* name) const;

@@ -18,6 +18,24 @@ struct Ticket {
   std::string failure;
 };
 
+void compute(const Computation& computation, const Work& work, Ticket& ticket) {
+  try {
+    work.stopIfCancelled();
+    ticket.columns = computation(work);
+  } catch (const std::exception& error) {
+    ticket.failure = error.what();
+  }
+}
+
+void answer(const Napi::Function& callback, const Ticket& ticket) {
+  const Napi::Env env = callback.Env();
+  if (ticket.failure.empty()) {
+    callback.Call({env.Null(), toObject(env, ticket.columns)});
+  } else {
+    callback.Call({Napi::String::New(env, ticket.failure)});
+  }
+}
+
 struct Mailbox;
 void deliver(Napi::Env env, Napi::Function /*unused*/, Mailbox* mailbox, Ticket* ticket);
 using Courier = Napi::TypedThreadSafeFunction<Mailbox, Ticket, deliver>;
@@ -57,11 +75,15 @@ void deliver(Napi::Env env, Napi::Function /*unused*/, Mailbox* mailbox, Ticket*
   if (env == nullptr) return;
   const auto job = mailbox->pending.extract(ticket->number);
   if (mailbox->pending.empty()) mailbox->courier.Unref(env);
-  if (ticket->failure.empty()) {
-    job.mapped().callback.Call({env.Null(), toObject(env, ticket->columns)});
-  } else {
-    job.mapped().callback.Call({Napi::String::New(env, ticket->failure)});
-  }
+  answer(job.mapped().callback.Value(), *ticket);
+}
+
+Napi::Value runHere(const Napi::CallbackInfo& info, const std::atomic<bool>* stopFlag,
+                    const Computation& computation) {
+  Ticket ticket;
+  compute(computation, {1, stopFlag}, ticket);
+  answer(info[1].As<Napi::Function>(), ticket);
+  return Napi::Number::New(info.Env(), 0);
 }
 
 }  // namespace
@@ -79,19 +101,14 @@ Napi::Value startJob(const Napi::CallbackInfo& info, Computation computation) {
   constexpr int kMostCores = 4096;
   if (!info[1].IsFunction()) throw std::invalid_argument("a job needs a callback");
   const Request request(info[0]);
+  if (request.has("stopFlag")) return runHere(info, request.flag("stopFlag"), computation);
   const std::shared_ptr<Mailbox> mailbox = mailboxOf(info.Env());
   const auto ticket = std::make_shared<Ticket>();
   ticket->number = ++mailbox->started;
   Napi::FunctionReference callback = Napi::Persistent(info[1].As<Napi::Function>());
 
   auto run = [ticket, computation = std::move(computation)](int threads) {
-    try {
-      const Work work{threads, &ticket->cancelled};
-      work.stopIfCancelled();
-      ticket->columns = computation(work);
-    } catch (const std::exception& error) {
-      ticket->failure = error.what();
-    }
+    compute(computation, {threads, &ticket->cancelled}, *ticket);
   };
   schedule({request.integer("cores", 1, kMostCores), request.integer("threads", 1, kMostCores),
             std::move(run), [mailbox, ticket] { mailbox->post(ticket.get()); }});

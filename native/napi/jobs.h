@@ -16,7 +16,8 @@ using Computation = std::function<Columns(const Work&)>;
 void openJobs(Napi::Env env);
 
 // For a call (request, callback). The callback gets (message | null, columns).
-// Returns the job's number, for cancelJob.
+// Returns the job's number, for cancelJob. A request with a stopFlag, which another thread can set,
+// runs on the calling thread instead.
 Napi::Value startJob(const Napi::CallbackInfo& info, Computation computation);
 
 void cancelJob(const Napi::CallbackInfo& info);
