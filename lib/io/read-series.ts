@@ -7,7 +7,7 @@ import { chooseColumn, labelOf, nameOf } from './reader/columns.js';
 import { DATE_ORDERS, type DateOrder } from './reader/dates.js';
 import { decode } from './reader/decode.js';
 import { findKind, type Kind } from './reader/kind.js';
-import { VOLUME, wordsOf } from './reader/names.js';
+import { NO_CLOSE, VOLUME, wordsOf } from './reader/names.js';
 import { findDecimal, isMissing, parseNumber, type Decimal } from './reader/numbers.js';
 import { badFile } from './reader/refusals.js';
 import { toRows } from './reader/rows.js';
@@ -166,10 +166,13 @@ export function seriesOf(sheet: Sheet, column: number): SeriesFile {
     );
     returns = rows.map((row) => values[row] + 0);
   }
-  if (options.column === undefined && VOLUME.test(wordsOf(name))) {
+  if (
+    options.column === undefined &&
+    [VOLUME, NO_CLOSE].some((words) => words.test(wordsOf(name)))
+  ) {
     warnings.push({
       code: 'CHECK_FILE',
-      message: `The only numbers are in ${label}, which sounds like a volume. Check that the file has the prices.`,
+      message: `The only numbers are in ${label}, which does not sound like a close. Check that the file has the closing prices.`,
     });
   }
 

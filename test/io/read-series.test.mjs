@@ -571,3 +571,11 @@ test('a row with a cell gone, and rows numbered downwards, are warned of', async
     (await read(table(',close', ({ k, price }) => `${k},${price}`, DAYS.toReversed()))).notes[1],
   ).toMatch(/newest first/);
 });
+
+test('an open that stands in for an empty close is warned of', async () => {
+  const text = table('date,open,close', ({ iso, price }) => `${iso},${price},`);
+  expect([codes(await read(text)), codes(await read(text, { column: 'open' }))]).toEqual([
+    ['CHECK_FILE'],
+    [],
+  ]);
+});

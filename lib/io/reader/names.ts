@@ -20,6 +20,7 @@ export const RETURN = anyOf(
   'return returns ret logret logreturn rendite retorno rendement rendimento',
 );
 export const VOLUME = anyOf('volume vol volumen wolumen umsatz turnover');
+export const NO_CLOSE = anyOf('open opening high low eroffnung hoch tief');
 const CLOSE =
   anyOf(`close closing schluss schlusskurs zamkniecie fechamento cierre cloture chiusura slot slotkoers
   закрытие 收盘 收盘价 收盤價 終値 종가`);
