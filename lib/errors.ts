@@ -103,3 +103,7 @@ const FAULTS_OF_INPUT: readonly ErrorCode[] = [
 export function isPermanent(code: ErrorCode): boolean {
   return FAULTS_OF_INPUT.includes(code);
 }
+
+export function isFaultOfInput(error: unknown): error is VolgridError {
+  return error instanceof VolgridError && isPermanent(error.code);
+}

@@ -1,4 +1,4 @@
-import { isPermanent, toFailure, VolgridError, type Failure, type Warning } from '../errors.js';
+import { isFaultOfInput, toFailure, VolgridError, type Failure, type Warning } from '../errors.js';
 import { FIT_OPTIONS, fitSeries } from '../inference/fit.js';
 import { checkSettings, type FitOptions } from '../inference/options.js';
 import type { Fit } from '../inference/result.js';
@@ -114,7 +114,7 @@ export async function compare(returns: Returns, options: CompareOptions = {}): P
       try {
         return (await fitSeries(series, settings, { threads, signal, report })).result;
       } catch (error) {
-        if (error instanceof VolgridError && isPermanent(error.code)) return error;
+        if (isFaultOfInput(error)) return error;
         throw error;
       }
     },

@@ -1,5 +1,5 @@
 // Walks through the holdout: fit on the past alone, then forecast each day until the next refit.
-import { isPermanent, toFailure, VolgridError, type Failure, type Warning } from '../errors.js';
+import { isFaultOfInput, toFailure, type Failure, type Warning } from '../errors.js';
 import type { WarmStart } from '../inference/approximate.js';
 import { fitSeries } from '../inference/fit.js';
 import { toProblem } from '../inference/likelihood.js';
@@ -128,7 +128,7 @@ export async function walkForward(
       refit.parameters = parameters = result.estimate;
       refit.warnings = result.warnings;
     } catch (error) {
-      if (!(error instanceof VolgridError && isPermanent(error.code))) throw error;
+      if (!isFaultOfInput(error)) throw error;
       firstError ??= error;
       refit.failure = toFailure(error);
       warm = undefined;

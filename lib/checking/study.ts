@@ -1,5 +1,5 @@
 // The paper's Monte Carlo experiment: simulate, fit, and see how well the truth is recovered.
-import { isPermanent, toFailure, VolgridError, type Failure, type Warning } from '../errors.js';
+import { isFaultOfInput, toFailure, VolgridError, type Failure, type Warning } from '../errors.js';
 import { fit } from '../inference/fit.js';
 import { checkSettings, INFERENCE_OPTIONS, type InferenceOptions } from '../inference/options.js';
 import type { Fit } from '../inference/result.js';
@@ -88,7 +88,7 @@ async function runReplicate(
     });
     return { parameters, warnings };
   } catch (error) {
-    if (error instanceof VolgridError && isPermanent(error.code)) return toFailure(error);
+    if (isFaultOfInput(error)) return toFailure(error);
     throw error;
   }
 }

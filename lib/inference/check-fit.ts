@@ -1,6 +1,7 @@
 // Whether a value is a whole, usable fit. It may have come from a file, a request or a queue.
 import { messageOf, VolgridError } from '../errors.js';
 import { LIMITS } from '../limits.js';
+import { filled } from '../math/linear.js';
 import { sum } from '../math/statistics.js';
 import { checkModel, checkParameters, MODEL_NAMES, rangeOf, type Model } from '../model/models.js';
 import { resolvePriors } from '../model/prior-specs.js';
@@ -34,7 +35,7 @@ const OUTLINE = record({
     ...each(['ess', 'paretoK', 'rounds', 'likelihoodEvaluations', 'gridError'], finite),
     grid: record(each(['points', 'lower', 'upper'], finite)),
     gridAutomatic: flag,
-    gridLevel: oneOf(Array.from({ length: FINEST_LEVEL }, (_, level) => level)),
+    gridLevel: oneOf(filled(FINEST_LEVEL, (level) => level)),
   }),
   warnings: listOf(record({ code: text, message: text })),
   summary: record(

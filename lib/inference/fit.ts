@@ -61,11 +61,10 @@ export async function fitSeries(
   const approximation = await approximate(posterior, plan, warm);
   const { sample, rounds, verification, warmStart } = approximation;
   const { gridError, warnings: gridWarnings } = await judgeGrid(posterior, verification);
+  const sampler = mcmc && (await import('./mcmc/run.js'));
   const exact =
-    mcmc &&
-    (await (
-      await import('./mcmc/run.js')
-    ).runChains(
+    sampler &&
+    (await sampler.runChains(
       { posterior, approximation, priors, settings: mcmc, seed: plan.seed },
       partOf(control, START_OF_CHAINS, 1),
     ));

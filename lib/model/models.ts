@@ -82,13 +82,12 @@ export function toDraw(parameters: Partial<Draw>): Draw {
   return { beta0: 0, beta1: 0, beta2: 0, mu: 0, phi: 0, sigma: 0, nu: 0, rho: 0, ...parameters };
 }
 
+function checkNames(model: Model, value: unknown): Partial<Record<ParameterName, unknown>> {
+  return checkKeys(`the parameters of ${model.name}`, value, model.parameters, 'INVALID_PARAMETER');
+}
+
 export function checkParameters(model: Model, value: unknown): Parameters {
-  const given = checkKeys(
-    `the parameters of ${model.name}`,
-    value,
-    model.parameters,
-    'INVALID_PARAMETER',
-  );
+  const given = checkNames(model, value);
   return byParameter(model, (name) =>
     checkNumber(`${name} of ${model.name}`, given[name], rangeOf(model, name), 'INVALID_PARAMETER'),
   );
@@ -107,12 +106,7 @@ export function exampleParameters(model: Model, given: unknown = {}): Parameters
     nu,
     rho: -0.5,
   };
-  const own = checkKeys(
-    `the parameters of ${model.name}`,
-    given,
-    model.parameters,
-    'INVALID_PARAMETER',
-  );
+  const own = checkNames(model, given);
   return checkParameters(
     model,
     byParameter(model, (name) => (own[name] === undefined ? paper[name] : own[name])),

@@ -19,13 +19,14 @@ export function subjectOf({ model, series, diagnostics, estimate }: Fit): Subjec
 
 /** Equally weighted draws that stand for the posterior. */
 export function evenDraws(
-  { model, posterior: { weights, draws } }: Fit,
+  { model: modelName, posterior: { weights, draws } }: Fit,
   count: number,
 ): Parameters[] {
+  const model = checkModel(modelName);
   // Spread evenly over nu, which moves the level of h more than any other parameter does.
   const order = ascendingOrder(draws.nu ?? draws.sigma);
   return systematicSample(weights, order, count).map((index) =>
-    byParameter(checkModel(model), (name) => draws[name]?.[index] ?? 0),
+    byParameter(model, (name) => draws[name]?.[index] ?? 0),
   );
 }
 

@@ -1,5 +1,4 @@
 import { VolgridError, type Warning } from '../errors.js';
-import { checkFit } from '../inference/check-fit.js';
 import { checkPath, writeAtomically, type Path } from '../io/files.js';
 import { RUN_OPTIONS, type RunOptions } from '../native/control.js';
 import { volatility } from '../prediction/volatility.js';
@@ -50,7 +49,7 @@ export async function writeReport(
   if (!Array.isArray(warnings)) throw invalid('warnings', 'an array of warnings', warnings);
   const file = checkPath(path);
   const parts = byKind([results].flat());
-  if (parts.fit) parts.volatility ??= await volatility(checkFit(parts.fit), run as RunOptions);
+  if (parts.fit) parts.volatility ??= await volatility(parts.fit, run as RunOptions);
   const { renderPage } = await import('./page.js');
   await writeAtomically(
     file,

@@ -1,5 +1,6 @@
 // A long series drawn with few points, without losing its extremes.
 import { filled } from '../math/linear.js';
+import { mean } from '../math/statistics.js';
 import type { ChartSpec } from './browser/chart-spec.js';
 
 /** About one for each pixel of a wide screen. */
@@ -42,6 +43,6 @@ export function timeAxis(
     remark: span > 1 ? ` (each point covers ${span} days, and keeps their extremes)` : '',
     highest: reduced((present) => Math.max(...present)),
     lowest: reduced((present) => Math.min(...present)),
-    average: reduced((present) => present.reduce((a, b) => a + b) / present.length),
+    average: reduced(mean),
   };
 }

@@ -44,10 +44,6 @@ export class Workers {
     return this.waiting.size;
   }
 
-  stopIfClosed(): void {
-    if (this.closing) throw closedError();
-  }
-
   /** Rejects as soon as it is stopped. Its worker is free a moment later. */
   run<Input, Output>(
     task: Task<Input, Output>,
@@ -56,7 +52,7 @@ export class Workers {
     limits: Limits = {},
   ): Promise<Output> {
     return new Promise((resolve, reject) => {
-      this.stopIfClosed();
+      if (this.closing) throw closedError();
       stopIfAborted(control);
       if (!limits.patient && this.running >= this.size && this.queued >= this.maxQueue) {
         throw new VolgridError(

@@ -41,10 +41,12 @@ function isCounter({ rows, width }: Table, column: number): boolean {
   );
 }
 
+const allColumns = ({ width, headers }: Table): number[] =>
+  filled(Math.max(width, headers.at(0)?.length ?? 0), (column) => column);
+
 /** Every column but the dates and row numbers that has a name or a number in it. */
 export function valueColumns(table: Table): number[] {
-  const widest = Math.max(table.width, table.headers.at(0)?.length ?? 0);
-  return filled(widest, (column) => column).filter((column) => {
+  return allColumns(table).filter((column) => {
     if (table.dates?.columns.includes(column) === true || isCounter(table, column)) return false;
     const presentIn = (rows: Rows): string[] =>
       cellsOf(rows, column).filter((cell) => !isMissing(cell));
@@ -88,7 +90,7 @@ function preferred(table: Table, columns: number[], input: string | undefined): 
 }
 
 function givenColumn(table: Table, wanted: string | number, input: string | undefined): number {
-  const all = filled(Math.max(table.width, table.headers.at(0)?.length ?? 0), (column) => column);
+  const all = allColumns(table);
   const named = (same: (name: string) => boolean): number[] =>
     all.filter(
       (column) =>
@@ -102,13 +104,13 @@ function givenColumn(table: Table, wanted: string | number, input: string | unde
       : [],
     all.filter((column) => String(column + 1) === String(wanted)),
   ].find((columns) => columns.length > 0);
-  const choices = listOf(table, valueColumns(table));
+  const choices = (): string => listOf(table, valueColumns(table));
   // A ticker matches all of its columns.
   const matches = matching && preferred(table, matching, input);
   if (!matches)
     throw new VolgridError(
       'INVALID_OPTION',
-      `The file has no column ${describe(wanted)}. Choose from: ${choices}.`,
+      `The file has no column ${describe(wanted)}. Choose from: ${choices()}.`,
     );
   if (matches.length > 1)
     throw ambiguous(
@@ -119,7 +121,7 @@ function givenColumn(table: Table, wanted: string | number, input: string | unde
   if (table.dates?.columns.includes(matches[0])) {
     throw new VolgridError(
       'INVALID_OPTION',
-      `Column ${describe(wanted)} holds the dates. Choose from: ${choices}.`,
+      `Column ${describe(wanted)} holds the dates. Choose from: ${choices()}.`,
     );
   }
   return matches[0];

@@ -15,7 +15,7 @@ export interface Stamp {
   offset: number;
 }
 
-const DAY = 86_400_000;
+export const DAY = 86_400_000;
 /** A two-digit year further ahead than this is of the last century. */
 const LATEST_SHORT_YEAR = (new Date().getUTCFullYear() % 100) + 5;
 const YMD: DateOrder[] = ['ymd'];

@@ -4,7 +4,7 @@ import { filled } from '../../math/linear.js';
 import { ascendingOrder } from '../../math/statistics.js';
 import { describe } from '../../validate.js';
 import type { Rows } from './cells.js';
-import { countOutOfOrder, dayOf, findOrder, type DateOrder } from './dates.js';
+import { countOutOfOrder, DAY, dayOf, findOrder, type DateOrder } from './dates.js';
 import { badFile } from './refusals.js';
 import type { Table } from './table.js';
 
@@ -107,7 +107,7 @@ export function gapWarning({ instants, labels }: Timeline, rows: number[]): Warn
   if (!instants || !labels) return [];
   const gaps = Float64Array.from(
     rows.slice(1),
-    (row, k) => (instants[row] - instants[rows[k]]) / 86_400_000,
+    (row, k) => (instants[row] - instants[rows[k]]) / DAY,
   );
   const sorted = gaps.toSorted();
   const longest = sorted[sorted.length - 1];
