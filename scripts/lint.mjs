@@ -6,6 +6,7 @@ import { join } from 'node:path';
 import { promisify } from 'node:util';
 import { ROOT, run } from './system.mjs';
 
+const ORACLE = 'scripts/oracle';
 const DATABASE = 'build-dev/lint';
 run('npx', ['cmake-js', 'configure', '--out', DATABASE, '--log-level', 'error'], { stdio: 'pipe' });
 
@@ -19,7 +20,10 @@ const commands = [
   ['npx', 'tsc', '--noEmit'],
   ['npx', 'tsc', '--noEmit', '-p', 'lib/report/browser'],
   ['npx', 'tsc', '-p', 'scripts'],
-  ['clang-format', '--dry-run', '--Werror', ...native],
+  ['black', '--check', '--quiet', '--diff', '--config', `${ORACLE}/pyproject.toml`, ORACLE],
+  ['flake8', '--config', `${ORACLE}/.flake8`, ORACLE],
+  ['mypy', '--config-file', `${ORACLE}/pyproject.toml`, ORACLE],
+  ['clang-format', '--dry-run', '--Werror', ...native, `${ORACLE}/loglik.cpp`],
   ...native
     .filter((file) => file.endsWith('.cc'))
     .map((file) => ['clang-tidy', '--quiet', '-p', DATABASE, file]),

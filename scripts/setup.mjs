@@ -3,6 +3,7 @@
 import { existsSync, readdirSync, rmSync, statSync, utimesSync } from 'node:fs';
 import { join } from 'node:path';
 import { findChromium } from './chromium.mjs';
+import { pythonModule } from './oracle/python.mjs';
 import { BUILD_NEEDS, gypOptions, ON_MAC, packagesOf, ROOT, run, tool, works } from './system.mjs';
 
 const cmake = tool('cmake', 'cmake', 'cmake');
@@ -22,7 +23,11 @@ const TASK_NEEDS = {
     cmake,
     tool('clang-format', 'clang-format', 'clang-format'),
     tool('clang-tidy', 'clang-tidy', 'llvm'),
+    tool('black', 'black', 'black'),
+    tool('flake8', 'flake8', 'flake8'),
+    tool('mypy', 'mypy', 'mypy'),
   ],
+  references: [pythonModule('scipy', 'scipy'), pythonModule('mpmath')],
   sanitize: [cmake],
 };
 
@@ -37,13 +42,13 @@ function installSystemPackages() {
   );
   if (missing.length === 0) return;
   const names = missing.map(({ name }) => name).join(', ');
-  if (!works(ON_MAC ? 'brew' : 'apt-get', '--version')) {
+  const packages = packagesOf(missing, ON_MAC ? 'brew' : 'apt');
+  if (packages.length === 0 || !works(ON_MAC ? 'brew' : 'apt-get', '--version')) {
     say(
-      `Missing: ${names}. There is no apt or Homebrew here, so install them by hand and try again.`,
+      `Missing: ${names}. No apt or Homebrew here has them, so install them by hand and try again.`,
     );
     process.exit(1);
   }
-  const packages = packagesOf(missing, ON_MAC ? 'brew' : 'apt');
   const apt = [
     ...(process.getuid?.() === 0 ? [] : ['sudo']),
     'env',
