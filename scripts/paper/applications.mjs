@@ -1,10 +1,7 @@
 // The paper's tables 7 to 13 for one price file, and the same with leverage.
 import { backtest, compare, fit } from 'volgrid';
-import { MODEL_NAMES } from '../../dist/model/models.js';
-import { backtestTable, comparisonTable, summaryTable } from '../../dist/report/tables.js';
 import { interval, printTable, warningCodes } from './markdown.mjs';
-
-const MODELS = /** @type {const} */ (['svm-n', 'svm-t', 'svm-s', 'svm-vg']);
+import { andWithLeverage, PLAIN_MODELS, SVM_MODELS } from './models.mjs';
 
 /** @typedef {{ name: string, returns: number[], sample: number[], holdout: number }} Application */
 
@@ -21,7 +18,7 @@ async function timedFit(returns, options) {
 export async function estimates({ name, sample }, mcmc) {
   const rows = [];
   const timings = [];
-  for (const model of MODELS) {
+  for (const model of SVM_MODELS) {
     const fast = await timedFit(sample, { model });
     const exact = await timedFit(sample, { model, method: 'mcmc', mcmc });
     for (const parameter of /** @type {(keyof typeof fast.parameters)[]} */ (
@@ -61,32 +58,62 @@ export async function estimates({ name, sample }, mcmc) {
 
 /** @type {(application: Application) => Promise<void>} */
 export async function criteria({ name, sample }) {
-  const summary = summaryTable(await fit(sample, { model: 'sv-n' }));
-  printTable(`${name}: summary statistics`, summary.header, summary.rows);
-  const { header, rows } = comparisonTable(
-    await compare(sample, { models: MODEL_NAMES, priors: 'paper' }),
+  const { summary } = await fit(sample, { model: 'sv-n' });
+  const statistics = /** @type {const} */ ([
+    'mean',
+    'sd',
+    'minimum',
+    'maximum',
+    'skewness',
+    'kurtosis',
+  ]);
+  printTable(
+    `${name}: summary statistics`,
+    ['count', ...statistics],
+    [[summary.observations, ...statistics.map((key) => summary[key].toPrecision(4))]],
   );
-  printTable(`${name}: criteria`, header, rows);
+  const { models } = await compare(sample, {
+    models: andWithLeverage(PLAIN_MODELS),
+    priors: 'paper',
+  });
+  printTable(
+    `${name}: criteria`,
+    ['model', 'log marginal likelihood', 'probability', 'DIC', 'LPS'],
+    models.map(({ model, logMarginalLikelihood, probability, dic, lps }) => [
+      model,
+      logMarginalLikelihood.toFixed(2),
+      probability.toFixed(3),
+      dic.toFixed(2),
+      lps.toFixed(4),
+    ]),
+  );
 }
 
 /** @type {(application: Application) => Promise<void>} */
 export async function backtests({ name, returns, holdout }) {
   if (holdout < 1) return console.log(`${name} has no returns to test on.\n`);
   const rows = [];
-  let header = [''];
-  for (const model of [
-    ...MODELS,
-    ...MODELS.map((plain) => /** @type {const} */ (`${plain}-lev`)),
-  ]) {
+  for (const model of andWithLeverage(SVM_MODELS)) {
     const result = await backtest(returns, { model, holdout, priors: 'paper' });
-    const table = backtestTable(result);
-    const overall = [
-      result.jarqueBeraP.toFixed(3),
-      result.ljungBoxP.toFixed(3),
-      result.logScore.toFixed(4),
-    ];
-    header = ['model', 'Jarque-Bera p', 'Ljung-Box p', 'log score', ...table.header];
-    rows.push(...table.rows.map((row) => [model, ...overall, ...row]));
+    for (const tests of result.levels) {
+      const { unconditionalP, independenceP, conditionalP, expectedShortfallP } = tests;
+      rows.push([
+        model,
+        result.jarqueBeraP.toFixed(3),
+        result.ljungBoxP.toFixed(3),
+        result.logScore.toFixed(4),
+        tests.level,
+        tests.violations,
+        tests.expectedViolations.toFixed(1),
+        ...[unconditionalP, independenceP, conditionalP, expectedShortfallP].map((p) =>
+          p.toFixed(3),
+        ),
+        tests.trafficLight,
+      ]);
+    }
   }
-  printTable(`${name}: backtests on ${holdout} days`, header, rows);
+  const overall = ['model', 'Jarque-Bera p', 'Ljung-Box p', 'log score'];
+  const counts = ['VaR level', 'violations', 'expected'];
+  const tests = ['Kupiec p', 'independence p', 'conditional p', 'ES p', 'Basel zone'];
+  printTable(`${name}: backtests on ${holdout} days`, [...overall, ...counts, ...tests], rows);
 }

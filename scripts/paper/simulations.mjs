@@ -1,9 +1,11 @@
 // The paper's tables 1 to 6, which need no data.
 import { fit, simulate, study } from 'volgrid';
-import { checkModel, exampleParameters } from '../../dist/model/models.js';
 import { interval, printTable, warningCodes } from './markdown.mjs';
 
 const MODELS = /** @type {const} */ (['svm-t', 'svm-s', 'svm-vg']);
+/** The paper's true values. */
+const TRUTH = { beta0: 0.2, beta1: 0.07, beta2: -0.18, mu: 0.1, phi: 0.98, sigma: 0.1 };
+const TRUE_NU = { 'svm-t': 10, 'svm-s': 2, 'svm-vg': 10 };
 const LENGTHS = [1500, 3000, 6000];
 /** @type {(points: number | 'automatic') => import('volgrid').Grid | undefined} */
 const gridOf = (points) =>
@@ -12,7 +14,7 @@ export const PAPER_POINTS = [50, 100, 150, 200];
 
 export async function gridSensitivity() {
   for (const model of MODELS) {
-    const parameters = exampleParameters(checkModel(model));
+    const parameters = { ...TRUTH, nu: TRUE_NU[model] };
     const { returns } = simulate({ model, parameters, length: Math.max(...LENGTHS), seed: 1 });
     const rows = [];
     for (const length of LENGTHS) {
