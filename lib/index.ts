@@ -1,14 +1,15 @@
 // The public interface. Whatever is exported here has to keep working.
 export { VolgridError, type ErrorCode, type Warning, type WarningCode } from './errors.js';
-export type { Grid } from './native/addon.js';
+export type { Grid } from './native/requests.js';
 export type { Progress } from './native/control.js';
 
-export type { ModelName, Parameters } from './model/models.js';
-export type { Priors } from './model/prior-specs.js';
+export type { ModelName } from './model/compose.js';
+export type { Parameters } from './model/parameters.js';
+export type { Priors } from './model/priors/resolve.js';
 export { simulate, type SimulateOptions, type Simulation } from './model/simulate.js';
 
 export { fit } from './inference/fit.js';
-export { logLikelihood, type LikelihoodOptions } from './inference/likelihood.js';
+export { logLikelihood, type LikelihoodOptions } from './inference/likelihood/log-likelihood.js';
 export type { FitOptions } from './inference/options.js';
 export type { Fit } from './inference/result.js';
 

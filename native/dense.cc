@@ -4,8 +4,8 @@
 #include <numeric>
 #include <stdexcept>
 
-#include "denormals.h"
-#include "errors/families.h"
+#include "distributions/families.h"
+#include "simd/denormals.h"
 
 namespace volgrid {
 namespace {
@@ -76,7 +76,7 @@ double denseLogLikelihood(const Problem& problem, const Parameters& p, const Wor
 
 }  // namespace
 
-Columns denseLogLikelihoods(const Problem& problem, const Work& work) {
+Result denseLogLikelihoods(const Problem& problem, const Work& work) {
   if (problem.setting.grid.automatic())
     throw std::invalid_argument("the dense method needs a grid");
   std::vector<double> values(problem.draws.size());
@@ -84,7 +84,7 @@ Columns denseLogLikelihoods(const Problem& problem, const Work& work) {
     [[maybe_unused]] const FlushDenormals flush;
     values[draw] = denseLogLikelihood(problem, problem.draws[draw], work);
   });
-  return {{"logLikelihood", values}};
+  return {{{"logLikelihood", values}}, {}};
 }
 
 }  // namespace volgrid

@@ -2,11 +2,12 @@
 // state and day. It is the twin that tests hold the kernel against, and the benchmark's baseline.
 #pragma once
 
-#include "model.h"
+#include "model/problem.h"
 #include "parallel.h"
+#include "result.h"
 
 namespace volgrid {
 
-Columns denseLogLikelihoods(const Problem& problem, const Work& work);
+Result denseLogLikelihoods(const Problem& problem, const Work& work);
 
 }  // namespace volgrid

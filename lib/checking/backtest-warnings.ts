@@ -1,8 +1,8 @@
 // The reasons to doubt a backtest.
 import { VolgridError, type Warning, type WarningCode } from '../errors.js';
 import type { Fit } from '../inference/result.js';
+import { nameOfDay, sliceSeries, type Series } from '../model/data.js';
 import { missingWarning, screenSeries } from '../model/screening.js';
-import { nameOfDay, sliceSeries, type Series } from '../model/series.js';
 import { extremeWarning } from '../prediction/filter.js';
 import { noMomentWarning } from '../prediction/risk.js';
 import type { BacktestDay, Refit } from './rolling.js';

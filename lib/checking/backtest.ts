@@ -5,16 +5,17 @@ import { checkSettings, type FitOptions } from '../inference/options.js';
 import type { Fit } from '../inference/result.js';
 import { LIMITS } from '../limits.js';
 import { ljungBoxP, mean } from '../math/statistics.js';
-import { checkParameters, type ModelName, type Parameters } from '../model/models.js';
+import type { ModelName } from '../model/compose.js';
+import { checkSeries, type Returns } from '../model/data.js';
+import { checkParameters, type Parameters } from '../model/parameters.js';
 import { FEWEST_RETURNS } from '../model/screening.js';
-import { checkSeries, type Returns } from '../model/series.js';
 import { checkControl } from '../native/control.js';
 import { checkLevels } from '../prediction/risk.js';
 import { checkCount, checkKeys, isRecord, optional } from '../validate.js';
+import { backtestWarnings, inSampleWarning } from './backtest-warnings.js';
 import { jarqueBeraP, testLevel, type LevelTests } from './coverage.js';
 import { qqPoints, type QqPoint } from './qq.js';
 import { forecastDays, walkForward, type BacktestDay, type Refit, type Walk } from './rolling.js';
-import { backtestWarnings, inSampleWarning } from './backtest-warnings.js';
 
 export interface BacktestOptions extends FitOptions {
   /** How many of the last returns to test on. 250 by default, or a quarter of a short series. */

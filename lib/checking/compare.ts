@@ -3,8 +3,9 @@ import { FIT_OPTIONS, fitSeries } from '../inference/fit.js';
 import { checkSettings, type FitOptions } from '../inference/options.js';
 import type { Fit } from '../inference/result.js';
 import { mean, normaliseLogs } from '../math/statistics.js';
-import { checkModel, MODEL_NAMES, type Model, type ModelName } from '../model/models.js';
-import { checkSeries, type Returns } from '../model/series.js';
+import { checkModel, MODEL_NAMES, type Model, type ModelName } from '../model/compose.js';
+import { checkSeries, type Returns } from '../model/data.js';
+import { LEVERAGE } from '../model/parts/dynamics.js';
 import { checkControl } from '../native/control.js';
 import { checkKeys, invalid, isRecord } from '../validate.js';
 import { mapConcurrently } from '../workers/stream.js';
@@ -36,7 +37,7 @@ export interface Comparison {
 }
 
 function checkModels(
-  names: unknown = MODEL_NAMES.filter((name) => !checkModel(name).leverage),
+  names: unknown = MODEL_NAMES.filter((name) => !checkModel(name).parts.includes(LEVERAGE)),
 ): Model[] {
   if (!Array.isArray(names) || names.length === 0)
     throw invalid('models', 'an array of model names', names);
@@ -46,8 +47,7 @@ function checkModels(
 /** An override applies to the models that have its parameter. */
 function priorsFor(model: Model, models: Model[], priors: unknown): unknown {
   if (!isRecord(priors)) return priors;
-  const has = (candidate: Model, key: string): boolean =>
-    candidate.parameters.some((name) => name === key);
+  const has = (candidate: Model, key: string): boolean => candidate.names.includes(key);
   return Object.fromEntries(
     Object.entries(priors).filter(
       ([key]) => has(model, key) || !models.some((other) => has(other, key)),

@@ -2,12 +2,14 @@
 import { isFaultOfInput, toFailure, type Failure, type Warning } from '../errors.js';
 import type { WarmStart } from '../inference/approximate.js';
 import { fitSeries } from '../inference/fit.js';
-import { toProblem } from '../inference/likelihood.js';
+import { toProblem } from '../inference/likelihood/batch.js';
 import type { Settings } from '../inference/options.js';
 import { filled } from '../math/linear.js';
-import type { Model, Parameters } from '../model/models.js';
-import { sliceSeries, type Series } from '../model/series.js';
-import { partOf, quiet, runJob, type Control } from '../native/control.js';
+import type { Model } from '../model/compose.js';
+import { sliceSeries, type Series } from '../model/data.js';
+import type { Parameters } from '../model/parameters.js';
+import { partOf, quiet, type Control } from '../native/control.js';
+import { runJob } from '../native/jobs.js';
 import { EXTREME_RESIDUAL, LIVE_RESOLUTION } from '../prediction/filter.js';
 import { firstRemembered } from '../prediction/from-fit.js';
 import { riskOf, type Risk } from '../prediction/risk.js';

@@ -7,13 +7,14 @@ import { LIMITS } from '../limits.js';
 import { filled } from '../math/linear.js';
 import { deriveSeed } from '../math/random.js';
 import { mean, sum } from '../math/statistics.js';
+import type { ModelName } from '../model/compose.js';
 import {
   byParameter,
   exampleParameters,
+  named,
   type ByParameter,
-  type ModelName,
   type Parameters,
-} from '../model/models.js';
+} from '../model/parameters.js';
 import { FEWEST_RETURNS } from '../model/screening.js';
 import { simulate } from '../model/simulate.js';
 import {
@@ -147,9 +148,9 @@ export async function study(options: StudyOptions = {}): Promise<Study> {
     const message = `${failed}, and count as misses in the coverage. The first: ${failures[0].message}`;
     warnings.push({ code: 'REPLICATES_FAILED', message });
   }
-  const recovery = byParameter(model, (name): Recovery => {
-    const truth = parameters[name] ?? 0;
-    const summaries = fits.flatMap((outcome) => outcome.parameters[name] ?? []);
+  const recovery = byParameter(model, ({ name }): Recovery => {
+    const truth = parameters[name];
+    const summaries = fits.map((outcome) => named(outcome.parameters)[name]);
     const relative = (measure: (error: number) => number): number | null =>
       truth === 0
         ? null

@@ -2,7 +2,8 @@
 import { InvalidArgumentError, Option } from 'commander';
 import type { FitOptions } from '../inference/options.js';
 import type { ReadOptions } from '../io/read-series.js';
-import type { ModelName, Parameters } from '../model/models.js';
+import { DEFAULT_MODEL, NAME_FORM, type ModelName } from '../model/compose.js';
+import type { Parameters } from '../model/parameters.js';
 
 /** Every flag of every command, as commander delivers it. */
 export interface Flags
@@ -86,7 +87,7 @@ const under = (heading: string, ...options: Option[]): Option[] =>
   options.map((option) => option.helpGroup(heading));
 
 export const modelFlag = (): Option =>
-  new Option('-m, --model <name>', '{sv|svm}-{n|t|s|vg}[-lev] (default: svm-t)');
+  new Option('-m, --model <name>', `${NAME_FORM} (default: ${DEFAULT_MODEL})`);
 export const reportFlag = (): Option =>
   new Option('--report <file>', 'also write a self-contained HTML report').helpGroup('Output:');
 export const y0Flag = (): Option =>

@@ -1,5 +1,5 @@
 // The steps that the commands on one series share: read it, fit it, and show what comes out.
-import { closeSync, openSync, readSync, statSync } from 'node:fs';
+import { readFileSync, statSync } from 'node:fs';
 import { basename, dirname, resolve } from 'node:path';
 import { VolgridError, type Warning } from '../errors.js';
 import { fit } from '../inference/fit.js';
@@ -8,6 +8,7 @@ import type { Fit } from '../inference/result.js';
 import { isRegularFile, readBytes, readStream } from '../io/files.js';
 import { readSeries } from '../io/read-series.js';
 import { decode } from '../io/reader/decode.js';
+import { looksLikeFit, parseFit, saveFit } from '../io/saved-fit.js';
 import { LIMITS } from '../limits.js';
 import { toCsv } from '../report/csv.js';
 import type { Reportable } from '../report/report.js';
@@ -57,14 +58,18 @@ export function checkOutputs(
   }
 }
 
+const looksLikeReport = (bytes: Buffer): boolean =>
+  /^\s*<!doctype html/i.test(bytes.toString('utf8', 0, 64));
+
 /** `--out *.csv` would otherwise write over the first of the user's own files. */
-function checkReplaceable(path: string | undefined, start: RegExp, kind: string): void {
+function checkReplaceable(
+  path: string | undefined,
+  isOurs: (bytes: Buffer) => boolean,
+  kind: string,
+): void {
   if (path === undefined || !isRegularFile(path) || path.startsWith('/dev/')) return;
-  const head = Buffer.alloc(64);
-  const descriptor = openSync(path, 'r');
-  const length = readSync(descriptor, head);
-  closeSync(descriptor);
-  if (length > 0 && !start.test(head.toString())) {
+  const { size } = statSync(path);
+  if (size > LIMITS.fileBytes || (size > 0 && !isOurs(readFileSync(path)))) {
     throw usageError(`${path} exists and is not ${kind}. Choose another name, or remove it first.`);
   }
 }
@@ -96,8 +101,8 @@ export class Session {
     private readonly flags: Flags,
   ) {
     checkOutputs([file, flags.fit], [flags.out, flags.report]);
-    checkReplaceable(flags.out, /^\s*\{\s*"(format|model)"/, 'a saved fit');
-    checkReplaceable(flags.report, /^\s*<!doctype html/i, 'a report');
+    checkReplaceable(flags.out, looksLikeFit, 'a saved fit');
+    checkReplaceable(flags.report, looksLikeReport, 'a report');
     this.running = { threads: flags.threads, onProgress: showProgress };
   }
 
@@ -121,7 +126,7 @@ export class Session {
   /** The input itself if it is a saved fit, or else a fit of it. */
   async savedOrNewFit(): Promise<Fit> {
     const bytes = await readInput(this.file);
-    if (!/^\s*\{\s*"(format|model)"\s*:/.test(decode(bytes.subarray(0, 256)))) {
+    if (!looksLikeFit(bytes)) {
       const { returns, options } = await this.read(bytes);
       return fit(returns, { ...options, model: this.flags.model });
     }
@@ -130,7 +135,6 @@ export class Session {
       throw usageError(
         `The input is already a fit, so ${ignored.join(', ')} cannot apply. Leave that out, or pass the prices.`,
       );
-    const { parseFit } = await import('../io/saved-fit.js');
     return parseFit(decode(bytes), this.file ?? 'Standard input');
   }
 
@@ -146,7 +150,7 @@ export class Session {
     const { out, report, json, csv } = this.flags;
     try {
       if (out !== undefined && 'posterior' in result) {
-        await (await import('../io/saved-fit.js')).saveFit(out, result);
+        await saveFit(out, result);
         note(`Wrote ${out}.`);
       }
       if (report !== undefined) {

@@ -1,8 +1,10 @@
-// The paper's method from end to end: mode, importance sample, and a check of the grid.
+// The paper's method in its order: the mode, a proposal around it, and a weighted sample. The grid
+// is checked as it goes, and a tier that proves too coarse hands what it has found to the next.
 import { VolgridError } from '../errors.js';
 import type { Matrix } from '../math/linear.js';
-import type { Draw } from '../model/models.js';
-import { Frame } from './frame.js';
+import type { Draw } from '../model/parts/part.js';
+import { Frame } from './importance/frame.js';
+import { probeMarginals, type Marginal } from './importance/marginals.js';
 import {
   firstRound,
   laterRounds,
@@ -10,20 +12,19 @@ import {
   type Plan,
   type Round,
   type Sample,
-} from './importance.js';
-import { probeMarginals, type Marginal } from './marginals.js';
-import { findMode, type Mode } from './mode.js';
+} from './importance/rounds.js';
+import { FINEST_TIER } from './likelihood/resolution.js';
+import { verify, type Verification } from './likelihood/verification.js';
+import { findMode, type Mode } from './mode/newton.js';
+import { findStarts, type Peak } from './mode/start.js';
 import type { Posterior } from './posterior.js';
-import { FINEST_LEVEL } from './resolution.js';
-import { findStarts, type Peak } from './start.js';
-import { verify, type Verification } from './verification.js';
 
 /** What one fit can tell the next on a similar series. */
 export interface WarmStart {
   mode: Draw;
   axes: Matrix;
   marginals: Marginal[] | undefined;
-  level: number;
+  tier: number;
 }
 
 export interface OtherMode {
@@ -32,6 +33,8 @@ export interface OtherMode {
 }
 
 export interface Approximation {
+  /** At the tier that served. */
+  posterior: Posterior;
   sample: Sample;
   rounds: number;
   verification: Verification;
@@ -53,13 +56,27 @@ async function onlyPoint(posterior: Posterior): Promise<Sample | undefined> {
   };
 }
 
-/** A small sample shows cheaply that a level is still too coarse. */
+/** A small sample shows cheaply that a tier is still too coarse. */
 const TRIAL_DRAWS = 32;
 
+/** What is known of the posterior's shape so far. */
 interface Search extends Mode {
   /** Further starts, until the mode has been searched for. */
   rivals?: Peak[];
   marginals?: Marginal[];
+}
+
+async function withMode(posterior: Posterior, search: Search): Promise<Search> {
+  const { rivals = [], ...known } = search;
+  const mode = await findMode(posterior, [search.peak, ...rivals]);
+  posterior.control.report('mode', 0.2);
+  return { ...known, ...mode };
+}
+
+async function withProposal(posterior: Posterior, search: Search, plan: Plan): Promise<Search> {
+  if (plan.proposal !== 'adaptive') return search;
+  const frame = new Frame(posterior, search.peak, true);
+  return { ...search, marginals: await probeMarginals(posterior, frame) };
 }
 
 function sampleAround(
@@ -75,7 +92,7 @@ function sampleAround(
   );
 }
 
-/** The verification, if it passes or if no finer level is left to try. */
+/** The verification, if it passes or if no finer tier is left to try. */
 async function accepted(
   posterior: Posterior,
   sample: Sample | undefined,
@@ -83,56 +100,58 @@ async function accepted(
   if (!sample) return undefined;
   const verification = await verify(posterior, sample);
   const lastResort =
-    posterior.level === FINEST_LEVEL - 1 &&
+    posterior.tier === FINEST_TIER - 1 &&
     Number.isFinite(verification.bias + verification.atEstimate);
   return verification.passed || lastResort ? verification : undefined;
 }
 
-type Attempt = Omit<Approximation, 'warmStart' | 'otherMode'> | undefined;
+type Found = Pick<Approximation, 'sample' | 'rounds' | 'verification'>;
 
-/** Everything at the posterior's present level. It moves `search` on, even if the level fails. */
+/** Verifies a first round, and carries on until its weights can be trusted. */
+async function finish(posterior: Posterior, first: Round, plan: Plan): Promise<Found | undefined> {
+  const checked = await accepted(posterior, first.sample);
+  if (!first.sample || !checked) return undefined;
+  // More draws cannot mend a likelihood that is itself in doubt.
+  if (!checked.passed) return { sample: first.sample, rounds: 1, verification: checked };
+  const { sample, rounds } = await laterRounds(posterior, first, plan);
+  const verification = sample === first.sample ? checked : await accepted(posterior, sample);
+  return sample && verification && { sample, rounds, verification };
+}
+
+/** Every step at one tier. Nothing is found if the tier is too coarse. */
 async function attempt(
   posterior: Posterior,
-  search: Search,
+  start: Search,
   plan: Plan,
   escalated: boolean,
-): Promise<Attempt> {
+): Promise<{ search: Search; found?: Found }> {
   if (posterior.space.size === 0) {
     const sample = await onlyPoint(posterior);
     const verification = await accepted(posterior, sample);
-    return sample && verification && { sample, rounds: 1, verification };
+    return { search: start, found: sample && verification && { sample, rounds: 1, verification } };
   }
   // A series that has gained a day or two is usually served by the proposal it had.
-  let first =
-    search.marginals && !escalated ? await sampleAround(posterior, search, plan) : undefined;
-  if (!first || merit(first.sample, plan) < 1) {
-    Object.assign(
-      search,
-      await findMode(posterior, [search.peak, ...(search.rivals?.splice(0) ?? [])]),
-    );
-    posterior.control.report('mode', 0.2);
-    if (escalated) {
-      const trial = await sampleAround(
-        posterior,
-        { peak: search.peak },
-        { ...plan, draws: TRIAL_DRAWS },
-      );
-      if (!(await accepted(posterior, trial.sample))) return undefined;
+  if (start.marginals && !escalated) {
+    const round = await sampleAround(posterior, start, plan);
+    if (merit(round.sample, plan) >= 1) {
+      return { search: start, found: await finish(posterior, round, plan) };
     }
-    if (plan.proposal === 'adaptive') {
-      search.marginals = await probeMarginals(posterior, new Frame(posterior, search.peak, true));
-    }
-    first = await sampleAround(posterior, search, plan);
   }
-  const firstVerification = await accepted(posterior, first.sample);
-  if (!first.sample || !firstVerification) return undefined;
-  // More draws cannot mend a likelihood that is itself in doubt.
-  if (!firstVerification.passed)
-    return { sample: first.sample, rounds: 1, verification: firstVerification };
-  const { sample, rounds } = await laterRounds(posterior, first, plan);
-  const verification =
-    sample === first.sample ? firstVerification : await accepted(posterior, sample);
-  return sample && verification && { sample, rounds, verification };
+
+  const atMode = await withMode(posterior, start);
+  if (escalated) {
+    const trialPlan = { ...plan, draws: TRIAL_DRAWS };
+    const trial = await sampleAround(posterior, { peak: atMode.peak }, trialPlan);
+    if (!(await accepted(posterior, trial.sample))) return { search: atMode };
+  }
+  const search = await withProposal(posterior, atMode, plan);
+  const first = await sampleAround(posterior, search, plan);
+  return { search, found: await finish(posterior, first, plan) };
+}
+
+async function coldStart(posterior: Posterior): Promise<Search | undefined> {
+  const [peak, ...rivals] = await findStarts(posterior);
+  return peak && { peak, rivals };
 }
 
 export async function approximate(
@@ -141,30 +160,25 @@ export async function approximate(
   warm?: WarmStart,
 ): Promise<Approximation> {
   const { space, control } = posterior;
-  const firstLevel = warm?.level ?? 0;
-  let search: Search | undefined = warm && {
+  const firstTier = warm?.tier ?? 0;
+  let start: Search | undefined = warm && {
     peak: { point: space.pack(warm.mode), axes: warm.axes },
     marginals: warm.marginals,
   };
   control.report('mode', 0);
-  for (let level = firstLevel; level < FINEST_LEVEL; level++) {
-    posterior.level = level;
-    if (!search) {
-      const [peak, ...rivals]: Peak[] = await findStarts(posterior);
-      if (!peak) continue;
-      search = { peak, rivals };
-    }
-    const found = await attempt(posterior, search, plan, level > firstLevel);
+  for (let tier = firstTier; tier < FINEST_TIER; tier++) {
+    const atTier = posterior.atTier(tier);
+    start ??= await coldStart(atTier);
+    if (!start) continue;
+    const { search, found } = await attempt(atTier, start, plan, tier > firstTier);
+    start = search;
     if (!found) continue;
-    const mode = space.unpack(search.peak.point).draw;
-    const otherMode = search.other && {
-      draw: space.unpack(search.other.point).draw,
-      share: search.other.share,
-    };
+    const { peak, other, marginals } = search;
     return {
       ...found,
-      otherMode,
-      warmStart: { mode, axes: search.peak.axes, marginals: search.marginals, level },
+      posterior: atTier,
+      otherMode: other && { draw: space.unpack(other.point).draw, share: other.share },
+      warmStart: { mode: space.unpack(peak.point).draw, axes: peak.axes, marginals, tier },
     };
   }
   const remedy = posterior.subject.grid

@@ -3,8 +3,9 @@ import { messageOf, VolgridError } from '../errors.js';
 import { LIMITS } from '../limits.js';
 import { filled } from '../math/linear.js';
 import { sum } from '../math/statistics.js';
-import { checkModel, checkParameters, MODEL_NAMES, rangeOf, type Model } from '../model/models.js';
-import { resolvePriors } from '../model/prior-specs.js';
+import { checkModel, MODEL_NAMES, type Model } from '../model/compose.js';
+import { checkParameters } from '../model/parameters.js';
+import { resolvePriors } from '../model/priors/resolve.js';
 import {
   between,
   each,
@@ -19,7 +20,7 @@ import {
   type Check,
 } from '../schema.js';
 import { inRange, isRecord } from '../validate.js';
-import { checkGrid, FINEST_LEVEL } from './resolution.js';
+import { checkGrid, FINEST_TIER } from './likelihood/resolution.js';
 import type { Fit } from './result.js';
 
 const aReturn = between(-LIMITS.returnSize, LIMITS.returnSize);
@@ -35,7 +36,7 @@ const OUTLINE = record({
     ...each(['ess', 'paretoK', 'rounds', 'likelihoodEvaluations', 'gridError'], finite),
     grid: record(each(['points', 'lower', 'upper'], finite)),
     gridAutomatic: flag,
-    gridLevel: oneOf(filled(FINEST_LEVEL, (level) => level)),
+    gridLevel: oneOf(filled(FINEST_TIER, (tier) => tier)),
   }),
   warnings: listOf(record({ code: text, message: text })),
   summary: record(
@@ -50,16 +51,16 @@ const OUTLINE = record({
 
 function detailOf(fit: Fit, model: Model): Check {
   const days = fit.series.returns.length;
-  const draws = model.parameters.map((name): [string, Check] => {
-    const range = rangeOf(model, name);
+  const draws = model.parameters.map(({ name, range }): [string, Check] => {
     const valid = satisfying(
       `a valid ${name}`,
       (value) => typeof value === 'number' && inRange(value, range),
     );
     return [name, listOf(valid, fit.posterior.weights.length)];
   });
-  const free = model.parameters.filter(
-    (name) => isRecord(fit.priors) && isRecord(fit.priors[name]) && !('fixed' in fit.priors[name]),
+  const priors: unknown = fit.priors;
+  const free = model.names.filter(
+    (name) => isRecord(priors) && isRecord(priors[name]) && !('fixed' in priors[name]),
   );
   const mcmc = record({
     ...each(
@@ -74,12 +75,9 @@ function detailOf(fit: Fit, model: Model): Check {
     volatility: record(each(['mean', 'lower', 'upper'], listOf(finite, days))),
   });
   return record({
-    priors: record(each(model.parameters, record({}))),
+    priors: record(each(model.names, record({}))),
     parameters: record(
-      each(
-        model.parameters,
-        record(each(['mean', 'sd', 'lower', 'median', 'upper', 'mcse'], finite)),
-      ),
+      each(model.names, record(each(['mean', 'sd', 'lower', 'median', 'upper', 'mcse'], finite))),
     ),
     posterior: record({
       draws: record(Object.fromEntries(draws)),

@@ -1,7 +1,13 @@
-import { byParameter } from '../model/models.js';
-import { baseOf, resolvePriors } from '../model/prior-specs.js';
+import {
+  checkSeries,
+  SERIES_OPTIONS,
+  storeSeries,
+  type Returns,
+  type Series,
+} from '../model/data.js';
+import { byParameter } from '../model/parameters.js';
+import { baseOf, resolvePriors } from '../model/priors/resolve.js';
 import { screenSeries } from '../model/screening.js';
-import { checkSeries, SERIES_OPTIONS, type Returns, type Series } from '../model/series.js';
 import { Space } from '../model/space.js';
 import {
   checkControl,
@@ -10,22 +16,20 @@ import {
   stopIfAborted,
   type Control,
 } from '../native/control.js';
-import { filled } from '../math/linear.js';
 import { checkKeys } from '../validate.js';
 import { approximate, type WarmStart } from './approximate.js';
+import { judgeGrid } from './likelihood/verification.js';
 import { checkSettings, INFERENCE_OPTIONS, type FitOptions, type Settings } from './options.js';
 import { Posterior } from './posterior.js';
 import type { Fit } from './result.js';
+import { criteriaOf, summarisePosterior } from './summary.js';
 import {
-  criteriaOf,
   LEAST_ESS,
   modeWarning,
   posteriorWarnings,
   scaleWarning,
-  summarisePosterior,
   weightWarnings,
-} from './summary.js';
-import { judgeGrid } from './verification.js';
+} from './warnings.js';
 
 export const FIT_OPTIONS = [
   'model',
@@ -51,21 +55,18 @@ export async function fitSeries(
   const priors = resolvePriors(model, settings.priors, scale);
   const space = new Space(model, priors, scale);
   const subject = { model, series, grid, centre: 2 * Math.log(scale) };
-  const posterior = new Posterior(
-    subject,
-    space,
-    screening,
-    partOf(control, 0, mcmc ? START_OF_CHAINS : 1),
+  const approximation = await approximate(
+    new Posterior(subject, space, screening, partOf(control, 0, mcmc ? START_OF_CHAINS : 1)),
+    plan,
+    warm,
   );
-
-  const approximation = await approximate(posterior, plan, warm);
-  const { sample, rounds, verification, warmStart } = approximation;
+  const { posterior, sample, rounds, verification, warmStart } = approximation;
   const { gridError, warnings: gridWarnings } = await judgeGrid(posterior, verification);
   const sampler = mcmc && (await import('./mcmc/run.js'));
   const exact =
     sampler &&
     (await sampler.runChains(
-      { posterior, approximation, priors, settings: mcmc, seed: plan.seed },
+      { approximation, priors, settings: mcmc, seed: plan.seed },
       partOf(control, START_OF_CHAINS, 1),
     ));
 
@@ -84,7 +85,7 @@ export async function fitSeries(
     method: exact ? 'mcmc' : 'importance',
     seed: plan.seed,
     parameters,
-    estimate: byParameter(model, (name) => centre.estimate[name]),
+    estimate: byParameter(model, ({ name }) => centre.estimate[name]),
     criteria: criteriaOf(
       { ...sample, ...exact?.scored },
       { atEstimate: centre.atEstimate, bias: verification.bias },
@@ -97,7 +98,7 @@ export async function fitSeries(
       likelihoodEvaluations: posterior.evaluations,
       grid: grid ?? verification.visited,
       gridAutomatic: !grid,
-      gridLevel: posterior.level,
+      gridLevel: posterior.tier,
       gridError,
       ...(exact && { mcmc: exact.diagnostics }),
     },
@@ -110,17 +111,12 @@ export async function fitSeries(
         ? weightWarnings(sample, leastEss, exact ? 'the marginal likelihood' : 'the posterior')
         : []),
       ...(exact?.warnings ?? []),
-      ...posteriorWarnings({ parameters, priors }, screening),
+      ...posteriorWarnings(model, { parameters, priors }, screening),
     ],
     summary,
     priors,
     posterior: { weights, draws: columns },
-    series: {
-      ...series,
-      returns: filled(series.returns.length, (day) =>
-        Number.isNaN(series.returns[day]) ? null : series.returns[day],
-      ),
-    },
+    series: storeSeries(series),
   };
   control.report('done', 1);
   return { result, warmStart };

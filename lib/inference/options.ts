@@ -1,15 +1,16 @@
 // The options of a fit, checked once and turned into plain values.
 import { VolgridError } from '../errors.js';
 import { LIMITS } from '../limits.js';
-import { checkModel, type Model, type ModelName } from '../model/models.js';
-import { resolvePriors, type Priors } from '../model/prior-specs.js';
-import type { SeriesOptions } from '../model/series.js';
-import type { Grid } from '../native/addon.js';
+import { checkModel, type Model, type ModelName } from '../model/compose.js';
+import type { SeriesOptions } from '../model/data.js';
+import { LEVERAGE } from '../model/parts/dynamics.js';
+import { resolvePriors, type Priors } from '../model/priors/resolve.js';
 import type { RunOptions } from '../native/control.js';
+import type { Grid } from '../native/requests.js';
 import { checkChoice, checkCount, checkSeed, optional } from '../validate.js';
-import type { Plan, ProposalKind } from './importance.js';
+import type { Plan, ProposalKind } from './importance/rounds.js';
+import { checkGrid } from './likelihood/resolution.js';
 import { checkMcmc, type McmcOptions, type McmcSettings } from './mcmc/settings.js';
-import { checkGrid } from './resolution.js';
 import type { Method } from './result.js';
 
 export interface InferenceOptions {
@@ -77,7 +78,7 @@ export function checkSettings(
   const { method = 'importance', proposal = 'adaptive' } = given;
   const exact = checkChoice('method', method, ['importance', 'mcmc']) === 'mcmc';
   const draws = optional(given.draws, (n) => checkCount('draws', n, FEWEST_DRAWS, LIMITS.draws));
-  if (exact && model.leverage) {
+  if (exact && model.parts.includes(LEVERAGE)) {
     throw new VolgridError(
       'UNSUPPORTED',
       `The MCMC sampler has no leverage, so it cannot fit ${model.name}. Use method 'importance', or a model without -lev.`,

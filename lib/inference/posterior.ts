@@ -1,11 +1,11 @@
 // The unnormalised posterior density, evaluated in batches.
 import type { Vector } from '../math/linear.js';
-import type { Draw } from '../model/models.js';
+import type { Draw } from '../model/parts/part.js';
 import { tiesError, warned, type Screening } from '../model/screening.js';
 import type { Space } from '../model/space.js';
 import { inTurns, quiet, type Control } from '../native/control.js';
-import { logLikelihoods, type Likelihoods, type Subject } from './likelihood.js';
-import { FIRST_DOUBLE_LEVEL, roundingNoise } from './resolution.js';
+import { logLikelihoods, type Likelihoods, type Subject } from './likelihood/batch.js';
+import { FIRST_DOUBLE_TIER, roundingNoise } from './likelihood/resolution.js';
 
 interface Evaluated {
   draw: Draw;
@@ -17,19 +17,31 @@ interface Evaluated {
 const RUNAWAY_SIGMA = 1.5;
 
 export class Posterior {
-  /** The index into LEVELS at which likelihoods are computed. */
-  level = 0;
-  evaluations = 0;
-
   constructor(
     readonly subject: Subject,
     readonly space: Space,
     readonly screening: Screening,
     readonly control: Control,
+    /** The index into TIERS at which likelihoods are computed. */
+    readonly tier = 0,
+    /** Shared with every posterior made from this one. */
+    private readonly tally = { evaluations: 0 },
   ) {}
 
+  atTier(tier: number, subject = this.subject): Posterior {
+    return new Posterior(subject, this.space, this.screening, this.control, tier, this.tally);
+  }
+
+  finer(): Posterior {
+    return this.atTier(this.tier + 1);
+  }
+
+  get evaluations(): number {
+    return this.tally.evaluations;
+  }
+
   get noise(): number {
-    return roundingNoise(this.subject.series.returns.length, this.level);
+    return roundingNoise(this.subject.series.returns.length, this.tier);
   }
 
   async evaluate(points: readonly Vector[], control = quiet(this.control)): Promise<Evaluated[]> {
@@ -40,7 +52,7 @@ export class Posterior {
     const possible = results.filter(({ logPosterior }) => logPosterior > -Infinity);
     if (possible.length === 0) return results;
     const draws = possible.map(({ draw }) => draw);
-    const { values } = await this.likelihoods(draws, this.level, this.subject, control);
+    const { values } = await this.likelihoods(draws, control);
     possible.forEach((result, i) => {
       result.logLikelihood = values[i];
       result.logPosterior += values[i];
@@ -53,21 +65,15 @@ export class Posterior {
     return (await this.evaluate(points)).map(({ logPosterior }) => logPosterior);
   }
 
-  likelihoods(
-    draws: readonly Draw[],
-    level: number,
-    subject = this.subject,
-    control = quiet(this.control),
-  ): Promise<Likelihoods> {
-    this.evaluations += draws.length;
-    return logLikelihoods(subject, draws, level, control);
+  likelihoods(draws: readonly Draw[], control = quiet(this.control)): Promise<Likelihoods> {
+    this.tally.evaluations += draws.length;
+    return logLikelihoods(this.subject, draws, this.tier, control);
   }
 
   /** The log variance can dive to meet many zeros, and gains from every widening of the grid. */
   private refuseCollapse(best: Draw): void {
     if (!warned(this.screening, 'MANY_ZEROS')) return;
-    const unexplained =
-      this.level >= FIRST_DOUBLE_LEVEL && !warned(this.screening, 'EXTREME_RETURN');
+    const unexplained = this.tier >= FIRST_DOUBLE_TIER && !warned(this.screening, 'EXTREME_RETURN');
     if (best.sigma > RUNAWAY_SIGMA || unexplained) {
       throw tiesError('The series has so many equal returns that the fit collapses onto them');
     }

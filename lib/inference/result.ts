@@ -1,9 +1,11 @@
 // A fit: plain data that survives JSON and structured cloning unchanged.
 import type { Warning } from '../errors.js';
-import type { ByParameter, ModelName, Parameters } from '../model/models.js';
-import type { PriorSpec } from '../model/prior-specs.js';
-import type { SeriesSummary } from '../model/series.js';
-import type { Grid } from '../native/addon.js';
+import type { ModelName } from '../model/compose.js';
+import type { StoredSeries } from '../model/data.js';
+import type { SeriesSummary } from '../model/descriptive.js';
+import type { ByParameter, Parameters } from '../model/parameters.js';
+import type { PriorSpec } from '../model/priors/spec.js';
+import type { Grid } from '../native/requests.js';
 
 export type Method = 'importance' | 'mcmc';
 
@@ -93,6 +95,5 @@ export interface Fit {
   priors: ByParameter<PriorSpec>;
   /** The weights sum to one. MCMC draws come chain after chain. */
   posterior: { weights: number[]; draws: ByParameter<number[]> };
-  /** Null is a missing return. */
-  series: { returns: (number | null)[]; dates: string[] | null; units: string | null; y0: number };
+  series: StoredSeries;
 }

@@ -11,10 +11,29 @@ const FORMAT = 'volgrid-fit';
 /** A change to Fit that an old file does not meet needs a new version, and a migration here. */
 const VERSION = 1;
 
+/** Enough to see past a byte-order mark and blank lines. */
+const OPENING_BYTES = 256;
+
 /** Writes a fit as versioned JSON. An existing file is replaced whole or not at all. */
 export async function saveFit(path: Path, result: Fit): Promise<void> {
   const saved = { format: FORMAT, version: VERSION, fit: checkFit(result) };
   await writeAtomically(checkPath(path), `${JSON.stringify(saved)}\n`);
+}
+
+/**
+ * Whether bytes are meant as a fit, whole or damaged: a JSON object with the format's name, or with
+ * a fit's own fields, in any order. No file of prices has either.
+ */
+export function looksLikeFit(bytes: Buffer): boolean {
+  let text: string;
+  try {
+    if (!decode(bytes.subarray(0, OPENING_BYTES)).trimStart().startsWith('{')) return false;
+    text = decode(bytes);
+  } catch {
+    return false;
+  }
+  const hasKey = (key: string): boolean => new RegExp(`"${key}"\\s*:`).test(text);
+  return text.includes(`"${FORMAT}"`) || ['model', 'method', 'seed'].every(hasKey);
 }
 
 export function parseFit(text: string, name: string): Fit {

@@ -8,6 +8,11 @@ export function filled<T>(length: number, valueAt: (index: number) => T): T[] {
   return values;
 }
 
+/** Several times quicker than Array.from. */
+export function toArray(values: Float64Array): number[] {
+  return filled(values.length, (index) => values[index]);
+}
+
 export function matrixOf(size: number, entry: (row: number, column: number) => number): Matrix {
   return filled(size, (row) => filled(size, (column) => entry(row, column)));
 }

@@ -52,6 +52,13 @@ export class Random {
     }
   }
 
+  shuffle(values: Float64Array): void {
+    for (let last = values.length - 1; last > 0; last--) {
+      const other = Math.floor((last + 1) * this.uniform());
+      [values[last], values[other]] = [values[other], values[last]];
+    }
+  }
+
   /** The Metropolis decision. A NaN is a refusal. */
   accepts(logRatio: number): boolean {
     return Math.log(this.uniform()) < logRatio;

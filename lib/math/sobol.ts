@@ -1,5 +1,5 @@
 // Sobol points with Owen's scrambling: evenly spread, yet each one uniform.
-import { deriveSeed } from './random.js';
+import { deriveSeed, Random } from './random.js';
 
 const BITS = 32;
 
@@ -12,6 +12,14 @@ const DIMENSIONS: readonly [polynomial: number, ...initial: number[]][] = [
   [1, 1, 1, 3, 3],
   [4, 1, 3, 5, 13],
   [2, 1, 1, 5, 5, 17],
+  [4, 1, 1, 5, 5, 5],
+  [7, 1, 1, 7, 11, 19],
+  [11, 1, 1, 5, 1, 1],
+  [13, 1, 1, 1, 3, 11],
+  [14, 1, 3, 5, 5, 31],
+  [1, 1, 3, 3, 9, 7, 49],
+  [13, 1, 1, 1, 15, 21, 21],
+  [16, 1, 3, 1, 13, 27, 49],
 ];
 
 function directionNumbers(dimension: number): Int32Array {
@@ -50,9 +58,15 @@ function scramble(point: number, seed: number): number {
   return reverseBits(x) >>> 0;
 }
 
-/** One coordinate (0 to 7) of the first `count` points, strictly inside (0, 1). */
+/** The first coordinate needs no entry. */
+const TABULATED = DIMENSIONS.length + 1;
+
+/**
+ * One coordinate of the first `count` points, strictly inside (0, 1). Past the table, coordinates
+ * repeat with the points in another order, which keeps each even and the groups unrelated.
+ */
 export function sobolCoordinate(dimension: number, count: number, seed: number): Float64Array {
-  const directions = directionNumbers(dimension);
+  const directions = directionNumbers(dimension % TABULATED);
   const scrambleSeed = deriveSeed(seed, dimension);
   const values = new Float64Array(count);
   let point = 0;
@@ -60,5 +74,7 @@ export function sobolCoordinate(dimension: number, count: number, seed: number):
     values[index] = (scramble(point, scrambleSeed) + 0.5) / 2 ** BITS;
     point ^= directions[BITS - 1 - Math.clz32((index + 1) & -(index + 1))];
   }
+  const group = Math.floor(dimension / TABULATED);
+  if (group > 0) new Random(deriveSeed(seed, -group)).shuffle(values);
   return values;
 }

@@ -79,7 +79,12 @@ export function truncatedGamma(
   return Math.exp(logConcave(random, shape, 2 * rate, 0, Math.log(lower), Math.log(upper)));
 }
 
-/** Generalised inverse Gaussian: density proportional to x^(power - 1) exp(-(a x + b / x) / 2). */
-export function inverseGaussian(random: Random, power: number, a: number, b: number): number {
+/** Its density is proportional to x^(power - 1) exp(-(a x + b / x) / 2). */
+export function generalisedInverseGaussian(
+  random: Random,
+  power: number,
+  a: number,
+  b: number,
+): number {
   return Math.exp(logConcave(random, power, a, b, -Infinity, Infinity));
 }

@@ -1,10 +1,10 @@
-// Each error family, once. Errors are N(0, 1) / sqrt(lambda); a family is the law of lambda.
-// native/errors/families.cc has the densities.
+// Each family of innovations, once. They are N(0, 1) / sqrt(lambda); a family is the law of lambda.
+// native/distributions/families.cc has the densities.
 import type { Random } from '../math/random.js';
-import { gamma, inverseGaussian, truncatedGamma } from '../math/variates.js';
+import { gamma, generalisedInverseGaussian, truncatedGamma } from '../math/variates.js';
 import { addon } from '../native/addon.js';
 import type { Range } from '../validate.js';
-import type { PriorSpec } from './prior-specs.js';
+import type { PriorSpec } from './priors/spec.js';
 
 export type FamilyName = 'n' | 't' | 's' | 'vg';
 
@@ -27,7 +27,7 @@ export interface Tails {
   /** Values of nu from which to look for the mode: the usual one, then a heavy one. */
   starts: [number, number];
   /** About E[-log lambda]: how much the tails add to the log variance. */
-  levelShift(nu: number): number;
+  addedLogVariance(nu: number): number;
   /** About proportional to Var[log lambda]. The other parameters move linearly with it. */
   heaviness(nu: number): number;
   /** The absolute moments of this order and above do not exist. */
@@ -75,7 +75,7 @@ export const FAMILIES: Record<FamilyName, Family> = {
       prior: BOUNDED_PRIOR,
       example: 10,
       starts: [14, 6.5],
-      levelShift: (nu) => 1 / nu,
+      addedLogVariance: (nu) => 1 / nu,
       heaviness: (nu) => 1 / nu,
       momentLimit: (nu) => nu,
       mixing: {
@@ -94,7 +94,7 @@ export const FAMILIES: Record<FamilyName, Family> = {
       prior: { distribution: 'gamma', shape: 0.08, rate: 0.04, lower: 1 },
       example: 2,
       starts: [3.5, 1.8],
-      levelShift: (nu) => 1 / nu,
+      addedLogVariance: (nu) => 1 / nu,
       heaviness: (nu) => 1 / (nu * nu),
       momentLimit: (nu) => 2 * nu,
       mixing: {
@@ -114,14 +114,15 @@ export const FAMILIES: Record<FamilyName, Family> = {
       prior: BOUNDED_PRIOR,
       example: 10,
       starts: [11, 4],
-      levelShift: (nu) => -1 / nu,
+      addedLogVariance: (nu) => -1 / nu,
       heaviness: (nu) => 1 / nu,
       momentLimit: () => Infinity,
       mixing: {
         statistic: (lambda) => (Math.log(lambda) + 1 / lambda) / 2,
         logConstant: halfGammaConstant,
         conjugateToGamma: false,
-        draw: (random, squared, nu) => inverseGaussian(random, (1 - nu) / 2, squared, nu),
+        draw: (random, squared, nu) =>
+          generalisedInverseGaussian(random, (1 - nu) / 2, squared, nu),
       },
     },
   },

@@ -1,15 +1,14 @@
 // Looks a series over before it is fitted: refuses what cannot be, and warns of what is doubtful.
 import { VolgridError, type Warning, type WarningCode } from '../errors.js';
 import { autocovariances, ljungBoxP } from '../math/statistics.js';
+import { nameOfDay, type Series } from './data.js';
 import {
   locationAndScale,
-  nameOfDay,
   observedOf,
   sortedSample,
   summariseSeries,
-  type Series,
   type SeriesSummary,
-} from './series.js';
+} from './descriptive.js';
 
 export const FEWEST_RETURNS = 20;
 /** With less than about a year, the priors of phi and sigma outweigh the data. */
@@ -25,6 +24,31 @@ const COARSE_TICK = 0.25;
 /** In recent typical moves. The 1987 crash is about 13. */
 const EXTREME_MOVE = 20;
 const SMALLEST_SCALE = 1e-40;
+/** As a share of the values themselves: differences below it are the rounding of a double. */
+const ROUNDING = 1e-10;
+/** So few zeros are chance, however short the series. */
+const STRAY_ZEROS = 3;
+/** Ticks are looked for between this share of the values from either end. */
+const TAIL_SHARE = 0.1;
+/** As a share of the scale: values that are closer are the same one. */
+const SAME_VALUE = 1e-6;
+/** With more distinct values than this share, the series is not coarsely rounded. */
+const MOST_DISTINCT = 0.2;
+/** Autocorrelations at lag 1: of a positive series that is prices, and of any that is doubtful. */
+const PRICE_AUTOCORRELATION = 0.8;
+const DOUBTFUL_AUTOCORRELATION = 0.9;
+/** In typical moves. Price ratios stand about a hundred from zero. */
+const FAR_FROM_ZERO = 20;
+/** The days over which a typical move is averaged. */
+const RECENT_DAYS = 20;
+/** For normal returns, the SD is this many mean absolute returns. */
+const SD_PER_SIZE = 1.25;
+/** Past this length, the largest move under t(5) errors grows as this power of it. */
+const ORDINARY_LENGTH = 20_000;
+const EXTREME_GROWTH = 0.2;
+/** In typical moves: sizes are capped, so that one outlier cannot hide the clustering of the rest. */
+const LARGEST_COUNTED = 5;
+const CLUSTERING_LAGS = 10;
 
 export interface Screening {
   location: number;
@@ -77,7 +101,7 @@ function screenTies(observed: Float64Array, sorted: Float64Array): Warning[] {
     throw tiesError(`The series is constant: every return is ${run.value}`);
   if (share >= MOSTLY_TIES) throw tiesError(often);
   if (run.length >= ENDLESS_RUN) throw tiesError(inARow);
-  const many = commonest.value === 0 && commonest.length > 3 && share > MANY_TIES;
+  const many = commonest.value === 0 && commonest.length > STRAY_ZEROS && share > MANY_TIES;
   if (!many && run.length < LONG_RUN) return [];
   return [tiesWarning(many ? often : inARow)];
 }
@@ -85,11 +109,11 @@ function screenTies(observed: Float64Array, sorted: Float64Array): Warning[] {
 function screenTick(sorted: Float64Array, scale: number): Warning[] {
   const gaps: number[] = [];
   // The middle of the distribution, where values are dense unless they are rounded.
-  for (let i = Math.ceil(0.1 * sorted.length); i < 0.9 * sorted.length; i++) {
+  for (let i = Math.ceil(TAIL_SHARE * sorted.length); i < (1 - TAIL_SHARE) * sorted.length; i++) {
     const gap = sorted[i] - sorted[i - 1];
-    if (gap > 1e-6 * scale) gaps.push(gap);
+    if (gap > SAME_VALUE * scale) gaps.push(gap);
   }
-  if (gaps.length === 0 || gaps.length > 0.2 * sorted.length) return [];
+  if (gaps.length === 0 || gaps.length > MOST_DISTINCT * sorted.length) return [];
   const tick = gaps.sort((a, b) => a - b)[gaps.length >> 1];
   if (tick < COARSE_TICK * scale) return [];
   return [
@@ -100,7 +124,7 @@ function screenTick(sorted: Float64Array, scale: number): Warning[] {
   ];
 }
 
-function screenLevels(
+function screenForPrices(
   observed: Float64Array,
   summary: SeriesSummary,
   offCentre: number,
@@ -110,13 +134,16 @@ function screenLevels(
   const oneSided = summary.minimum >= 0 || summary.maximum <= 0;
   const remedy =
     'Pass returns, such as 100 * log(price / previous price); readSeries computes them.';
-  if (summary.minimum >= 0 && (autocorrelation > 0.8 || offCentre > 20)) {
+  if (
+    summary.minimum >= 0 &&
+    (autocorrelation > PRICE_AUTOCORRELATION || offCentre > FAR_FROM_ZERO)
+  ) {
     throw new VolgridError(
       'LOOKS_LIKE_PRICES',
       `The series looks like prices or price ratios, not returns: no value is negative, and each is close to the last. ${remedy}`,
     );
   }
-  if (!oneSided && autocorrelation < 0.9) return [];
+  if (!oneSided && autocorrelation < DOUBTFUL_AUTOCORRELATION) return [];
   const cause = oneSided
     ? 'All the values have the same sign'
     : `Each value is close to the last (autocorrelation ${autocorrelation.toFixed(2)})`;
@@ -132,12 +159,13 @@ function screenExtremes(series: Series, location: number, scale: number): Warnin
     const size = Math.abs(returns[day] - location);
     if (Number.isNaN(size) || returns[day] === 0) continue;
     // The start has no past to compare with, so it is let settle unless it is far out.
-    const ratio = (size / typical) * (day < 20 ? 0.5 : 1);
+    const ratio = size / typical / (day < RECENT_DAYS ? 2 : 1);
     if (ratio > worst.ratio) worst = { day, ratio };
-    typical += 0.05 * (1.25 * size - typical);
+    typical += (SD_PER_SIZE * size - typical) / RECENT_DAYS;
   }
   // Heavy tails alone give a larger extreme in a longer series.
-  if (worst.ratio < EXTREME_MOVE * Math.max(1, returns.length / 20_000) ** 0.2) return [];
+  if (worst.ratio < EXTREME_MOVE * Math.max(1, returns.length / ORDINARY_LENGTH) ** EXTREME_GROWTH)
+    return [];
   return [
     {
       code: 'EXTREME_RETURN',
@@ -158,10 +186,9 @@ export function missingWarning(missing: number, length: number): Warning[] {
 
 function clusteringP(observed: Float64Array, location: number, scale: number): number {
   const sizes = new Float64Array(observed.length);
-  // Capped, so that one outlier cannot hide the clustering of all the rest.
   for (let i = 0; i < sizes.length; i++)
-    sizes[i] = Math.min(Math.abs(observed[i] - location), 5 * scale);
-  return ljungBoxP(sizes, 10);
+    sizes[i] = Math.min(Math.abs(observed[i] - location), LARGEST_COUNTED * scale);
+  return ljungBoxP(sizes, CLUSTERING_LAGS);
 }
 
 export function warned({ warnings }: Screening, code: WarningCode): boolean {
@@ -179,7 +206,7 @@ export function screenSeries(series: Series): Screening {
   const sorted = sortedSample(observed);
   const ties = screenTies(observed, sorted);
   const { location, scale } = locationAndScale(sorted);
-  if (scale < Math.max(SMALLEST_SCALE, 1e-10 * Math.abs(location))) {
+  if (scale < Math.max(SMALLEST_SCALE, ROUNDING * Math.abs(location))) {
     throw new VolgridError(
       'DEGENERATE_SERIES',
       `The series is constant but for rounding: its typical move is ${scale.toPrecision(2)}. Check how the returns were computed, or rescale them.`,
@@ -187,7 +214,7 @@ export function screenSeries(series: Series): Screening {
   }
   const summary = summariseSeries(observed, series.returns.length);
   const warnings = [
-    ...screenLevels(observed, summary, Math.abs(location) / scale),
+    ...screenForPrices(observed, summary, Math.abs(location) / scale),
     ...missingWarning(summary.missing, series.returns.length),
     ...ties,
     ...screenTick(sorted, scale),

@@ -1,16 +1,11 @@
 import { VolgridError } from '../errors.js';
 import { LIMITS } from '../limits.js';
 import { deriveSeed } from '../math/random.js';
-import { addon } from '../native/addon.js';
+import { runNow } from '../native/jobs.js';
 import { checkCount, checkKeys, checkSeed } from '../validate.js';
-import {
-  checkModel,
-  checkParameters,
-  packDraws,
-  type ModelName,
-  type Parameters,
-} from './models.js';
-import { checkY0 } from './series.js';
+import { checkModel, type ModelName } from './compose.js';
+import { checkY0 } from './data.js';
+import { checkParameters, packDraws, type Parameters } from './parameters.js';
 
 export interface SimulateOptions {
   model?: ModelName;
@@ -46,7 +41,7 @@ export function simulate(options: SimulateOptions): Simulation {
   const seed = checkSeed(
     given.seed === undefined ? Math.floor(Math.random() * 2 ** 48) : given.seed,
   );
-  const { returns, logVariance } = addon().simulate({
+  const { returns, logVariance } = runNow('simulate', {
     family: model.family.name,
     draws: packDraws([checkParameters(model, given.parameters)]),
     length: checkCount('length', given.length, 1, LIMITS.returns),

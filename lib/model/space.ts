@@ -1,37 +1,21 @@
 // The free parameters as an unconstrained vector.
 import type { Vector } from '../math/linear.js';
-import { inRange, type Range } from '../validate.js';
-import {
-  rangeOf,
-  toDraw,
-  type ByParameter,
-  type Draw,
-  type Model,
-  type ParameterName,
-} from './models.js';
-import type { PriorSpec } from './prior-specs.js';
-import { buildPrior, type Prior } from './priors.js';
-
-/** The least Gaussian come first: a proposal draws each given those before it. */
-const ORDER: readonly ParameterName[] = [
-  'nu',
-  'phi',
-  'sigma',
-  'rho',
-  'mu',
-  'beta0',
-  'beta1',
-  'beta2',
-];
+import { inRange } from '../validate.js';
+import type { Model } from './compose.js';
+import { byParameter, named, type ByParameter } from './parameters.js';
+import { SHAPES, type Draw } from './parts/part.js';
+import { buildPrior, type Prior } from './priors/density.js';
+import type { PriorSpec } from './priors/spec.js';
 
 /**
  * Heavier tails raise the variance as mu does, which bends the posterior. So a point holds
  * mu + shift and beta2 exp(-shift), with shift = E[-log lambda], and is straight along nu.
  */
 export class Space {
+  /** Of the free parameters. The least normal come first: a proposal draws each given those before. */
   readonly priors: Prior[] = [];
-  private readonly fixed = toDraw({});
-  private readonly ranges: Range[];
+  /** With zeros in the places of the free parameters. */
+  private readonly fixed: Draw;
   private readonly mu: number;
   private readonly beta2: number;
 
@@ -40,12 +24,14 @@ export class Space {
     specs: ByParameter<PriorSpec>,
     scale: number,
   ) {
-    for (const name of ORDER) {
-      const spec = specs[name];
-      if (spec && 'fixed' in spec) this.fixed[name] = spec.fixed;
-      else if (spec) this.priors.push(buildPrior(name, spec, scale));
-    }
-    this.ranges = this.priors.map(({ name }) => rangeOf(model, name));
+    this.fixed = byParameter(model, (parameter) => {
+      const spec = named(specs)[parameter.name];
+      if ('fixed' in spec) return spec.fixed;
+      this.priors.push(buildPrior(parameter, spec, scale));
+      return 0;
+    });
+    const rank = ({ parameter }: Prior): number => SHAPES.indexOf(parameter.shape);
+    this.priors.sort((a, b) => rank(a) - rank(b));
     this.mu = this.indexOf('mu');
     this.beta2 = this.indexOf('beta2');
   }
@@ -55,7 +41,7 @@ export class Space {
   }
 
   /** -1 for a parameter that is fixed or absent. */
-  indexOf(name: ParameterName): number {
+  indexOf(name: string): number {
     return this.priors.findIndex((prior) => prior.name === name);
   }
 
@@ -77,7 +63,7 @@ export class Space {
       draw[prior.name] = value;
       // A value that has rounded onto its bound has no way back to the unconstrained scale.
       const possible =
-        inRange(value, this.ranges[i]) && Number.isFinite(prior.transform.free(value));
+        inRange(value, prior.parameter.range) && Number.isFinite(prior.transform.free(value));
       logPrior += possible ? prior.logDensity(free[i]) : -Infinity;
     }
     return { draw, logPrior: Number.isNaN(logPrior) ? -Infinity : logPrior };
@@ -97,7 +83,6 @@ export class Space {
     const centre = { ...this.fixed };
     for (const { name, transform } of this.priors) {
       let mean = 0;
-
       for (let i = 0; i < draws.length; i++) {
         mean += weights[i] * transform.free(draws[i][name]);
       }
@@ -107,7 +92,7 @@ export class Space {
   }
 
   private shiftAt(point: Vector): number {
-    return this.model.family.tails?.levelShift(this.valueAt(point, 'nu')) ?? 0;
+    return this.model.family.tails?.addedLogVariance(this.valueAt(point, 'nu')) ?? 0;
   }
 
   private shifted(point: Vector, shift: number): Vector {

@@ -1,67 +1,7 @@
 // The only file that loads the addon. native/napi/addon.cc is the other side of these types.
 import { join } from 'node:path';
 import { messageOf, VolgridError } from '../errors.js';
-
-/** States at the midpoints of `points` equal intervals of the log variance. */
-export interface Grid {
-  points: number;
-  lower: number;
-  upper: number;
-}
-
-/** native/model.h explains each field. */
-export interface Resolution {
-  spacing: number;
-  band: number;
-  reach: number;
-  lowerCut: number;
-  upperCut: number;
-  bits: 32 | 64;
-}
-
-interface ModelRequest {
-  family: string;
-  /** Eight numbers a draw: beta0, beta1, beta2, mu, phi, sigma, nu, rho. */
-  draws: Float64Array;
-}
-
-interface FilterRequest extends ModelRequest {
-  resolution: Resolution;
-  grid?: Grid;
-  centre: number;
-  y0: number;
-}
-
-export interface Problem extends FilterRequest {
-  returns: Float64Array;
-}
-
-type Job<Request, Column extends string> = {
-  request: Problem & Request;
-  result: Record<Column, Float64Array>;
-};
-
-export interface Jobs {
-  likelihood: Job<{ simd: string }, 'logLikelihood' | 'firstGrid' | 'meanStates'>;
-  denseLikelihood: Job<{ grid: Grid }, 'logLikelihood'>;
-  smooth: Job<unknown, 'filtered' | 'smoothed'>;
-  viterbi: Job<unknown, 'logVariance'>;
-  eachDay: Job<
-    { first: number; levels: Float64Array },
-    'volatility' | 'quantiles' | 'tailMeans' | 'logDensity' | 'pseudoResidual' | 'extreme'
-  >;
-  forecast: Job<
-    { horizon: number; pathsPerDraw: number; seed: number; probabilities: Float64Array },
-    'volatility' | 'daily' | 'cumulative'
-  >;
-}
-
-export type JobStarters = {
-  [Name in keyof Jobs]: (
-    request: Jobs[Name]['request'] & { cores: number; threads: number; stopFlag?: Uint8Array },
-    done: (failure: string | null, result: Jobs[Name]['result']) => void,
-  ) => number;
-};
+import type { FilterRequest, Jobs } from './requests.js';
 
 interface Snapshot {
   lag: number;
@@ -70,8 +10,9 @@ interface Snapshot {
 }
 
 export interface NativeFilter {
-  /** Log density, pseudo-residual, log variance, volatility, extreme. */
-  update(y: number): Float64Array;
+  update(
+    y: number,
+  ): Record<'logDensity' | 'pseudoResidual' | 'logVariance' | 'volatility' | 'extreme', number>;
   absorb(request: { returns: Float64Array }): void;
   quantile(probability: number): number;
   tailMean(probability: number): number;
@@ -80,17 +21,20 @@ export interface NativeFilter {
   restore(snapshot: Snapshot): void;
 }
 
-type Curve = 'logDensity' | 'logTail' | 'tailMoment' | 'fastLogDensity' | 'fastNormalScore';
-
-interface Addon extends JobStarters {
-  simdLevels: string[];
+interface Addon {
+  instructionSets: string[];
+  run<Name extends keyof Jobs>(
+    name: Name,
+    request: Jobs[Name]['request'],
+    stopFlag?: Uint8Array,
+  ): Jobs[Name]['result'];
+  start<Name extends keyof Jobs>(
+    name: Name,
+    request: Jobs[Name]['request'] & { cores: number; threads: number },
+    done: (failure: string | null, result: Jobs[Name]['result']) => void,
+  ): number;
   cancel(job: number): void;
-  simulate(
-    request: ModelRequest & { length: number; y0: number; seed: number },
-  ): Record<'returns' | 'logVariance', Float64Array>;
-  errorCurve(request: ModelRequest & { curve: Curve; z: Float64Array; core?: true }): Float64Array;
   Filter: new (request: FilterRequest) => NativeFilter;
-  multiplyAdd(request: { simd: string; rounds: number }): number;
   logGamma(x: number): number;
   digamma(x: number): number;
   trigamma(x: number): number;

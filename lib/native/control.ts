@@ -3,7 +3,6 @@ import { setImmediate } from 'node:timers/promises';
 import { VolgridError } from '../errors.js';
 import { LIMITS } from '../limits.js';
 import { checkCount, invalid, optional } from '../validate.js';
-import { addon, type Jobs, type JobStarters } from './addon.js';
 import { availableCores } from './machine.js';
 
 export interface Progress {
@@ -113,41 +112,4 @@ export function onAbort(signal: AbortSignal | undefined, listener: () => void): 
   }
   listeners.add(listener);
   return () => listeners.delete(listener);
-}
-
-let stopFlag: Uint8Array | undefined;
-
-/**
- * From now on native jobs run on this thread, until another thread sets the flag. A worker has
- * nothing else to do meanwhile, and handing its jobs to a second thread leaves its core idle.
- */
-export function runJobsHere(flag: Uint8Array): void {
-  stopFlag = flag;
-}
-
-/** Runs a native job on its share of the cores, off the JavaScript thread unless that is a worker's. */
-export function runJob<Name extends keyof Jobs>(
-  name: Name,
-  request: Jobs[Name]['request'],
-  control: Control,
-): Promise<Jobs[Name]['result']> {
-  return new Promise((resolve, reject) => {
-    stopIfAborted(control);
-    const { signal, threads } = control;
-    const starters: JobStarters = addon();
-    let forget = (): void => undefined;
-    const job = starters[name](
-      { ...request, threads, cores: availableCores(), stopFlag },
-      (failure, result) => {
-        forget();
-        if (failure === null) resolve(result);
-        else reject(new VolgridError('INTERNAL', `The native computation failed: ${failure}.`));
-      },
-    );
-    if (stopFlag) return;
-    forget = onAbort(signal, () => {
-      addon().cancel(job);
-      if (signal) reject(abortError(signal));
-    });
-  });
 }

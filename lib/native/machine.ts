@@ -49,7 +49,7 @@ export function availableCores(): number {
     : Math.max(1, Math.floor(Math.min(availableParallelism(), cpuQuota()))));
 }
 
-export function simdLevel(): string {
-  const levels = addon().simdLevels;
-  return checkChoice('VOLGRID_SIMD', process.env.VOLGRID_SIMD || levels[0], levels);
+export function instructionSet(): string {
+  const sets = addon().instructionSets;
+  return checkChoice('VOLGRID_SIMD', process.env.VOLGRID_SIMD || sets[0], sets);
 }

@@ -2,7 +2,7 @@ import { messageOf, VolgridError } from '../errors.js';
 import type { FitOptions } from '../inference/options.js';
 import type { Fit } from '../inference/result.js';
 import { LIMITS } from '../limits.js';
-import type { Returns } from '../model/series.js';
+import type { Returns } from '../model/data.js';
 import { checkControl, stopIfAborted } from '../native/control.js';
 import { availableCores } from '../native/machine.js';
 import { checkCount, checkKeys, invalid, isRecord, optional } from '../validate.js';

@@ -2,18 +2,12 @@
 import { messageOf, VolgridError, type Warning } from '../errors.js';
 import { checkFit } from '../inference/check-fit.js';
 import type { Fit } from '../inference/result.js';
-import {
-  checkModel,
-  checkParameters,
-  hasMoment,
-  packDraws,
-  type Model,
-  type ModelName,
-  type Parameters,
-} from '../model/models.js';
+import { checkModel, hasMoment, type Model, type ModelName } from '../model/compose.js';
+import { checkY0, isReturn, returnError } from '../model/data.js';
+import { checkParameters, packDraws, type Parameters } from '../model/parameters.js';
 import { LONG_RUN, tiesWarning } from '../model/screening.js';
-import { checkY0, isReturn, returnError } from '../model/series.js';
-import { addon, type NativeFilter, type Resolution } from '../native/addon.js';
+import { addon, type NativeFilter } from '../native/addon.js';
+import type { Resolution } from '../native/requests.js';
 import { finite, listOf, oneOf, record } from '../schema.js';
 import { checkKeys, isRecord } from '../validate.js';
 import { remembered, subjectOf } from './from-fit.js';
@@ -105,20 +99,14 @@ function wrap(model: Model, parameters: Parameters, native: NativeFilter, repeat
     parameters: Object.freeze({ ...parameters }),
     update(y) {
       if (!isReturn(y)) throw returnError('the return', y);
-      const step = native.update(y);
+      const { logDensity, pseudoResidual, logVariance, volatility, extreme } = native.update(y);
       repeats = y === last ? repeats + 1 : 1;
       last = y || 0;
       const warnings =
         repeats >= LONG_RUN ? [tiesWarning(`The last ${repeats} returns are exactly ${y}`)] : [];
-      if (step[4] || Math.abs(step[1]) > EXTREME_RESIDUAL)
+      if (extreme || Math.abs(pseudoResidual) > EXTREME_RESIDUAL)
         warnings.push(extremeWarning(`The return ${y} is`));
-      return {
-        logDensity: step[0],
-        pseudoResidual: step[1],
-        logVariance: step[2],
-        volatility: step[3],
-        warnings,
-      };
+      return { logDensity, pseudoResidual, logVariance, volatility, warnings };
     },
     valueAtRisk: (level) => -native.quantile(checkLevel(level)),
     expectedShortfall(level) {

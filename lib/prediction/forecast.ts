@@ -1,13 +1,15 @@
 import { VolgridError, type Warning } from '../errors.js';
 import { checkFit } from '../inference/check-fit.js';
-import { toProblem } from '../inference/likelihood.js';
-import { LEVELS } from '../inference/resolution.js';
+import { toProblem } from '../inference/likelihood/batch.js';
+import { TIERS } from '../inference/likelihood/resolution.js';
 import type { Fit } from '../inference/result.js';
 import { LIMITS } from '../limits.js';
 import { filled } from '../math/linear.js';
 import { deriveSeed } from '../math/random.js';
-import { hasMoment, type ModelName } from '../model/models.js';
-import { checkControl, RUN_OPTIONS, runJob, type RunOptions } from '../native/control.js';
+import { hasMoment, type ModelName } from '../model/compose.js';
+import { checkControl, RUN_OPTIONS, type RunOptions } from '../native/control.js';
+import { runJob } from '../native/jobs.js';
+import type { ReturnColumns } from '../native/requests.js';
 import { checkCount, checkKeys, checkSeed } from '../validate.js';
 import { evenDraws, remembered, subjectOf } from './from-fit.js';
 import { checkLevels, noMomentWarning, riskOf, type Risk } from './risk.js';
@@ -105,7 +107,7 @@ export async function forecast(result: Fit, options: ForecastOptions = {}): Prom
   const columns = await runJob(
     'forecast',
     {
-      ...toProblem(recent, draws, LEVELS[fit.diagnostics.gridLevel + 1]),
+      ...toProblem(recent, draws, TIERS[fit.diagnostics.gridLevel + 1]),
       horizon,
       seed,
       pathsPerDraw: Math.ceil(paths / draws.length),
@@ -118,11 +120,10 @@ export async function forecast(result: Fit, options: ForecastOptions = {}): Prom
   const [hasMean, hasVariance] = [1, 2].map((order) =>
     hasMoment(subject.model, { ...fit.estimate, nu: lowestNu }, order),
   );
-  const describe = (column: Float64Array, step: number): ReturnForecast => {
-    const [mean, sd, ...pairs] = column.subarray(
-      step * (2 + 2 * probabilities.length),
-      (step + 1) * (2 + 2 * probabilities.length),
-    );
+  const describe = (returns: ReturnColumns, step: number): ReturnForecast => {
+    const [mean, sd] = [returns.mean[step], returns.standardDeviation[step]];
+    const quantiles = returns.quantiles.subarray(step * probabilities.length);
+    const tailMeans = returns.tailMeans.subarray(step * probabilities.length);
     if (!Number.isFinite(mean) || (hasVariance && !Number.isFinite(sd))) {
       throw new VolgridError(
         'NUMERICAL_FAILURE',
@@ -132,19 +133,24 @@ export async function forecast(result: Fit, options: ForecastOptions = {}): Prom
     return {
       mean: hasMean ? mean : null,
       standardDeviation: hasVariance ? sd : null,
-      quantiles: probabilities.map((probability, k) => ({ probability, value: pairs[2 * k] })),
+      quantiles: probabilities.map((probability, k) => ({ probability, value: quantiles[k] })),
       risk: levels.map((level) => {
         const k = probabilities.indexOf(level);
-        return riskOf(level, pairs[2 * k], hasMean ? pairs[2 * k + 1] : NaN);
+        return riskOf(level, quantiles[k], hasMean ? tailMeans[k] : NaN);
       }),
     };
   };
   const steps = filled(horizon, (step): ForecastStep => {
-    const [mean, lower, median, upper] = columns.volatility.subarray(4 * step);
+    const { mean, lower, median, upper } = columns.volatility;
     return {
       step: step + 1,
       method: step === 0 ? 'exact' : 'simulated',
-      volatility: { mean, lower, median, upper },
+      volatility: {
+        mean: mean[step],
+        lower: lower[step],
+        median: median[step],
+        upper: upper[step],
+      },
       daily: describe(columns.daily, step),
       cumulative: describe(columns.cumulative, step),
     };

@@ -1,17 +1,16 @@
 // What prediction takes from a fit.
-import type { Subject } from '../inference/likelihood.js';
+import type { Subject } from '../inference/likelihood/batch.js';
 import type { Fit } from '../inference/result.js';
-
 import { ascendingOrder, systematicSample } from '../math/statistics.js';
-import { byParameter, checkModel, transitionSd, type Parameters } from '../model/models.js';
-import { sliceSeries, type Series } from '../model/series.js';
+import { checkModel } from '../model/compose.js';
+import { restoreSeries, sliceSeries, type Series } from '../model/data.js';
+import { byParameter, named, type Parameters } from '../model/parameters.js';
+import { transitionSd } from '../model/parts/dynamics.js';
 
 export function subjectOf({ model, series, diagnostics, estimate }: Fit): Subject {
-  const returns = new Float64Array(series.returns.length);
-  for (let day = 0; day < returns.length; day++) returns[day] = series.returns[day] ?? NaN;
   return {
     model: checkModel(model),
-    series: { ...series, returns },
+    series: restoreSeries(series),
     grid: diagnostics.gridAutomatic ? undefined : diagnostics.grid,
     centre: estimate.mu,
   };
@@ -23,10 +22,10 @@ export function evenDraws(
   count: number,
 ): Parameters[] {
   const model = checkModel(modelName);
-  // Spread evenly over nu, which moves the level of h more than any other parameter does.
+  // Spread evenly over nu, which shifts h more than any other parameter does.
   const order = ascendingOrder(draws.nu ?? draws.sigma);
   return systematicSample(weights, order, count).map((index) =>
-    byParameter(model, (name) => draws[name]?.[index] ?? 0),
+    byParameter(model, ({ name }) => named(draws)[name][index]),
   );
 }
 

@@ -1,11 +1,13 @@
 import type { Warning } from '../errors.js';
 import { checkFit } from '../inference/check-fit.js';
-import { SUMMARY_SIZE, toProblem } from '../inference/likelihood.js';
-import { LEVELS } from '../inference/resolution.js';
+import { toProblem } from '../inference/likelihood/batch.js';
+import { TIERS } from '../inference/likelihood/resolution.js';
 import type { Band, Fit } from '../inference/result.js';
-import { filled } from '../math/linear.js';
-import type { ModelName } from '../model/models.js';
-import { checkControl, RUN_OPTIONS, runJob, type RunOptions } from '../native/control.js';
+import { toArray } from '../math/linear.js';
+import type { ModelName } from '../model/compose.js';
+import { checkControl, RUN_OPTIONS, type RunOptions } from '../native/control.js';
+import { runJob } from '../native/jobs.js';
+import type { VolatilityColumns } from '../native/requests.js';
 import { checkKeys } from '../validate.js';
 import { evenDraws, subjectOf } from './from-fit.js';
 
@@ -35,11 +37,15 @@ const PATH_DRAWS = 32;
 /** In transition SDs. A path must be able to move by less than its typical step. */
 const VITERBI_SPACING = 0.25;
 
-function pathOf(summaries: Float64Array, includesParameterUncertainty: boolean): VolatilityPath {
-  const [logVariance, mean, lower, median, upper] = filled(SUMMARY_SIZE, (column) =>
-    filled(summaries.length / SUMMARY_SIZE, (day) => summaries[day * SUMMARY_SIZE + column]),
-  );
-  return { mean, lower, median, upper, logVariance, includesParameterUncertainty };
+function pathOf(columns: VolatilityColumns, includesParameterUncertainty: boolean): VolatilityPath {
+  return {
+    mean: toArray(columns.mean),
+    lower: toArray(columns.lower),
+    median: toArray(columns.median),
+    upper: toArray(columns.upper),
+    logVariance: toArray(columns.logVariance),
+    includesParameterUncertainty,
+  };
 }
 
 /**
@@ -53,7 +59,7 @@ export async function volatility(result: Fit, options: RunOptions = {}): Promise
   const fit = checkFit(result);
   const subject = subjectOf(fit);
   const uncertain = fit.posterior.weights.length > 1;
-  const resolution = LEVELS[fit.diagnostics.gridLevel + 1];
+  const resolution = TIERS[fit.diagnostics.gridLevel + 1];
 
   control.report('smoothing', 0);
   const draws = evenDraws(fit, uncertain ? PATH_DRAWS : 1);

@@ -2,13 +2,16 @@
 import type { Backtest } from '../checking/backtest.js';
 import type { Fit } from '../inference/result.js';
 import { filled } from '../math/linear.js';
-import type { ParameterName } from '../model/models.js';
-import { buildPrior, type Distribution } from '../model/priors.js';
+import { checkModel } from '../model/compose.js';
+import { named } from '../model/parameters.js';
+import type { Parameter } from '../model/parts/part.js';
+import { buildPrior } from '../model/priors/density.js';
+import type { Distribution } from '../model/priors/spec.js';
 import type { Forecast } from '../prediction/forecast.js';
 import type { Volatility } from '../prediction/volatility.js';
-import type { ChartSpec, Line } from './browser/chart-spec.js';
 import { percent } from './tables.js';
 import { timeAxis } from './time-axis.js';
+import type { ChartSpec, Line } from './browser/chart-spec.js';
 
 const [BLUE, ORANGE, RED, GREY] = ['#175cd3', '#dc6803', '#b42318', '#98a2b3'];
 const PALETTE = [BLUE, ORANGE, '#079455', '#9e4fd1'];
@@ -18,35 +21,26 @@ const edge = (values: Line['values']): Line => ({ values, colour: BLUE, style: '
 const inUnits = (quantity: string, units: string | null): string =>
   `${quantity} (${units ?? 'units of the returns'})`;
 
-const MEANINGS: Record<ParameterName, string> = {
-  beta0: 'mean return',
-  beta1: "effect of yesterday's return",
-  beta2: 'effect of variance on the mean',
-  mu: 'mean log variance',
-  phi: 'persistence',
-  sigma: 'volatility of volatility',
-  nu: 'tails (lower is heavier)',
-  rho: 'leverage',
-};
-
-function freeParameters({ priors }: Fit): [ParameterName, Distribution][] {
-  return Object.entries(priors).filter(
-    (entry): entry is [ParameterName, Distribution] => !('fixed' in entry[1]),
-  );
+function freeParameters({ model, priors }: Fit): [Parameter, Distribution][] {
+  return checkModel(model).parameters.flatMap((parameter): [Parameter, Distribution][] => {
+    const spec = named(priors)[parameter.name];
+    return 'fixed' in spec ? [] : [[parameter, spec]];
+  });
 }
 
 export function priorCharts(fit: Fit): ChartSpec[] {
   const { weights, draws } = fit.posterior;
-  return freeParameters(fit).flatMap(([name, spec]): ChartSpec[] => {
-    const prior = buildPrior(name, spec, 1);
+  return freeParameters(fit).flatMap(([parameter, spec]): ChartSpec[] => {
+    const { name, label } = parameter;
+    const prior = buildPrior(parameter, spec, 1);
     const { transform } = prior;
-    const { lower = 0, upper = 0 } = fit.parameters[name] ?? {};
+    const { lower, upper } = named(fit.parameters)[name];
     const [low, high] = [transform.free(lower), transform.free(upper)];
     const width = high - low;
     if (!(width > 0 && width < Infinity)) return [];
     // A kernel estimate on the unconstrained scale, so that nothing spills over a bound.
     const bandwidth = 0.27 * width * fit.diagnostics.ess ** -0.2;
-    const points = (draws[name] ?? []).map((value) => transform.free(value));
+    const points = named(draws)[name].map((value) => transform.free(value));
     const grid = filled(80, (k) => low + width * ((1.7 * k) / 79 - 0.35));
     const posterior = grid.map((u) => {
       const height = points.reduce(
@@ -57,7 +51,7 @@ export function priorCharts(fit: Fit): ChartSpec[] {
     });
     return [
       {
-        title: `${name}: ${MEANINGS[name]}`,
+        title: `${name}: ${label}`,
         x: grid.map((u) => transform.natural(u)),
         dated: false,
         xLabel: name,
@@ -86,14 +80,14 @@ export function traceCharts(fit: Fit): ChartSpec[] {
   const length = Math.floor(fit.posterior.weights.length / mcmc.chains);
   const stride = Math.ceil(length / TRACE_POINTS);
   const shown = filled(Math.ceil(length / stride), (k) => k * stride);
-  return freeParameters(fit).map(([name]) => ({
+  return freeParameters(fit).map(([{ name }]) => ({
     title: `${name}: ${mcmc.chains === 1 ? 'one chain' : 'a colour for each chain'}`,
     x: shown.map((index) => (index + 1) * mcmc.thin),
     dated: false,
     xLabel: 'iteration after warm-up',
     yLabel: name,
     lines: filled(mcmc.chains, (chain) => ({
-      values: shown.map((index) => fit.posterior.draws[name]?.[chain * length + index] ?? null),
+      values: shown.map((index) => named(fit.posterior.draws)[name][chain * length + index]),
       colour: `${PALETTE[chain % PALETTE.length]}99`,
       style: 'thin',
     })),

@@ -1,6 +1,6 @@
 // Each result's main table, in full precision.
-import type { Risk } from '../prediction/risk.js';
 import type { ReturnForecast } from '../prediction/forecast.js';
+import type { Risk } from '../prediction/risk.js';
 import { handle, type Handlers, type Result } from './results.js';
 
 type Cell = string | number | boolean | null | undefined;

@@ -3,7 +3,8 @@ import type { Backtest } from '../checking/backtest.js';
 import type { Comparison } from '../checking/compare.js';
 import type { Study } from '../checking/study.js';
 import type { Fit } from '../inference/result.js';
-import { checkModel, describeModel, type ModelName, type ParameterName } from '../model/models.js';
+import { checkModel, describeModel, type ModelName } from '../model/compose.js';
+import type { ParameterName } from '../model/parameters.js';
 import type { Forecast } from '../prediction/forecast.js';
 import type { Volatility } from '../prediction/volatility.js';
 

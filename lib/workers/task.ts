@@ -1,7 +1,8 @@
 // A function that can run in a worker, and the worker's side of running it.
 import type { MessagePort } from 'node:worker_threads';
 import { toFailure, type Failure } from '../errors.js';
-import { checkControl, runJobsHere, type Control, type Progress } from '../native/control.js';
+import { checkControl, type Control, type Progress } from '../native/control.js';
+import { runJobsHere } from '../native/jobs.js';
 
 interface Envelope<Input> {
   input: Input;

@@ -78,21 +78,6 @@ struct KernelOf {
       runLanes<Doubles>(problem, draws, work, results);
     }
   }
-
-  // Returns the number of floating-point operations done.
-  static double multiplyAdd(int rounds) {
-    return multiplyAddChains(rounds, std::make_index_sequence<12>());
-  }
-
-  template <std::size_t... Chain>
-  static double multiplyAddChains(int rounds, std::index_sequence<Chain...> /*chains*/) {
-    // NOLINTNEXTLINE(modernize-avoid-c-arrays): std::array would lose the alignment
-    Singles sums[] = {broadcast<Singles>(Chain + 2)...};
-    for (int round = 0; round < rounds; ++round) ((sums[Chain] = sums[Chain] * 0.75F + 0.1F), ...);
-    const double operations = 2.0 * rounds * sizeof...(Chain) * kLanes<Singles>;
-    // The answer depends on the sums, so they cannot be optimised away.
-    return largestLane((sums[Chain] + ...)) > 0 ? operations : 0;
-  }
 };
 
 }  // namespace volgrid

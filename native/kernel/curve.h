@@ -1,7 +1,8 @@
 // A family's log density or normal score, read from cubic pieces with a different nu in each lane.
 #pragma once
 
-#include "simd.h"
+#include "../simd/buffer.h"
+#include "../simd/math.h"
 
 namespace volgrid {
 
@@ -20,7 +21,7 @@ class CurveTable {
       hasCusp_ |= nu_[lane] < family.cuspBelow;
       const Blend blend = blendFor(family, curve, nu_[lane]);
       fill(lane, blend);
-      if (hasCore_) fillCore(lane, fitCore(blend, curve));
+      if (hasCore_) fillCore(lane, blend.core(curve));
     }
   }
 
@@ -67,8 +68,8 @@ class CurveTable {
   }
 
   __attribute__((always_inline)) V tabulated(const Place& place) const {
-    const Cubic c = load(place.rows);
-    return ((c.cube * place.along + c.square) * place.along + c.linear) * place.along + c.constant;
+    const Quartet<V> c = Instructions<V>::loadQuartets(cell(0, 0), place.rows.data());
+    return ((c.fourth * place.along + c.third) * place.along + c.second) * place.along + c.first;
   }
 
   // For any z >= 0.
@@ -95,10 +96,6 @@ class CurveTable {
  private:
   static constexpr double kCuspWidth = kPieceOffset;
 
-  struct Cubic {
-    V constant, linear, square, cube;
-  };
-
   // The layout is [piece][lane][coefficient]: lanes are seldom far apart, so they share cache
   // lines.
   Real<V>* cell(std::size_t row, int lane) const {
@@ -109,7 +106,7 @@ class CurveTable {
     for (std::size_t piece = 0; piece < kPieces; ++piece) {
       std::array<double, 4> sum{};
       for (int node = 0; node < kBlendedNodes; ++node) {
-        const double* const cubic = (*blend.nodes[node])[piece].data();
+        const double* const cubic = blend.nodes[node]->pieces[piece].data();
 #pragma omp simd
         for (int k = 0; k < 4; ++k) sum[k] += blend.weights[node] * cubic[k];
       }
@@ -124,62 +121,6 @@ class CurveTable {
       reinterpret_cast<Real<V>*>(&core_[k])[lane] = static_cast<Real<V>>((*core)[k]);
     }
   }
-
-  // One load for each lane's cubic and a transpose: far cheaper than four gathers.
-  __attribute__((always_inline)) Cubic load(const decltype(Place::rows)& rows) const {
-#if defined(__x86_64__)
-    if constexpr (kSingle<V>) {
-      const V a = quartets(rows.data(), 0);
-      const V b = quartets(rows.data(), 1);
-      const V c = quartets(rows.data(), 2);
-      const V d = quartets(rows.data(), 3);
-      const V lowAb = shuffle<0x44>(a, b);
-      const V highAb = shuffle<0xEE>(a, b);
-      const V lowCd = shuffle<0x44>(c, d);
-      const V highCd = shuffle<0xEE>(c, d);
-      return {shuffle<0x88>(lowAb, lowCd), shuffle<0xDD>(lowAb, lowCd),
-              shuffle<0x88>(highAb, highCd), shuffle<0xDD>(highAb, highCd)};
-    }
-#endif
-    return loadEach(rows.data(), std::make_index_sequence<kLanes<V>>());
-  }
-
-  template <class Word, std::size_t... Lane>
-  Cubic loadEach(const Word* rows, std::index_sequence<Lane...> /*lanes*/) const {
-    return {V{cell(rows[Lane], Lane)[0]...}, V{cell(rows[Lane], Lane)[1]...},
-            V{cell(rows[Lane], Lane)[2]...}, V{cell(rows[Lane], Lane)[3]...}};
-  }
-
-#if defined(__x86_64__)
-  // The cubics of lanes first, first + 4, ... side by side.
-  __attribute__((always_inline)) V quartets(const std::uint32_t* rows, int first) const {
-    const __m128 lowest = _mm_load_ps(cell(rows[first], first));
-    if constexpr (sizeof(V) == 16) {
-      return lowest;
-    } else if constexpr (sizeof(V) == 32) {
-      return _mm256_set_m128(_mm_load_ps(cell(rows[first + 4], first + 4)), lowest);
-    } else {
-      V all = _mm512_maskz_broadcast_f32x4(0xFFFF, lowest);
-      for (int group = 1; group < 4; ++group) {
-        const int lane = first + 4 * group;
-        all = _mm512_mask_broadcast_f32x4(all, static_cast<__mmask16>(0xF << (4 * group)),
-                                          _mm_load_ps(cell(rows[lane], lane)));
-      }
-      return all;
-    }
-  }
-
-  template <int Order>
-  static V shuffle(V a, V b) {
-    if constexpr (sizeof(V) == 16) {
-      return _mm_shuffle_ps(a, b, Order);
-    } else if constexpr (sizeof(V) == 32) {
-      return _mm256_shuffle_ps(a, b, Order);
-    } else {
-      return _mm512_maskz_shuffle_ps(0xFFFF, a, b, Order);
-    }
-  }
-#endif
 
   const Family& family_;
   Curve curve_;

@@ -1,6 +1,7 @@
 // Weighs the predicted states by the density of the day's return.
 #pragma once
 
+#include "../model/observation.h"
 #include "curve.h"
 #include "lattice.h"
 
@@ -16,7 +17,8 @@ class Emission {
   };
 
   Emission(const Family& family, const Lattice<V>& lattice, const Parameters* draws, bool leverage)
-      : densities_(family, Curve::kLog2Density, draws),
+      : mean_(draws, std::exp(-lattice.centre() / 2)),
+        densities_(family, Curve::kLog2Density, draws),
         normalScores_(family, Curve::kNormalScore, draws, leverage),
         tabulated_(family.hasNu),
         leverage_(leverage),
@@ -24,10 +26,6 @@ class Emission {
         inverseScale_(lattice.points()),
         feedback_(lattice.points()),
         scores_(leverage ? lattice.points() : 0) {
-    beta0_ = fromLanes<V>([&](int lane) { return bounded(draws[lane].beta0 * inverseUnit_); });
-    beta1_ = fromLanes<V>([&](int lane) { return draws[lane].beta1; });
-    const V beta2 =
-        fromLanes<V>([&](int lane) { return bounded(draws[lane].beta2 / inverseUnit_); });
     const V step = fromLanes<V>([&](int lane) { return lattice.spacing(lane) * kLog2E / 2; });
     const V atMiddle = fromLanes<V>([&](int lane) {
       return (lattice.logVariance(lane, lattice.middle()) - lattice.centre()) * kLog2E / 2;
@@ -36,7 +34,7 @@ class Emission {
       const V log2Scale = limited(atMiddle + step * static_cast<Real<V>>(state - lattice.middle()),
                                   kLargestLog2Scale);
       inverseScale_[state] = exp2Of(-log2Scale);
-      feedback_[state] = beta2 * exp2Of(log2Scale);
+      feedback_[state] = mean_.feedback(exp2Of(log2Scale));
     }
   }
 
@@ -44,8 +42,7 @@ class Emission {
   const V* scores() const { return leverage_ ? scores_.data() : nullptr; }
 
   Evidence weigh(double y, double lag, Window window, const V* predicted, V* weights) {
-    const V residual = broadcast<V>(bounded(y * inverseUnit_)) - beta0_ -
-                       beta1_ * static_cast<Real<V>>(bounded(lag * inverseUnit_));
+    const V residual = mean_.residual(inUnits(y), inUnits(lag));
     if (!densities_.hasCusp()) {
       V largest{};
       const V total = weighQuickly(residual, window, predicted, weights, largest);
@@ -58,16 +55,14 @@ class Emission {
   }
 
  private:
-  // These keep every product finite. No series that is resolved comes near them.
-  static constexpr double kLargestValue = kSingle<V> ? 1e15 : 1e100;
+  // This keeps every product finite. No series that is resolved comes near it.
   static constexpr double kLargestLog2Scale = kSingle<V> ? 60 : 300;
   static constexpr double kLeastOrdinaryTotal = 1e-10;
 
-  static double bounded(double value) { return std::clamp(value, -kLargestValue, kLargestValue); }
+  V inUnits(double y) const { return broadcast<V>(bounded<V>(y * inverseUnit_)); }
 
-  // z = (y - beta0 - beta1 lag - beta2 exp(h)) / exp(h / 2)
   V standardised(V residual, int state) const {
-    return residual * inverseScale_[state] - feedback_[state];
+    return innovationOf(residual, inverseScale_[state], feedback_[state]);
   }
 
   // Each of the next three writes log2 densities and any scores, and returns the largest |z|.
@@ -146,10 +141,10 @@ class Emission {
 
   // For a return beyond the tables, or so unlikely that its density underflows.
   Evidence weighCarefully(V residual, Window window, const V* predicted, V* weights) {
-    const V lowest = broadcast<V>(-kLargestValue * kLargestValue);
+    const V lowest = broadcast<V>(-kLargestValue<V> * kLargestValue<V>);
     V shift = lowest;
     for (int state = window.begin; state < window.end; ++state) {
-      const V z = limited(standardised(residual, state), kLargestValue);
+      const V z = limited(standardised(residual, state), kLargestValue<V>);
       const V possible = predicted[state] * inverseScale_[state];
       weights[state] = possible > kTiny<V> ? densities_.at(magnitude(z)) : lowest;
       shift = maximum(shift, weights[state]);
@@ -163,8 +158,7 @@ class Emission {
     return {total, shift};
   }
 
-  V beta0_{};
-  V beta1_{};
+  Mean<V> mean_;
   CurveTable<V> densities_;
   CurveTable<V> normalScores_;
   bool tabulated_;

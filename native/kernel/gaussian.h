@@ -4,7 +4,7 @@
 // lands beyond the ends of a grid is lost, so too narrow a grid shows as a lower likelihood.
 #pragma once
 
-#include "simd.h"
+#include "../simd/math.h"
 
 namespace volgrid {
 

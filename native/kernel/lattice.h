@@ -4,7 +4,7 @@
 // recursion only visits the window of states that hold probability.
 #pragma once
 
-#include "simd.h"
+#include "../model/dynamics.h"
 
 namespace volgrid {
 
@@ -46,6 +46,8 @@ class Lattice {
   double logVariance(int lane, double state) const {
     return anchor_[lane] + (state - middle_) * spacing_[lane];
   }
+  // Positions count states from the middle one.
+  Ruler ruler(int lane) const { return {anchor_[lane], spacing_[lane]}; }
   double statesFromMiddle(int lane, double logVariance) const {
     return (logVariance - anchor_[lane]) / spacing_[lane];
   }

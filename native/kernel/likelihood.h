@@ -1,11 +1,9 @@
 // The log likelihood of many parameter draws, on the widest vectors that the processor has.
 #pragma once
 
-#include <string>
-#include <vector>
-
-#include "../model.h"
+#include "../model/problem.h"
 #include "../parallel.h"
+#include "../result.h"
 
 namespace volgrid {
 
@@ -20,19 +18,9 @@ struct Kernel {
   int vectorBytes;
   void (*run)(const Problem& problem, const Parameters* draws, const Work& work,
               DrawResult* results);
-  // Independent multiply-adds and nothing else: the yardstick for the kernel's speed.
-  double (*multiplyAdd)(int rounds);
 };
 
-Kernel baselineKernel();
-Kernel avx2Kernel();
-Kernel avx512Kernel();
-
-// The instruction sets that this processor runs, widest first.
-std::vector<std::string> simdLevels();
-
-Kernel kernelFor(const std::string& simd);
-
-Columns logLikelihoods(const Problem& problem, const Kernel& kernel, const Work& work);
+// "logLikelihood" for each draw; "visited", the first draw's grid; and "meanStates" in a window.
+Result logLikelihoods(const Problem& problem, const Kernel& kernel, const Work& work);
 
 }  // namespace volgrid

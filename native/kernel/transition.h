@@ -4,26 +4,28 @@
 // the moves out of one state; and apply(), which carries a whole distribution forward.
 #pragma once
 
+#include "../simd/buffer.h"
 #include "gaussian.h"
 #include "lattice.h"
 
 namespace volgrid {
 
-// The expected move towards mu, in states: (1 - phi) (mu - h) / spacing.
+// The expected move from each state of a lattice, in states.
 template <class V>
-struct Reversion {
-  V rate;
-  V atMiddle;
-  int middle;
+class Drift {
+ public:
+  Drift(const Lattice<V>& lattice, const Parameters* draws)
+      : dynamics_(draws, [&](int lane) { return lattice.ruler(lane); }),
+        middle_(lattice.middle()) {}
 
-  Reversion(const Lattice<V>& lattice, const Parameters* draws)
-      : rate(fromLanes<V>([&](int lane) { return 1 - draws[lane].phi; })),
-        atMiddle(fromLanes<V>([&](int lane) {
-          return (1 - draws[lane].phi) * lattice.statesFromMiddle(lane, draws[lane].mu);
-        })),
-        middle(lattice.middle()) {}
+  V from(int state) const { return dynamics_.reversion(positionOf(state)); }
+  V from(int state, V score) const { return dynamics_.move(positionOf(state), score); }
 
-  V from(int state) const { return atMiddle - rate * static_cast<Real<V>>(state - middle); }
+ private:
+  V positionOf(int state) const { return static_cast<Real<V>>(state - middle_) - V{}; }
+
+  Dynamics<V> dynamics_;
+  int middle_;
 };
 
 // h' ~ N(mu + phi (h - mu), sigma^2). The same every day, so rows are kept from their first use.
@@ -34,7 +36,7 @@ class PlainTransition {
   static constexpr int kGroup = 4;
 
   PlainTransition(const Lattice<V>& lattice, const Parameters* draws, double band)
-      : reversion_(lattice, draws),
+      : drift_(lattice, draws),
         shock_(band, [&](int lane) { return draws[lane].sigma / lattice.spacing(lane); }),
         points_(lattice.points()),
         groups_(points_ / kGroup + 1) {}
@@ -86,14 +88,14 @@ class PlainTransition {
   void build(int group) {
     const int first = group * kGroup;
     const int last = first + kGroup - 1;
-    const Window targets = shock_.span(reversion_.from(first), first)
-                               .joined(shock_.span(reversion_.from(last), last))
+    const Window targets = shock_.span(drift_.from(first), first)
+                               .joined(shock_.span(drift_.from(last), last))
                                .within(points_);
     groups_[group] = {targets, used_};
     used_ += std::ptrdiff_t{kGroup} * targets.size();
     weights_.grow(used_);
     for (int source = first; source <= last; ++source) {
-      const auto row = shock_.row(reversion_.from(source));
+      const auto row = shock_.row(drift_.from(source));
       V* weight = &weights_[groups_[group].offset + source - first];
       for (int target = targets.begin; target < targets.end; ++target, weight += kGroup) {
         *weight = row.at(target - source);
@@ -101,7 +103,7 @@ class PlainTransition {
     }
   }
 
-  Reversion<V> reversion_;
+  Drift<V> drift_;
   LatticeGaussian<V> shock_;
   int points_;
   Window built_;
@@ -116,10 +118,8 @@ template <class V>
 class LeverageTransition {
  public:
   LeverageTransition(const Lattice<V>& lattice, const Parameters* draws, double band)
-      : reversion_(lattice, draws),
+      : drift_(lattice, draws),
         shock_(band, [&](int lane) { return draws[lane].transitionSd() / lattice.spacing(lane); }),
-        pull_(fromLanes<V>(
-            [&](int lane) { return draws[lane].sigma * draws[lane].rho / lattice.spacing(lane); })),
         peak_(1 / shock_.integral),
         ripple_(2 * peak_ *
                 exp2Of(static_cast<Real<V>>(-kPi * kPi * kLog2E * kLog2E) / shock_.curvature)),
@@ -132,10 +132,11 @@ class LeverageTransition {
         bases_(points_) {}
 
   Window prepare(Window sources, const V* scores) {
+    const double beyondLattice = 2.0 * points_;
     V farthest{};
     Window bases{std::numeric_limits<int>::max(), std::numeric_limits<int>::min()};
     for (int source = sources.begin; source < sources.end; ++source) {
-      const V move = limited(reversion_.from(source) + pull_ * scores[source], 2.0 * points_);
+      const V move = limited(drift_.from(source, scores[source]), beyondLattice);
       const Real<V> whole = laneOf(rounded(move), 0);
       const int base = source + static_cast<int>(whole);
       bases_[source] = base;
@@ -145,8 +146,9 @@ class LeverageTransition {
     }
     const double spread = largestLane(farthest);
     halfBand_ = static_cast<int>(reach_ + spread);
-    byRecurrence_ = curvature_ <= kSharpestForRecurrence &&
-                    curvature_ * (halfBand_ + spread) * (halfBand_ + spread) < kExponentBias<V> - 8;
+    byRecurrence_ =
+        curvature_ <= kSharpestForRecurrence &&
+        curvature_ * (halfBand_ + spread) * (halfBand_ + spread) < kExponentBias<V> - kSpareBits;
     if (byRecurrence_) startRecurrences(sources);
     return Window{bases.begin - halfBand_, bases.end + halfBand_}.within(points_);
   }
@@ -188,6 +190,10 @@ class LeverageTransition {
  private:
   // A spacing of 1.35 SDs: up to here the first Fourier term gives a row's sum to 1e-7.
   static constexpr double kSharpestForRecurrence = 1.32;
+  // Binary orders of magnitude kept clear of overflow, for the factors that multiply a power.
+  static constexpr int kSpareBits = 8;
+  // With p = 1 - 4 x^2, cos(pi x) is p (1 - this + this p) to 0.001.
+  static constexpr auto kCosineBend = static_cast<Real<V>>(0.224);
 
   struct Accumulate {
     V* to;
@@ -198,8 +204,7 @@ class LeverageTransition {
   V inverseSum(V offset) const {
     const V nearest = offset - rounded(offset);
     const V parabola = 1 - 4 * nearest * nearest;
-    const V halfAngle =
-        parabola * (static_cast<Real<V>>(0.776) + static_cast<Real<V>>(0.224) * parabola);
+    const V halfAngle = parabola * ((1 - kCosineBend) + kCosineBend * parabola);
     return peak_ - ripple_ * (2 * halfAngle * halfAngle - 1);
   }
 
@@ -225,9 +230,8 @@ class LeverageTransition {
     }
   }
 
-  Reversion<V> reversion_;
+  Drift<V> drift_;
   LatticeGaussian<V> shock_;
-  V pull_;
   V peak_;
   V ripple_;
   int points_;

@@ -4,6 +4,7 @@
 #include <mutex>
 #include <stdexcept>
 
+#include "../api/calls.h"
 #include "../scheduler.h"
 #include "convert.h"
 
@@ -14,14 +15,14 @@ namespace {
 struct Ticket {
   std::int64_t number = 0;
   std::atomic<bool> cancelled{false};
-  Columns columns;
+  Result result;
   std::string failure;
 };
 
 void compute(const Computation& computation, const Work& work, Ticket& ticket) {
   try {
     work.stopIfCancelled();
-    ticket.columns = computation(work);
+    ticket.result = computation(work);
   } catch (const std::exception& error) {
     ticket.failure = error.what();
   }
@@ -30,7 +31,7 @@ void compute(const Computation& computation, const Work& work, Ticket& ticket) {
 void answer(const Napi::Function& callback, const Ticket& ticket) {
   const Napi::Env env = callback.Env();
   if (ticket.failure.empty()) {
-    callback.Call({env.Null(), toObject(env, ticket.columns)});
+    callback.Call({env.Null(), toObject(env, ticket.result)});
   } else {
     callback.Call({Napi::String::New(env, ticket.failure)});
   }
@@ -78,12 +79,8 @@ void deliver(Napi::Env env, Napi::Function /*unused*/, Mailbox* mailbox, Ticket*
   answer(job.mapped().callback.Value(), *ticket);
 }
 
-Napi::Value runHere(const Napi::CallbackInfo& info, const std::atomic<bool>* stopFlag,
-                    const Computation& computation) {
-  Ticket ticket;
-  compute(computation, {1, stopFlag}, ticket);
-  answer(info[1].As<Napi::Function>(), ticket);
-  return Napi::Number::New(info.Env(), 0);
+Computation computationOf(const Napi::CallbackInfo& info) {
+  return prepare(info[0].As<Napi::String>(), toRequest(info[1]));
 }
 
 }  // namespace
@@ -97,17 +94,23 @@ void openJobs(Napi::Env env) {
   env.SetInstanceData(new std::shared_ptr<Mailbox>(mailbox));
 }
 
-Napi::Value startJob(const Napi::CallbackInfo& info, Computation computation) {
+Napi::Value runHere(const Napi::CallbackInfo& info) {
+  const std::atomic<bool> never{false};
+  const Work work{1, info[2].IsUndefined() ? &never : toFlag(info[2])};
+  work.stopIfCancelled();
+  return toObject(info.Env(), computationOf(info)(work));
+}
+
+Napi::Value startJob(const Napi::CallbackInfo& info) {
   constexpr int kMostCores = 4096;
-  if (!info[1].IsFunction()) throw std::invalid_argument("a job needs a callback");
-  const Request request(info[0]);
-  if (request.has("stopFlag")) return runHere(info, request.flag("stopFlag"), computation);
+  if (!info[2].IsFunction()) throw std::invalid_argument("a job needs a callback");
+  const Request request = toRequest(info[1]);
   const std::shared_ptr<Mailbox> mailbox = mailboxOf(info.Env());
   const auto ticket = std::make_shared<Ticket>();
   ticket->number = ++mailbox->started;
-  Napi::FunctionReference callback = Napi::Persistent(info[1].As<Napi::Function>());
+  Napi::FunctionReference callback = Napi::Persistent(info[2].As<Napi::Function>());
 
-  auto run = [ticket, computation = std::move(computation)](int threads) {
+  auto run = [ticket, computation = computationOf(info)](int threads) {
     compute(computation, {threads, &ticket->cancelled}, *ticket);
   };
   schedule({request.integer("cores", 1, kMostCores), request.integer("threads", 1, kMostCores),

@@ -1,25 +1,20 @@
-// Carries a computation to the scheduler, and its result back to the JavaScript thread.
+// Runs a named computation: on this thread, or on the scheduler's with the result carried back.
 #pragma once
 
 #include <napi.h>
 
-#include <functional>
-
-#include "../model.h"
-#include "../parallel.h"
-
 namespace volgrid {
-
-using Computation = std::function<Columns(const Work&)>;
 
 // Once for each JavaScript thread that loads the addon.
 void openJobs(Napi::Env env);
 
-// For a call (request, callback). The callback gets (message | null, columns).
-// Returns the job's number, for cancelJob. A request with a stopFlag, which another thread can set,
-// runs on the calling thread instead.
-Napi::Value startJob(const Napi::CallbackInfo& info, Computation computation);
+// (name, request, stopFlag?) gives the result. Another thread can set the flag to stop it.
+Napi::Value runHere(const Napi::CallbackInfo& info);
 
+// (name, request, callback) gives the job's number. The callback gets (message | null, result).
+Napi::Value startJob(const Napi::CallbackInfo& info);
+
+// (number)
 void cancelJob(const Napi::CallbackInfo& info);
 
 }  // namespace volgrid

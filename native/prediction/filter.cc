@@ -18,7 +18,8 @@ Setting centredOn(Setting setting, const Parameters& parameters) {
 
 Filter::Filter(const Setting& setting, const Parameters& parameters, double y0)
     : parameters_(parameters),
-      error_(*setting.family, parameters),
+      mean_(&parameters),
+      innovation_(*setting.family, parameters),
       forward_(centredOn(setting, parameters), &parameters, y0),
       // Predicted probabilities near the cut have themselves lost paths to it.
       trustedProbability_(std::pow(setting.resolution.upperCut, 0.75)),
@@ -35,15 +36,13 @@ double Filter::scaleOf(int state) {
 const Predictive& Filter::predictive() {
   std::vector<Component>& components = predictive_.components;
   if (!components.empty()) return predictive_;
-  const Parameters& p = parameters_;
   const Window window = forward_.window();
   double total = 0;
   for (int state = window.begin; state < window.end; ++state) total += forward_.predicted(state);
   for (int state = window.begin; state < window.end; ++state) {
     const double scale = scaleOf(state);
-    components.push_back({forward_.predicted(state) / total,
-                          p.beta0 + p.beta1 * forward_.lag() + p.beta2 * scale * scale, scale,
-                          &error_});
+    components.push_back(
+        {forward_.predicted(state) / total, mean_.at(forward_.lag(), scale), scale, &innovation_});
   }
   return predictive_;
 }
@@ -95,10 +94,11 @@ void Filter::restore(const Snapshot& snapshot) {
   predictive_.components.clear();
 }
 
-Columns forecastEachDay(const Problem& problem, std::size_t first,
-                        const std::vector<double>& levels, const Work& work) {
+Result forecastEachDay(const Problem& problem, std::size_t first, const std::vector<double>& levels,
+                       const Work& work) {
   Filter filter(problem.setting, problem.draws.front(), problem.y0);
-  Columns columns;
+  Result result;
+  auto& columns = result.columns;
   for (std::size_t day = 0; day < problem.returns.size(); ++day) {
     work.stopIfCancelled();
     const double y = problem.returns[day];
@@ -118,7 +118,7 @@ Columns forecastEachDay(const Problem& problem, std::size_t first,
     columns["pseudoResidual"].push_back(step.pseudoResidual);
     columns["extreme"].push_back(step.extreme ? 1 : 0);
   }
-  return columns;
+  return result;
 }
 
 }  // namespace volgrid

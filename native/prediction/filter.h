@@ -24,7 +24,7 @@ class Filter {
   const Predictive& predictive();
 
   const Parameters& parameters() const { return parameters_; }
-  const ErrorLaw& error() const { return error_; }
+  const Innovation& innovation() const { return innovation_; }
   const Forward<double>& forward() const { return forward_; }
   void restore(const Snapshot& snapshot);
 
@@ -34,7 +34,8 @@ class Filter {
   bool advance();
 
   Parameters parameters_;
-  ErrorLaw error_;
+  Mean<double> mean_;
+  Innovation innovation_;
   Forward<double> forward_;
   double trustedProbability_;
   std::vector<double> scales_;
@@ -42,7 +43,7 @@ class Filter {
 };
 
 // One-step forecasts and outcomes for each day from `first` on, at the problem's first draw.
-Columns forecastEachDay(const Problem& problem, std::size_t first,
-                        const std::vector<double>& levels, const Work& work);
+Result forecastEachDay(const Problem& problem, std::size_t first, const std::vector<double>& levels,
+                       const Work& work);
 
 }  // namespace volgrid

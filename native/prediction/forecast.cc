@@ -48,8 +48,21 @@ struct Bundle {
 
 using Bundles = std::vector<std::unique_ptr<Bundle>>;
 
-void forecastExactly(const Bundles& bundles, const Grid& grid, const ForecastPlan& plan,
-                     const Work& work, Columns& columns) {
+struct ReturnSummary {
+  double mean;
+  double standardDeviation;
+  std::vector<double> quantiles;
+  std::vector<double> tailMeans;
+};
+
+struct Step {
+  VolatilitySummary volatility;
+  ReturnSummary daily;
+  ReturnSummary cumulative;
+};
+
+Step forecastExactly(const Bundles& bundles, const Grid& grid, const ForecastPlan& plan,
+                     const Work& work) {
   Predictive mixture;
   std::vector<const Masses*> parts;
   for (const auto& bundle : bundles) {
@@ -59,30 +72,23 @@ void forecastExactly(const Bundles& bundles, const Grid& grid, const ForecastPla
       mixture.components.push_back(component);
     }
   }
-  std::array<double, kSummarySize> summary{};
-  summarise(parts, grid, summary.data());
-  columns["volatility"].assign(summary.begin() + 1, summary.end());
-
-  std::vector<double> row{mixture.mean(), mixture.standardDeviation()};
-  row.resize(2 + 2 * plan.probabilities.size());
-  work.forEach(static_cast<int>(plan.probabilities.size()), [&](int index) {
-    const double probability = plan.probabilities[index];
-    const double quantile = mixture.quantile(probability);
-    row[2 + 2 * index] = quantile;
-    row[3 + 2 * index] = mixture.tailMean(probability, quantile);
+  const std::vector<double>& probabilities = plan.probabilities;
+  ReturnSummary next{mixture.mean(), mixture.standardDeviation(), probabilities, probabilities};
+  work.forEach(static_cast<int>(probabilities.size()), [&](int index) {
+    next.quantiles[index] = mixture.quantile(probabilities[index]);
+    next.tailMeans[index] = mixture.tailMean(probabilities[index], next.quantiles[index]);
   });
-  columns["daily"] = columns["cumulative"] = row;
+  return {summarise(parts, grid), next, next};
 }
 
-// The mean, the SD, then a quantile and the mean below it for each probability.
-std::vector<double> describe(std::vector<double> sample, const std::vector<double>& probabilities) {
+ReturnSummary describe(std::vector<double> sample, const std::vector<double>& probabilities) {
   const double mean = gsl_stats_mean(sample.data(), 1, sample.size());
   // A NaN has no place in an ordering, and selecting with one is undefined.
   if (!std::isfinite(mean)) {
-    sample.assign(2 + 2 * probabilities.size(), NAN);
-    return sample;
+    const std::vector<double> unknown(probabilities.size(), NAN);
+    return {NAN, NAN, unknown, unknown};
   }
-  std::vector<double> row{mean, gsl_stats_sd_m(sample.data(), 1, sample.size(), mean)};
+  ReturnSummary summary{mean, gsl_stats_sd_m(sample.data(), 1, sample.size(), mean), {}, {}};
   auto placed = sample.begin();
   double sumBelow = 0;
   for (const double probability : probabilities) {
@@ -92,14 +98,21 @@ std::vector<double> describe(std::vector<double> sample, const std::vector<doubl
     std::nth_element(placed, cut, sample.end());
     sumBelow = std::accumulate(placed, cut, sumBelow);
     placed = cut;
-    row.push_back(*cut);
-    row.push_back((sumBelow + *cut) / static_cast<double>(rank + 1));
+    summary.quantiles.push_back(*cut);
+    summary.tailMeans.push_back((sumBelow + *cut) / static_cast<double>(rank + 1));
   }
-  return row;
+  return summary;
 }
 
+VolatilitySummary describeVolatility(const std::vector<double>& sample) {
+  const ReturnSummary summary =
+      describe(sample, {kBandProbabilities.begin(), kBandProbabilities.end()});
+  return {NAN, summary.mean, summary.quantiles[0], summary.quantiles[1], summary.quantiles[2]};
+}
+
+// Adds the steps after the first.
 void forecastBySimulation(const Bundles& bundles, const ForecastPlan& plan, const Work& work,
-                          Columns& columns) {
+                          std::vector<Step>& steps) {
   const std::size_t count = bundles.size() * plan.pathsPerDraw;
   std::vector<double> volatility(count);
   std::vector<double> daily(count);
@@ -107,39 +120,53 @@ void forecastBySimulation(const Bundles& bundles, const ForecastPlan& plan, cons
   for (int step = 0; step < plan.horizon; ++step) {
     work.forEach(static_cast<int>(bundles.size()), [&](int draw) {
       Bundle& bundle = *bundles[draw];
+      const Simulator simulator(bundle.filter.parameters(), bundle.filter.innovation());
       std::size_t index = static_cast<std::size_t>(draw) * plan.pathsPerDraw;
       for (PathState& path : bundle.paths) {
         volatility[index] = std::exp(path.logVariance / 2);
-        daily[index] = simulateDay(bundle.filter.parameters(), bundle.filter.error(),
-                                   bundle.random.get(), path);
+        daily[index] = simulator.step(bundle.random.get(), path);
         cumulative[index] += daily[index];
         ++index;
       }
     });
     if (step == 0) continue;
-    std::array<std::vector<double>, 3> rows;
-    work.forEach(3, [&](int which) {
-      rows[which] = which == 2 ? describe(volatility, {0.025, 0.5, 0.975})
-                               : describe(which == 0 ? daily : cumulative, plan.probabilities);
+    Step& summary = steps.emplace_back();
+    work.forEach(3, [&](int part) {
+      if (part == 0) summary.daily = describe(daily, plan.probabilities);
+      if (part == 1) summary.cumulative = describe(cumulative, plan.probabilities);
+      if (part == 2) summary.volatility = describeVolatility(volatility);
     });
-    columns["daily"].insert(columns["daily"].end(), rows[0].begin(), rows[0].end());
-    columns["cumulative"].insert(columns["cumulative"].end(), rows[1].begin(), rows[1].end());
-    for (const int position : {0, 2, 4, 6}) columns["volatility"].push_back(rows[2][position]);
   }
+}
+
+void append(Result& result, const std::string& name, const ReturnSummary& summary) {
+  const auto add = [&](const char* field, const std::vector<double>& values) {
+    std::vector<double>& column = result.columns[name + "." + field];
+    column.insert(column.end(), values.begin(), values.end());
+  };
+  add("mean", {summary.mean});
+  add("standardDeviation", {summary.standardDeviation});
+  add("quantiles", summary.quantiles);
+  add("tailMeans", summary.tailMeans);
 }
 
 }  // namespace
 
-Columns forecastAhead(const Problem& problem, const ForecastPlan& plan, const Work& work) {
+Result forecastAhead(const Problem& problem, const ForecastPlan& plan, const Work& work) {
   const Setting setting = onCommonGrid(problem);
   Bundles bundles(problem.draws.size());
   work.forEach(static_cast<int>(bundles.size()), [&](int draw) {
     bundles[draw] = std::make_unique<Bundle>(problem, setting, plan, draw, work);
   });
-  Columns columns;
-  forecastExactly(bundles, setting.grid, plan, work, columns);
-  if (plan.horizon > 1) forecastBySimulation(bundles, plan, work, columns);
-  return columns;
+  std::vector<Step> steps{forecastExactly(bundles, setting.grid, plan, work)};
+  if (plan.horizon > 1) forecastBySimulation(bundles, plan, work, steps);
+  Result result;
+  for (const Step& step : steps) {
+    addSummaries(result, "volatility", {step.volatility});
+    append(result, "daily", step.daily);
+    append(result, "cumulative", step.cumulative);
+  }
+  return result;
 }
 
 }  // namespace volgrid

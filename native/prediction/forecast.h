@@ -3,8 +3,9 @@
 
 #include <cstdint>
 
-#include "../model.h"
+#include "../model/problem.h"
 #include "../parallel.h"
+#include "../result.h"
 
 namespace volgrid {
 
@@ -15,9 +16,8 @@ struct ForecastPlan {
   std::vector<double> probabilities;  // ascending
 };
 
-// For each step: "volatility" holds the mean and the 2.5%, 50% and 97.5% points of exp(h / 2);
-// "daily" and "cumulative" hold the mean, the SD, then a quantile and the mean below it for each
-// probability.
-Columns forecastAhead(const Problem& problem, const ForecastPlan& plan, const Work& work);
+// For each step: a VolatilitySummary in "volatility"; and in "daily" and "cumulative", the "mean"
+// and "standardDeviation", with the "quantiles" and the "tailMeans" below them by probability.
+Result forecastAhead(const Problem& problem, const ForecastPlan& plan, const Work& work);
 
 }  // namespace volgrid

@@ -40,7 +40,20 @@ void Masses::normalise() {
   for (double& value : values) value /= total;
 }
 
-void summarise(const std::vector<const Masses*>& parts, const Grid& grid, double* summary) {
+void addSummaries(Result& result, const std::string& name,
+                  const std::vector<VolatilitySummary>& summaries) {
+  const auto add = [&](const char* field, double VolatilitySummary::*member) {
+    std::vector<double>& column = result.columns[name + "." + field];
+    for (const VolatilitySummary& summary : summaries) column.push_back(summary.*member);
+  };
+  add("logVariance", &VolatilitySummary::logVariance);
+  add("mean", &VolatilitySummary::mean);
+  add("lower", &VolatilitySummary::lower);
+  add("median", &VolatilitySummary::median);
+  add("upper", &VolatilitySummary::upper);
+}
+
+VolatilitySummary summarise(const std::vector<const Masses*>& parts, const Grid& grid) {
   Window all = parts.front()->window;
   for (const Masses* part : parts) all = all.joined(part->window);
   Masses mixture(all);
@@ -50,15 +63,16 @@ void summarise(const std::vector<const Masses*>& parts, const Grid& grid, double
     }
   }
   mixture.normalise();
-  summary[0] = summary[1] = 0;
+  VolatilitySummary summary;
   for (int state = all.begin; state < all.end; ++state) {
-    summary[0] += mixture[state] * grid.midpoint(state);
-    summary[1] += mixture[state] * std::exp(grid.midpoint(state) / 2);
+    summary.logVariance += mixture[state] * grid.midpoint(state);
+    summary.mean += mixture[state] * std::exp(grid.midpoint(state) / 2);
   }
-  summary += 2;
-  for (const double probability : {0.025, 0.5, 0.975}) {
-    *summary++ = std::exp(grid.midpoint(quantile(mixture, probability)) / 2);
-  }
+  const auto point = [&](double probability) {
+    return std::exp(grid.midpoint(quantile(mixture, probability)) / 2);
+  };
+  const auto [low, middle, high] = kBandProbabilities;
+  return {summary.logVariance, summary.mean, point(low), point(middle), point(high)};
 }
 
 Setting onCommonGrid(const Problem& problem) {

@@ -4,12 +4,25 @@
 #include <vector>
 
 #include "../kernel/window.h"
-#include "../model.h"
+#include "../model/problem.h"
+#include "../result.h"
 
 namespace volgrid {
 
-// The mean of h, then the mean, 2.5%, 50% and 97.5% points of exp(h / 2).
-constexpr int kSummarySize = 5;
+// The mean of h; and the mean and the 2.5%, 50% and 97.5% points of exp(h / 2).
+struct VolatilitySummary {
+  double logVariance = 0;
+  double mean = 0;
+  double lower = 0;
+  double median = 0;
+  double upper = 0;
+};
+
+constexpr std::array<double, 3> kBandProbabilities{0.025, 0.5, 0.975};
+
+// Adds a column for each field, as "<name>.mean" and so on.
+void addSummaries(Result& result, const std::string& name,
+                  const std::vector<VolatilitySummary>& summaries);
 
 struct Masses {
   Window window;
@@ -21,8 +34,8 @@ struct Masses {
   void normalise();
 };
 
-// Writes the summary of the parts' equal mixture.
-void summarise(const std::vector<const Masses*>& parts, const Grid& grid, double* summary);
+// The summary of the parts' equal mixture.
+VolatilitySummary summarise(const std::vector<const Masses*>& parts, const Grid& grid);
 
 // One lattice that is fine and wide enough for all the problem's draws, unless it names a grid.
 Setting onCommonGrid(const Problem& problem);

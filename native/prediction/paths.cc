@@ -104,15 +104,15 @@ class Smoother {
 
 }  // namespace
 
-Columns smoothPaths(const Problem& problem, const Work& work) {
+Result smoothPaths(const Problem& problem, const Work& work) {
   const Setting setting = onCommonGrid(problem);
   const int draws = static_cast<int>(problem.draws.size());
   std::vector<std::unique_ptr<Smoother>> smoothers(draws);
   work.forEach(draws, [&](int draw) {
     smoothers[draw] = std::make_unique<Smoother>(problem, setting, problem.draws[draw], work);
   });
-  std::vector<double> filtered(problem.returns.size() * kSummarySize);
-  std::vector<double> smoothed(filtered.size());
+  std::vector<VolatilitySummary> filtered(problem.returns.size());
+  std::vector<VolatilitySummary> smoothed(filtered.size());
   for (int block = blockCount(problem) - 1; block >= 0; --block) {
     work.forEach(draws, [&](int draw) { smoothers[draw]->smooth(block); });
     const Window days = daysOfBlock(problem, block);
@@ -123,15 +123,17 @@ Columns smoothPaths(const Problem& problem, const Work& work) {
         filteredParts.push_back(&smoother->day(index).filtered);
         smoothedParts.push_back(&smoother->day(index).smoothed);
       }
-      const std::size_t offset = static_cast<std::size_t>(days.begin + index) * kSummarySize;
-      summarise(filteredParts, setting.grid, &filtered[offset]);
-      summarise(smoothedParts, setting.grid, &smoothed[offset]);
+      filtered[days.begin + index] = summarise(filteredParts, setting.grid);
+      smoothed[days.begin + index] = summarise(smoothedParts, setting.grid);
     });
   }
-  return {{"filtered", std::move(filtered)}, {"smoothed", std::move(smoothed)}};
+  Result result;
+  addSummaries(result, "filtered", filtered);
+  addSummaries(result, "smoothed", smoothed);
+  return result;
 }
 
-Columns viterbiPath(const Problem& problem, const Work& work) {
+Result viterbiPath(const Problem& problem, const Work& work) {
   Forward<double> forward(problem.setting, problem.draws.data(), problem.y0);
   std::vector<int> bestSource(forward.lattice().points());
   const auto starts =
@@ -163,7 +165,7 @@ Columns viterbiPath(const Problem& problem, const Work& work) {
       path[day] = forward.lattice().logVariance(0, state);
     }
   }
-  return {{"logVariance", std::move(path)}};
+  return {{{"logVariance", std::move(path)}}, {}};
 }
 
 }  // namespace volgrid

@@ -13,7 +13,7 @@ constexpr double kQuantileStep = 1e-6;
 
 }  // namespace
 
-double ErrorLaw::draw(const gsl_rng* random) const {
+double Innovation::draw(const gsl_rng* random) const {
   const double scale = family_.drawScale(random, nu_);
   return scale * gsl_ran_gaussian_ziggurat(random, 1);
 }
@@ -23,7 +23,7 @@ double Predictive::pseudoResidual(double y) const {
   double above = 0;
   for (const Component& c : components) {
     const double z = std::clamp((y - c.mean) / c.scale, -1e100, 1e100);
-    const double tail = c.error->cdf(-std::abs(z));
+    const double tail = c.innovation->cdf(-std::abs(z));
     below += c.weight * (z < 0 ? tail : 1 - tail);
     above += c.weight * (z < 0 ? 1 - tail : tail);
   }
@@ -46,8 +46,8 @@ double Predictive::quantile(double probability) const {
     for (const Component& c : components) {
       if (c.weight < kNegligibleWeight) continue;
       const double z = (y - c.mean) / c.scale;
-      cdf += c.weight * c.error->cdf(z);
-      density += c.weight * c.error->density(z) / c.scale;
+      cdf += c.weight * c.innovation->cdf(z);
+      density += c.weight * c.innovation->density(z) / c.scale;
     }
     (cdf < probability ? low : high) = y;
     const double probit = gsl_cdf_ugaussian_Pinv(std::clamp(cdf, 1e-300, 1 - 1e-16));
@@ -71,7 +71,7 @@ double Predictive::tailMean(double probability, double quantile) const {
   for (const Component& c : components) {
     if (c.weight < kNegligibleWeight) continue;
     const double z = (quantile - c.mean) / c.scale;
-    sum += c.weight * (c.mean * c.error->cdf(z) - c.scale * c.error->tailMoment(z));
+    sum += c.weight * (c.mean * c.innovation->cdf(z) - c.scale * c.innovation->tailMoment(z));
   }
   return sum / probability;
 }
@@ -87,7 +87,7 @@ double Predictive::standardDeviation() const {
   double sum = 0;
   for (const Component& c : components) {
     const double offset = c.mean - centre;
-    sum += c.weight * (offset * offset + c.scale * c.scale * c.error->variance());
+    sum += c.weight * (offset * offset + c.scale * c.scale * c.innovation->variance());
   }
   return std::sqrt(sum);
 }

@@ -6,9 +6,9 @@
 namespace volgrid {
 
 // One family at one nu.
-class ErrorLaw {
+class Innovation {
  public:
-  ErrorLaw(const Family& family, const Parameters& parameters)
+  Innovation(const Family& family, const Parameters& parameters)
       : family_(family),
         nu_(parameters.nu),
         densities_(family, Curve::kLog2Density, &parameters),
@@ -32,7 +32,7 @@ struct Component {
   double weight;
   double mean;
   double scale;  // exp(h / 2)
-  const ErrorLaw* error;
+  const Innovation* innovation;
 };
 
 // The weights sum to one.

@@ -12,29 +12,36 @@ Random seededRandom(std::uint32_t seed, std::uint32_t stream) {
   return random;
 }
 
-double simulateDay(const Parameters& p, const ErrorLaw& error, const gsl_rng* random,
-                   PathState& state) {
+Simulator::Simulator(const Parameters& parameters, const Innovation& innovation)
+    : mean_(&parameters),
+      dynamics_(&parameters, [](int /*lane*/) { return Ruler{}; }),
+      innovation_(innovation),
+      transitionSd_(parameters.transitionSd()),
+      leverage_(parameters.rho != 0) {}
+
+double Simulator::step(const gsl_rng* random, PathState& state) const {
   const double scale = std::exp(state.logVariance / 2);
-  const double e = error.draw(random);
-  state.lag = p.beta0 + p.beta1 * state.lag + (p.beta2 * scale + e) * scale;
-  const double pull = p.rho == 0 ? 0 : p.sigma * p.rho * error.normalScore(e);
-  state.logVariance = p.mu + p.phi * (state.logVariance - p.mu) + pull +
-                      gsl_ran_gaussian_ziggurat(random, p.transitionSd());
+  const double e = innovation_.draw(random);
+  state.lag = returnOf(mean_.at(state.lag, scale), scale, e);
+  const double score = leverage_ ? innovation_.normalScore(e) : 0;
+  state.logVariance +=
+      dynamics_.move(state.logVariance, score) + gsl_ran_gaussian_ziggurat(random, transitionSd_);
   return state.lag;
 }
 
-Columns simulateSeries(const Family& family, const Parameters& p, int length, double y0,
-                       std::uint32_t seed) {
+Result simulateSeries(const Family& family, const Parameters& p, int length, double y0,
+                      std::uint32_t seed) {
   const Random random = seededRandom(seed, 0);
-  const ErrorLaw error(family, p);
+  const Innovation innovation(family, p);
+  const Simulator simulator(p, innovation);
   PathState state{p.mu + gsl_ran_gaussian_ziggurat(random.get(), p.stationarySd()), y0};
   std::vector<double> returns(length);
   std::vector<double> logVariance(length);
   for (int day = 0; day < length; ++day) {
     logVariance[day] = state.logVariance;
-    returns[day] = simulateDay(p, error, random.get(), state);
+    returns[day] = simulator.step(random.get(), state);
   }
-  return {{"returns", std::move(returns)}, {"logVariance", std::move(logVariance)}};
+  return {{{"returns", std::move(returns)}, {"logVariance", std::move(logVariance)}}, {}};
 }
 
 }  // namespace volgrid

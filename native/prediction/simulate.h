@@ -6,6 +6,8 @@
 #include <cstdint>
 #include <memory>
 
+#include "../model/dynamics.h"
+#include "../model/observation.h"
 #include "predictive.h"
 
 namespace volgrid {
@@ -20,11 +22,23 @@ struct PathState {
   double lag;
 };
 
-// Draws the day's return, and moves the state on to the next day.
-double simulateDay(const Parameters& p, const ErrorLaw& error, const gsl_rng* random,
-                   PathState& state);
+// The model at one draw, a day at a time.
+class Simulator {
+ public:
+  Simulator(const Parameters& parameters, const Innovation& innovation);
 
-Columns simulateSeries(const Family& family, const Parameters& p, int length, double y0,
-                       std::uint32_t seed);
+  // Draws the day's return, and moves the state on to the next day.
+  double step(const gsl_rng* random, PathState& state) const;
+
+ private:
+  Mean<double> mean_;
+  Dynamics<double> dynamics_;
+  const Innovation& innovation_;
+  double transitionSd_;
+  bool leverage_;
+};
+
+Result simulateSeries(const Family& family, const Parameters& p, int length, double y0,
+                      std::uint32_t seed);
 
 }  // namespace volgrid

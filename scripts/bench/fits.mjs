@@ -1,11 +1,12 @@
 // One fit: against the paper's method, by model, by length, and by instruction set.
 import { fit, simulate } from 'volgrid';
-import { toProblem } from '../../dist/inference/likelihood.js';
-import { LEVELS } from '../../dist/inference/resolution.js';
-import { checkModel } from '../../dist/model/models.js';
-import { checkSeries } from '../../dist/model/series.js';
+import { toProblem } from '../../dist/inference/likelihood/batch.js';
+import { TIERS } from '../../dist/inference/likelihood/resolution.js';
+import { checkModel } from '../../dist/model/compose.js';
+import { checkSeries } from '../../dist/model/data.js';
 import { addon } from '../../dist/native/addon.js';
-import { checkControl, runJob } from '../../dist/native/control.js';
+import { checkControl } from '../../dist/native/control.js';
+import { runJob, runNow } from '../../dist/native/jobs.js';
 import { availableCores } from '../../dist/native/machine.js';
 import { medians, ms, RETURNS, show, times, TYPICAL } from './measure.mjs';
 
@@ -26,7 +27,7 @@ function problemOf(count) {
     beta0: 0.1 + 0.015 * Math.sin(k),
     nu: 14 + 4 * Math.cos(k),
   }));
-  return toProblem(subject, draws, LEVELS[0]);
+  return toProblem(subject, draws, TIERS[0]);
 }
 
 export async function paper() {
@@ -91,22 +92,20 @@ export async function simd() {
   const count = 64;
   const rows = [];
   const chosen = process.env.VOLGRID_SIMD;
-  for (const level of addon().simdLevels) {
-    process.env.VOLGRID_SIMD = level;
+  for (const instructionSet of addon().instructionSets) {
+    process.env.VOLGRID_SIMD = instructionSet;
     const batch = () =>
-      runJob('likelihood', { ...problemOf(count), simd: level }, checkControl({ threads: 1 }));
-    const peakRun = () => addon().multiplyAdd({ simd: level, rounds: 3e6 });
+      runJob('likelihood', { ...problemOf(count), instructionSet }, checkControl({ threads: 1 }));
+    const peakRun = () => runNow('peak', { instructionSet, rounds: 3e6 }).operations;
     const [one, two, kernel, peakTime] = await medians(
       [() => fit(RETURNS, { threads: 1 }), () => fit(RETURNS, { threads: 2 }), batch, peakRun],
       5,
     );
     const achieved =
-      (count * RETURNS.length * (await batch()).meanStates[0] * OPERATIONS_PER_STATE) /
-      kernel /
-      1e6;
+      (count * RETURNS.length * (await batch()).meanStates * OPERATIONS_PER_STATE) / kernel / 1e6;
     const peak = peakRun() / peakTime / 1e6;
     rows.push([
-      level,
+      instructionSet,
       ms(one),
       ms(two),
       ms(kernel / count),

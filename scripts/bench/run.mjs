@@ -1,6 +1,6 @@
 // npm run bench [-- part ...]. Compare ratios within a run: times move with the machine's load.
 import { cpus } from 'node:os';
-import { availableCores, simdLevel } from '../../dist/native/machine.js';
+import { availableCores, instructionSet } from '../../dist/native/machine.js';
 import { command } from './command.mjs';
 import { lengths, mcmc, models, paper, simd } from './fits.mjs';
 import { RETURNS } from './measure.mjs';
@@ -30,6 +30,6 @@ if (!wanted.every((name) => Object.hasOwn(PARTS, name))) {
   process.exit(2);
 }
 console.log(
-  `${cpus()[0]?.model}, ${availableCores()} cores, ${simdLevel()}, Node ${process.version}. ${RETURNS.length} S&P 500 returns.\n`,
+  `${cpus()[0]?.model}, ${availableCores()} cores, ${instructionSet()}, Node ${process.version}. ${RETURNS.length} S&P 500 returns.\n`,
 );
 for (const name of wanted) await PARTS[name]();

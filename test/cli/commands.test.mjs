@@ -171,3 +171,16 @@ test('help needs no addon', async () => {
     await volgrid(['fit', '--help'], { env: { VOLGRID_ADDON: file('absent.node') } }),
   ).toMatchObject({ status: 0, stdout: expect.stringContaining('Example:') });
 });
+
+test('a fit is recognised whatever the order of its keys, and JSON prices are not taken for one', async () => {
+  const reversed = (object) => Object.fromEntries(Object.entries(object).reverse());
+  const expected = await json(['forecast', saved, '--horizon', '1']);
+  for (const contents of [reversed(result), reversed(JSON.parse(readFileSync(saved, 'utf8')))]) {
+    const path = file('reversed.json', JSON.stringify(contents));
+    expect(await json(['forecast', path, '--horizon', '1'])).toEqual(expected);
+    expect((await volgrid(['fit', prices, '--out', path])).status).toBe(0);
+  }
+  const quotes = file('quotes.json', JSON.stringify({ format: 'daily', model: 'eod', returns }));
+  expect((await json(['forecast', quotes, '--horizon', '1'])).steps).toEqual(expected.steps);
+  expect((await volgrid(['fit', prices, '--out', quotes])).stderr).toMatch(/not a saved fit/);
+});

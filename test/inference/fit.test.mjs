@@ -1,8 +1,8 @@
 import { describe, expect, test } from 'vitest';
 import { fit, logLikelihood } from '../../dist/index.js';
-import { logLikelihoods } from '../../dist/inference/likelihood.js';
-import { fitPareto, smoothWeights } from '../../dist/inference/pareto.js';
-import { checkModel, MODEL_NAMES } from '../../dist/model/models.js';
+import { logLikelihoods } from '../../dist/inference/likelihood/batch.js';
+import { fitPareto, smoothWeights } from '../../dist/inference/importance/pareto.js';
+import { checkModel, MODEL_NAMES } from '../../dist/model/compose.js';
 import { checkControl } from '../../dist/native/control.js';
 import {
   ENTRY,

@@ -2,9 +2,10 @@
 import { once } from 'node:events';
 import { expect, test } from 'vitest';
 import { fit, logLikelihood } from '../../dist/index.js';
-import { LEVELS } from '../../dist/inference/resolution.js';
+import { TIERS } from '../../dist/inference/likelihood/resolution.js';
 import { Random } from '../../dist/math/random.js';
-import { checkControl, runJob } from '../../dist/native/control.js';
+import { checkControl } from '../../dist/native/control.js';
+import { runJob } from '../../dist/native/jobs.js';
 import {
   codes,
   expectNear,
@@ -165,7 +166,7 @@ test.each([
   const result = await fit(returns, { model });
   const dense = await runJob(
     'denseLikelihood',
-    problem(model, returns, [result.estimate], LEVELS[0], grid),
+    problem(model, returns, [result.estimate], TIERS[0], grid),
     checkControl({}),
   );
   expectNear(result.criteria.logLikelihood, dense.logLikelihood[0], 0.02);

@@ -9,8 +9,8 @@ import { checkMcmc } from '../../dist/inference/mcmc/settings.js';
 import { ChainState } from '../../dist/inference/mcmc/state.js';
 import { diagonal } from '../../dist/math/linear.js';
 import { Random } from '../../dist/math/random.js';
-import { checkModel, toDraw } from '../../dist/model/models.js';
-import { resolvePriors } from '../../dist/model/prior-specs.js';
+import { checkModel } from '../../dist/model/compose.js';
+import { resolvePriors } from '../../dist/model/priors/resolve.js';
 import { Space } from '../../dist/model/space.js';
 import {
   codes,
@@ -30,14 +30,7 @@ function stateOf(name, returns, overrides = {}) {
   const model = checkModel(name);
   const { priors } = new Space(model, resolvePriors(model, { base: 'paper', ...overrides }, 1), 1);
   const h = Float64Array.from(returns, (_, t) => Math.sin(t));
-  return new ChainState(
-    model.family,
-    priors,
-    toDraw(typical(name)),
-    h,
-    Float64Array.from(returns),
-    0.3,
-  );
+  return new ChainState(model.family, priors, typical(name), h, Float64Array.from(returns), 0.3);
 }
 
 describe.each(['t', 's', 'vg'])('derivatives under svm-%s', (family) => {
@@ -117,7 +110,7 @@ test.each([
   const positions = [];
   const shocks = [];
   for (let sweep = 0; sweep < sweeps + 300; sweep++) {
-    const { beta0, beta1, beta2 } = state.draw;
+    const { beta0 = 0, beta1 = 0, beta2 = 0 } = state.draw;
     for (let t = 0; t < days; t++) {
       const variance = Math.exp(state.h[t]);
       if (state.present[t])

@@ -4,7 +4,7 @@ import { apply, cholesky, gram, solveCholesky, symmetricEigen } from '../../dist
 import { Random } from '../../dist/math/random.js';
 import { sobolCoordinate } from '../../dist/math/sobol.js';
 import { normaliseLogs, weightedQuantiles } from '../../dist/math/statistics.js';
-import { gamma, inverseGaussian, truncatedGamma } from '../../dist/math/variates.js';
+import { gamma, generalisedInverseGaussian, truncatedGamma } from '../../dist/math/variates.js';
 import { addon } from '../../dist/native/addon.js';
 import { expectNear, ksStatistic, mean, range } from '../support/common.mjs';
 
@@ -75,7 +75,7 @@ describe('each generator follows its distribution', () => {
     [2, 3, 0.5],
   ])('GIG(%d, %d, %d)', (power, a, b) =>
     check(
-      (random) => inverseGaussian(random, power, a, b),
+      (random) => generalisedInverseGaussian(random, power, a, b),
       cdfOfLog((x) => (power - 1) * Math.log(x) - (a * x + b / x) / 2, -9, 22),
     ),
   );
@@ -94,6 +94,17 @@ test('scrambled Sobol points fill every interval, and every square of each pair 
     }
   });
   expectNear(mean(range(2000).map((seed) => sobolCoordinate(2, 4, seed)[3])), 0.5, 0.02);
+});
+
+test('Sobol points have any number of dimensions, each even and all unrelated', () => {
+  const axes = range(70).map((axis) => Array.from(sobolCoordinate(axis, 1024, 5), (x) => x - 0.5));
+  axes.forEach((xs, i) => {
+    expect(new Set(xs.map((x) => Math.floor(1024 * x))).size).toBe(1024);
+    for (const ys of axes.slice(0, i)) {
+      // Four standard errors of independent points.
+      expectNear(12 * mean(xs.map((x, k) => x * ys[k])), 0, 0.125);
+    }
+  });
 });
 
 test('Cholesky and Jacobi agree with the matrix that they factor', () => {

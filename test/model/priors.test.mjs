@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
-import { checkModel } from '../../dist/model/models.js';
-import { resolvePriors } from '../../dist/model/prior-specs.js';
-import { buildPrior } from '../../dist/model/priors.js';
+import { checkModel } from '../../dist/model/compose.js';
+import { resolvePriors } from '../../dist/model/priors/resolve.js';
+import { buildPrior } from '../../dist/model/priors/density.js';
 import { Space } from '../../dist/model/space.js';
 import { expectNear, expectRefusal, simpson } from '../support/common.mjs';
 
@@ -46,7 +46,11 @@ test.each([
 ])(
   'the prior of %s, %j, is a density with the right moment and gradient',
   (name, spec, f, expected) => {
-    const prior = buildPrior(name, spec, 0.7);
+    const prior = buildPrior(
+      checkModel('svm-t-lev').parameters.find((each) => each.name === name),
+      spec,
+      0.7,
+    );
     expectNear(
       moment(prior, () => 1),
       1,

@@ -1,20 +1,21 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { LEVELS } from '../../dist/inference/resolution.js';
+import { TIERS } from '../../dist/inference/likelihood/resolution.js';
 import { addon } from '../../dist/native/addon.js';
-import { checkControl, runJob } from '../../dist/native/control.js';
+import { checkControl } from '../../dist/native/control.js';
+import { runJob } from '../../dist/native/jobs.js';
 import { FAMILIES, simulated, typical } from '../support/common.mjs';
 import { problem } from '../support/plain-hmm.mjs';
 
 const JOBS = ['likelihood', 'denseLikelihood', 'smooth', 'viterbi', 'eachDay', 'forecast'];
 const sound = () => ({
-  ...problem('svm-t-lev', [0.3, -1, NaN, 2], [typical('svm-t-lev')], LEVELS[0], {
+  ...problem('svm-t-lev', [0.3, -1, NaN, 2], [typical('svm-t-lev')], TIERS[0], {
     points: 30,
     lower: -4,
     upper: 4,
   }),
   ...{
-    simd: 'baseline',
+    instructionSet: 'baseline',
     first: 1,
     levels: Float64Array.of(0.01),
     horizon: 2,
@@ -72,12 +73,12 @@ test('values at the very edge of what is allowed never crash the process', async
       returns,
       grid,
       edge(0, 2),
-      edge(...addon().simdLevels),
-      async (name, family, draw, ys, onGrid, level, simd) => {
+      edge(...addon().instructionSets),
+      async (name, family, draw, ys, onGrid, tier, instructionSet) => {
         const request = {
           ...sound(),
-          ...problem(`svm-${family}-lev`, ys, [draw], LEVELS[level], onGrid),
-          simd,
+          ...problem(`svm-${family}-lev`, ys, [draw], TIERS[tier], onGrid),
+          instructionSet,
         };
         const result = await runJob(name, request, checkControl({})).catch((error) => error);
         if (result instanceof Error) expect(result.message).toMatch(/needs a grid/);
@@ -90,8 +91,8 @@ test('values at the very edge of what is allowed never crash the process', async
 
 test('a job has its own copy of the input', async () => {
   const request = {
-    ...problem('sv-n', simulated('sv-n', 3000), [typical('sv-n')], LEVELS[2]),
-    simd: 'baseline',
+    ...problem('sv-n', simulated('sv-n', 3000), [typical('sv-n')], TIERS[2]),
+    instructionSet: 'baseline',
   };
   const before = await runJob('likelihood', request, checkControl({}));
   const running = runJob('likelihood', request, checkControl({}));

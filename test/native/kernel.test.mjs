@@ -1,9 +1,10 @@
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
-import { LEVELS } from '../../dist/inference/resolution.js';
-import { MODEL_NAMES } from '../../dist/model/models.js';
+import { TIERS } from '../../dist/inference/likelihood/resolution.js';
+import { MODEL_NAMES } from '../../dist/model/compose.js';
 import { addon } from '../../dist/native/addon.js';
-import { checkControl, runJob } from '../../dist/native/control.js';
+import { checkControl } from '../../dist/native/control.js';
+import { runJob } from '../../dist/native/jobs.js';
 import { expectNear, range, simulated, sum, typical } from '../support/common.mjs';
 import { everyPath, plainHmm, problem } from '../support/plain-hmm.mjs';
 
@@ -20,7 +21,7 @@ test.each(['svm-t', 'svm-s-lev'])(
     const parameters = typical(model, { sigma: 0.6, phi: 0.7 });
     const [dense] = await run(
       'denseLikelihood',
-      problem(model, returns, [parameters], LEVELS[0], grid),
+      problem(model, returns, [parameters], TIERS[0], grid),
     );
     expectNear(
       dense,
@@ -45,11 +46,11 @@ describe.each(MODEL_NAMES.filter((name) => name.startsWith('svm')))('%s', (model
       rho: -0.7 + 0.03 * k,
     }),
   );
-  const dense = run('denseLikelihood', problem(model, returns, draws, LEVELS[0], WIDE, 0.5));
+  const dense = run('denseLikelihood', problem(model, returns, draws, TIERS[0], WIDE, 0.5));
 
-  test.each(addon().simdLevels)('matches the dense twin on %s', async (simd) => {
+  test.each(addon().instructionSets)('matches the dense twin on %s', async (instructionSet) => {
     const expected = await dense;
-    for (const [level, grid, tolerance] of [
+    for (const [tier, grid, tolerance] of [
       [2, WIDE, 1e-6],
       [1, WIDE, 1e-4],
       [3, undefined, 2e-5],
@@ -57,11 +58,11 @@ describe.each(MODEL_NAMES.filter((name) => name.startsWith('svm')))('%s', (model
       [0, undefined, 2e-3],
     ]) {
       const values = await run('likelihood', {
-        ...problem(model, returns, draws, LEVELS[level], grid, 0.5),
-        simd,
+        ...problem(model, returns, draws, TIERS[tier], grid, 0.5),
+        instructionSet,
       });
       values.forEach((value, k) =>
-        expectNear(value, expected[k], tolerance, `level ${level}, draw ${k}`),
+        expectNear(value, expected[k], tolerance, `tier ${tier}, draw ${k}`),
       );
     }
   });
@@ -82,17 +83,17 @@ test('the kernel matches the twin at any parameters, on coarse and narrow grids 
       fc.constantFrom(...MODEL_NAMES),
       parameters,
       fc.integer({ min: 8, max: 50 }),
-      fc.constantFrom(...addon().simdLevels),
-      async (model, changes, points, simd) => {
+      fc.constantFrom(...addon().instructionSets),
+      async (model, changes, points, instructionSet) => {
         const request = problem(
           model,
           simulated('sv-t', 25).with(9, 0),
           [typical(model, changes)],
-          LEVELS[5],
+          TIERS[5],
           { points, lower: -3, upper: 4 },
         );
         expectNear(
-          (await run('likelihood', { ...request, simd }))[0],
+          (await run('likelihood', { ...request, instructionSet }))[0],
           (await run('denseLikelihood', request))[0],
           2e-5,
         );
@@ -106,9 +107,9 @@ test.each(['sv-n', 'sv-vg', 'sv-t', 'sv-n-lev'])(
   'a crash day under %s is followed into the far tail',
   async (model) => {
     const returns = simulated(model, 60).with(40, -45);
-    const request = (level, grid) => ({
-      ...problem(model, returns, [typical(model)], LEVELS[level], grid),
-      simd: addon().simdLevels[0],
+    const request = (tier, grid) => ({
+      ...problem(model, returns, [typical(model)], TIERS[tier], grid),
+      instructionSet: addon().instructionSets[0],
     });
     const [dense] = await run('denseLikelihood', request(0, { points: 300, lower: -9, upper: 15 }));
     expectNear((await run('likelihood', request(4)))[0], dense, 1e-4);
@@ -119,16 +120,8 @@ test('the likelihood stays bounded when sigma is far below the spacing', async (
   const returns = simulated('sv-n', 200);
   const draws = [0.25, 0.01, 1e-6].map((sigma) => ({ mu: 0.25, phi: 0.99, sigma }));
   const [sound, ...collapsed] = await run('likelihood', {
-    ...problem('sv-n', returns, draws, LEVELS[2], { points: 20, lower: -5, upper: 5 }),
-    simd: 'baseline',
+    ...problem('sv-n', returns, draws, TIERS[2], { points: 20, lower: -5, upper: 5 }),
+    instructionSet: 'baseline',
   });
   for (const value of collapsed) expect(value).toBeLessThan(sound);
-});
-
-test('denormal numbers still work in JavaScript after the kernel has run', async () => {
-  await run('likelihood', {
-    ...problem('sv-n', [1, 2], [typical('sv-n')], LEVELS[0]),
-    simd: 'baseline',
-  });
-  expect(Number('1e-310') / 2).toBeGreaterThan(0);
 });

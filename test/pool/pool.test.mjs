@@ -2,7 +2,15 @@ import { afterEach, expect, test } from 'vitest';
 import { backtest, compare, createPool, fit, forecast, volatility } from '../../dist/index.js';
 import { checkControl } from '../../dist/native/control.js';
 import { Workers } from '../../dist/workers/workers.js';
-import { expectRefusal, range, ROOT, scratch, simulated, until } from '../support/common.mjs';
+import {
+  ENTRY,
+  expectRefusal,
+  range,
+  ROOT,
+  scratch,
+  simulated,
+  until,
+} from '../support/common.mjs';
 
 const file = scratch();
 const returns = simulated('svm-t', 400);
@@ -112,6 +120,30 @@ test.each([
   ).toEqual(['before', code, 'after']);
   await workers.close(false);
 });
+
+test.each(['finishes', 'is stopped'])(
+  "denormal numbers still work on a worker's thread after the kernel %s there",
+  async (ending) => {
+    const task = {
+      exportName: 'task',
+      file: file(
+        'denormals.cjs',
+        `const { fit } = require(${JSON.stringify(ENTRY)});
+        exports.task = require(${JSON.stringify(`${ROOT}dist/workers/task.js`)}).defineTask('', '', async (input, { signal }) => {
+          if (input) await fit(input[0], { ...input[1], signal });
+          return [require('worker_threads').threadId, Number('1e-310') / 2];
+        });`,
+      ),
+    };
+    const workers = new Workers(1, 5);
+    const run = (input, limits) => workers.run(task, input, checkControl({}), limits);
+    const [thread] = await run();
+    if (ending === 'finishes') await run([returns]);
+    else await expectRefusal(() => run(ENDLESS, { timeout: 500 }), 'TIMEOUT');
+    expect(await run()).toEqual([thread, 5e-311]);
+    await workers.close(false);
+  },
+);
 
 test('fitMany yields each result or failure, however small the queue', async () => {
   const pool = poolOf({ workers: 2, maxQueue: 0 });

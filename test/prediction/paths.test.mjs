@@ -1,7 +1,8 @@
 import { expect, test } from 'vitest';
 import { createFilter, fit, simulate, volatility } from '../../dist/index.js';
-import { LEVELS } from '../../dist/inference/resolution.js';
-import { checkControl, runJob } from '../../dist/native/control.js';
+import { TIERS } from '../../dist/inference/likelihood/resolution.js';
+import { checkControl } from '../../dist/native/control.js';
+import { runJob } from '../../dist/native/jobs.js';
 import { expectNear, expectRefusal, mean, range, sum, typical } from '../support/common.mjs';
 import { everyPath, plainHmm, problem } from '../support/plain-hmm.mjs';
 
@@ -18,11 +19,15 @@ test.each(['sv-n', 'svm-t', 'svm-vg-lev', 'sv-s-lev'])(
       sum(paths.map(({ states, weight }) => weight * hmm.states[states[day]])) /
       sum(paths.map(({ weight }) => weight));
     const paths = everyPath(hmm, returns);
-    const request = problem(model, returns, [parameters], LEVELS[3], grid);
+    const request = problem(model, returns, [parameters], TIERS[3], grid);
     const { filtered, smoothed } = await run('smooth', request);
     returns.forEach((_, day) => {
-      expectNear(smoothed[5 * day], meanAt(paths, day), 1e-6);
-      expectNear(filtered[5 * day], meanAt(everyPath(hmm, returns.slice(0, day + 1)), day), 1e-6);
+      expectNear(smoothed.logVariance[day], meanAt(paths, day), 1e-6);
+      expectNear(
+        filtered.logVariance[day],
+        meanAt(everyPath(hmm, returns.slice(0, day + 1)), day),
+        1e-6,
+      );
     });
     const best = paths.reduce((a, b) => (b.weight > a.weight ? b : a));
     expect(Array.from((await run('viterbi', request)).logVariance)).toEqual(
@@ -60,7 +65,7 @@ test.each([256, 257, 600])(
       return all;
     };
     const [summed, best] = [ahead(sum), ahead((values) => Math.max(...values))];
-    const request = problem(model, returns, [parameters], LEVELS[3], grid);
+    const request = problem(model, returns, [parameters], TIERS[3], grid);
     const [{ smoothed }, { logVariance }] = await Promise.all([
       run('smooth', request),
       run('viterbi', request),
@@ -68,7 +73,7 @@ test.each([256, 257, 600])(
     let [predicted, fromBest] = [hmm.initial, hmm.initial];
     for (let t = 0; t < length; t++) {
       expectNear(
-        smoothed[5 * t],
+        smoothed.logVariance[t],
         sum(scaled(predicted.map((p, i) => p * summed[t][i])).map((p, i) => p * hmm.states[i])),
         1e-5,
       );

@@ -7,7 +7,7 @@ import { fileURLToPath } from 'node:url';
 import fc from 'fast-check';
 import { afterAll, expect } from 'vitest';
 import { readSeries, simulate, VolgridError } from '../../dist/index.js';
-import { checkModel } from '../../dist/model/models.js';
+import { checkModel } from '../../dist/model/compose.js';
 
 fc.configureGlobal({ seed: 20260620 });
 
@@ -33,7 +33,7 @@ export function typical(model, changes = {}) {
     rho: -0.6,
     ...changes,
   };
-  return Object.fromEntries(checkModel(model).parameters.map((name) => [name, all[name]]));
+  return Object.fromEntries(checkModel(model).names.map((name) => [name, all[name]]));
 }
 
 export const simulated = (model, length, seed = 1, changes = {}) =>

@@ -1,13 +1,15 @@
 // The model on a grid, written out with nothing but the exact densities: no band, window or table.
-import { toProblem } from '../../dist/inference/likelihood.js';
-import { checkModel, packDraws } from '../../dist/model/models.js';
+import { toProblem } from '../../dist/inference/likelihood/batch.js';
+import { checkModel } from '../../dist/model/compose.js';
+import { packDraws } from '../../dist/model/parameters.js';
 import { addon } from '../../dist/native/addon.js';
+import { runNow } from '../../dist/native/jobs.js';
 import { range, sum } from './common.mjs';
 
 export function curve(family, nu, name, zs, more = {}) {
-  const draws = packDraws([{ mu: 0, phi: 0, sigma: 1, nu }]);
+  const draws = packDraws([{ mu: 0, phi: 0, sigma: 1, nu: nu ?? 0 }]);
   return Array.from(
-    addon().errorCurve({ family, draws, curve: name, z: Float64Array.from(zs), ...more }),
+    runNow('curve', { family, draws, curve: name, z: Float64Array.from(zs), ...more }).values,
   );
 }
 

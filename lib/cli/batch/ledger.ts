@@ -6,7 +6,8 @@ import Papa from 'papaparse';
 import type { Failure, Warning } from '../../errors.js';
 import type { Fit } from '../../inference/result.js';
 import { fileError, isRegularFile, readBytes, writeAtomically } from '../../io/files.js';
-import type { Model } from '../../model/models.js';
+import type { Model } from '../../model/compose.js';
+import { named } from '../../model/parameters.js';
 import { csvLine, merged, prefixed, type CsvRow } from '../../report/csv.js';
 import { print } from '../output.js';
 import { usageError } from '../session.js';
@@ -58,8 +59,8 @@ export const JSON_LINES: Format = {
 export function csvFormat(model: Model): Format {
   const cellsOf = (entry: Entry): CsvRow => {
     const { file, column, key, warnings, result, error } = entry;
-    const parameters = model.parameters.map((name) => {
-      const { mean, sd, lower, median, upper } = result?.parameters[name] ?? {};
+    const parameters = model.names.map((name) => {
+      const { mean, sd, lower, median, upper } = (result && named(result.parameters)[name]) ?? {};
       return prefixed(name, { mean, sd, lower, median, upper });
     });
     const oneLine = (text: string | null): string | undefined => text?.replace(/[\r\n]+/g, ' ');

@@ -1,6 +1,6 @@
 import { compare } from '../../checking/compare.js';
 import { fit } from '../../inference/fit.js';
-import { MODEL_NAMES, type ModelName } from '../../model/models.js';
+import { MODEL_NAMES, type ModelName } from '../../model/compose.js';
 import { comparisonTable } from '../../report/tables.js';
 import type { Action } from '../program.js';
 import { Session } from '../session.js';

@@ -6,7 +6,7 @@ import { readBytes, writeAtomically } from '../../io/files.js';
 import { isMissing, parseNumber } from '../../io/reader/numbers.js';
 import { loadFit } from '../../io/saved-fit.js';
 import { LIMITS } from '../../limits.js';
-import { checkModel, hasMoment } from '../../model/models.js';
+import { checkModel, hasMoment } from '../../model/compose.js';
 import { createFilter, type Filter, type FilterState } from '../../prediction/filter.js';
 import { checkLevels } from '../../prediction/risk.js';
 import { invalid } from '../../validate.js';

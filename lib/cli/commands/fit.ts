@@ -1,5 +1,5 @@
 import { fit } from '../../inference/fit.js';
-import { availableCores, simdLevel } from '../../native/machine.js';
+import { availableCores, instructionSet } from '../../native/machine.js';
 import { parameterTable, summaryTable } from '../../report/tables.js';
 import { note } from '../output.js';
 import type { Action } from '../program.js';
@@ -17,7 +17,9 @@ export const run: Action = async (files, flags) => {
   const result = await fit(returns, { ...options, model: flags.model });
   const seconds = (performance.now() - started) / 1000;
   const threads = Math.min(flags.threads ?? Infinity, availableCores());
-  note(`Fitted in ${seconds.toFixed(3)} s (SIMD: ${simdLevel()}, OpenMP threads: ${threads}).`);
+  note(
+    `Fitted in ${seconds.toFixed(3)} s (SIMD: ${instructionSet()}, OpenMP threads: ${threads}).`,
+  );
   await session.finish(
     result,
     () => [summaryTable(result), parameterTable(result)],

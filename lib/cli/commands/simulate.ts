@@ -1,4 +1,5 @@
-import { checkModel, exampleParameters } from '../../model/models.js';
+import { checkModel } from '../../model/compose.js';
+import { exampleParameters } from '../../model/parameters.js';
 import { simulate } from '../../model/simulate.js';
 import { toCsv } from '../../report/csv.js';
 import { note, print } from '../output.js';

@@ -1,8 +1,10 @@
 // Runs one chain. It is a task, so that chains can run side by side in workers.
 import { setImmediate } from 'node:timers/promises';
 import { Random } from '../../math/random.js';
-import { checkModel, type ByParameter, type Draw, type ModelName } from '../../model/models.js';
-import type { PriorSpec } from '../../model/prior-specs.js';
+import { checkModel, type ModelName } from '../../model/compose.js';
+import type { ByParameter } from '../../model/parameters.js';
+import type { Draw } from '../../model/parts/part.js';
+import type { PriorSpec } from '../../model/priors/spec.js';
 import { Space } from '../../model/space.js';
 import { stopIfAborted, type Control } from '../../native/control.js';
 import { defineTask } from '../../workers/task.js';

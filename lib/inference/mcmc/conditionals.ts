@@ -2,7 +2,9 @@
 // Each is reduced to a few sums over the days, so the sampler's many steps cost nothing in length.
 import { apply, dot, matrixOf, type Matrix, type Vector } from '../../math/linear.js';
 import type { Mixing } from '../../model/families.js';
-import type { Draw, ParameterName } from '../../model/models.js';
+import { DYNAMICS } from '../../model/parts/dynamics.js';
+import { IN_MEAN } from '../../model/parts/mean.js';
+import { namesOf, type Draw } from '../../model/parts/part.js';
 import type { ChainState } from './state.js';
 
 /** With respect to a block's own variables. `metricSlopes[k]` is the metric's derivative in the kth. */
@@ -14,7 +16,7 @@ export interface Geometry {
 }
 
 export interface Conditional {
-  names: ParameterName[];
+  names: string[];
   at(draw: Draw): Geometry;
 }
 
@@ -34,7 +36,7 @@ export function dynamicsGiven(h: Float64Array): Conditional {
   }
   const last = h[days - 1] - origin;
   return {
-    names: ['mu', 'phi', 'sigma'],
+    names: namesOf(DYNAMICS),
     at({ mu, phi, sigma }) {
       const m = mu - origin;
       const moves = days - 1;
@@ -102,7 +104,7 @@ export function betasGiven({ days, h, lambda, lags, returns }: ChainState): Cond
   [second[0], third[0], third[1]] = [first[1], first[2], second[2]];
   const flat = matrixOf(3, () => 0);
   return {
-    names: ['beta0', 'beta1', 'beta2'],
+    names: namesOf(IN_MEAN),
     at({ beta0, beta1, beta2 }) {
       const betas = [beta0, beta1, beta2];
       const fitted = apply(metric, betas);

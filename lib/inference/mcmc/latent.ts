@@ -1,5 +1,7 @@
 // The conditional density of the whole log-variance path, and a Gaussian that is close to it.
-import type { Draw } from '../../model/models.js';
+import { shockOf } from '../../model/parts/dynamics.js';
+import { feedback, residualOf } from '../../model/parts/mean.js';
+import type { Draw } from '../../model/parts/part.js';
 import type { ChainState } from './state.js';
 
 /** Given the betas and lambda, day t adds -h/2 - falling[t] exp(-h) - rising[t] exp(h). */
@@ -15,16 +17,17 @@ export class PathDensity {
   /** To be called whenever the betas or lambda have changed. */
   refresh(): void {
     const { days, draw, lambda, lags, returns } = this.state;
-    const { beta0, beta1, beta2 } = draw;
+    const slope = feedback(draw, 1);
     for (let t = 0; t < days; t++) {
-      const residual = returns[t] - beta0 - beta1 * lags[t];
+      const residual = residualOf(draw, returns[t], lags[t]);
       this.falling[t] = (lambda[t] * residual * residual) / 2;
-      this.rising[t] = (lambda[t] * beta2 * beta2) / 2;
+      this.rising[t] = (lambda[t] * slope * slope) / 2;
     }
   }
 
   /** log p(y, h | the rest), up to terms without h, mu, phi or sigma. Fills in its gradient in h. */
-  evaluate(h: Float64Array, { mu, phi, sigma }: Draw, gradient: Float64Array): number {
+  evaluate(h: Float64Array, draw: Draw, gradient: Float64Array): number {
+    const { mu, phi, sigma } = draw;
     const { falling, rising } = this;
     const { days, present } = this.state;
     const precision = 1 / (sigma * sigma);
@@ -36,7 +39,7 @@ export class PathDensity {
       const variance = Math.exp(h[t]);
       const down = falling[t] / variance;
       const up = rising[t] * variance;
-      const shock = t + 1 < days ? h[t + 1] - mu - phi * (h[t] - mu) : 0;
+      const shock = t + 1 < days ? shockOf(draw, h[t], h[t + 1]) : 0;
       const nextPull = precision * shock;
       total -= (present[t] * h[t] + nextPull * shock) / 2 + down + up;
       gradient[t] = down - up - present[t] / 2 - pull + phi * nextPull;

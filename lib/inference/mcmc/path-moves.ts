@@ -1,11 +1,11 @@
 // The moves that change the whole log-variance path.
 import { addScaled, apply, dot, type Matrix } from '../../math/linear.js';
 import type { Random } from '../../math/random.js';
+import { DYNAMICS } from '../../model/parts/dynamics.js';
+import { namesOf } from '../../model/parts/part.js';
 import { PathDensity, PathGaussian, type Reference } from './latent.js';
 import { logPriorAt, positionOf, withValues } from './rmhmc.js';
 import type { ChainState } from './state.js';
-
-export const DYNAMICS = ['mu', 'phi', 'sigma'] as const;
 
 function accumulate(target: Float64Array, factor: number, values: Float64Array): void {
   for (let t = 0; t < target.length; t++) target[t] += factor * values[t];
@@ -66,7 +66,7 @@ export class PathMoves {
   interweave(spread: Matrix, stepSize: number): boolean {
     const { state, random, gaussian, spare, path, white, reference } = this;
     if (!reference) return false;
-    const priors = state.priorsOf(DYNAMICS);
+    const priors = state.priorsOf(namesOf(DYNAMICS));
     const from = positionOf(state.draw, priors);
     const to = addScaled(
       from,

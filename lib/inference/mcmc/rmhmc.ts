@@ -11,8 +11,8 @@ import {
   type Vector,
 } from '../../math/linear.js';
 import type { Random } from '../../math/random.js';
-import type { Draw } from '../../model/models.js';
-import type { Prior } from '../../model/priors.js';
+import type { Draw } from '../../model/parts/part.js';
+import type { Prior } from '../../model/priors/density.js';
 import type { Conditional, Geometry } from './conditionals.js';
 
 export function withValues(draw: Draw, priors: readonly Prior[], position: Vector): Draw {

@@ -4,26 +4,26 @@ import type { Warning } from '../../errors.js';
 import { addScaled, apply, cholesky, dot, filled, matrixOf } from '../../math/linear.js';
 import { deriveSeed, Random } from '../../math/random.js';
 import { mean, sum } from '../../math/statistics.js';
-import type { ByParameter, Draw } from '../../model/models.js';
-import type { PriorSpec } from '../../model/prior-specs.js';
-import { pause, runJob, type Control } from '../../native/control.js';
+import type { ByParameter } from '../../model/parameters.js';
+import { DYNAMICS } from '../../model/parts/dynamics.js';
+import type { Draw } from '../../model/parts/part.js';
+import type { PriorSpec } from '../../model/priors/spec.js';
+import { pause, type Control } from '../../native/control.js';
+import { runJob } from '../../native/jobs.js';
 import { mapConcurrently } from '../../workers/stream.js';
 import { runShared } from '../../workers/workers.js';
 import type { Approximation } from '../approximate.js';
-import type { WeightedDraws } from '../importance.js';
-import { SUMMARY_SIZE, toProblem } from '../likelihood.js';
-import type { Posterior } from '../posterior.js';
-import { LEVELS } from '../resolution.js';
-import type { Band, McmcDiagnostics } from '../result.js';
-import { LEAST_ESS } from '../summary.js';
+import type { WeightedDraws } from '../importance/rounds.js';
+import { toProblem } from '../likelihood/batch.js';
+import { TIERS } from '../likelihood/resolution.js';
+import type { Band, ChainDiagnostics, McmcDiagnostics } from '../result.js';
+import { LEAST_ESS } from '../warnings.js';
 import { chainTask, type ChainOutput } from './chain.js';
 import { diagnose } from './convergence.js';
-import { DYNAMICS } from './path-moves.js';
 import type { Guide } from './sampler.js';
 import type { McmcSettings } from './settings.js';
 
 interface ChainsRequest {
-  posterior: Posterior;
   /** It places the starts and shapes the proposals. The chains' target owes nothing to it. */
   approximation: Approximation;
   priors: ByParameter<PriorSpec>;
@@ -50,23 +50,22 @@ const HIGHEST_R_HAT = 1.02;
 const HIGHEST_GEWEKE = 3.5;
 const SCORED_DRAWS = 2048;
 
-async function guideFrom(
-  { posterior, approximation }: ChainsRequest,
-  control: Control,
-): Promise<Guide> {
-  const { subject, space, level } = posterior;
-  const { sample, verification } = approximation;
+async function guideFrom({ approximation }: ChainsRequest, control: Control): Promise<Guide> {
+  const { posterior, sample, verification } = approximation;
+  const { subject, space, tier } = posterior;
   const problem = toProblem(
     { ...subject, grid: undefined },
     [verification.estimate],
-    LEVELS[level + 1],
+    TIERS[tier + 1],
   );
   const { smoothed } = await runJob('smooth', problem, control);
-  const path = subject.series.returns.map((_, t) => smoothed[SUMMARY_SIZE * t]);
+  const path = smoothed.logVariance;
   // For a normal h, E exp(h / 2) = exp(mean / 2 + variance / 8).
-  const halfVariance = path.map((h, t) => 4 * Math.log(smoothed[SUMMARY_SIZE * t + 1]) - 2 * h);
+  const halfVariance = path.map((h, t) => 4 * Math.log(smoothed.mean[t]) - 2 * h);
 
-  const priors = DYNAMICS.flatMap((name) => space.priors.filter((prior) => prior.name === name));
+  const priors = DYNAMICS.parameters.flatMap(({ name }) =>
+    space.priors.filter((prior) => prior.name === name),
+  );
   const offsets = priors.map(({ name, transform }) =>
     sample.draws.map((draw, i) => {
       const offset = transform.free(draw[name]) - transform.free(verification.estimate[name]);
@@ -85,7 +84,8 @@ async function guideFrom(
   };
 }
 
-function startOf({ posterior: { space }, approximation }: ChainsRequest, seed: number): Draw {
+function startOf({ approximation }: ChainsRequest, seed: number): Draw {
+  const { space } = approximation.posterior;
   const { mode, axes } = approximation.warmStart;
   const random = new Random(seed);
   const offset = apply(
@@ -141,8 +141,9 @@ function convergenceWarnings({ parameters, acceptance }: McmcDiagnostics): Warni
 const evenWeights = (count: number): number[] => filled(count, () => 1 / count);
 
 export async function runChains(request: ChainsRequest, control: Control): Promise<Chains> {
-  const { posterior, priors, settings } = request;
-  const { space, subject, level } = posterior;
+  const { priors, settings } = request;
+  const { posterior } = request.approximation;
+  const { space, subject, tier } = posterior;
   const { returns, y0 } = subject.series;
   const { scale } = posterior.screening;
   const guide = await guideFrom(request, control);
@@ -179,12 +180,12 @@ export async function runChains(request: ChainsRequest, control: Control): Promi
   const stride = Math.ceil(draws.length / SCORED_DRAWS);
   const scored = draws.filter((_, index) => index % stride === 0);
   // The chains know no grid, and may be where a user's own does not reach.
-  const anywhere = { ...subject, grid: undefined };
-  const { values } = await posterior.likelihoods(scored, level, anywhere);
-  const [atEstimate] = (await posterior.likelihoods([estimate], level + 1, anywhere)).values;
+  const anywhere = posterior.atTier(tier, { ...subject, grid: undefined });
+  const { values } = await anywhere.likelihoods(scored);
+  const [atEstimate] = (await anywhere.finer().likelihoods([estimate])).values;
 
-  const free = space.model.parameters.filter((name) => space.indexOf(name) >= 0);
-  const parameters: McmcDiagnostics['parameters'] = {};
+  const free = space.model.names.filter((name) => space.indexOf(name) >= 0);
+  const parameters: Record<string, ChainDiagnostics> = {};
   for (const name of free) {
     parameters[name] = diagnose(chains.map((chain) => chain.draws.map((draw) => draw[name])));
     await pause(draws.length, control);

@@ -2,10 +2,12 @@
 import type { Matrix } from '../../math/linear.js';
 import type { Random } from '../../math/random.js';
 import type { Tails } from '../../model/families.js';
-import type { ParameterName } from '../../model/models.js';
+import { DYNAMICS } from '../../model/parts/dynamics.js';
+import { IN_MEAN } from '../../model/parts/mean.js';
+import { namesOf } from '../../model/parts/part.js';
 import { betasGiven, dynamicsGiven, nuGiven, type Conditional } from './conditionals.js';
 import type { Reference } from './latent.js';
-import { DYNAMICS, PathMoves } from './path-moves.js';
+import { PathMoves } from './path-moves.js';
 import { positionOf, rmhmc, unconstrained, withValues } from './rmhmc.js';
 import { Step, type ChainState } from './state.js';
 import { drawConjugateNu, drawMixing, MarginalNuMove } from './tail-moves.js';
@@ -65,8 +67,8 @@ export class Sampler {
 
   sweep(): void {
     const { state, steps, guide, pathMoves } = this;
-    this.moveBlock(DYNAMICS, () => dynamicsGiven(state.h), steps.dynamics);
-    this.moveBlock(['beta0', 'beta1', 'beta2'], () => betasGiven(state), steps.betas);
+    this.moveBlock(namesOf(DYNAMICS), () => dynamicsGiven(state.h), steps.dynamics);
+    this.moveBlock(namesOf(IN_MEAN), () => betasGiven(state), steps.betas);
     const { stepSize, steps: leapfrogs } = this.trajectory(steps.logVariance, PAPER.pathLeapfrogs);
     steps.logVariance.record(pathMoves.hmc(stepSize, leapfrogs), this.warmingUp);
     for (let k = 0; guide && guide.spread.length > 0 && k < INTERWEAVINGS; k++) {
@@ -98,11 +100,7 @@ export class Sampler {
     }
   }
 
-  private moveBlock(
-    names: readonly ParameterName[],
-    conditional: () => Conditional,
-    step: Step,
-  ): void {
+  private moveBlock(names: readonly string[], conditional: () => Conditional, step: Step): void {
     const { state } = this;
     const priors = state.priorsOf(names);
     if (priors.length === 0) return;

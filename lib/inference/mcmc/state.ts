@@ -1,7 +1,8 @@
 // Everything that a chain holds between moves.
 import type { Family } from '../../model/families.js';
-import type { Draw, ParameterName } from '../../model/models.js';
-import type { Prior } from '../../model/priors.js';
+import { feedback, residualOf } from '../../model/parts/mean.js';
+import type { Draw } from '../../model/parts/part.js';
+import type { Prior } from '../../model/priors/density.js';
 
 export class ChainState {
   readonly days: number;
@@ -29,18 +30,18 @@ export class ChainState {
     this.lambda = this.present.slice();
   }
 
-  priorsOf(names: readonly ParameterName[]): Prior[] {
+  priorsOf(names: readonly string[]): Prior[] {
     return names.flatMap((name) => this.priors.filter((prior) => prior.name === name));
   }
 
-  /** (y - beta0 - beta1 lag - beta2 exp(h)) / exp(h / 2), and NaN where missing. */
+  /** The innovations, and NaN where missing. */
   standardised(): Float64Array {
-    const { beta0, beta1, beta2 } = this.draw;
+    const { draw } = this;
     const z = new Float64Array(this.days);
     for (let t = 0; t < z.length; t++) {
       const scale = Math.exp(this.h[t] / 2);
-      const residual = this.returns[t] - beta0 - beta1 * this.lags[t];
-      z[t] = this.present[t] ? residual / scale - beta2 * scale : NaN;
+      const residual = residualOf(draw, this.returns[t], this.lags[t]);
+      z[t] = this.present[t] ? residual / scale - feedback(draw, scale) : NaN;
     }
     return z;
   }

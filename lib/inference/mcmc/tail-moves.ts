@@ -2,9 +2,10 @@
 import type { Random } from '../../math/random.js';
 import { truncatedGamma } from '../../math/variates.js';
 import type { Mixing, Tails } from '../../model/families.js';
-import { packDraws, type Draw } from '../../model/models.js';
-import { boundsOf, type Prior } from '../../model/priors.js';
-import { addon } from '../../native/addon.js';
+import { packDraws } from '../../model/parameters.js';
+import type { Draw } from '../../model/parts/part.js';
+import { boundsOf, type Prior } from '../../model/priors/density.js';
+import { runNow } from '../../native/jobs.js';
 import { inRange } from '../../validate.js';
 import { mixingSums } from './conditionals.js';
 import { logPriorAt, positionOf } from './rmhmc.js';
@@ -28,12 +29,17 @@ export function drawMixing(
 export function drawConjugateNu(
   state: ChainState,
   mixing: Mixing,
-  { spec }: Prior,
+  { parameter, spec }: Prior,
   random: Random,
 ): boolean {
   if (!mixing.conjugateToGamma || spec.distribution !== 'gamma') return false;
   const { count, total } = mixingSums(mixing, state);
-  const nu = truncatedGamma(random, spec.shape + count, spec.rate + total, ...boundsOf('nu', spec));
+  const nu = truncatedGamma(
+    random,
+    spec.shape + count,
+    spec.rate + total,
+    ...boundsOf(parameter, spec),
+  );
   state.draw = { ...state.draw, nu };
   return true;
 }
@@ -53,7 +59,7 @@ export class MarginalNuMove {
     public z: Float64Array,
   ) {
     const free = state.priors.map(({ name }) => name);
-    this.shifts = free.includes('mu') && (free.includes('beta2') || state.draw.beta2 === 0);
+    this.shifts = free.includes('mu') && (free.includes('beta2') || !state.draw.beta2);
     this.logLikelihood = this.logLikelihoodOf(z, state.draw, 0);
   }
 
@@ -63,8 +69,10 @@ export class MarginalNuMove {
     const from = positionOf(state.draw, priors);
     const nu = priors[0].transform.natural(from[0] + stepSize * random.normal());
     if (!inRange(nu, tails.range)) return false;
-    const shift = this.shifts ? tails.levelShift(state.draw.nu) - tails.levelShift(nu) : 0;
-    const { mu, beta2 } = state.draw;
+    const shift = this.shifts
+      ? tails.addedLogVariance(state.draw.nu) - tails.addedLogVariance(nu)
+      : 0;
+    const { mu, beta2 = 0 } = state.draw;
     const draw = { ...state.draw, nu, mu: mu + shift, beta2: beta2 * Math.exp(-shift) };
     const z = this.z.slice();
     const shrink = Math.exp(-shift / 2);
@@ -84,7 +92,7 @@ export class MarginalNuMove {
   private logLikelihoodOf(z: Float64Array, draw: Draw, shift: number): number {
     const { family, h, present } = this.state;
     const request = { family: family.name, draws: packDraws([draw]), z };
-    const logDensities = addon().errorCurve({ ...request, curve: 'fastLogDensity' });
+    const logDensities = runNow('curve', { ...request, curve: 'fastLogDensity' }).values;
     let total = 0;
     for (let t = 0; t < z.length; t++) {
       if (present[t]) total += logDensities[t] - (h[t] + shift) / 2;

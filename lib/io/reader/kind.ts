@@ -8,7 +8,7 @@ export type Kind = 'prices' | 'returns';
 const medianOf = (values: number[]): number =>
   sortedQuantile(Float64Array.from(values).sort(), 0.5);
 
-/** A typical step beside the spread of the values: 1.4 for independent ones, small for a level. */
+/** A typical step beside the spread of the values: 1.4 for independent ones, small for prices. */
 function isPersistent(all: number[]): boolean {
   const values = all.slice(-20_000);
   const centre = medianOf(values);
@@ -26,7 +26,7 @@ export function findKind(values: number[], name: string, label: string, inPercen
   const negatives = values.filter((value) => value < 0).length / values.length;
   const zeros = values.filter((value) => value === 0).length / values.length;
   const few = values.length < FEW_VALUES;
-  // Returns that are mostly zero do not step either, but they are no level.
+  // Returns that are mostly zero do not step either, but they are no prices.
   const persistent = !few && zeros < 0.25 && isPersistent(values);
 
   const likeReturns = negatives > 0.15 * (1 - zeros) && !persistent;

@@ -49,11 +49,11 @@ export function isColumnWord(words: string): boolean {
 function isAdjusted(words: string): boolean {
   // Some lists explain the plain close as "adjusted for splits".
   const name = words.replace(/ adjusted for .*/, '');
-  const level = CLOSE.test(name) || PRICE.test(name) || /(^| )adjusted$/.test(name);
-  return JOINED_ADJUSTED.test(name) || (ADJUSTED.test(name) && level);
+  const isPrice = CLOSE.test(name) || PRICE.test(name) || /(^| )adjusted$/.test(name);
+  return JOINED_ADJUSTED.test(name) || (ADJUSTED.test(name) && isPrice);
 }
 
-const LEVELS: ((words: string) => boolean)[] = [
+const PRICE_NAMES: ((words: string) => boolean)[] = [
   (words) => isAdjusted(words) && !UNADJUSTED.test(words),
   (words) => CLOSE.test(words) && !UNADJUSTED.test(words),
   ...[CLOSE, LAST, SETTLEMENT, JUST_PRICE].map((pattern) => (words: string) => pattern.test(words)),
@@ -61,7 +61,7 @@ const LEVELS: ((words: string) => boolean)[] = [
 
 /** What to look for, the most wanted first. */
 export const PREFERENCES: { kind: 'prices' | 'returns'; matches: (words: string) => boolean }[] = [
-  ...LEVELS.map((test) => ({
+  ...PRICE_NAMES.map((test) => ({
     kind: 'prices' as const,
     matches: (words: string) => !OTHER.test(words) && test(words),
   })),

@@ -1,0 +1,96 @@
+// The importance density: normal variables, reshaped one by one, then placed in the frame.
+import {
+  addScaled,
+  apply,
+  cholesky,
+  dot,
+  filled,
+  logDiagonal,
+  matrixOf,
+  solveLower,
+  type Matrix,
+  type Vector,
+} from '../../math/linear.js';
+import { sobolCoordinate } from '../../math/sobol.js';
+import { addon } from '../../native/addon.js';
+import { inTurns, type Control } from '../../native/control.js';
+import type { Frame } from './frame.js';
+import { marginalOfSample, type Marginal } from './marginals.js';
+
+export interface Proposal {
+  frame: Frame;
+  marginals: Marginal[];
+  /** All the draws are spread `overall` times wider, and a share `scale` times more again. */
+  wide: { overall: number; share: number; scale: number };
+  /** A correction learnt from an earlier sample. */
+  affine?: { centre: Vector; lower: Matrix };
+}
+
+interface Proposed {
+  /** In the frame's coordinates. */
+  x: Vector;
+  point: Vector;
+  logDensity: number;
+}
+
+/** Erring wide bounds the weights, and puts more draws at the ends of the intervals. */
+export const FIRST_WIDE = { overall: 1.12, share: 1 / 8, scale: 1.5 };
+export const NO_WIDER = { overall: 1, share: 0, scale: 1 };
+const ADAPTED_WIDE = { overall: 1.05, share: 1 / 4, scale: 1.6 };
+
+export function propose(
+  proposal: Proposal,
+  count: number,
+  seed: number,
+  control: Control,
+): Promise<Proposed[]> {
+  const { frame, marginals, wide, affine } = proposal;
+  const native = addon();
+  const size = marginals.length;
+  const uniforms = filled(size, (axis) => sobolCoordinate(axis, count, seed));
+  const wideCount = Math.round(wide.share * count);
+  const wideOdds = wideCount / (count - wideCount) / wide.scale ** size;
+  const logConstant =
+    Math.log(1 - wideCount / count) -
+    (size * Math.log(2 * Math.PI)) / 2 -
+    (affine ? logDiagonal(affine.lower) : 0);
+  return inTurns(count, control, (index) => {
+    const spread = index < wideCount ? wide.scale : 1;
+    const shaped: Vector = [];
+    let squared = 0;
+    let stretch = 1;
+    for (let axis = 0; axis < size; axis++) {
+      const normal = spread * native.normalQuantile(uniforms[axis][index]);
+      const { value, slope } = marginals[axis].at(wide.overall * normal);
+      shaped.push(value);
+      squared += normal * normal;
+      stretch *= wide.overall * slope;
+    }
+    const x = affine ? addScaled(affine.centre, 1, apply(affine.lower, shaped)) : shaped;
+    const { point, logJacobian } = frame.place(x);
+    const mixture = Math.exp(-squared / 2) + wideOdds * Math.exp(-squared / (2 * wide.scale ** 2));
+    return { x, point, logDensity: logConstant + Math.log(mixture / stretch) - logJacobian };
+  });
+}
+
+/** A proposal with the mean, covariance and marginal shapes of a weighted sample. */
+export function adapt(proposal: Proposal, xs: Vector[], weights: number[]): Proposal {
+  const columns = proposal.marginals.map((_, axis) => xs.map((x) => x[axis]));
+  const centre = columns.map((column) => dot(column, weights));
+  const offsets = columns.map((column, axis) => column.map((value) => value - centre[axis]));
+  const weighted = offsets.map((column) => column.map((value, i) => value * weights[i]));
+  const lower = cholesky(matrixOf(centre.length, (i, j) => dot(weighted[i], offsets[j])));
+  if (!Number.isFinite(logDiagonal(lower))) return proposal;
+  const whitened = xs.map((x) => solveLower(lower, addScaled(x, -1, centre)));
+  return {
+    frame: proposal.frame,
+    marginals: centre.map((_, axis) =>
+      marginalOfSample(
+        whitened.map((x) => x[axis]),
+        weights,
+      ),
+    ),
+    wide: ADAPTED_WIDE,
+    affine: { centre, lower },
+  };
+}

@@ -1,0 +1,147 @@
+// Importance sampling around the mode, adapting until the weights can be trusted.
+import { deriveSeed } from '../../math/random.js';
+import { normaliseLogs } from '../../math/statistics.js';
+import type { Draw } from '../../model/parts/part.js';
+import { partOf, pause, type Control } from '../../native/control.js';
+import type { Posterior } from '../posterior.js';
+import type { Frame } from './frame.js';
+import { Marginal } from './marginals.js';
+import { effectiveSize, HIGHEST_SAFE_K, smoothWeights } from './pareto.js';
+import { adapt, FIRST_WIDE, NO_WIDER, propose, type Proposal } from './proposal.js';
+
+export type ProposalKind = 'adaptive' | 'normal';
+
+export interface Plan {
+  proposal: ProposalKind;
+  /** In the first round, and the most in a later one. */
+  draws: number;
+  mostDraws: number;
+  /** The effective sample size at which to stop. */
+  enough: number;
+  seed: number;
+}
+
+export interface WeightedDraws {
+  draws: Draw[];
+  logLikelihoods: number[];
+  weights: number[];
+}
+
+/** Only the draws that have weight. */
+export interface Sample extends WeightedDraws {
+  ess: number;
+  paretoK: number;
+  logMarginalLikelihood: number;
+}
+
+export interface Round {
+  sample: Sample | undefined;
+  /** The proposal that this round's weights suggest. */
+  improved(): Proposal;
+}
+
+const MOST_ROUNDS = 6;
+/** Effective draws for each parameter that it takes to estimate a covariance. */
+const DRAWS_TO_ADAPT = 12;
+
+const MOST_DRAWS_TO_ADAPT = 4096;
+
+/** Flattens the weights until they can support an estimate. */
+function tempered(logWeights: number[], wanted: number): number[] {
+  for (let power = 1; ; power *= 0.6) {
+    const { weights } = normaliseLogs(logWeights.map((logWeight) => power * logWeight));
+    if (effectiveSize(weights) >= wanted || power < 1e-6) return weights;
+  }
+}
+
+async function drawRound(
+  posterior: Posterior,
+  proposal: Proposal,
+  count: number,
+  seed: number,
+  control: Control,
+): Promise<Round> {
+  const proposed = await propose(proposal, count, seed, control);
+  const evaluated = await posterior.evaluate(
+    proposed.map(({ point }) => point),
+    control,
+  );
+  const logWeights = evaluated.map(({ logPosterior }, i) => {
+    const logWeight = logPosterior - proposed[i].logDensity;
+    return Number.isFinite(logWeight) ? logWeight : -Infinity;
+  });
+  const raw = normaliseLogs(logWeights);
+  if (!Number.isFinite(raw.logSum)) return { sample: undefined, improved: () => proposal };
+  await pause(count, control);
+  const { weights, paretoK } = smoothWeights(raw.weights);
+  await pause(count, control);
+  const hasWeight = (_: unknown, i: number): boolean => raw.weights[i] > 0;
+  const kept = evaluated.filter(hasWeight);
+  return {
+    sample: {
+      draws: kept.map(({ draw }) => draw),
+      logLikelihoods: kept.map(({ logLikelihood }) => logLikelihood),
+      weights: weights.filter(hasWeight),
+      ess: effectiveSize(weights),
+      paretoK,
+      logMarginalLikelihood: raw.logSum - Math.log(count),
+    },
+    improved() {
+      const wanted = Math.min(count / 4, DRAWS_TO_ADAPT * posterior.space.size);
+      // An odd stride, because Sobol points that are a power of two apart lie close together.
+      const stride = Math.floor(count / MOST_DRAWS_TO_ADAPT) | 1;
+      const used = (_: unknown, i: number): boolean => i % stride === 0;
+      return adapt(
+        proposal,
+        proposed.filter(used).map(({ x }) => x),
+        tempered(logWeights.filter(used), wanted),
+      );
+    },
+  };
+}
+
+/** `marginals` are the shapes that probeMarginals found; without them it is the paper's proposal. */
+export function firstRound(
+  posterior: Posterior,
+  frame: Frame,
+  marginals: Marginal[] | undefined,
+  plan: Plan,
+): Promise<Round> {
+  const proposal: Proposal = marginals
+    ? { frame, marginals, wide: FIRST_WIDE }
+    : { frame, marginals: posterior.space.priors.map(() => new Marginal()), wide: NO_WIDER };
+  const control = partOf(posterior.control, 0.25, 0.9);
+  return drawRound(posterior, proposal, plan.draws, deriveSeed(plan.seed, 0), control);
+}
+
+/** 1 or more for a sample that is good enough. */
+export function merit(sample: Sample | undefined, plan: Plan): number {
+  if (!sample) return 0;
+  const size = Math.min(1, sample.ess / plan.enough);
+  return sample.paretoK < HIGHEST_SAFE_K ? size : size / (1.5 + sample.paretoK);
+}
+
+/** The best sample of as many further rounds as it takes, within a bound. */
+export async function laterRounds(
+  posterior: Posterior,
+  first: Round,
+  plan: Plan,
+): Promise<{ sample: Sample | undefined; rounds: number }> {
+  let round = first;
+  let best = first.sample;
+  let count = plan.draws;
+  let rounds = 1;
+  for (; plan.proposal === 'adaptive' && rounds < MOST_ROUNDS && merit(best, plan) < 1; rounds++) {
+    count = Math.min(2 * count, plan.mostDraws);
+    const control = partOf(posterior.control, 0.9, 0.9 + (0.09 * rounds) / MOST_ROUNDS);
+    round = await drawRound(
+      posterior,
+      round.improved(),
+      count,
+      deriveSeed(plan.seed, rounds),
+      control,
+    );
+    if (merit(round.sample, plan) > merit(best, plan)) best = round.sample;
+  }
+  return { sample: best, rounds };
+}

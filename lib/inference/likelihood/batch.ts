@@ -1,0 +1,103 @@
+// The likelihood of many draws at one tier of resolution, or of one draw until the tiers agree.
+import { ascendingOrder } from '../../math/statistics.js';
+import type { Model } from '../../model/compose.js';
+import type { Series } from '../../model/data.js';
+import { packDraws } from '../../model/parameters.js';
+import { transitionSd } from '../../model/parts/dynamics.js';
+import type { Draw } from '../../model/parts/part.js';
+import type { Control } from '../../native/control.js';
+import { runJob } from '../../native/jobs.js';
+import { instructionSet } from '../../native/machine.js';
+import type { Grid, Problem, Resolution } from '../../native/requests.js';
+import { FINEST_TIER, FIRST_DOUBLE_TIER, TIERS } from './resolution.js';
+
+/** A model and a series, on the user's grid or the automatic one. */
+export interface Subject {
+  model: Model;
+  series: Series;
+  grid: Grid | undefined;
+  /** A typical log variance. */
+  centre: number;
+}
+
+export function toProblem(
+  subject: Subject,
+  draws: readonly Draw[],
+  resolution: Resolution,
+): Problem {
+  const { model, series, grid, centre } = subject;
+  const { returns, y0 } = series;
+  return {
+    family: model.family.name,
+    returns,
+    y0,
+    grid,
+    centre,
+    resolution,
+    draws: packDraws(draws),
+  };
+}
+
+/** The widest vector. Jobs hold a whole number of them, so how they are cut changes nothing. */
+export const LANES = 16;
+/** Draws times days for a thread in one job: about 30 ms, after which other calls get a turn. */
+const WORK_PER_TURN = 2.5e6;
+
+export interface Likelihoods {
+  values: Float64Array;
+  /** The states that were visited for one of the draws. */
+  visited: Grid;
+}
+
+export async function logLikelihoods(
+  subject: Subject,
+  draws: readonly Draw[],
+  tier: number,
+  control: Control,
+): Promise<Likelihoods> {
+  // Draws with a like spacing keep their probability in the same states, so they share a vector.
+  const order = ascendingOrder(draws.map(transitionSd));
+  const vectors = Math.ceil(WORK_PER_TURN / (LANES * subject.series.returns.length));
+  const perJob = LANES * vectors * control.threads;
+  const values = new Float64Array(draws.length);
+  let visited: Grid | undefined;
+  let done = 0;
+  do {
+    const part = order.slice(done, done + perJob);
+    const problem = toProblem(
+      subject,
+      part.map((index) => draws[index]),
+      TIERS[tier],
+    );
+    const result = await runJob(
+      'likelihood',
+      { ...problem, instructionSet: instructionSet() },
+      control,
+    );
+    part.forEach((index, position) => (values[index] = result.logLikelihood[position]));
+    const { points, lower, upper } = result.visited;
+    visited ??= { points, lower, upper };
+    done += part.length;
+    control.report('likelihood', done / draws.length);
+  } while (done < draws.length);
+  return { values, visited };
+}
+
+/** Two tiers that agree this closely leave the finer one right to many more digits. */
+const LONE_TOLERANCE = 1e-4;
+
+/** Climbs the tiers until two agree. `error` is their last difference. */
+export async function convergedLikelihood(
+  subject: Subject,
+  parameters: Draw,
+  control: Control,
+): Promise<{ value: number; error: number }> {
+  let value = NaN;
+  let error = Infinity;
+  for (let tier = FIRST_DOUBLE_TIER; tier <= FINEST_TIER && error > LONE_TOLERANCE; tier++) {
+    const [finer] = (await logLikelihoods(subject, [parameters], tier, control)).values;
+    error = Number.isFinite(finer - value) ? Math.abs(finer - value) : Infinity;
+    value = finer;
+  }
+  return { value, error };
+}

@@ -1,0 +1,59 @@
+// Checks the likelihoods of a sample against a finer, wider grid.
+import type { Warning } from '../../errors.js';
+import { ascendingOrder, mean, systematicSample } from '../../math/statistics.js';
+import { transitionSd } from '../../model/parts/dynamics.js';
+import type { Draw } from '../../model/parts/part.js';
+import type { Grid } from '../../native/requests.js';
+import type { WeightedDraws } from '../importance/rounds.js';
+import type { Posterior } from '../posterior.js';
+import { convergedLikelihood, LANES } from './batch.js';
+import { GRID_TOLERANCE, gridWarning } from './resolution.js';
+
+export interface Verification {
+  /** The centre of the sample, and its log likelihood on the finer grid. */
+  estimate: Draw;
+  atEstimate: number;
+  /** What the finer grid adds to a log likelihood on average. It is added back to the criteria. */
+  bias: number;
+  /** The SD of the draws about that average. This is what distorts the weights. */
+  error: number;
+  passed: boolean;
+  visited: Grid;
+}
+
+/** A small loss on every day adds up with the length, and is harmless so long as it is even. */
+const BIAS_PER_DAY = 2e-5;
+
+export async function verify(posterior: Posterior, sample: WeightedDraws): Promise<Verification> {
+  const { draws, weights, logLikelihoods } = sample;
+  const estimate = posterior.space.centreOf(draws, weights);
+  const order = ascendingOrder(draws.map(transitionSd));
+  const chosen = systematicSample(weights, order, Math.min(draws.length, LANES - 1));
+  const checked = [estimate, ...chosen.map((index) => draws[index])];
+  const { values, visited } = await posterior.finer().likelihoods(checked);
+  const changes = chosen.map((index, k) => values[k + 1] - logLikelihoods[index]);
+  const bias = mean(changes);
+  const error = Math.sqrt(mean(changes.map((change) => (change - bias) ** 2)));
+  const allowedBias = GRID_TOLERANCE + BIAS_PER_DAY * posterior.subject.series.returns.length;
+  const passed = Math.abs(bias) <= allowedBias && error <= GRID_TOLERANCE + posterior.noise;
+  return { estimate, atEstimate: values[0], bias, error, passed, visited };
+}
+
+/** The error that a fit reports for its grid, with a warning if it is too large. */
+export async function judgeGrid(
+  posterior: Posterior,
+  { estimate, atEstimate, bias, error, passed }: Verification,
+): Promise<{ gridError: number; warnings: Warning[] }> {
+  const { subject, control } = posterior;
+  let gridError = passed ? error : Math.max(error, Math.abs(bias));
+  if (subject.grid) {
+    const exact = await convergedLikelihood({ ...subject, grid: undefined }, estimate, control);
+    const gap = Math.abs(exact.value - atEstimate);
+    gridError = Math.min(Number.MAX_VALUE, Math.max(gridError, gap));
+    if (gap > GRID_TOLERANCE)
+      return { gridError, warnings: [gridWarning(subject.grid, estimate, subject.centre, gap)] };
+  }
+  if (passed) return { gridError, warnings: [] };
+  const message = `The log likelihood still changes by ${gridError.toPrecision(2)} on the finest grid, because some returns are far beyond what this model allows. Use t or slash errors, or fit each regime apart.`;
+  return { gridError, warnings: [{ code: 'GRID_NOT_CONVERGED', message }] };
+}

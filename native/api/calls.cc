@@ -1,0 +1,104 @@
+#include "calls.h"
+
+#include <gsl/gsl_cdf.h>
+#include <gsl/gsl_errno.h>
+#include <gsl/gsl_sf_gamma.h>
+#include <gsl/gsl_sf_psi.h>
+
+#include <mutex>
+
+#include "../dense.h"
+#include "../prediction/filter.h"
+#include "../prediction/forecast.h"
+#include "../prediction/paths.h"
+#include "../prediction/simulate.h"
+#include "../targets/target.h"
+#include "curves.h"
+
+namespace volgrid {
+namespace {
+
+Target targetOf(const Request& request) { return targetFor(request.text("instructionSet")); }
+
+template <Result (*Compute)(const Problem&, const Work&)>
+Computation onProblem(const Request& request) {
+  return [problem = request.problem()](const Work& work) { return Compute(problem, work); };
+}
+
+Computation likelihood(const Request& request) {
+  return [problem = request.problem(), target = targetOf(request)](const Work& work) {
+    return logLikelihoods(problem, target.kernel, work);
+  };
+}
+
+Computation eachDay(const Request& request) {
+  return [problem = request.problem(), first = request.integer("first", 0, INT32_MAX),
+          levels = request.probabilities("levels")](const Work& work) {
+    return forecastEachDay(problem, first, levels, work);
+  };
+}
+
+Computation forecast(const Request& request) {
+  ForecastPlan plan{request.integer("horizon", 1, 100000),
+                    request.integer("pathsPerDraw", 2, 1 << 24), request.seed(),
+                    request.probabilities("probabilities")};
+  std::sort(plan.probabilities.begin(), plan.probabilities.end());
+  return [problem = request.problem(), plan](const Work& work) {
+    return forecastAhead(problem, plan, work);
+  };
+}
+
+Computation simulate(const Request& request) {
+  return [family = &request.family(), draw = request.draws().front(),
+          length = request.integer("length", 1, 1 << 24), y0 = request.y0(), seed = request.seed()](
+             const Work& /*work*/) { return simulateSeries(*family, draw, length, y0, seed); };
+}
+
+Computation peak(const Request& request) {
+  return [target = targetOf(request),
+          rounds = request.integer("rounds", 1, 1 << 30)](const Work& /*work*/) {
+    return Result{{}, {{"operations", target.peak(rounds)}}};
+  };
+}
+
+}  // namespace
+
+Computation prepare(const std::string& name, const Request& request) {
+  using Preparer = Computation (*)(const Request&);
+  constexpr std::array<std::pair<const char*, Preparer>, 9> kCalls{{
+      {"likelihood", likelihood},
+      {"denseLikelihood", onProblem<denseLogLikelihoods>},
+      {"smooth", onProblem<smoothPaths>},
+      {"viterbi", onProblem<viterbiPath>},
+      {"eachDay", eachDay},
+      {"forecast", forecast},
+      {"simulate", simulate},
+      {"curve", prepareCurve},
+      {"peak", peak},
+  }};
+  for (const auto& [known, preparer] : kCalls) {
+    if (name == known) return preparer(request);
+  }
+  refuse("call, " + name);
+}
+
+const std::vector<SpecialFunction>& specialFunctions() {
+  static const std::vector<SpecialFunction> functions{
+      {"logGamma", 1, [](const double* x) { return gsl_sf_lngamma(x[0]); }},
+      {"digamma", 1, [](const double* x) { return gsl_sf_psi(x[0]); }},
+      {"trigamma", 1, [](const double* x) { return gsl_sf_psi_1(x[0]); }},
+      {"tetragamma", 1, [](const double* x) { return gsl_sf_psi_n(2, x[0]); }},
+      {"normalCdf", 1, [](const double* x) { return gsl_cdf_ugaussian_P(x[0]); }},
+      {"normalQuantile", 1, [](const double* x) { return gsl_cdf_ugaussian_Pinv(x[0]); }},
+      {"gammaTail", 2, [](const double* x) { return gsl_cdf_gamma_Q(x[0], x[1], 1); }},
+      {"betaCdf", 3, [](const double* x) { return gsl_cdf_beta_P(x[0], x[1], x[2]); }},
+  };
+  return functions;
+}
+
+void initialiseLibrary() {
+  static std::once_flag handlerRemoved;
+  std::call_once(handlerRemoved, gsl_set_error_handler_off);
+}
+
+}  // namespace volgrid

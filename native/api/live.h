@@ -1,0 +1,26 @@
+// The live filter behind checked requests and named results.
+#pragma once
+
+#include "../prediction/filter.h"
+#include "request.h"
+
+namespace volgrid {
+
+class LiveFilter {
+ public:
+  explicit LiveFilter(const Request& request)
+      : filter_(request.setting(), request.draws().front(), request.y0()) {}
+
+  Result update(double y);
+  void absorb(const Request& request);
+  double quantile(double probability);
+  double tailMean(double probability);
+  double volatility() { return filter_.predictive().meanScale(); }
+  Result save() const;
+  void restore(const Request& state);
+
+ private:
+  Filter filter_;
+};
+
+}  // namespace volgrid

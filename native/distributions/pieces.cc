@@ -1,0 +1,105 @@
+#include "pieces.h"
+
+#include <map>
+#include <mutex>
+#include <tuple>
+
+namespace volgrid {
+namespace {
+
+// The cubic through the curve at the piece's four Chebyshev points.
+std::array<double, 4> fitPiece(const Family& family, Curve curve, double nu, int piece) {
+  const double width = std::ldexp(1.0, (piece >> kPieceBits) + kLowestOctave - kPieceBits);
+  const double left = width * ((1 << kPieceBits) + piece % (1 << kPieceBits)) - kPieceOffset;
+  std::array<double, 4> at{};
+  std::array<double, 4> cubic{};
+  for (int k = 0; k < 4; ++k) {
+    at[k] = width * (1 - std::cos(kPi * (k + 0.5) / 4)) / 2;
+    cubic[k] = exactCurve(family, curve, left + at[k], nu);
+  }
+  // Divided differences, then Newton's form multiplied out.
+  for (int order = 1; order < 4; ++order) {
+    for (int k = 3; k >= order; --k) cubic[k] = (cubic[k] - cubic[k - 1]) / (at[k] - at[k - order]);
+  }
+  for (int order = 2; order >= 0; --order) {
+    for (int k = order; k < 3; ++k) cubic[k] -= at[order] * cubic[k + 1];
+  }
+  return cubic;
+}
+
+const Node& nodeAt(const Family& family, Curve curve, int index) {
+  struct Entry {
+    std::once_flag built;
+    Node node;
+  };
+  struct Cache {
+    std::mutex mutex;
+    std::map<std::tuple<const Family*, Curve, int>, Entry> entries;
+  };
+  // The range of nu bounds it at 20 MB. Never destroyed: jobs may outlive main().
+  static auto* const cache = new Cache();
+  std::unique_lock<std::mutex> lock(cache->mutex);
+  Entry& entry = cache->entries[{&family, curve, index}];
+  lock.unlock();
+  std::call_once(entry.built, [&] {
+    const double nu = family.nuPole + std::exp(static_cast<double>(index) / family.nuNodes);
+    for (int piece = 0; piece < kPieces; ++piece) {
+      entry.node.pieces[piece] = fitPiece(family, curve, nu, piece);
+    }
+    entry.node.series =
+        chebyshevSeries([&](double z) { return entry.node.at(z); }, curve == Curve::kNormalScore);
+  });
+  return entry.node;
+}
+
+}  // namespace
+
+double exactCurve(const Family& family, Curve curve, double z, double nu) {
+  return curve == Curve::kLog2Density ? kLog2E * family.logDensity(z, nu)
+                                      : family.normalScore(z, nu);
+}
+
+double Node::at(double z) const {
+  const double x = z + kPieceOffset;
+  const int octave = std::ilogb(x);
+  const double width = std::ldexp(1.0, octave - kPieceBits);
+  const int widths = static_cast<int>(x / width);
+  const int piece = ((octave - kLowestOctave - 1) * (1 << kPieceBits)) + widths;
+  const double along = x - widths * width;
+  const auto& c = pieces[piece];
+  return ((c[3] * along + c[2]) * along + c[1]) * along + c[0];
+}
+
+double Blend::at(double z) const {
+  double sum = 0;
+  for (int node = 0; node < kBlendedNodes; ++node) sum += weights[node] * nodes[node]->at(z);
+  return sum;
+}
+
+std::optional<Core> Blend::core(Curve curve) const {
+  ChebyshevSeries series{};
+  for (int node = 0; node < kBlendedNodes; ++node) {
+    for (std::size_t k = 0; k < series.size(); ++k) {
+      series[k] += weights[node] * nodes[node]->series[k];
+    }
+  }
+  return coreOf(
+      series, [this](double z) { return at(z); }, curve == Curve::kNormalScore);
+}
+
+Blend blendFor(const Family& family, Curve curve, double nu) {
+  const double position = family.nuNodes * std::log(nu - family.nuPole);
+  const int first = static_cast<int>(std::floor(position)) - (kBlendedNodes / 2 - 1);
+  Blend blend{};
+  for (int k = 0; k < kBlendedNodes; ++k) {
+    blend.nodes[k] = &nodeAt(family, curve, first + k);
+    double lagrange = 1;
+    for (int other = 0; other < kBlendedNodes; ++other) {
+      if (other != k) lagrange *= (position - first - other) / (k - other);
+    }
+    blend.weights[k] = lagrange;
+  }
+  return blend;
+}
+
+}  // namespace volgrid

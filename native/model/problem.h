@@ -1,0 +1,52 @@
+// The plain values that every native routine takes.
+#pragma once
+
+#include <cmath>
+#include <vector>
+
+#include "../constants.h"
+#include "parameters.h"
+
+namespace volgrid {
+
+// How finely the recursion follows the log variance. The caller chooses and verifies it.
+struct Resolution {
+  double spacing;   // between states, in transition SDs
+  double band;      // longest move in a day, in transition SDs
+  double reach;     // half the lattice, in stationary SDs
+  double lowerCut;  // states at the low end are dropped below this probability
+  double upperCut;  // likewise at the high end, where a crash can revive them
+  bool singlePrecision;
+};
+
+// States at the midpoints of equal intervals. Zero points asks for an automatic lattice.
+struct Grid {
+  int points = 0;
+  double lower = 0;
+  double upper = 0;
+
+  bool automatic() const { return points == 0; }
+  double spacing() const { return (upper - lower) / points; }
+  double midpoint(double state) const { return lower + (state + 0.5) * spacing(); }
+};
+
+struct Family;
+
+struct Setting {
+  const Family* family;
+  Resolution resolution;
+  Grid grid;
+  double centre;  // a typical log variance, subtracted to keep the arithmetic near one
+};
+
+struct Problem {
+  Setting setting;
+  std::vector<double> returns;  // NaN is a missing return
+  double y0;
+  std::vector<Parameters> draws;
+};
+
+// A missing return adds nothing to the next day's mean.
+inline double lagAfter(double y) { return std::isnan(y) ? 0 : y; }
+
+}  // namespace volgrid

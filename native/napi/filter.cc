@@ -1,0 +1,45 @@
+#include "filter.h"
+
+#include "../api/live.h"
+#include "convert.h"
+
+namespace volgrid {
+namespace {
+
+using Call = const Napi::CallbackInfo&;
+
+class FilterObject : public Napi::ObjectWrap<FilterObject> {
+ public:
+  static Napi::Function define(Napi::Env env) {
+    return DefineClass(env, "Filter",
+                       {InstanceMethod("update", &FilterObject::update),
+                        InstanceMethod("absorb", &FilterObject::absorb),
+                        InstanceMethod("quantile", &FilterObject::quantile),
+                        InstanceMethod("tailMean", &FilterObject::tailMean),
+                        InstanceMethod("volatility", &FilterObject::volatility),
+                        InstanceMethod("save", &FilterObject::save),
+                        InstanceMethod("restore", &FilterObject::restore)});
+  }
+
+  explicit FilterObject(Call info) : ObjectWrap(info), live_(toRequest(info[0])) {}
+
+ private:
+  static double first(Call info) { return info[0].As<Napi::Number>(); }
+  static Napi::Value number(Call info, double x) { return Napi::Number::New(info.Env(), x); }
+
+  Napi::Value update(Call info) { return toObject(info.Env(), live_.update(first(info))); }
+  void absorb(Call info) { live_.absorb(toRequest(info[0])); }
+  Napi::Value quantile(Call info) { return number(info, live_.quantile(first(info))); }
+  Napi::Value tailMean(Call info) { return number(info, live_.tailMean(first(info))); }
+  Napi::Value volatility(Call info) { return number(info, live_.volatility()); }
+  Napi::Value save(Call info) { return toObject(info.Env(), live_.save()); }
+  void restore(Call info) { live_.restore(toRequest(info[0])); }
+
+  LiveFilter live_;
+};
+
+}  // namespace
+
+Napi::Function defineFilter(Napi::Env env) { return FilterObject::define(env); }
+
+}  // namespace volgrid

@@ -1,0 +1,43 @@
+// 256-bit x86 instructions.
+#pragma once
+
+#include "portable.h"
+
+namespace volgrid {
+
+using Singles256 = VectorOf<float, 32>::Type;
+using Doubles256 = VectorOf<double, 32>::Type;
+
+template <>
+struct Instructions<Singles256> : Portable<Singles256> {
+  using V = Singles256;
+
+  // GCC compiles the portable forms to a comparison and a blend.
+  static V maximum(V a, V b) { return _mm256_max_ps(a, b); }
+  static V minimum(V a, V b) { return _mm256_min_ps(a, b); }
+  static bool anyAbove(V a, V b) { return _mm256_movemask_ps(bitCast<V>(a > b)) != 0; }
+
+  static V everyFourth(const float* table, const std::uint32_t* rows, int first) {
+    return _mm256_set_m128(_mm_load_ps(table + rows[first + 4] + 4 * (first + 4)),
+                           _mm_load_ps(table + rows[first] + 4 * first));
+  }
+
+  template <int Order>
+  static V shuffle(V a, V b) {
+    return _mm256_shuffle_ps(a, b, Order);
+  }
+
+  __attribute__((always_inline)) static Quartet<V> loadQuartets(const float* table,
+                                                                const std::uint32_t* rows) {
+    return transposedQuartets<V, Instructions>(table, rows);
+  }
+};
+
+template <>
+struct Instructions<Doubles256> : Portable<Doubles256> {
+  using V = Doubles256;
+
+  static bool anyAbove(V a, V b) { return _mm256_movemask_pd(bitCast<V>(a > b)) != 0; }
+};
+
+}  // namespace volgrid

@@ -1,0 +1,56 @@
+// 512-bit x86 instructions. The masked forms spare a false warning from GCC 12's own headers.
+#pragma once
+
+#include "portable.h"
+
+namespace volgrid {
+
+using Singles512 = VectorOf<float, 64>::Type;
+using Doubles512 = VectorOf<double, 64>::Type;
+
+template <>
+struct Instructions<Singles512> : Portable<Singles512> {
+  using V = Singles512;
+  static constexpr __mmask16 kAll = 0xFFFF;
+
+  static V maximum(V a, V b) { return _mm512_maskz_max_ps(kAll, a, b); }
+  static V minimum(V a, V b) { return _mm512_maskz_min_ps(kAll, a, b); }
+  static bool anyAbove(V a, V b) { return _mm512_cmp_ps_mask(a, b, _CMP_GT_OQ) != 0; }
+
+  // Not vreduceps: on Zen 5 it waits for its destination register, which serialises a loop.
+  static V exp2(V x) {
+    x = maximum(x, broadcast<V>(-2 * kExponentBias<V>));
+    const V whole = rounded(x);
+    return _mm512_maskz_scalef_ps(kAll, exp2Series(x - whole), whole);
+  }
+
+  __attribute__((always_inline)) static V everyFourth(const float* table, const std::uint32_t* rows,
+                                                      int first) {
+    V all = _mm512_maskz_broadcast_f32x4(kAll, _mm_load_ps(table + rows[first] + 4 * first));
+    for (int group = 1; group < 4; ++group) {
+      const int lane = first + 4 * group;
+      all = _mm512_mask_broadcast_f32x4(all, static_cast<__mmask16>(0xF << (4 * group)),
+                                        _mm_load_ps(table + rows[lane] + 4 * lane));
+    }
+    return all;
+  }
+
+  template <int Order>
+  static V shuffle(V a, V b) {
+    return _mm512_maskz_shuffle_ps(kAll, a, b, Order);
+  }
+
+  __attribute__((always_inline)) static Quartet<V> loadQuartets(const float* table,
+                                                                const std::uint32_t* rows) {
+    return transposedQuartets<V, Instructions>(table, rows);
+  }
+};
+
+template <>
+struct Instructions<Doubles512> : Portable<Doubles512> {
+  using V = Doubles512;
+
+  static bool anyAbove(V a, V b) { return _mm512_cmp_pd_mask(a, b, _CMP_GT_OQ) != 0; }
+};
+
+}  // namespace volgrid

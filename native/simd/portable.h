@@ -1,0 +1,97 @@
+// The operations that an instruction set may do better, written for any processor.
+// Each set's own header specialises Instructions, and must be included before anything uses it.
+#pragma once
+
+#include "lanes.h"
+
+namespace volgrid {
+
+// Adding this pushes the fraction out of the mantissa.
+template <class V>
+constexpr Real<V> kRounder = static_cast<Real<V>>(3ULL << (kMantissaBits<V> - 1));
+
+template <class V>
+inline V rounded(V x) {
+  return (x + kRounder<V>)-kRounder<V>;
+}
+
+// The Taylor series of 2^x from the given power on, to the last bit for |x| <= 1/2.
+template <class V, int Power = 0>
+inline V exp2Series(V x, double coefficient = 1) {
+  if constexpr (Power == (kSingle<V> ? 6 : 12)) {
+    return broadcast<V>(coefficient);
+  } else {
+    return exp2Series<V, Power + 1>(x, coefficient * kLn2 / (Power + 1)) * x +
+           static_cast<Real<V>>(coefficient);
+  }
+}
+
+template <class V>
+struct Quartet {
+  V first, second, third, fourth;
+};
+
+template <class V>
+struct Instructions;
+
+template <class V>
+struct Portable {
+  using Word = typename Lanes<V>::Word;
+
+  static V maximum(V a, V b) { return a > b ? a : b; }
+  static V minimum(V a, V b) { return a < b ? a : b; }
+
+  static bool anyAbove(V a, V b) {
+    bool any = false;
+    for (int lane = 0; lane < kLanes<V>; ++lane) any |= laneOf(a, lane) > laneOf(b, lane);
+    return any;
+  }
+
+  static V exp2(V x) {
+    const V limit = broadcast<V>(kExponentBias<V>);
+    x = Instructions<V>::minimum(Instructions<V>::maximum(x, -limit), limit);
+    const V shifted = x + kRounder<V>;
+    const Bits<V> power = (bitCast<Bits<V>>(shifted) + kExponentBias<V>) << kMantissaBits<V>;
+    return exp2Series(x - (shifted - kRounder<V>)) * bitCast<V>(power);
+  }
+
+  // For each lane, the four numbers at table + rows[lane] + 4 lane.
+  static Quartet<V> loadQuartets(const Real<V>* table, const Word* rows) {
+    return loadEach(table, rows, std::make_index_sequence<kLanes<V>>());
+  }
+
+ private:
+  template <std::size_t... Lane>
+  static Quartet<V> loadEach(const Real<V>* table, const Word* rows,
+                             std::index_sequence<Lane...> /*lanes*/) {
+    return {V{table[rows[Lane] + 4 * Lane]...}, V{table[rows[Lane] + 4 * Lane + 1]...},
+            V{table[rows[Lane] + 4 * Lane + 2]...}, V{table[rows[Lane] + 4 * Lane + 3]...}};
+  }
+};
+
+template <class V>
+struct Instructions : Portable<V> {};
+
+// Quartets by one load each and a transpose, which is far cheaper than four gathers. `Set` has
+// everyFourth(), which puts those of lanes first, first + 4, ... side by side, and x86's shuffle.
+template <class V, class Set>
+__attribute__((always_inline)) inline Quartet<V> transposedQuartets(const float* table,
+                                                                    const std::uint32_t* rows) {
+  constexpr int kLowHalves = 0x44;
+  constexpr int kHighHalves = 0xEE;
+  constexpr int kEvens = 0x88;
+  constexpr int kOdds = 0xDD;
+  const V a = Set::everyFourth(table, rows, 0);
+  const V b = Set::everyFourth(table, rows, 1);
+  const V c = Set::everyFourth(table, rows, 2);
+  const V d = Set::everyFourth(table, rows, 3);
+  const V lowAb = Set::template shuffle<kLowHalves>(a, b);
+  const V highAb = Set::template shuffle<kHighHalves>(a, b);
+  const V lowCd = Set::template shuffle<kLowHalves>(c, d);
+  const V highCd = Set::template shuffle<kHighHalves>(c, d);
+  return {Set::template shuffle<kEvens>(lowAb, lowCd), Set::template shuffle<kOdds>(lowAb, lowCd),
+          Set::template shuffle<kEvens>(highAb, highCd),
+          Set::template shuffle<kOdds>(highAb, highCd)};
+}
+
+}  // namespace volgrid

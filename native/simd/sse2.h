@@ -1,0 +1,29 @@
+// 128-bit x86 instructions.
+#pragma once
+
+#include "portable.h"
+
+namespace volgrid {
+
+using Singles128 = VectorOf<float, 16>::Type;
+
+template <>
+struct Instructions<Singles128> : Portable<Singles128> {
+  using V = Singles128;
+
+  static V everyFourth(const float* table, const std::uint32_t* rows, int first) {
+    return _mm_load_ps(table + rows[first] + 4 * first);
+  }
+
+  template <int Order>
+  static V shuffle(V a, V b) {
+    return _mm_shuffle_ps(a, b, Order);
+  }
+
+  __attribute__((always_inline)) static Quartet<V> loadQuartets(const float* table,
+                                                                const std::uint32_t* rows) {
+    return transposedQuartets<V, Instructions>(table, rows);
+  }
+};
+
+}  // namespace volgrid

@@ -1,0 +1,29 @@
+#include "prelude.h"
+
+#if defined(__x86_64__)
+
+#if defined(__clang__)
+#pragma clang attribute push(__attribute__((target("avx2,fma"))), apply_to = function)
+#else
+#pragma GCC push_options
+#pragma GCC target("avx2,fma")
+#endif
+
+#include "../simd/avx2.h"
+// After the instructions that they use.
+#include "../kernel/batch.h"
+#include "peak.h"
+template struct volgrid::KernelOf<32>;
+template struct volgrid::PeakOf<32>;
+
+#if defined(__clang__)
+#pragma clang attribute pop
+#else
+#pragma GCC pop_options
+#endif
+
+namespace volgrid {
+Target avx2Target() { return {{32, KernelOf<32>::run}, PeakOf<32>::run}; }
+}  // namespace volgrid
+
+#endif

@@ -1,0 +1,11 @@
+// 128-bit vectors: SSE2 on x86-64, NEON on ARM.
+#if defined(__x86_64__)
+#include "../simd/sse2.h"
+#endif
+
+#include "../kernel/batch.h"
+#include "peak.h"
+
+namespace volgrid {
+Target baselineTarget() { return {{16, KernelOf<16>::run}, PeakOf<16>::run}; }
+}  // namespace volgrid
