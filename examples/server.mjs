@@ -1,7 +1,7 @@
 // A volatility service on Fastify.
 //   node examples/server.mjs            (PORT and HOST override 3000 and 127.0.0.1)
 //   POST /fit       { returns, options? }   -> a fit
-//   POST /forecast  { fit, options? } or { returns, model?, options? }   -> a forecast
+//   POST /forecast  { fit, options? } or { returns, ranges?, model?, options? }   -> a forecast
 import { fileURLToPath } from 'node:url';
 import Fastify from 'fastify';
 import { createPool, VolgridError } from 'volgrid';
@@ -28,6 +28,7 @@ const object = (properties, more = {}) => ({
 // The schemas bound the work that a request can ask for. volgrid checks the rest.
 const returns = { type: 'array', items: { type: ['number', 'null'] }, maxItems: 100_000 };
 const model = { type: 'string' };
+const regressors = { type: 'object' };
 const seed = { type: 'integer' };
 const FIT_BODY = object(
   {
@@ -38,6 +39,8 @@ const FIT_BODY = object(
       priors: {},
       draws: { type: 'integer', maximum: 8192 },
       dates: { type: 'array' },
+      ranges: returns,
+      regressors,
     }),
   },
   { required: ['returns'] },
@@ -46,11 +49,13 @@ const FORECAST_BODY = object(
   {
     fit: { type: 'object' },
     returns,
+    ranges: returns,
     model,
     options: object({
       seed,
       horizon: { type: 'integer', maximum: 250 },
       levels: { type: 'array' },
+      regressors,
     }),
   },
   { oneOf: [{ required: ['fit'] }, { required: ['returns'] }] },
@@ -92,11 +97,16 @@ export function buildServer({ bodyLimit = 4 * 2 ** 20, ...poolOptions } = {}) {
   });
 
   app.post('/forecast', { schema: { body: FORECAST_BODY } }, async (request, reply) => {
-    /** @typedef {{ fit?: import('volgrid').Fit, returns: (number | null)[], model?: import('volgrid').ModelName, options?: object }} Body */
+    /** @typedef {{ fit?: import('volgrid').Fit, returns: (number | null)[], ranges?: (number | null)[], model?: import('volgrid').ModelName, options?: object }} Body */
     const body = /** @type {Body} */ (request.body);
     const signal = whileConnected(reply);
     const fit =
-      body.fit ?? (await pool.fit(withMissing(body.returns), { model: body.model, signal }));
+      body.fit ??
+      (await pool.fit(withMissing(body.returns), {
+        model: body.model,
+        ranges: body.ranges && withMissing(body.ranges),
+        signal,
+      }));
     return pool.forecast(fit, { ...body.options, signal });
   });
   return app;

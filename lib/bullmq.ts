@@ -10,7 +10,9 @@ import { checkChoice, checkKeys, invalid, isRecord } from './validate.js';
 /** For a job named 'fit' or 'backtest'. JSON carries a missing return as null. */
 export interface JobData {
   returns: readonly (number | null)[];
-  options?: Omit<BacktestOptions, 'signal' | 'onProgress'>;
+  options?: Omit<BacktestOptions, 'signal' | 'onProgress' | 'ranges'> & {
+    ranges?: readonly (number | null)[] | null;
+  };
 }
 
 /** Each report is a round trip to Redis. */

@@ -28,6 +28,8 @@ export type WarningCode =
   | 'COARSE_TICK'
   | 'UNUSUAL_RETURNS'
   | 'EXTREME_RETURN'
+  | 'DOUBTFUL_RANGES'
+  | 'UNUSUAL_REGRESSOR'
   | 'PRIOR_SCALE'
   | 'NO_CLUSTERING'
   | 'PHI_NEAR_ONE'

@@ -3,8 +3,9 @@ export { VolgridError, type ErrorCode, type Warning, type WarningCode } from './
 export type { Grid } from './native/requests.js';
 export type { Progress } from './native/control.js';
 
-export type { ModelName } from './model/compose.js';
+export type { ModelChoice, ModelName } from './model/compose.js';
 export type { Parameters } from './model/parameters.js';
+export type { Regressors } from './model/regressors.js';
 export type { Priors } from './model/priors/resolve.js';
 export { simulate, type SimulateOptions, type Simulation } from './model/simulate.js';
 
@@ -13,7 +14,8 @@ export { logLikelihood, type LikelihoodOptions } from './inference/likelihood/lo
 export type { FitOptions } from './inference/options.js';
 export type { Fit } from './inference/result.js';
 
-export { createFilter, type Filter, type FilterState } from './prediction/filter.js';
+export { createFilter, type Filter } from './prediction/filter.js';
+export type { FilterState } from './prediction/filter-state.js';
 export { forecast, type Forecast, type ForecastOptions } from './prediction/forecast.js';
 export { volatility, type Volatility } from './prediction/volatility.js';
 
@@ -21,7 +23,8 @@ export { backtest, type Backtest, type BacktestOptions } from './checking/backte
 export { compare, type CompareOptions, type Comparison } from './checking/compare.js';
 export { study, type Study, type StudyOptions } from './checking/study.js';
 
-export { readSeries, type ReadOptions, type SeriesFile } from './io/read-series.js';
+export { readSeries, type SeriesFile } from './io/read-series.js';
+export type { ReadOptions } from './io/reader/options.js';
 export { loadFit, saveFit } from './io/saved-fit.js';
 
 export { createPool, type Pool, type PoolOptions } from './pool/pool.js';

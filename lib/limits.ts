@@ -3,6 +3,7 @@ export const LIMITS = {
   returns: 5_000_000,
   /** Squares and their sums must stay finite. */
   returnSize: 1e50,
+  regressors: 32,
   gridPoints: 2000,
   draws: 262_144,
   horizon: 2520,

@@ -34,6 +34,10 @@ export function isRecord(value: unknown): value is Record<string, unknown> {
   );
 }
 
+export function isList(value: unknown): value is ArrayLike<unknown> {
+  return Array.isArray(value) || (ArrayBuffer.isView(value) && 'length' in value);
+}
+
 /** An object with no keys but the known ones, so that a misspelt option is caught. */
 export function checkKeys<Key extends string>(
   name: string,

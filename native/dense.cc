@@ -5,6 +5,7 @@
 #include <stdexcept>
 
 #include "distributions/families.h"
+#include "distributions/hypotenuse.h"
 #include "simd/denormals.h"
 
 namespace volgrid {
@@ -33,11 +34,11 @@ double denseLogLikelihood(const Problem& problem, const Parameters& p, const Wor
   const Grid& grid = problem.setting.grid;
   const Family& family = *problem.setting.family;
   const int points = grid.points;
-  Row scale(points);
+  Row ownScale(points);
   Row reverted(points);
   std::vector<Row> gamma(points);
   for (int state = 0; state < points; ++state) {
-    scale[state] = std::exp(grid.midpoint(state) / 2);
+    ownScale[state] = std::exp(grid.midpoint(state) / 2);
     reverted[state] = p.mu + p.phi * (grid.midpoint(state) - p.mu);
     gamma[state] = normalRow(grid, reverted[state], p.sigma);
   }
@@ -46,14 +47,31 @@ double denseLogLikelihood(const Problem& problem, const Parameters& p, const Wor
   Row z(points);
   double lag = problem.y0;
   double logLikelihood = 0;
-  for (const double y : problem.returns) {
+  const double skewMean = p.skew == 0 ? 0 : std::sinh(p.skew) * meanHypotenuse(family, p.nu);
+  for (std::size_t day = 0; day < problem.returns.size(); ++day) {
+    const double y = problem.returns[day];
+    double known = p.beta0 + p.beta1 * lag;
+    double factor = 1;
+    for (std::size_t k = 0; k < problem.regressors.size(); ++k) {
+      const double term = p.coefficients[k] * problem.regressors[k].values[day];
+      if (problem.regressors[k].inMean) {
+        known += term;
+      } else {
+        factor *= std::exp(term / 2);
+      }
+    }
     work.stopIfCancelled();
     const bool observed = !std::isnan(y);
     Row filtered = predicted;
     for (int state = 0; observed && state < points; ++state) {
-      const double mean = p.beta0 + p.beta1 * lag + p.beta2 * scale[state] * scale[state];
-      z[state] = (y - mean) / scale[state];
-      filtered[state] *= std::exp(family.logDensity(std::abs(z[state]), p.nu)) / scale[state];
+      const double scale = factor * ownScale[state];
+      z[state] = (y - known - p.beta2 * scale * scale) / scale;
+      if (p.skew != 0) {
+        const double angle = std::asinh(z[state] + skewMean);
+        z[state] = std::sinh(angle - p.skew);
+        filtered[state] *= std::cosh(angle - p.skew) / std::cosh(angle);
+      }
+      filtered[state] *= std::exp(family.logDensity(std::abs(z[state]), p.nu)) / scale;
     }
     const double total = std::accumulate(filtered.begin(), filtered.end(), 0.0);
     logLikelihood += std::log(total);

@@ -2,6 +2,7 @@
 import { VolgridError, type Warning, type WarningCode } from '../errors.js';
 import type { Fit } from '../inference/result.js';
 import { nameOfDay, sliceSeries, type Series } from '../model/data.js';
+import { rangeWarning, screenRanges } from '../model/screen-ranges.js';
 import { missingWarning, screenSeries } from '../model/screening.js';
 import { extremeWarning } from '../prediction/filter.js';
 import { noMomentWarning } from '../prediction/risk.js';
@@ -62,6 +63,17 @@ function holdoutWarnings(holdout: Series): Warning[] {
   }
 }
 
+function holdoutRangeWarnings(holdout: Series): Warning[] {
+  let found: Pick<Warning, 'message'>[];
+  try {
+    found = screenRanges(holdout);
+  } catch (error) {
+    if (!(error instanceof VolgridError)) throw error;
+    found = [error];
+  }
+  return found.map(({ message }) => rangeWarning(`In the holdout: ${message}`));
+}
+
 export function backtestWarnings(
   series: Series,
   days: BacktestDay[],
@@ -97,6 +109,7 @@ export function backtestWarnings(
   return [
     ...warnings,
     ...holdoutWarnings(holdout),
+    ...holdoutRangeWarnings(holdout),
     ...missingWarning(days.length - tested, days.length),
   ];
 }

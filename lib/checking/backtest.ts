@@ -5,9 +5,12 @@ import { checkSettings, type FitOptions } from '../inference/options.js';
 import type { Fit } from '../inference/result.js';
 import { LIMITS } from '../limits.js';
 import { ljungBoxP, mean } from '../math/statistics.js';
-import type { ModelName } from '../model/compose.js';
-import { checkSeries, type Returns } from '../model/data.js';
+import { chooseModel } from '../model/auto.js';
+import { withAverages } from '../model/averages.js';
+import { modelOf, type ModelName } from '../model/compose.js';
+import { checkSeries, sliceSeries, type Returns } from '../model/data.js';
 import { checkParameters, type Parameters } from '../model/parameters.js';
+import { requireRegressors } from '../model/regressors.js';
 import { FEWEST_RETURNS } from '../model/screening.js';
 import { checkControl } from '../native/control.js';
 import { checkLevels } from '../prediction/risk.js';
@@ -64,17 +67,26 @@ export async function backtest(returns: Returns, options: BacktestOptions = {}):
     isRecord(given.parameters) && 'diagnostics' in given.parameters
       ? checkFit(given.parameters)
       : undefined;
-  const settings = checkSettings({ ...given, model: given.model ?? fit?.model });
-  const { model } = settings;
+  const plain = checkSeries(returns, given);
+  const { length } = plain.returns;
+  const { holdout: givenHoldout = Math.min(250, Math.ceil(length / 4)) } = given;
+  const holdout = checkCount('holdout', givenHoldout, 1, LIMITS.returns);
+  const start = length - holdout;
+  const choice = fit && given.model === 'auto' ? fit.model : (given.model ?? fit?.model);
+  // 'auto' must not look at the holdout either.
+  const past = sliceSeries(plain, 0, Math.max(0, start));
+  const model = chooseModel(choice, past);
+  const settings = checkSettings(given, model, past);
   if (fit && fit.model !== model.name) {
     throw new VolgridError(
       'INVALID_OPTION',
       `The given fit is of ${fit.model}, not ${model.name}. Leave out model.`,
     );
   }
-  const parameters = optional(fit?.estimate ?? given.parameters, (value) =>
-    checkParameters(model, value),
-  );
+  const parameters = optional(fit?.estimate ?? given.parameters, (value) => {
+    requireRegressors(modelOf(choice, value).regressors, plain.regressors, 'for each return');
+    return checkParameters(model, value);
+  });
   const refitEvery = optional(given.refitEvery, (n) =>
     checkCount('refitEvery', n, 1, LIMITS.returns),
   );
@@ -87,15 +99,12 @@ export async function backtest(returns: Returns, options: BacktestOptions = {}):
       'Given parameters are never refitted. Leave out parameters, or refitEvery and window.',
     );
   }
-  const series = checkSeries(returns, given);
-  const { length } = series.returns;
-  const { holdout: givenHoldout = Math.min(250, Math.ceil(length / 4)) } = given;
-  const holdout = checkCount('holdout', givenHoldout, 1, LIMITS.returns);
-  const start = length - holdout;
-  if (start < (parameters ? 0 : FEWEST_RETURNS)) {
+  const series = withAverages(model, plain, given.averages);
+  const fewest = parameters && (model.averages.length === 0 || given.averages) ? 0 : FEWEST_RETURNS;
+  if (start < fewest) {
     throw new VolgridError(
       'SERIES_TOO_SHORT',
-      `A holdout of ${holdout} is too long for ${length} returns${parameters ? '' : `: a fit needs ${FEWEST_RETURNS} before it`}. Shorten the holdout.`,
+      `A holdout of ${holdout} is too long for ${length} returns${fewest > 0 ? `: the model needs ${fewest} before it` : ''}. Shorten the holdout.`,
     );
   }
 

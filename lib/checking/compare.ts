@@ -3,17 +3,18 @@ import { FIT_OPTIONS, fitSeries } from '../inference/fit.js';
 import { checkSettings, type FitOptions } from '../inference/options.js';
 import type { Fit } from '../inference/result.js';
 import { mean, normaliseLogs } from '../math/statistics.js';
-import { checkModel, MODEL_NAMES, type Model, type ModelName } from '../model/compose.js';
-import { checkSeries, type Returns } from '../model/data.js';
-import { LEVERAGE } from '../model/parts/dynamics.js';
+import { chooseModel } from '../model/auto.js';
+import { withAverages } from '../model/averages.js';
+import { PAPER_MODELS, type Model, type ModelChoice, type ModelName } from '../model/compose.js';
+import { checkSeries, type Returns, type Series } from '../model/data.js';
 import { checkControl } from '../native/control.js';
 import { checkKeys, invalid, isRecord } from '../validate.js';
 import { mapConcurrently } from '../workers/stream.js';
 import { gatherWarnings } from './warnings.js';
 
-export interface CompareOptions extends Omit<FitOptions, 'model'> {
+export interface CompareOptions extends Omit<FitOptions, 'model' | 'averages'> {
   /** By default the paper's eight, which have no leverage. */
-  models?: readonly ModelName[];
+  models?: readonly ModelChoice[];
 }
 
 type Criterion = 'logMarginalLikelihood' | 'dic' | 'lps';
@@ -36,12 +37,15 @@ export interface Comparison {
   warnings: Warning[];
 }
 
-function checkModels(
-  names: unknown = MODEL_NAMES.filter((name) => !checkModel(name).parts.includes(LEVERAGE)),
-): Model[] {
-  if (!Array.isArray(names) || names.length === 0)
-    throw invalid('models', 'an array of model names', names);
-  return [...new Set(Array.from(names, (name: unknown) => checkModel(name ?? null)))];
+/** One choice for each distinct model. */
+function checkModels(series: Series, choices: unknown = PAPER_MODELS): [unknown, Model][] {
+  if (!Array.isArray(choices) || choices.length === 0)
+    throw invalid('models', 'an array of model names', choices);
+  const chosen = Array.from(choices, (choice: unknown): [unknown, Model] => [
+    choice,
+    chooseModel(choice ?? null, series),
+  ]);
+  return [...new Map(chosen.map((entry) => [entry[1].name, entry])).values()];
 }
 
 /** An override applies to the models that have its parameter. */
@@ -91,22 +95,28 @@ function rank(fits: Fit[]): RankedModel[] {
  * const { models } = await compare(returns, { models: ['svm-t', 'svm-t-lev'] });
  */
 export async function compare(returns: Returns, options: CompareOptions = {}): Promise<Comparison> {
-  const known = FIT_OPTIONS.filter((name) => name !== 'model');
+  const known = FIT_OPTIONS.filter((name) => name !== 'model' && name !== 'averages');
   const given = checkKeys('the options of compare', options, ['models', ...known]);
-  const models = checkModels(given.models);
-  const everySettings = models.map((model) =>
-    checkSettings({ ...given, model: model.name, priors: priorsFor(model, models, given.priors) }),
-  );
-  const series = checkSeries(returns, given);
+  const plain = checkSeries(returns, given);
+  const chosen = checkModels(plain, given.models);
+  const models = chosen.map(([, model]) => model);
+  const jobs = chosen.map(([choice, model]) => ({
+    settings: checkSettings(
+      { ...given, model: choice, priors: priorsFor(model, models, given.priors) },
+      model,
+      plain,
+    ),
+    series: withAverages(model, plain),
+  }));
   const control = checkControl(given);
 
   const progress = models.map(() => 0);
   const threads = Math.max(1, Math.floor(control.threads / models.length));
   const outcomes = await mapConcurrently(
-    everySettings,
+    jobs,
     control.threads,
     control.signal,
-    async (settings, index, signal) => {
+    async ({ series, settings }, index, signal) => {
       const report = (_: string, fraction: number): void => {
         progress[index] = fraction;
         control.report(`fitting ${settings.model.name}`, mean(progress));

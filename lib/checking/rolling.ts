@@ -2,12 +2,13 @@
 import { isFaultOfInput, toFailure, type Failure, type Warning } from '../errors.js';
 import type { WarmStart } from '../inference/approximate.js';
 import { fitSeries } from '../inference/fit.js';
-import { toProblem } from '../inference/likelihood/batch.js';
+import { subjectAt, toProblem } from '../inference/likelihood/batch.js';
 import type { Settings } from '../inference/options.js';
 import { filled } from '../math/linear.js';
 import type { Model } from '../model/compose.js';
 import { sliceSeries, type Series } from '../model/data.js';
-import type { Parameters } from '../model/parameters.js';
+import { named, type Parameters } from '../model/parameters.js';
+import type { Draw } from '../model/parts/part.js';
 import { partOf, quiet, type Control } from '../native/control.js';
 import { runJob } from '../native/jobs.js';
 import { EXTREME_RESIDUAL, LIVE_RESOLUTION } from '../prediction/filter.js';
@@ -49,17 +50,12 @@ export interface Walk {
 export async function forecastDays(
   { series, levels, control }: Walk,
   model: Model,
-  parameters: Parameters,
+  parameters: Draw,
   from: number,
   to: number,
 ): Promise<BacktestDay[]> {
   const first = firstRemembered(series.returns, from, [parameters]);
-  const subject = {
-    model,
-    series: sliceSeries(series, first, to),
-    grid: undefined,
-    centre: parameters.mu,
-  };
+  const subject = subjectAt(model, sliceSeries(series, first, to), parameters);
   const problem = toProblem(subject, [parameters], LIVE_RESOLUTION);
   const out = await runJob(
     'eachDay',
@@ -105,7 +101,7 @@ export async function walkForward(
   const refits: Refit[] = [];
   const blocks: Promise<BacktestDay[]>[] = [];
   let warm: WarmStart | undefined;
-  let parameters: Parameters | null = null;
+  let parameters: Draw | null = null;
   let firstError: unknown;
   for (let from = start; from < length; from += refitEvery) {
     const to = Math.min(length, from + refitEvery);
@@ -127,7 +123,7 @@ export async function walkForward(
         warm,
       );
       warm = warmStart;
-      refit.parameters = parameters = result.estimate;
+      refit.parameters = parameters = named(result.estimate);
       refit.warnings = result.warnings;
     } catch (error) {
       if (!isFaultOfInput(error)) throw error;

@@ -7,7 +7,7 @@ import { LIMITS } from '../limits.js';
 import { filled } from '../math/linear.js';
 import { deriveSeed } from '../math/random.js';
 import { mean, sum } from '../math/statistics.js';
-import type { ModelName } from '../model/compose.js';
+import { checkModel, type ModelName } from '../model/compose.js';
 import {
   byParameter,
   exampleParameters,
@@ -15,6 +15,7 @@ import {
   type ByParameter,
   type Parameters,
 } from '../model/parameters.js';
+import { checkRegressors, nestRegressors, type Regressors } from '../model/regressors.js';
 import { FEWEST_RETURNS } from '../model/screening.js';
 import { simulate } from '../model/simulate.js';
 import {
@@ -38,6 +39,8 @@ export interface StudyOptions extends InferenceOptions, RunOptions {
   length?: number;
   /** 300 by default. */
   replicates?: number;
+  /** The same for every replicate. Their coefficients are 0 unless they are given. */
+  regressors?: Regressors;
 }
 
 /** Of the posterior means, over the replicates that were fitted. Relative figures are null for a truth of 0. */
@@ -69,6 +72,7 @@ interface Replicate {
   parameters: Parameters;
   length: number;
   seed: number;
+  regressors: Regressors;
   options: InferenceOptions;
 }
 
@@ -79,9 +83,12 @@ async function runReplicate(
   { signal }: Control,
 ): Promise<Outcome> {
   try {
-    const { model, seed } = design;
-    const { parameters, warnings } = await fit(simulate(design).returns, {
+    const { model, seed, regressors } = design;
+    const { returns, ranges } = simulate(design);
+    const { parameters, warnings } = await fit(returns, {
       ...options,
+      ranges,
+      regressors,
       model,
       seed,
       signal,
@@ -103,17 +110,19 @@ export const replicateTask = defineTask(__filename, 'replicateTask', runReplicat
  * const { parameters } = await study({ model: 'svm-t', length: 3000, replicates: 300 });
  */
 export async function study(options: StudyOptions = {}): Promise<Study> {
-  const own = ['model', 'parameters', 'length', 'replicates'] as const;
+  const own = ['model', 'parameters', 'length', 'replicates', 'regressors'] as const;
   const given = checkKeys('the options of study', options, [
     ...own,
     ...INFERENCE_OPTIONS,
     ...RUN_OPTIONS,
   ]);
-  const { model, plan } = checkSettings(given);
-  const parameters = exampleParameters(model, given.parameters);
   const { length: givenLength = 1500, replicates: givenReplicates = 300 } = given;
   const length = checkCount('length', givenLength, FEWEST_RETURNS, LIMITS.returns);
   const replicates = checkCount('replicates', givenReplicates, 1, LIMITS.replicates);
+  const columns = checkRegressors(given.regressors, length, 'day', (day) => `index ${day}`);
+  const { model, plan } = checkSettings(given, checkModel(given.model, Object.keys(columns)));
+  const parameters = exampleParameters(model, given.parameters);
+  const regressors = nestRegressors(columns);
   const control = checkControl(given);
   const inference = JSON.parse(
     JSON.stringify(Object.fromEntries(INFERENCE_OPTIONS.map((name) => [name, given[name]]))),
@@ -126,7 +135,14 @@ export async function study(options: StudyOptions = {}): Promise<Study> {
     control.threads,
     control.signal,
     async (seed, _, signal) => {
-      const replicate = { model: model.name, parameters, length, seed, options: inference };
+      const replicate = {
+        model: model.name,
+        parameters,
+        length,
+        seed,
+        regressors,
+        options: inference,
+      };
       const outcome = await runShared(replicateTask, replicate, { ...quiet(control), signal });
       control.report('replicates', ++finished / replicates);
       return outcome;

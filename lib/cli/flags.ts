@@ -1,19 +1,22 @@
 // The flags that commands share. The library checks their values, so its messages serve both.
 import { InvalidArgumentError, Option } from 'commander';
-import type { FitOptions } from '../inference/options.js';
-import type { ReadOptions } from '../io/read-series.js';
-import { DEFAULT_MODEL, NAME_FORM, type ModelName } from '../model/compose.js';
+import type { FitOptions, InferenceOptions } from '../inference/options.js';
+import type { ReadOptions, Timing } from '../io/reader/options.js';
+import { DEFAULT_MODEL, NAME_FORM, type ModelChoice } from '../model/compose.js';
 import type { Parameters } from '../model/parameters.js';
 
 /** Every flag of every command, as commander delivers it. */
 export interface Flags
   extends
-    ReadOptions,
+    Omit<ReadOptions, 'regressors'>,
     Pick<
       FitOptions,
       'method' | 'priors' | 'draws' | 'proposal' | 'mcmc' | 'seed' | 'grid' | 'y0' | 'threads'
     > {
-  model?: ModelName;
+  model?: ModelChoice;
+  mean?: Record<string, Timing>;
+  variance?: Record<string, Timing>;
+  future?: Record<string, number[]>;
   models?: string[];
   fix?: Partial<Parameters>;
   parameters?: Parameters;
@@ -86,8 +89,11 @@ export const values = (flags: string, help: string): Option =>
 const under = (heading: string, ...options: Option[]): Option[] =>
   options.map((option) => option.helpGroup(heading));
 
-export const modelFlag = (): Option =>
-  new Option('-m, --model <name>', `${NAME_FORM} (default: ${DEFAULT_MODEL})`);
+export const modelFlag = (choosing = true): Option =>
+  new Option(
+    '-m, --model <name>',
+    `${choosing ? 'auto, the best forecaster; or ' : ''}${NAME_FORM} (default: ${DEFAULT_MODEL})`,
+  );
 export const reportFlag = (): Option =>
   new Option('--report <file>', 'also write a self-contained HTML report').helpGroup('Output:');
 export const y0Flag = (): Option =>
@@ -105,6 +111,37 @@ export const readingFlags = (): Option[] =>
     new Option('--decimal <mark>', 'the decimal mark: "." or ","'),
     new Option('--date-order <order>', 'dmy, mdy or ymd'),
   );
+
+/** "vix:lagged". The user has to say which, because a wrong guess would look into the future. */
+function toTimings(text: string, earlier: object | undefined): object {
+  const pairs = toList(text).map((item): [string, string] => {
+    const [, column, timing] = /^(.+):(lagged|same-day)$/.exec(item) ?? [];
+    if (column) return [column, timing];
+    throw new InvalidArgumentError(
+      `Write ${item}:lagged to use the day before's value, as for a closing VIX, or ${item}:same-day if each day's value is known before its return, as for an earnings date.`,
+    );
+  });
+  return { ...earlier, ...Object.fromEntries(pairs) };
+}
+
+export const regressorFlags = (): Option[] =>
+  under(
+    "Regressors, from the file's columns (each is lagged or same-day; repeat for more):",
+    new Option('--mean <column:when>', 'in the mean, such as market:same-day').argParser(toTimings),
+    new Option('--variance <column:when>', 'in the log variance, such as vix:lagged').argParser(
+      toTimings,
+    ),
+  );
+
+export const futureFlag = (): Option =>
+  new Option(
+    '--future <column=values>',
+    "a regressor's values on the days ahead, or one for them all",
+  ).argParser((text, earlier: object | undefined) => {
+    const split = text.lastIndexOf('=');
+    if (split < 1) throw new InvalidArgumentError('Write column=values, such as earnings=0,0,1.');
+    return { ...earlier, [text.slice(0, split)]: toList(text.slice(split + 1)).map(toNumber) };
+  });
 
 export const fittingFlags = (): Option[] =>
   under(
@@ -132,8 +169,21 @@ export const outputFlags = (): Option[] =>
     new Option('--csv', 'print the main table as CSV'),
   );
 
-export function readOptionsOf({ column, input, decimal, dateOrder }: Flags): ReadOptions {
-  return { column, input, decimal, dateOrder };
+export function readOptionsOf({
+  column,
+  input,
+  decimal,
+  dateOrder,
+  mean,
+  variance,
+}: Flags): ReadOptions {
+  return {
+    column,
+    input,
+    decimal,
+    dateOrder,
+    regressors: (mean ?? variance) && { mean, variance },
+  };
 }
 
 /** All that decides a fit but the model, the series and the threads. */
@@ -146,7 +196,7 @@ export function inferenceOptionsOf({
   mcmc,
   seed,
   grid,
-}: Flags): FitOptions {
+}: Flags): InferenceOptions {
   const base = typeof priors === 'string' ? { base: priors } : priors;
   return { method, priors: fix ? { ...base, ...fix } : priors, draws, proposal, mcmc, seed, grid };
 }

@@ -3,12 +3,14 @@
 import { Command, Option } from 'commander';
 import {
   fittingFlags,
+  futureFlag,
   levelsFlag,
   listed,
   modelFlag,
   numeric,
   outputFlags,
   readingFlags,
+  regressorFlags,
   reportFlag,
   values,
   y0Flag,
@@ -29,6 +31,7 @@ interface Definition {
 
 const onSeries = (): Option[] => [
   ...readingFlags(),
+  ...regressorFlags(),
   ...fittingFlags(),
   y0Flag().helpGroup('Fitting:'),
   ...outputFlags(),
@@ -60,9 +63,10 @@ const definitions = (): Definition[] => [
         'save the fit; with many series, write their rows here',
       ).helpGroup('Output:'),
       reportFlag(),
+      futureFlag().helpGroup('Output:'),
       ...manyFlags(),
     ],
-    example: 'prices.csv --model svm-t-lev --out fit.json --report fit.html',
+    example: 'prices.csv --model auto --out fit.json --report fit.html',
   },
   {
     name: 'volatility',
@@ -80,6 +84,7 @@ const definitions = (): Definition[] => [
       numeric('--horizon <days>', 'days ahead (default: 10)'),
       levelsFlag(),
       numeric('--paths <count>', 'simulated paths (default: 200000)'),
+      futureFlag(),
       ...onSeries(),
       reportFlag(),
     ],
@@ -87,8 +92,11 @@ const definitions = (): Definition[] => [
   },
   {
     name: 'filter',
-    summary: 'take one return a line on standard input, and print a JSON line for each',
-    argument: ['<fit>', 'a saved fit to carry on from'],
+    summary: 'take a day a line on standard input, and print a JSON line for each',
+    argument: [
+      '<fit>',
+      'a saved fit to carry on from. A line is a return; or a return, a space and its range; or JSON: { "return", "range", "regressors", "nextRegressors" }',
+    ],
     options: [
       levelsFlag(),
       new Option('--state <file>', 'resume from this file if it exists, and keep it up to date'),
@@ -110,24 +118,27 @@ const definitions = (): Definition[] => [
       ...onSeries(),
       reportFlag(),
     ],
-    example: 'prices.csv --holdout 500 --refit-every 20 --window 2500',
+    example: 'prices.csv --model auto --holdout 500 --refit-every 20 --window 2500',
   },
   {
     name: 'compare',
     summary: 'rank models by marginal likelihood, DIC and LPS',
     argument: ['[file]', FILE],
     options: [
-      listed('--models <list>', 'model names, or "all" (default: the eight without leverage)'),
+      listed(
+        '--models <list>',
+        'model names or auto; "all" is the paper\'s eight with and without leverage (default: without)',
+      ),
       ...onSeries(),
       reportFlag(),
     ],
-    example: 'prices.csv --models all',
+    example: 'prices.csv --models auto,svm-t,svm-t-lev',
   },
   {
     name: 'simulate',
     summary: 'draw a series of returns from a model, as CSV',
     options: [
-      modelFlag(),
+      modelFlag(false),
       values('-p, --parameters <name=value,...>', "any left out are the paper's"),
       numeric('-n, --length <days>', 'the number of returns (default: 1500)'),
       numeric('--seed <number>', 'the same seed gives the same series (default: a fresh one)'),
@@ -140,7 +151,7 @@ const definitions = (): Definition[] => [
     name: 'study',
     summary: 'simulate and fit many series, and measure bias and coverage',
     options: [
-      modelFlag(),
+      modelFlag(false),
       values('-p, --parameters <name=value,...>', "the true values; any left out are the paper's"),
       numeric('-n, --length <days>', 'returns in each series (default: 1500)'),
       numeric('--replicates <count>', 'the number of series (default: 300)'),

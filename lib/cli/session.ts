@@ -6,7 +6,7 @@ import { fit } from '../inference/fit.js';
 import type { FitOptions } from '../inference/options.js';
 import type { Fit } from '../inference/result.js';
 import { isRegularFile, readBytes, readStream } from '../io/files.js';
-import { readSeries } from '../io/read-series.js';
+import { readSeries, type SeriesFile } from '../io/read-series.js';
 import { decode } from '../io/reader/decode.js';
 import { looksLikeFit, parseFit, saveFit } from '../io/saved-fit.js';
 import { LIMITS } from '../limits.js';
@@ -89,11 +89,14 @@ const NOT_FOR_SAVED = [
   'input',
   'decimal',
   'dateOrder',
+  'mean',
+  'variance',
 ] as const;
 
 export class Session {
   private notes: string[] = [];
   private warnings: Warning[] = [];
+  nextRegressors: SeriesFile['nextRegressors'];
   readonly running: Pick<FitOptions, 'threads' | 'onProgress'>;
 
   constructor(
@@ -109,17 +112,24 @@ export class Session {
   /** The returns, and all the options for fitting them but the model. */
   async read(bytes?: Buffer): Promise<{ returns: number[]; options: FitOptions }> {
     const { flags } = this;
-    const { returns, dates, units, notes, warnings } = await readSeries(
-      bytes ?? (await readInput(this.file)),
-      readOptionsOf(flags),
-    );
+    const { returns, dates, units, notes, warnings, ranges, regressors, nextRegressors } =
+      await readSeries(bytes ?? (await readInput(this.file)), readOptionsOf(flags));
     this.notes = notes.slice(0, 1);
     this.warnings = warnings;
+    this.nextRegressors = nextRegressors;
     note(notes[0]);
     warn(warnings);
     return {
       returns,
-      options: { ...inferenceOptionsOf(flags), ...this.running, y0: flags.y0, dates, units },
+      options: {
+        ...inferenceOptionsOf(flags),
+        ...this.running,
+        y0: flags.y0,
+        dates,
+        units,
+        ranges,
+        regressors,
+      },
     };
   }
 

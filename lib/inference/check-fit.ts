@@ -3,9 +3,11 @@ import { messageOf, VolgridError } from '../errors.js';
 import { LIMITS } from '../limits.js';
 import { filled } from '../math/linear.js';
 import { sum } from '../math/statistics.js';
-import { checkModel, MODEL_NAMES, type Model } from '../model/compose.js';
+import { checkAverages, usesRanges } from '../model/averages.js';
+import { MODEL_NAMES, modelOf, NAME_FORM, type Model, type ModelName } from '../model/compose.js';
 import { checkParameters } from '../model/parameters.js';
 import { resolvePriors } from '../model/priors/resolve.js';
+import { checkRegressors, requireRegressors } from '../model/regressors.js';
 import {
   between,
   each,
@@ -26,7 +28,9 @@ import type { Fit } from './result.js';
 const aReturn = between(-LIMITS.returnSize, LIMITS.returnSize);
 
 const OUTLINE = record({
-  model: oneOf(MODEL_NAMES),
+  model: satisfying(`a name of the form ${NAME_FORM}`, (name) =>
+    MODEL_NAMES.includes(name as ModelName),
+  ),
   method: oneOf(['importance', 'mcmc']),
   seed: between(0, Number.MAX_SAFE_INTEGER),
   criteria: record(
@@ -88,6 +92,9 @@ function detailOf(fit: Fit, model: Model): Check {
     }),
     series: record({
       dates: orNull(listOf(text, days)),
+      ranges: usesRanges(model)
+        ? listOf(orNull(between(0, LIMITS.returnSize)), days)
+        : oneOf([undefined]),
       returns: satisfying(
         `the ${fit.summary.observations + fit.summary.missing} returns that were fitted`,
         () => days > 0 && days === fit.summary.observations + fit.summary.missing,
@@ -104,10 +111,17 @@ export function checkFit(
   try {
     OUTLINE(value, 'fit');
     const fit = value as Fit;
-    const model = checkModel(fit.model);
+    const model = modelOf(fit.model, fit.estimate);
     detailOf(fit, model)(fit, 'fit');
     checkParameters(model, fit.estimate);
     resolvePriors(model, fit.priors, 1);
+    const { regressors, returns, averages } = fit.series;
+    requireRegressors(
+      model.regressors,
+      checkRegressors(regressors, returns.length, 'return', String),
+      'for each return',
+    );
+    checkAverages(model, averages, () => NaN);
     if (!fit.diagnostics.gridAutomatic) checkGrid(fit.diagnostics.grid);
     return fit;
   } catch (cause) {

@@ -1,14 +1,14 @@
-import {
-  checkSeries,
-  SERIES_OPTIONS,
-  storeSeries,
-  type Returns,
-  type Series,
-} from '../model/data.js';
+import { chooseModel } from '../model/auto.js';
+import { withAverages } from '../model/averages.js';
+import { checkSeries, SERIES_OPTIONS, type Returns, type Series } from '../model/data.js';
 import { byParameter } from '../model/parameters.js';
 import { baseOf, resolvePriors } from '../model/priors/resolve.js';
+import { spreadsOf } from '../model/regressors.js';
+import { screenRanges } from '../model/screen-ranges.js';
+import { screenRegressors } from '../model/screen-regressors.js';
 import { screenSeries } from '../model/screening.js';
 import { Space } from '../model/space.js';
+import { storeSeries } from '../model/stored-series.js';
 import {
   checkControl,
   partOf,
@@ -41,7 +41,7 @@ export const FIT_OPTIONS = [
 /** The share of an MCMC fit's progress that goes to finding where the chains start. */
 const START_OF_CHAINS = 0.01;
 
-/** `fit` on checked values, with what the next fit of a similar series can start from. */
+/** `fit` on checked values and a series that has its averages, with what the next fit of a similar series can start from. */
 export async function fitSeries(
   series: Series,
   settings: Settings,
@@ -52,8 +52,11 @@ export async function fitSeries(
   const { model, grid, plan, mcmc } = settings;
   const screening = screenSeries(series);
   const { scale, summary } = screening;
-  const priors = resolvePriors(model, settings.priors, scale);
-  const space = new Space(model, priors, scale);
+  const rangeWarnings = screenRanges(series);
+  screenRegressors(model, series);
+  const spreads = spreadsOf(series.regressors);
+  const priors = resolvePriors(model, settings.priors, scale, spreads);
+  const space = new Space(model, priors, scale, spreads);
   const subject = { model, series, grid, centre: 2 * Math.log(scale) };
   const approximation = await approximate(
     new Posterior(subject, space, screening, partOf(control, 0, mcmc ? START_OF_CHAINS : 1)),
@@ -104,6 +107,8 @@ export async function fitSeries(
     },
     warnings: [
       ...screening.warnings,
+      ...settings.warnings,
+      ...rangeWarnings,
       ...(baseOf(settings.priors) === 'paper' ? scaleWarning(scale) : []),
       ...gridWarnings,
       ...modeWarning(approximation.otherMode),
@@ -116,7 +121,7 @@ export async function fitSeries(
     summary,
     priors,
     posterior: { weights, draws: columns },
-    series: storeSeries(series),
+    series: storeSeries(model, series),
   };
   control.report('done', 1);
   return { result, warmStart };
@@ -127,12 +132,14 @@ export async function fitSeries(
  * result on any number of threads. Read `warnings` before you use the result.
  *
  * @example
- * const { returns, dates } = await readSeries('prices.csv');
- * const result = await fit(returns, { model: 'svm-t', dates });
+ * const { returns, dates, ranges } = await readSeries('prices.csv');
+ * const result = await fit(returns, { model: 'auto', dates, ranges });
  * console.log(result.parameters.phi, result.warnings);
  */
 export async function fit(returns: Returns, options: FitOptions = {}): Promise<Fit> {
   const given = checkKeys('the options of fit', options, FIT_OPTIONS);
-  const settings = checkSettings(given);
-  return (await fitSeries(checkSeries(returns, given), settings, checkControl(given))).result;
+  const plain = checkSeries(returns, given);
+  const settings = checkSettings(given, chooseModel(given.model, plain), plain);
+  const series = withAverages(settings.model, plain, given.averages);
+  return (await fitSeries(series, settings, checkControl(given))).result;
 }

@@ -1,10 +1,10 @@
 // The options of a fit, checked once and turned into plain values.
-import { VolgridError } from '../errors.js';
+import { VolgridError, type Warning } from '../errors.js';
 import { LIMITS } from '../limits.js';
-import { checkModel, type Model, type ModelName } from '../model/compose.js';
-import type { SeriesOptions } from '../model/data.js';
-import { LEVERAGE } from '../model/parts/dynamics.js';
+import { PAPER_MODELS, type Model, type ModelChoice } from '../model/compose.js';
+import type { Series, SeriesOptions } from '../model/data.js';
 import { resolvePriors, type Priors } from '../model/priors/resolve.js';
+import { unusedRangesWarning } from '../model/screen-ranges.js';
 import type { RunOptions } from '../native/control.js';
 import type { Grid } from '../native/requests.js';
 import { checkChoice, checkCount, checkSeed, optional } from '../validate.js';
@@ -31,8 +31,8 @@ export interface InferenceOptions {
 }
 
 export interface FitOptions extends InferenceOptions, SeriesOptions, RunOptions {
-  /** 'svm-t' by default. */
-  model?: ModelName;
+  /** 'svm-t' by default. For forecasts, use 'auto'. */
+  model?: ModelChoice;
 }
 
 export const INFERENCE_OPTIONS = [
@@ -47,6 +47,8 @@ export const INFERENCE_OPTIONS = [
 
 export interface Settings {
   model: Model;
+  /** About the choice of model. */
+  warnings: Warning[];
   priors: unknown;
   grid: Grid | undefined;
   plan: Plan;
@@ -71,17 +73,19 @@ function planFor(draws: number | undefined, proposal: ProposalKind, seed: number
     : { proposal, seed, draws, mostDraws: draws, enough: draws / 3 };
 }
 
+/** `series` is what the model was chosen for, if anything. */
 export function checkSettings(
   given: Partial<Record<keyof InferenceOptions | 'model', unknown>>,
+  model: Model,
+  series?: Series,
 ): Settings {
-  const model = checkModel(given.model);
   const { method = 'importance', proposal = 'adaptive' } = given;
   const exact = checkChoice('method', method, ['importance', 'mcmc']) === 'mcmc';
   const draws = optional(given.draws, (n) => checkCount('draws', n, FEWEST_DRAWS, LIMITS.draws));
-  if (exact && model.parts.includes(LEVERAGE)) {
+  if (exact && (!PAPER_MODELS.includes(model.name) || model.regressors.length > 0)) {
     throw new VolgridError(
       'UNSUPPORTED',
-      `The MCMC sampler has no leverage, so it cannot fit ${model.name}. Use method 'importance', or a model without -lev.`,
+      `The MCMC sampler has only the paper's models, without leverage, skew, a constant mean or regressors, so it cannot fit ${model.name}${model.regressors.length > 0 ? ' with regressors' : ''}. Use method 'importance', or one of ${PAPER_MODELS.join(', ')}.`,
     );
   }
   if (!exact && given.mcmc !== undefined) {
@@ -90,6 +94,7 @@ export function checkSettings(
   resolvePriors(model, given.priors, 1);
   return {
     model,
+    warnings: given.model === 'auto' && series ? unusedRangesWarning(series) : [],
     // A copy, because a backtest reads it again long after the call.
     priors: JSON.parse(JSON.stringify(given.priors ?? 'default')),
     grid: optional(given.grid, checkGrid),

@@ -1,10 +1,10 @@
 // A fit: plain data that survives JSON and structured cloning unchanged.
 import type { Warning } from '../errors.js';
 import type { ModelName } from '../model/compose.js';
-import type { StoredSeries } from '../model/data.js';
 import type { SeriesSummary } from '../model/descriptive.js';
 import type { ByParameter, Parameters } from '../model/parameters.js';
 import type { PriorSpec } from '../model/priors/spec.js';
+import type { StoredSeries } from '../model/stored-series.js';
 import type { Grid } from '../native/requests.js';
 
 export type Method = 'importance' | 'mcmc';
@@ -56,7 +56,7 @@ export interface McmcDiagnostics {
   iterations: number;
   thin: number;
   /** For the free parameters. */
-  parameters: Partial<ByParameter<ChainDiagnostics>>;
+  parameters: Partial<Record<keyof Parameters, ChainDiagnostics>>;
   /** The share of proposals accepted, by kind of move. */
   acceptance: Record<string, number>;
   volatility: Band;

@@ -1,27 +1,16 @@
 import { VolgridError, type Warning } from '../errors.js';
-import { LIMITS } from '../limits.js';
-import { checkChoice, checkKeys, describe, invalid, optional } from '../validate.js';
-import { checkPath, readBytes, tooLarge, type Path } from './files.js';
-import { cellsOf, sampleOf } from './reader/cells.js';
+import type { Regressors } from '../model/regressors.js';
+import type { Path } from './files.js';
+import { rangesOf } from './reader/bars.js';
 import { chooseColumn, labelOf, nameOf } from './reader/columns.js';
-import { DATE_ORDERS, type DateOrder } from './reader/dates.js';
-import { decode } from './reader/decode.js';
-import { findKind, type Kind } from './reader/kind.js';
+import { findKind } from './reader/kind.js';
 import { NO_CLOSE, VOLUME, wordsOf } from './reader/names.js';
-import { findDecimal, isMissing, parseNumber, type Decimal } from './reader/numbers.js';
+import type { ReadOptions } from './reader/options.js';
 import { badFile } from './reader/refusals.js';
-import { toRows } from './reader/rows.js';
-import { findTable, type Table } from './reader/table.js';
-import { findTimeline, gapWarning, type Timeline } from './reader/timeline.js';
-
-/** Each is worked out from the file if it is left out. */
-export interface ReadOptions {
-  /** A name, or a number from 1. */
-  column?: string | number;
-  input?: Kind;
-  decimal?: Decimal;
-  dateOrder?: DateOrder;
-}
+import { hasLagged, regressorsOf } from './reader/regressor-columns.js';
+import { placeOf, plural, readSheet, valuesOf, type Sheet } from './reader/sheet.js';
+import type { Table } from './reader/table.js';
+import { gapWarning } from './reader/timeline.js';
 
 export interface SeriesFile {
   /** Oldest first. From prices, 100 log(price / previous price). NaN is a missing return. */
@@ -33,79 +22,15 @@ export interface SeriesFile {
   /** The first says what was understood; the rest repeat the warnings. */
   notes: string[];
   warnings: Warning[];
-}
-
-interface Sheet {
-  table: Table;
-  timeline: Timeline;
-  options: ReadOptions;
-}
-
-function checkOptions(options: unknown): ReadOptions {
-  const given = checkKeys('the options of readSeries', options, [
-    'column',
-    'input',
-    'decimal',
-    'dateOrder',
-  ]);
-  const { column } = given;
-  if (
-    column !== undefined &&
-    typeof column !== 'string' &&
-    !(Number.isInteger(column) && Number(column) >= 1)
-  ) {
-    throw invalid('column', 'a name, or a number from 1', column);
-  }
-  return {
-    column: column as ReadOptions['column'],
-    input: optional(given.input, (kind) => checkChoice('input', kind, ['prices', 'returns'])),
-    decimal: optional(given.decimal, (mark) => checkChoice('decimal', mark, ['.', ','])),
-    dateOrder: optional(given.dateOrder, (order) => checkChoice('dateOrder', order, DATE_ORDERS)),
-  };
-}
-
-export async function readSheet(source: Path | Uint8Array, given: ReadOptions): Promise<Sheet> {
-  const options = checkOptions(given);
-  const bytes =
-    source instanceof Uint8Array ? source : await readBytes(checkPath(source), LIMITS.fileBytes);
-  if (bytes.length > LIMITS.fileBytes) throw tooLarge('The data', LIMITS.fileBytes);
-  const table = findTable(await toRows(decode(bytes), options.decimal));
-  return { table, timeline: findTimeline(table, options.dateOrder), options };
+  /** 100 log(high / low) on each return's day, NaN where unknown. Null if the file has none. */
+  ranges: number[] | null;
+  /** If any were asked for: a value for each return, and the lagged ones' for the day after. */
+  regressors?: Regressors<number[]>;
+  nextRegressors?: Regressors<number[]>;
 }
 
 /** What research data libraries put in place of a missing return. */
 const MISSING_CODES = [-99.99, -999, -9999];
-
-const plural = (count: number, noun: string): string => `${count} ${noun}${count === 1 ? '' : 's'}`;
-
-function placeOf({ table, timeline }: Sheet, row: number): string {
-  return `${timeline.labels ? `on ${timeline.labels[row]}, ` : ''}in row ${table.rowNumbers[row]}`;
-}
-
-/** For each of the table's rows; NaN where it is missing. */
-function valuesOf(sheet: Sheet, column: number): { values: number[]; inPercent: boolean } {
-  const { table, options } = sheet;
-  const label = labelOf(table, column);
-  const cells = cellsOf(table.rows, column);
-  const present = cells.filter((cell) => !isMissing(cell));
-  const others = (): string[] => sampleOf(table.rows).flat();
-  const decimal = options.decimal ?? findDecimal(present, others, label);
-  const values = cells.map((cell, row) => {
-    const value = parseNumber(cell, decimal);
-    if (!Number.isNaN(value) || isMissing(cell)) return value;
-    throw badFile(
-      `In ${label}, ${describe(cell)} ${placeOf(sheet, row)}, is not a number with "${decimal}" as its decimal mark. Correct it, or leave it empty if it is missing.`,
-    );
-  });
-  const percentages = present.filter((cell) => cell.includes('%')).length;
-  const bare = cells.findIndex((cell, row) => !cell.includes('%') && Math.abs(values[row]) > 0);
-  if (percentages > 0 && bare >= 0) {
-    throw badFile(
-      `In ${label}, some values have a % sign and ${describe(cells[bare])} ${placeOf(sheet, bare)}, has none. Write them all one way.`,
-    );
-  }
-  return { values, inPercent: percentages > 0 };
-}
 
 /** With a cell gone, the value that was read may belong to the next column, or be cut short. */
 function shortRowWarning({ rows, rowNumbers, width }: Table, values: number[]): Warning[] {
@@ -164,6 +89,7 @@ export function seriesOf(sheet: Sheet, column: number): SeriesFile {
       timeline.order.indexOf(present[0]),
       timeline.order.indexOf(present[present.length - 1]) + 1,
     );
+    if (hasLagged(options) && rows[0] === timeline.order[0]) rows = rows.slice(1);
     returns = rows.map((row) => values[row] + 0);
   }
   if (
@@ -175,6 +101,13 @@ export function seriesOf(sheet: Sheet, column: number): SeriesFile {
       message: `The only numbers are in ${label}, which does not sound like a close. Check that the file has the closing prices.`,
     });
   }
+
+  const units = kind === 'prices' || inPercent ? 'percent' : null;
+  const ranged = rangesOf(sheet, column, rows, units ? undefined : returns);
+  const before =
+    kind === 'prices' ? present[0] : timeline.order[timeline.order.indexOf(rows[0]) - 1];
+  const { remarks, ...regressors } = regressorsOf(sheet, column, [before, ...rows]);
+  warnings.push(...ranged.warnings);
 
   const { labels } = timeline;
   const dates = labels && rows.map((row) => labels[row]);
@@ -188,15 +121,11 @@ export function seriesOf(sheet: Sheet, column: number): SeriesFile {
     `${plural(table.rows.length - kept, 'row')} dropped for no value`,
     ...(kept > present.length ? [`${kept - present.length} kept as missing`] : []),
     ...(table.skipped > 0 ? [`${plural(table.skipped, 'row')} of other text skipped`] : []),
+    ...ranged.remarks,
+    ...remarks,
   ];
   const notes = [`${understood.join('; ')}.`, ...warnings.map(({ message }) => message)];
-  return {
-    returns,
-    dates,
-    units: kind === 'prices' || inPercent ? 'percent' : null,
-    notes,
-    warnings,
-  };
+  return { returns, dates, units, notes, warnings, ranges: ranged.ranges, ...regressors };
 }
 
 /**

@@ -3,20 +3,22 @@ import { constants } from 'node:buffer';
 import { VolgridError } from '../errors.js';
 import { checkFit } from '../inference/check-fit.js';
 import type { Fit } from '../inference/result.js';
+import { formatVersionOf, modelOf } from '../model/compose.js';
 import { describe, isRecord } from '../validate.js';
 import { checkPath, readBytes, writeAtomically, type Path } from './files.js';
 import { decode } from './reader/decode.js';
 
 const FORMAT = 'volgrid-fit';
 /** A change to Fit that an old file does not meet needs a new version, and a migration here. */
-const VERSION = 1;
+const VERSIONS: readonly unknown[] = [1, 2];
 
 /** Enough to see past a byte-order mark and blank lines. */
 const OPENING_BYTES = 256;
 
 /** Writes a fit as versioned JSON. An existing file is replaced whole or not at all. */
 export async function saveFit(path: Path, result: Fit): Promise<void> {
-  const saved = { format: FORMAT, version: VERSION, fit: checkFit(result) };
+  const fit = checkFit(result);
+  const saved = { format: FORMAT, version: formatVersionOf(modelOf(fit.model, fit.estimate)), fit };
   await writeAtomically(checkPath(path), `${JSON.stringify(saved)}\n`);
 }
 
@@ -53,10 +55,10 @@ export function parseFit(text: string, name: string): Fit {
       `${name} is not a saved fit. Write one with saveFit, or volgrid fit --out.`,
     );
   }
-  if (saved.version !== VERSION) {
+  if (!VERSIONS.includes(saved.version)) {
     throw new VolgridError(
       'INVALID_FIT',
-      `${name} has format version ${describe(saved.version)}, and this volgrid reads version ${VERSION}. Upgrade volgrid.`,
+      `${name} has format version ${describe(saved.version)}, and this volgrid reads versions ${VERSIONS.join(' and ')}. Upgrade volgrid.`,
     );
   }
   return checkFit(saved.fit, `${name} is damaged: fit and save again.`);

@@ -8,9 +8,25 @@ export function filled<T>(length: number, valueAt: (index: number) => T): T[] {
   return values;
 }
 
+export function mapValues<From, To>(
+  table: Record<string, From>,
+  convert: (value: From, name: string) => To,
+): Record<string, To> {
+  return Object.fromEntries(
+    Object.entries(table).map(([name, value]) => [name, convert(value, name)]),
+  );
+}
+
 /** Several times quicker than Array.from. */
 export function toArray(values: Float64Array): number[] {
   return filled(values.length, (index) => values[index]);
+}
+
+export function joined(first: Float64Array, second: Float64Array): Float64Array {
+  const both = new Float64Array(first.length + second.length);
+  both.set(first);
+  both.set(second, first.length);
+  return both;
 }
 
 export function matrixOf(size: number, entry: (row: number, column: number) => number): Matrix {

@@ -47,12 +47,22 @@ export function moments(
   };
 }
 
+export function centred(values: Numbers): Float64Array {
+  const centre = mean(values);
+  const offsets = new Float64Array(values.length);
+  for (let i = 0; i < offsets.length; i++) offsets[i] = values[i] - centre;
+  return offsets;
+}
+
+export function correlation(a: Numbers, b: Numbers): number {
+  const [x, y] = [centred(a), centred(b)];
+  return dot(x, y) / Math.sqrt(dot(x, x) * dot(y, y));
+}
+
 /** At lags 0 to `lags`, each divided by n. */
 export function autocovariances(values: Numbers, lags: number): number[] {
-  const centre = mean(values);
-  const centred = new Float64Array(values.length);
-  for (let i = 0; i < centred.length; i++) centred[i] = values[i] - centre;
-  return filled(lags + 1, (lag) => dot(centred.subarray(lag), centred) / centred.length);
+  const offsets = centred(values);
+  return filled(lags + 1, (lag) => dot(offsets.subarray(lag), offsets) / offsets.length);
 }
 
 export function chiSquaredTail(statistic: number, degrees: number): number {

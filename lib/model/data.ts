@@ -1,8 +1,9 @@
 // A series: columns with a value for each day, checked and copied, and the one way to slice them.
 import { VolgridError } from '../errors.js';
 import { LIMITS } from '../limits.js';
-import { filled } from '../math/linear.js';
-import { checkNumber, checkText, describe, invalid, optional } from '../validate.js';
+import { filled, mapValues } from '../math/linear.js';
+import { checkNumber, checkText, describe, invalid, isList, optional } from '../validate.js';
+import { checkRegressors, type Columns, type Regressors } from './regressors.js';
 
 /** NaN marks a missing return. */
 export type Returns = readonly number[] | Float64Array | Float32Array;
@@ -14,15 +15,24 @@ export interface SeriesOptions {
   units?: string | null;
   /** The return on the day before the first. 0 by default. */
   y0?: number;
+  /** 100 log(high / low) on each return's day, or NaN. Only -range models and 'auto' use them. */
+  ranges?: Returns | null;
+  /** One value for each return, known before that return. */
+  regressors?: Regressors | null;
+  /** Where the averages of -slow and -range start, by their parameters' names. */
+  averages?: Record<string, number>;
 }
 
-export const SERIES_OPTIONS = ['dates', 'units', 'y0'] as const;
+export const SERIES_OPTIONS = ['dates', 'units', 'y0', 'ranges', 'regressors', 'averages'] as const;
 
 export interface Series {
   returns: Float64Array;
   dates: string[] | null;
   units: string | null;
   y0: number;
+  ranges: Float64Array | null;
+  /** The user's, and then those that a model builds from earlier days. */
+  regressors: Columns;
 }
 
 export function checkY0(value: unknown = 0): number {
@@ -44,11 +54,10 @@ export function returnError(name: string, value: unknown): VolgridError {
   );
 }
 
-function checkReturns(value: unknown): Float64Array {
-  if (!Array.isArray(value) && (!ArrayBuffer.isView(value) || !('length' in value))) {
-    throw invalid('returns', 'an array of numbers', value, 'INVALID_SERIES');
+function checkReturns(given: unknown): Float64Array {
+  if (!isList(given)) {
+    throw invalid('returns', 'an array of numbers', given, 'INVALID_SERIES');
   }
-  const given = value as ArrayLike<unknown>;
   if (given.length > LIMITS.returns) {
     throw new VolgridError(
       'LIMIT_EXCEEDED',
@@ -79,17 +88,54 @@ function checkDates(value: unknown, length: number): string[] {
   });
 }
 
+export function checkRange(value: unknown, name: string): number {
+  if (isReturn(value) && !(value < 0)) return value + 0;
+  if (value === null) return NaN;
+  const remedy =
+    typeof value === 'number' && value < 0
+      ? 'Its high is below its low: correct it, or use'
+      : 'Use';
+  throw new VolgridError(
+    'INVALID_SERIES',
+    `Expected 100 log(high / low) for ${name} but received ${describe(value)}. ${remedy} NaN for a range that is not known.`,
+  );
+}
+
+function checkRanges(value: unknown, length: number, dates: string[] | null): Float64Array {
+  if (!isList(value) || value.length !== length) {
+    throw invalid('ranges', `an array of ${length}, one for each return,`, value, 'INVALID_SERIES');
+  }
+  const ranges = new Float64Array(length);
+  for (let day = 0; day < length; day++) {
+    const range = value[day];
+    ranges[day] =
+      isReturn(range) && range > 0
+        ? range
+        : checkRange(range, dates ? `the range on ${dates[day]}` : `ranges[${day}]`);
+  }
+  return ranges;
+}
+
 export function checkSeries(
   value: unknown,
   options: Partial<Record<keyof SeriesOptions, unknown>>,
 ): Series {
   const returns = checkReturns(value);
+  const { length } = returns;
+  const dates = optional(options.dates ?? undefined, (given) => checkDates(given, length)) ?? null;
   return {
     returns,
-    dates:
-      optional(options.dates ?? undefined, (dates) => checkDates(dates, returns.length)) ?? null,
+    dates,
     units: optional(options.units ?? undefined, (units) => checkText('units', units)) ?? null,
     y0: checkY0(options.y0),
+    ranges:
+      optional(options.ranges ?? undefined, (given) => checkRanges(given, length, dates)) ?? null,
+    regressors: checkRegressors(
+      options.regressors,
+      length,
+      'return',
+      (day) => dates?.[day] ?? `index ${day}`,
+    ),
   };
 }
 
@@ -100,6 +146,8 @@ export function sliceSeries(series: Series, from: number, to: number): Series {
     dates: series.dates?.slice(from, to) ?? null,
     units: series.units,
     y0: from === 0 ? series.y0 : series.returns[from - 1] || 0,
+    ranges: series.ranges?.subarray(from, to) ?? null,
+    regressors: mapValues(series.regressors, (column) => column.subarray(from, to)),
   };
 }
 
@@ -107,28 +155,10 @@ export function nameOfDay({ dates }: Pick<Series, 'dates'>, day: number): string
   return dates?.[day] ?? `returns[${day}]`;
 }
 
-/** A series as a fit stores it: plain data, with null for a missing value. */
-export interface StoredSeries {
-  returns: (number | null)[];
-  dates: string[] | null;
-  units: string | null;
-  y0: number;
-}
+const MOST_LISTED = 10;
 
-function withNulls(column: Float64Array): (number | null)[] {
-  return filled(column.length, (day) => (Number.isNaN(column[day]) ? null : column[day]));
-}
-
-function withoutNulls(values: readonly (number | null)[]): Float64Array {
-  const column = new Float64Array(values.length);
-  for (let day = 0; day < column.length; day++) column[day] = values[day] ?? NaN;
-  return column;
-}
-
-export function storeSeries({ returns, dates, units, y0 }: Series): StoredSeries {
-  return { returns: withNulls(returns), dates, units, y0 };
-}
-
-export function restoreSeries({ returns, dates, units, y0 }: StoredSeries): Series {
-  return { returns: withoutNulls(returns), dates, units, y0 };
+export function listDays(series: Pick<Series, 'dates'>, days: readonly number[]): string {
+  const listed = days.slice(0, MOST_LISTED).map((day) => nameOfDay(series, day));
+  const rest = days.length - listed.length;
+  return listed.join(', ') + (rest > 0 ? ` and ${rest} more` : '');
 }

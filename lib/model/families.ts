@@ -21,7 +21,11 @@ export interface Mixing {
 
 export interface Tails {
   range: Range;
+  /** The paper's, and the one for models beyond the paper. */
   prior: PriorSpec;
+  openPrior: PriorSpec;
+  /** A skew is centred on its mean, so nu must stay clear of where there is none. */
+  lowestForSkew: number;
   /** The true value in the paper's simulations. */
   example: number;
   /** Values of nu from which to look for the mode: the usual one, then a heavy one. */
@@ -73,6 +77,8 @@ export const FAMILIES: Record<FamilyName, Family> = {
     tails: {
       range: { lowest: 0.1, highest: HIGHEST_NU },
       prior: BOUNDED_PRIOR,
+      openPrior: { distribution: 'transformedNormal', mean: 2.3, sd: 0.9, lower: 2 },
+      lowestForSkew: 1.1,
       example: 10,
       starts: [14, 6.5],
       addedLogVariance: (nu) => 1 / nu,
@@ -92,6 +98,8 @@ export const FAMILIES: Record<FamilyName, Family> = {
     tails: {
       range: { lowest: 0.1, highest: HIGHEST_NU },
       prior: { distribution: 'gamma', shape: 0.08, rate: 0.04, lower: 1 },
+      openPrior: { distribution: 'transformedNormal', mean: 0.8, sd: 0.9, lower: 1 },
+      lowestForSkew: 0.55,
       example: 2,
       starts: [3.5, 1.8],
       addedLogVariance: (nu) => 1 / nu,
@@ -112,6 +120,8 @@ export const FAMILIES: Record<FamilyName, Family> = {
       // At nu = 1 the density at zero is infinite.
       range: { lowest: 1.01, highest: HIGHEST_NU },
       prior: BOUNDED_PRIOR,
+      openPrior: { distribution: 'transformedNormal', mean: 2, sd: 0.9, lower: 2 },
+      lowestForSkew: 1.01,
       example: 10,
       starts: [11, 4],
       addedLogVariance: (nu) => -1 / nu,

@@ -1,12 +1,28 @@
 // Values for a model's parameters: checked, filled in, and laid out for the addon.
+import type { RegressorColumns } from '../native/requests.js';
 import { checkKeys, checkNumber } from '../validate.js';
 import type { Model } from './compose.js';
-import type { Draw, Parameter } from './parts/part.js';
+import type { Draw, Equation, Parameter } from './parts/part.js';
+import type { Columns } from './regressors.js';
 
-export type ParameterName = 'beta0' | 'beta1' | 'beta2' | 'mu' | 'phi' | 'sigma' | 'nu' | 'rho';
+export type ParameterName =
+  | 'beta0'
+  | 'beta1'
+  | 'beta2'
+  | 'mu'
+  | 'phi'
+  | 'sigma'
+  | 'nu'
+  | 'skew'
+  | 'rho'
+  | 'slow'
+  | 'rangeFast'
+  | 'rangeSlow';
 
 /** One entry for each parameter of a model. Every model has mu, phi and sigma. */
-export type ByParameter<T> = Record<'mu' | 'phi' | 'sigma', T> & Partial<Record<ParameterName, T>>;
+export type ByParameter<T> = Record<'mu' | 'phi' | 'sigma', T> &
+  Partial<Record<ParameterName, T>> &
+  Record<`${Equation}.${string}`, T>;
 export type Parameters = ByParameter<number>;
 
 /** The same, for code that takes its names from the model. */
@@ -43,12 +59,22 @@ export function exampleParameters(model: Model, given: unknown = {}): Draw {
   );
 }
 
-/** A column for each parameter of the first draw. */
-export function packDraws(draws: readonly Draw[]): Record<string, Float64Array> {
+/** A column for each parameter. */
+export function packDraws(
+  draws: readonly Draw[],
+  names = Object.keys(draws[0]),
+): Record<string, Float64Array> {
   const columns: Record<string, Float64Array> = {};
-  for (const name of Object.keys(draws[0])) {
+  for (const name of names) {
     const column = (columns[name] = new Float64Array(draws.length));
     for (let index = 0; index < draws.length; index++) column[index] = draws[index][name];
   }
   return columns;
+}
+
+export function packRegressors({ parameters }: Model, columns: Columns): RegressorColumns {
+  const packed: RegressorColumns = { mean: {}, variance: {} };
+  for (const { name, regressor } of parameters)
+    if (regressor) packed[regressor][name] = columns[name];
+  return packed;
 }

@@ -1,11 +1,16 @@
 import { VolgridError } from '../errors.js';
 import { LIMITS } from '../limits.js';
+import { toArray } from '../math/linear.js';
 import { deriveSeed } from '../math/random.js';
+import { sobolCoordinate } from '../math/sobol.js';
+import { addon } from '../native/addon.js';
 import { runNow } from '../native/jobs.js';
 import { checkCount, checkKeys, checkSeed } from '../validate.js';
-import { checkModel, type ModelName } from './compose.js';
+import { memoryOf, steadyAverages, usesRanges } from './averages.js';
+import { modelOf, type ModelName } from './compose.js';
 import { checkY0 } from './data.js';
-import { checkParameters, packDraws, type Parameters } from './parameters.js';
+import { checkParameters, packDraws, packRegressors, type Parameters } from './parameters.js';
+import { checkRegressors, requireRegressors, type Regressors } from './regressors.js';
 
 export interface SimulateOptions {
   model?: ModelName;
@@ -14,12 +19,28 @@ export interface SimulateOptions {
   /** A fresh one for each call by default; the result says which. */
   seed?: number;
   y0?: number;
+  /** A value for each day, for the parameters such as 'variance.vix'. */
+  regressors?: Regressors;
+  /** Where the averages of -slow and -range start. By default, where the parameters keep them. */
+  averages?: Record<string, number>;
 }
 
 export interface Simulation {
   returns: number[];
   logVariance: number[];
   seed: number;
+  /** For a -range model. */
+  ranges?: number[];
+}
+
+/**
+ * A Brownian day's range is close to 1.2 sqrt(1 + e^2) of its volatility, within a factor whose log
+ * has an SD of 0.2. These are that factor's quantiles, in no order.
+ */
+function brownianRatios(): Float64Array {
+  const count = 4096;
+  const uniforms = sobolCoordinate(0, count, 0);
+  return uniforms.map((uniform) => 1.18 * Math.exp(0.2 * addon().normalQuantile(uniform)));
 }
 
 /**
@@ -36,15 +57,25 @@ export function simulate(options: SimulateOptions): Simulation {
     'length',
     'seed',
     'y0',
+    'regressors',
+    'averages',
   ]);
-  const model = checkModel(given.model);
+  const model = modelOf(given.model, given.parameters);
   const seed = checkSeed(
     given.seed === undefined ? Math.floor(Math.random() * 2 ** 48) : given.seed,
   );
-  const { returns, logVariance } = runNow('simulate', {
+  const draw = checkParameters(model, given.parameters);
+  const length = checkCount('length', given.length, 1, LIMITS.returns);
+  const columns = checkRegressors(given.regressors, length, 'day', (day) => `index ${day}`);
+  requireRegressors(model.regressors, columns, 'for each day');
+  for (const { name } of model.averages) columns[name] = new Float64Array(length);
+  const starts = steadyAverages(model, draw, given.averages);
+  const { returns, logVariance, ranges } = runNow('simulate', {
     family: model.family.name,
-    draws: packDraws([checkParameters(model, given.parameters)]),
-    length: checkCount('length', given.length, 1, LIMITS.returns),
+    draws: packDraws([draw]),
+    regressors: packRegressors(model, columns),
+    memory: memoryOf(model, starts, usesRanges(model) ? brownianRatios() : new Float64Array()),
+    length,
     y0: checkY0(given.y0),
     seed: deriveSeed(seed, 0),
   });
@@ -54,5 +85,10 @@ export function simulate(options: SimulateOptions): Simulation {
       'The simulated returns overflow. Lower mu or sigma, or move phi away from 1.',
     );
   }
-  return { returns: Array.from(returns), logVariance: Array.from(logVariance), seed };
+  return {
+    returns: Array.from(returns),
+    logVariance: Array.from(logVariance),
+    seed,
+    ...(usesRanges(model) && { ranges: toArray(ranges) }),
+  };
 }

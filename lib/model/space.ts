@@ -4,12 +4,16 @@ import { inRange } from '../validate.js';
 import type { Model } from './compose.js';
 import { byParameter, named, type ByParameter } from './parameters.js';
 import { SHAPES, type Draw } from './parts/part.js';
+import { shiftOf } from './parts/regressors.js';
 import { buildPrior, type Prior } from './priors/density.js';
 import type { PriorSpec } from './priors/spec.js';
+import type { Spreads } from './regressors.js';
 
 /**
  * Heavier tails raise the variance as mu does, which bends the posterior. So a point holds
  * mu + shift and beta2 exp(-shift), with shift = E[-log lambda], and is straight along nu.
+ * Regressors lean on mu and beta0 likewise, so a point, and a prior, has those two as they would be
+ * with each regressor centred on its mean.
  */
 export class Space {
   /** Of the free parameters. The least normal come first: a proposal draws each given those before. */
@@ -17,22 +21,25 @@ export class Space {
   /** With zeros in the places of the free parameters. */
   private readonly fixed: Draw;
   private readonly mu: number;
+  private readonly beta0: number;
   private readonly beta2: number;
 
   constructor(
     readonly model: Model,
     specs: ByParameter<PriorSpec>,
     scale: number,
+    private readonly spreads: Spreads = {},
   ) {
     this.fixed = byParameter(model, (parameter) => {
       const spec = named(specs)[parameter.name];
       if ('fixed' in spec) return spec.fixed;
-      this.priors.push(buildPrior(parameter, spec, scale));
+      this.priors.push(buildPrior(parameter, spec, scale, spreads[parameter.name]?.sd));
       return 0;
     });
     const rank = ({ parameter }: Prior): number => SHAPES.indexOf(parameter.shape);
     this.priors.sort((a, b) => rank(a) - rank(b));
     this.mu = this.indexOf('mu');
+    this.beta0 = this.indexOf('beta0');
     this.beta2 = this.indexOf('beta2');
   }
 
@@ -66,11 +73,21 @@ export class Space {
         inRange(value, prior.parameter.range) && Number.isFinite(prior.transform.free(value));
       logPrior += possible ? prior.logDensity(free[i]) : -Infinity;
     }
+    this.recentre(draw, -1);
+    if (this.mu >= 0 && !inRange(draw.mu, this.priors[this.mu].parameter.range)) logPrior = NaN;
     return { draw, logPrior: Number.isNaN(logPrior) ? -Infinity : logPrior };
   }
 
   pack(draw: Draw): Vector {
-    return this.straighten(this.priors.map(({ name, transform }) => transform.free(draw[name])));
+    const centred = this.centred(draw);
+    return this.straighten(this.priors.map(({ name, transform }) => transform.free(centred[name])));
+  }
+
+  /** The draw as its priors see it. */
+  centred(draw: Draw): Draw {
+    const centred = { ...draw };
+    this.recentre(centred, 1);
+    return centred;
   }
 
   /** The point for values on each prior's own scale. */
@@ -89,6 +106,14 @@ export class Space {
       centre[name] = transform.natural(mean);
     }
     return centre;
+  }
+
+  /** A fixed mu or beta0 is held as it is reported. */
+  private recentre(draw: Draw, direction: 1 | -1): void {
+    const meanOf = (name: string): number => direction * (this.spreads[name]?.mean ?? 0);
+    const { parameters } = this.model;
+    if (this.mu >= 0) draw.mu += shiftOf(parameters, 'variance', draw, meanOf);
+    if (this.beta0 >= 0) draw.beta0 += shiftOf(parameters, 'mean', draw, meanOf);
   }
 
   private shiftAt(point: Vector): number {

@@ -10,10 +10,12 @@ interface Snapshot {
 }
 
 export interface NativeFilter {
+  /** What the regressors add on the coming day. */
+  expect(mean: number, logVariance: number): void;
   update(
     y: number,
   ): Record<'logDensity' | 'pseudoResidual' | 'logVariance' | 'volatility' | 'extreme', number>;
-  absorb(request: { returns: Float64Array }): void;
+  absorb(request: Record<'returns' | 'means' | 'logVariances', Float64Array>): void;
   quantile(probability: number): number;
   tailMean(probability: number): number;
   volatility(): number;

@@ -30,13 +30,27 @@ export interface FilterRequest extends ModelRequest {
   y0: number;
 }
 
+/** Columns under their parameters' names. They may run on past the last return. */
+export type RegressorColumns = Record<'mean' | 'variance', Record<string, Float64Array>>;
+
 export interface Problem extends FilterRequest {
+  regressors: RegressorColumns;
   returns: Float64Array;
+}
+
+/** native/model/memory.h explains each field. */
+export interface Memory {
+  averages: Record<
+    string,
+    { source: string } & Record<'days' | 'start' | 'lowest' | 'highest' | 'pull' | 'usual', number>
+  >;
+  rangeRatios: Float64Array;
+  rangesFollowState: 0 | 1;
 }
 
 type Columns<Name extends string> = Record<Name, Float64Array>;
 
-/** The mean of h, then the mean and the 95% band of exp(h / 2). */
+/** The mean of v, then the mean and the 95% band of exp(v / 2). */
 export type VolatilityColumns = Columns<'logVariance' | 'mean' | 'lower' | 'median' | 'upper'>;
 
 /** The last two run through the probabilities for each step. */
@@ -62,12 +76,24 @@ export interface Jobs {
     Columns<'volatility' | 'quantiles' | 'tailMeans' | 'logDensity' | 'pseudoResidual' | 'extreme'>
   >;
   forecast: Job<
-    Problem & { horizon: number; pathsPerDraw: number; seed: number; probabilities: Float64Array },
+    Problem & {
+      horizon: number;
+      pathsPerDraw: number;
+      seed: number;
+      probabilities: Float64Array;
+      memory: Memory;
+    },
     { volatility: VolatilityColumns; daily: ReturnColumns; cumulative: ReturnColumns }
   >;
   simulate: Job<
-    ModelRequest & { length: number; y0: number; seed: number },
-    Columns<'returns' | 'logVariance'>
+    ModelRequest & {
+      regressors: RegressorColumns;
+      memory: Memory;
+      length: number;
+      y0: number;
+      seed: number;
+    },
+    Columns<'returns' | 'logVariance' | 'ranges'>
   >;
   curve: Job<ModelRequest & { curve: Curve; z: Float64Array; core?: true }, Columns<'values'>>;
   peak: Job<{ instructionSet: string; rounds: number }, { operations: number }>;

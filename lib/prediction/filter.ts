@@ -2,14 +2,34 @@
 import { messageOf, VolgridError, type Warning } from '../errors.js';
 import { checkFit } from '../inference/check-fit.js';
 import type { Fit } from '../inference/result.js';
-import { checkModel, hasMoment, type Model, type ModelName } from '../model/compose.js';
-import { checkY0, isReturn, returnError } from '../model/data.js';
-import { checkParameters, packDraws, type Parameters } from '../model/parameters.js';
+import { filled, mapValues } from '../math/linear.js';
+import {
+  averagesOn,
+  nextAverages,
+  regressorOf,
+  steadyAverages,
+  type Averages,
+} from '../model/averages.js';
+import {
+  formatVersionOf,
+  hasMoment,
+  modelOf,
+  type Model,
+  type ModelName,
+} from '../model/compose.js';
+import { checkRange, checkY0, isReturn, returnError, type SeriesOptions } from '../model/data.js';
+import { checkParameters, named, packDraws, type Parameters } from '../model/parameters.js';
+import { MU } from '../model/parts/dynamics.js';
+import { EQUATIONS, type Draw } from '../model/parts/part.js';
+import { shiftOf } from '../model/parts/regressors.js';
+import { checkRegressorRow, requireRegressors, type Regressors } from '../model/regressors.js';
+import { dayRangeWarnings } from '../model/screen-ranges.js';
 import { LONG_RUN, tiesWarning } from '../model/screening.js';
 import { addon, type NativeFilter } from '../native/addon.js';
 import type { Resolution } from '../native/requests.js';
-import { finite, listOf, oneOf, record } from '../schema.js';
-import { checkKeys, isRecord } from '../validate.js';
+import { checkKeys, inRange, isRecord } from '../validate.js';
+import { extrapolationWarnings, usualValues } from './extrapolation.js';
+import { checkState, type FilterState } from './filter-state.js';
 import { remembered, subjectOf } from './from-fit.js';
 import { checkLevel, noMomentWarning } from './risk.js';
 
@@ -31,44 +51,40 @@ interface FilterUpdate {
   logDensity: number;
   /** Standard normal if the model is right; negative for a fall. NaN for a missing return. */
   pseudoResidual: number;
-  /** The mean of h, now that this return is known. */
+  /** The mean of v, now that this return is known. */
   logVariance: number;
-  /** The mean of exp(h / 2), in the units of the returns. */
+  /** The mean of exp(v / 2), in the units of the returns. */
   volatility: number;
   warnings: Warning[];
 }
 
-/** Plain data from which createFilter resumes. */
-export interface FilterState {
-  format: 'volgrid-filter';
-  version: 1;
-  model: ModelName;
-  parameters: Parameters;
-  lag: number;
-  /** How many returns in a row have equalled `lag`. */
-  repeats: number;
-  firstState: number;
-  predicted: number[];
+/** For a model with regressors: the value of each on the day in question. */
+interface DayOptions {
+  regressors?: Regressors<number | boolean>;
+}
+
+interface UpdateOptions extends DayOptions {
+  /** 100 log(high / low) on the return's day, or NaN. Only a -range model uses it. */
+  range?: number | null;
 }
 
 export interface Filter {
   readonly model: ModelName;
   readonly parameters: Readonly<Parameters>;
   /** Takes the next return, or NaN for a missing one. A refused value changes nothing. */
-  update(y: number): FilterUpdate;
+  update(y: number, options?: UpdateOptions): FilterUpdate;
   /** The loss that the next return exceeds with probability `level`. A loss is positive. */
-  valueAtRisk(level: number): number;
+  valueAtRisk(level: number, options?: DayOptions): number;
   /** The mean loss beyond that. It throws MOMENT_UNDEFINED where the errors have no mean. */
-  expectedShortfall(level: number): number;
-  /** The expected exp(h / 2) on the next day. */
-  nextVolatility(): number;
+  expectedShortfall(level: number, options?: DayOptions): number;
+  /** The expected exp(v / 2) on the next day. */
+  nextVolatility(options?: DayOptions): number;
   save(): FilterState;
 }
 
-interface FilterOptions {
+interface FilterOptions extends Pick<SeriesOptions, 'y0' | 'averages'> {
   model?: ModelName;
   parameters: Parameters;
-  y0?: number;
 }
 
 /** A right model gives a pseudo-residual beyond this once in a billion days. */
@@ -81,8 +97,16 @@ export function extremeWarning(subject: string): Warning {
   };
 }
 
-function nativeFilter(model: Model, parameters: Parameters, y0: number): NativeFilter {
-  const draws = packDraws([parameters]);
+function shiftsOf({ parameters }: Model, draw: Draw, valueOf: (name: string) => number): number[] {
+  return EQUATIONS.map((equation) => shiftOf(parameters, equation, draw, valueOf));
+}
+
+function nativeFilter(model: Model, parameters: Draw, y0: number): NativeFilter {
+  // The regressors reach it as one shift a day.
+  const draws = packDraws(
+    [parameters],
+    model.parameters.filter(({ regressor }) => !regressor).map(({ name }) => name),
+  );
   return new (addon().Filter)({
     family: model.family.name,
     draws,
@@ -92,13 +116,53 @@ function nativeFilter(model: Model, parameters: Parameters, y0: number): NativeF
   });
 }
 
-function wrap(model: Model, parameters: Parameters, native: NativeFilter, repeats = 0): Filter {
+/** A number is let pass, since `returns.map(live.update)` hands on an index. */
+function optionsOf<Key extends string>(
+  call: string,
+  options: unknown,
+  known: Key[],
+): Partial<Record<Key, unknown>> {
+  if (options === undefined || typeof options === 'number') return {};
+  return checkKeys(`the options of ${call}`, options, known);
+}
+
+/** What a filter remembers besides the probabilities of its states. */
+type Carried = Pick<FilterState, 'repeats' | 'usual'> & { averages: Averages };
+
+function wrap(model: Model, parameters: Draw, native: NativeFilter, carried: Carried): Filter {
+  let { repeats, averages } = carried;
+  const { usual } = carried;
   let last = native.save().lag;
+
+  /** Tells the native filter what the regressors add on the coming day. */
+  function expect(regressors: unknown): Record<string, number> {
+    if (regressors === undefined && model.regressors.length + model.averages.length === 0)
+      return {};
+    const row = checkRegressorRow(regressors);
+    requireRegressors(model.regressors, row, 'on that day');
+    const [mean, logVariance] = shiftsOf(
+      model,
+      parameters,
+      (name) => row[name] ?? regressorOf(averages[name]),
+    );
+    if (!isReturn(mean) || !inRange(logVariance, MU.range)) {
+      throw new VolgridError(
+        'INVALID_SERIES',
+        'The regressors move the forecast beyond what can be computed. Check their units.',
+      );
+    }
+    native.expect(mean, logVariance);
+    return row;
+  }
+
   return {
     model: model.name,
     parameters: Object.freeze({ ...parameters }),
-    update(y) {
+    update(y, options) {
       if (!isReturn(y)) throw returnError('the return', y);
+      const given = optionsOf('update', options, ['range', 'regressors']);
+      const range = checkRange(given.range ?? NaN, 'the range');
+      const row = expect(given.regressors);
       const { logDensity, pseudoResidual, logVariance, volatility, extreme } = native.update(y);
       repeats = y === last ? repeats + 1 : 1;
       last = y || 0;
@@ -106,52 +170,90 @@ function wrap(model: Model, parameters: Parameters, native: NativeFilter, repeat
         repeats >= LONG_RUN ? [tiesWarning(`The last ${repeats} returns are exactly ${y}`)] : [];
       if (extreme || Math.abs(pseudoResidual) > EXTREME_RESIDUAL)
         warnings.push(extremeWarning(`The return ${y} is`));
+      if (usual)
+        warnings.push(
+          ...extrapolationWarnings(
+            model,
+            usual,
+            mapValues(row, (value) => [value]),
+          ),
+        );
+      if (model.averages.length > 0) {
+        warnings.push(...dayRangeWarnings(model, averages, y, range));
+        averages = nextAverages(model, averages, y, range);
+      }
       return { logDensity, pseudoResidual, logVariance, volatility, warnings };
     },
-    valueAtRisk: (level) => -native.quantile(checkLevel(level)),
-    expectedShortfall(level) {
+    valueAtRisk(level, options) {
+      expect(optionsOf('valueAtRisk', options, ['regressors']).regressors);
+      return -native.quantile(checkLevel(level));
+    },
+    expectedShortfall(level, options) {
+      expect(optionsOf('expectedShortfall', options, ['regressors']).regressors);
       if (hasMoment(model, parameters, 1)) return -native.tailMean(checkLevel(level));
       throw new VolgridError(
         'MOMENT_UNDEFINED',
         noMomentWarning('mean', 'Expected Shortfall').message,
       );
     },
-    nextVolatility: () => native.volatility(),
+    nextVolatility(options) {
+      expect(optionsOf('nextVolatility', options, ['regressors']).regressors);
+      return native.volatility();
+    },
     save() {
       const { lag, firstState, predicted } = native.save();
-      const state = {
+      return {
+        format: 'volgrid-filter',
+        version: formatVersionOf(model),
+        model: model.name,
         parameters: { ...parameters },
         lag,
         repeats,
         firstState,
         predicted: Array.from(predicted),
+        ...(model.averages.length > 0 && { averages: { ...averages } }),
+        ...(usual && { usual: structuredClone(usual) }),
       };
-      return { format: 'volgrid-filter', version: 1, model: model.name, ...state };
     },
   };
 }
 
-const STATE = record({
-  format: oneOf(['volgrid-filter']),
-  version: oneOf([1]),
-  lag: finite,
-  repeats: finite,
-  firstState: finite,
-  predicted: listOf(finite),
-});
-
 function resume(state: FilterState): Filter {
-  const model = checkModel(state.model);
+  const model = modelOf(state.model, state.parameters);
   const parameters = checkParameters(model, state.parameters);
   const native = nativeFilter(model, parameters, 0);
   try {
-    STATE(state, 'state');
+    const averages = checkState(model, state);
     native.restore({ ...state, predicted: Float64Array.from(state.predicted) });
+    return wrap(model, parameters, native, {
+      repeats: state.repeats,
+      averages,
+      usual: structuredClone(state.usual),
+    });
   } catch (cause) {
     const message = `The filter's state cannot be resumed (${messageOf(cause)}). Pass what save() returned, unchanged.`;
     throw new VolgridError('INVALID_FIT', message, { cause });
   }
-  return wrap(model, parameters, native, state.repeats);
+}
+
+function carryOn(fit: Fit): Filter {
+  const { model, series } = subjectOf(fit);
+  const parameters = { ...named(fit.estimate) };
+  const { returns, y0, regressors } = remembered(series, [parameters]);
+  const shifts = filled(returns.length, (day) =>
+    shiftsOf(model, parameters, (name) => regressors[name][day]),
+  );
+  const native = nativeFilter(model, parameters, y0);
+  native.absorb({
+    returns,
+    means: Float64Array.from(shifts, ([mean]) => mean),
+    logVariances: Float64Array.from(shifts, ([, logVariance]) => logVariance),
+  });
+  return wrap(model, parameters, native, {
+    repeats: 0,
+    averages: averagesOn(model, series, series.returns.length),
+    usual: model.regressors.length > 0 ? usualValues(model, series) : undefined,
+  });
 }
 
 /**
@@ -165,17 +267,18 @@ function resume(state: FilterState): Filter {
  */
 export function createFilter(source: Fit | FilterOptions | FilterState): Filter {
   if (isRecord(source) && 'format' in source) return resume(source as unknown as FilterState);
-  if (isRecord(source) && 'diagnostics' in source) {
-    const fit = checkFit(source);
-    const { model, series } = subjectOf(fit);
-    const parameters = { ...fit.estimate };
-    const { returns, y0 } = remembered(series, [parameters]);
-    const native = nativeFilter(model, parameters, y0);
-    native.absorb({ returns });
-    return wrap(model, parameters, native);
-  }
-  const given = checkKeys('the argument of createFilter', source, ['model', 'parameters', 'y0']);
-  const model = checkModel(given.model);
+  if (isRecord(source) && 'diagnostics' in source) return carryOn(checkFit(source));
+  const given = checkKeys('the argument of createFilter', source, [
+    'model',
+    'parameters',
+    'y0',
+    'averages',
+  ]);
+  const model = modelOf(given.model, given.parameters);
   const parameters = checkParameters(model, given.parameters);
-  return wrap(model, parameters, nativeFilter(model, parameters, checkY0(given.y0)));
+  const averages = steadyAverages(model, parameters, given.averages);
+  return wrap(model, parameters, nativeFilter(model, parameters, checkY0(given.y0)), {
+    repeats: 0,
+    averages,
+  });
 }

@@ -1,27 +1,22 @@
 import { VolgridError, type Warning } from '../errors.js';
 import { checkFit } from '../inference/check-fit.js';
-import { toProblem } from '../inference/likelihood/batch.js';
-import { TIERS } from '../inference/likelihood/resolution.js';
 import type { Fit } from '../inference/result.js';
 import { LIMITS } from '../limits.js';
 import { filled } from '../math/linear.js';
-import { deriveSeed } from '../math/random.js';
 import { hasMoment, type ModelName } from '../model/compose.js';
-import { checkControl, RUN_OPTIONS, type RunOptions } from '../native/control.js';
+import { named } from '../model/parameters.js';
+import { checkControl } from '../native/control.js';
 import { runJob } from '../native/jobs.js';
 import type { ReturnColumns } from '../native/requests.js';
-import { checkCount, checkKeys, checkSeed } from '../validate.js';
-import { evenDraws, remembered, subjectOf } from './from-fit.js';
+import { checkCount, checkKeys } from '../validate.js';
+import { AHEAD_OPTIONS, lookAhead, type AheadOptions } from './ahead.js';
 import { checkLevels, noMomentWarning, riskOf, type Risk } from './risk.js';
 
-export interface ForecastOptions extends RunOptions {
-  /** Days ahead. 10 by default. */
-  horizon?: number;
+export interface ForecastOptions extends AheadOptions {
   /** Tail probabilities for the risk figures. [0.01, 0.05] by default. */
   levels?: readonly number[];
   /** Simulated paths, for the steps after the first. 200,000 by default. */
   paths?: number;
-  seed?: number;
 }
 
 /** Of a return, so a gain is positive. A moment that does not exist is null. */
@@ -36,7 +31,7 @@ interface ForecastStep {
   /** 1 is the day after the series ends. */
   step: number;
   method: 'exact' | 'simulated';
-  /** exp(h / 2), the daily scale of the returns, with its 95% band. It is not a variance. */
+  /** exp(v / 2), the daily scale of the returns, with its 95% band. It is not a variance. */
   volatility: { mean: number; lower: number; median: number; upper: number };
   /** That day's return alone. */
   daily: ReturnForecast;
@@ -55,7 +50,6 @@ export interface Forecast {
   warnings: Warning[];
 }
 
-const FORECAST_DRAWS = 256;
 const FAN = [0.025, 0.1, 0.25, 0.5, 0.75, 0.9, 0.975];
 /** With fewer paths beyond it, a simulated VaR is off by 2% or more. */
 const FEWEST_TAIL_PATHS = 100;
@@ -85,31 +79,23 @@ function wildPathWarning(steps: ForecastStep[]): Warning[] {
  */
 export async function forecast(result: Fit, options: ForecastOptions = {}): Promise<Forecast> {
   const given = checkKeys('the options of forecast', options, [
-    'horizon',
     'levels',
     'paths',
-    'seed',
-    ...RUN_OPTIONS,
+    ...AHEAD_OPTIONS,
   ]);
-  const { horizon: givenHorizon = 10, paths: givenPaths = 200_000 } = given;
-  const horizon = checkCount('horizon', givenHorizon, 1, LIMITS.horizon);
+  const { paths: givenPaths = 200_000 } = given;
   const paths = checkCount('paths', givenPaths, 1000, LIMITS.paths);
   const levels = checkLevels(given.levels);
-  const seed = deriveSeed(checkSeed(given.seed), 0);
   const control = checkControl(given);
   const fit = checkFit(result);
 
-  const subject = subjectOf(fit);
-  const draws = evenDraws(fit, FORECAST_DRAWS);
-  const probabilities = [...new Set([...FAN, ...levels])].sort((a, b) => a - b);
-  const recent = { ...subject, series: remembered(subject.series, draws) };
   control.report('forecasting', 0);
+  const { model, horizon, draws, request, warnings } = await lookAhead(fit, given, control);
+  const probabilities = [...new Set([...FAN, ...levels])].sort((a, b) => a - b);
   const columns = await runJob(
     'forecast',
     {
-      ...toProblem(recent, draws, TIERS[fit.diagnostics.gridLevel + 1]),
-      horizon,
-      seed,
+      ...request,
       pathsPerDraw: Math.ceil(paths / draws.length),
       probabilities: Float64Array.from(probabilities),
     },
@@ -118,7 +104,7 @@ export async function forecast(result: Fit, options: ForecastOptions = {}): Prom
 
   const lowestNu = (fit.posterior.draws.nu ?? []).reduce((a, b) => Math.min(a, b), Infinity);
   const [hasMean, hasVariance] = [1, 2].map((order) =>
-    hasMoment(subject.model, { ...fit.estimate, nu: lowestNu }, order),
+    hasMoment(model, { ...named(fit.estimate), nu: lowestNu }, order),
   );
   const describe = (returns: ReturnColumns, step: number): ReturnForecast => {
     const [mean, sd] = [returns.mean[step], returns.standardDeviation[step]];
@@ -156,7 +142,6 @@ export async function forecast(result: Fit, options: ForecastOptions = {}): Prom
     };
   });
 
-  const warnings = [...fit.warnings];
   if (!hasMean)
     warnings.push(noMomentWarning('mean', 'mean, standard deviation or Expected Shortfall'));
   else if (!hasVariance) warnings.push(noMomentWarning('variance', 'standard deviation'));

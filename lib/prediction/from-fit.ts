@@ -1,27 +1,26 @@
 // What prediction takes from a fit.
-import type { Subject } from '../inference/likelihood/batch.js';
+import { subjectAt, type Subject } from '../inference/likelihood/batch.js';
 import type { Fit } from '../inference/result.js';
 import { ascendingOrder, systematicSample } from '../math/statistics.js';
-import { checkModel } from '../model/compose.js';
-import { restoreSeries, sliceSeries, type Series } from '../model/data.js';
-import { byParameter, named, type Parameters } from '../model/parameters.js';
+import { modelOf } from '../model/compose.js';
+import { sliceSeries, type Series } from '../model/data.js';
+import { byParameter, named } from '../model/parameters.js';
 import { transitionSd } from '../model/parts/dynamics.js';
+import type { Draw } from '../model/parts/part.js';
+import { restoreSeries } from '../model/stored-series.js';
 
-export function subjectOf({ model, series, diagnostics, estimate }: Fit): Subject {
-  return {
-    model: checkModel(model),
-    series: restoreSeries(series),
-    grid: diagnostics.gridAutomatic ? undefined : diagnostics.grid,
-    centre: estimate.mu,
-  };
+export function subjectOf({ model: name, series, diagnostics, estimate }: Fit): Subject {
+  const model = modelOf(name, estimate);
+  const grid = diagnostics.gridAutomatic ? undefined : diagnostics.grid;
+  return subjectAt(model, restoreSeries(model, series), named(estimate), grid);
 }
 
 /** Equally weighted draws that stand for the posterior. */
 export function evenDraws(
   { model: modelName, posterior: { weights, draws } }: Fit,
   count: number,
-): Parameters[] {
-  const model = checkModel(modelName);
+): Draw[] {
+  const model = modelOf(modelName, draws);
   // Spread evenly over nu, which shifts h more than any other parameter does.
   const order = ascendingOrder(draws.nu ?? draws.sigma);
   return systematicSample(weights, order, count).map((index) =>
@@ -36,7 +35,7 @@ const FORGETTING = 36;
 const FEWEST_DAYS = 300;
 
 /** A filter forgets its start at the rate of the Kalman filter for an AR(1) seen through noise. */
-function daysRemembered(parameters: Parameters): number {
+function daysRemembered(parameters: Draw): number {
   const { phi } = parameters;
   const gain = DAILY_INFORMATION * transitionSd(parameters) ** 2;
   const half = (1 - phi * phi - gain) / 2;
@@ -48,7 +47,7 @@ function daysRemembered(parameters: Parameters): number {
 export function firstRemembered(
   returns: Float64Array,
   end: number,
-  draws: readonly Parameters[],
+  draws: readonly Draw[],
 ): number {
   let wanted = Math.max(...draws.map(daysRemembered));
   let first = end;
@@ -57,7 +56,7 @@ export function firstRemembered(
 }
 
 /** The end of the series that decides what comes next. */
-export function remembered(series: Series, draws: readonly Parameters[]): Series {
+export function remembered(series: Series, draws: readonly Draw[]): Series {
   const { length } = series.returns;
   return sliceSeries(series, firstRemembered(series.returns, length, draws), length);
 }

@@ -5,6 +5,7 @@ import { TIERS } from '../inference/likelihood/resolution.js';
 import type { Band, Fit } from '../inference/result.js';
 import { toArray } from '../math/linear.js';
 import type { ModelName } from '../model/compose.js';
+import { named } from '../model/parameters.js';
 import { checkControl, RUN_OPTIONS, type RunOptions } from '../native/control.js';
 import { runJob } from '../native/jobs.js';
 import type { VolatilityColumns } from '../native/requests.js';
@@ -13,12 +14,12 @@ import { evenDraws, subjectOf } from './from-fit.js';
 
 interface VolatilityPath extends Band {
   median: number[];
-  /** The mean of h. */
+  /** The mean of v. */
   logVariance: number[];
   includesParameterUncertainty: boolean;
 }
 
-/** Volatility is exp(h / 2), the daily scale of the returns, in their units. Bands hold 95%. */
+/** Volatility is exp(v / 2), the daily scale of the returns, in their units. Bands hold 95%. */
 export interface Volatility {
   model: ModelName;
   dates: string[] | null;
@@ -70,7 +71,7 @@ export async function volatility(result: Fit, options: RunOptions = {}): Promise
   );
   control.report('decoding', 0.85);
   const fine = { ...resolution, spacing: VITERBI_SPACING };
-  const decoded = await runJob('viterbi', toProblem(subject, [fit.estimate], fine), control);
+  const decoded = await runJob('viterbi', toProblem(subject, [named(fit.estimate)], fine), control);
   const logVariance = Array.from(decoded.logVariance);
   control.report('done', 1);
   return {
@@ -80,7 +81,7 @@ export async function volatility(result: Fit, options: RunOptions = {}): Promise
     filtered: pathOf(filtered, uncertain),
     smoothed: pathOf(smoothed, uncertain),
     viterbi: {
-      volatility: logVariance.map((h) => Math.exp(h / 2)),
+      volatility: logVariance.map((v) => Math.exp(v / 2)),
       logVariance,
       includesParameterUncertainty: false,
     },

@@ -2,12 +2,16 @@
 import type { Backtest } from '../checking/backtest.js';
 import type { Fit } from '../inference/result.js';
 import { filled } from '../math/linear.js';
-import { checkModel } from '../model/compose.js';
-import { named } from '../model/parameters.js';
+import { weightedQuantiles } from '../math/statistics.js';
+import { modelOf } from '../model/compose.js';
+import { byParameter, named } from '../model/parameters.js';
 import type { Parameter } from '../model/parts/part.js';
 import { buildPrior } from '../model/priors/density.js';
 import type { Distribution } from '../model/priors/spec.js';
+import { spreadsOf } from '../model/regressors.js';
+import { Space } from '../model/space.js';
 import type { Forecast } from '../prediction/forecast.js';
+import { subjectOf } from '../prediction/from-fit.js';
 import type { Volatility } from '../prediction/volatility.js';
 import { percent } from './tables.js';
 import { timeAxis } from './time-axis.js';
@@ -22,25 +26,34 @@ const inUnits = (quantity: string, units: string | null): string =>
   `${quantity} (${units ?? 'units of the returns'})`;
 
 function freeParameters({ model, priors }: Fit): [Parameter, Distribution][] {
-  return checkModel(model).parameters.flatMap((parameter): [Parameter, Distribution][] => {
+  return modelOf(model, priors).parameters.flatMap((parameter): [Parameter, Distribution][] => {
     const spec = named(priors)[parameter.name];
     return 'fixed' in spec ? [] : [[parameter, spec]];
   });
 }
 
 export function priorCharts(fit: Fit): ChartSpec[] {
-  const { weights, draws } = fit.posterior;
+  const { weights } = fit.posterior;
+  const { model, series } = subjectOf(fit);
+  // The priors of mu and beta0 are for regressors at their means, so those are what is drawn.
+  const space = new Space(model, fit.priors, 1, spreadsOf(series.regressors));
+  const columns = named(fit.posterior.draws);
+  const draws = weights.map((_, i) =>
+    space.centred(byParameter(model, ({ name }) => columns[name][i])),
+  );
   return freeParameters(fit).flatMap(([parameter, spec]): ChartSpec[] => {
     const { name, label } = parameter;
     const prior = buildPrior(parameter, spec, 1);
     const { transform } = prior;
-    const { lower, upper } = named(fit.parameters)[name];
+    const values = draws.map((draw) => draw[name]);
+    const [lower, upper] = weightedQuantiles(values, weights, [0.025, 0.975]);
+    const moved = values[0] !== columns[name][0];
     const [low, high] = [transform.free(lower), transform.free(upper)];
     const width = high - low;
     if (!(width > 0 && width < Infinity)) return [];
     // A kernel estimate on the unconstrained scale, so that nothing spills over a bound.
     const bandwidth = 0.27 * width * fit.diagnostics.ess ** -0.2;
-    const points = named(draws)[name].map((value) => transform.free(value));
+    const points = values.map((value) => transform.free(value));
     const grid = filled(80, (k) => low + width * ((1.7 * k) / 79 - 0.35));
     const posterior = grid.map((u) => {
       const height = points.reduce(
@@ -51,7 +64,7 @@ export function priorCharts(fit: Fit): ChartSpec[] {
     });
     return [
       {
-        title: `${name}: ${label}`,
+        title: `${name}: ${label}${moved ? ', at typical regressors' : ''}`,
         x: grid.map((u) => transform.natural(u)),
         dated: false,
         xLabel: name,
@@ -107,7 +120,7 @@ export function volatilityChart(
     ? [{ label: 'absolute return', values: highest(sizes), colour: '#d0d5dd', style: 'area' }]
     : [];
   return {
-    title: `Smoothed daily volatility exp(h/2)${remark}`,
+    title: `Smoothed daily volatility exp(v/2)${remark}`,
     ...axis,
     yLabel: inUnits('volatility', units),
     lines: [

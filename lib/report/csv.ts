@@ -79,8 +79,12 @@ const ROWS: Handlers<CsvRow[]> = {
     })),
   study: ({ parameters }) =>
     Object.entries(parameters).map(([parameter, recovery]) => ({ parameter, ...recovery })),
-  simulation: ({ returns, logVariance }) =>
-    returns.map((y, day) => ({ return: y, logVariance: logVariance[day] })),
+  simulation: ({ returns, logVariance, ranges }) =>
+    returns.map((y, day) => ({
+      return: y,
+      logVariance: logVariance[day],
+      ...(ranges && { range: ranges[day] }),
+    })),
 };
 
 /**

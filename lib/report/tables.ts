@@ -3,7 +3,7 @@ import type { Backtest } from '../checking/backtest.js';
 import type { Comparison } from '../checking/compare.js';
 import type { Study } from '../checking/study.js';
 import type { Fit } from '../inference/result.js';
-import { checkModel, describeModel, type ModelName } from '../model/compose.js';
+import { describeModel, modelOf } from '../model/compose.js';
 import type { ParameterName } from '../model/parameters.js';
 import type { Forecast } from '../prediction/forecast.js';
 import type { Volatility } from '../prediction/volatility.js';
@@ -27,7 +27,6 @@ export function figure(value: number | null, digits = 4): string {
 export const percent = (share: number): string => `${Number((100 * share).toPrecision(4))}%`;
 const pValue = (p: number): string => (p < 0.001 ? '<0.001' : p.toFixed(3));
 const unitsOf = (units: string | null): string => units ?? 'the units of the returns';
-const modelTitle = (model: ModelName): string => `${model}: ${describeModel(checkModel(model))}`;
 const spanOf = (dates: readonly (string | null)[] | null): string =>
   dates?.[0] ? `, ${dates[0]} to ${dates[dates.length - 1]}` : '';
 
@@ -95,7 +94,7 @@ export function parameterTable({
         `Importance sampling: ${posterior.weights.length} draws, effective size ${ess.toFixed(0)}, Pareto k ${paretoK.toFixed(2)}`,
       ];
   return {
-    title: modelTitle(model),
+    title: `${model}: ${describeModel(modelOf(model, parameters))}`,
     header,
     rows,
     notes: [
@@ -120,7 +119,7 @@ export function volatilityTable({ dates, units, filtered, smoothed, viterbi }: V
   ];
   const days = [...viterbi.volatility.keys()].slice(-LATEST_DAYS);
   return {
-    title: `Daily volatility exp(h/2), in ${unitsOf(units)}: the last ${days.length} of ${viterbi.volatility.length} days`,
+    title: `Daily volatility exp(v/2), in ${unitsOf(units)}: the last ${days.length} of ${viterbi.volatility.length} days`,
     header: [
       dates ? 'date' : 'index',
       'filtered',
@@ -170,7 +169,7 @@ export function forecastTables({ model, origin, units, steps }: Forecast): Table
   });
   return [
     {
-      title: `Daily volatility exp(h/2) under ${model}${origin ? `, after ${origin}` : ''}, in ${unitsOf(units)}`,
+      title: `Daily volatility exp(v/2) under ${model}${origin ? `, after ${origin}` : ''}, in ${unitsOf(units)}`,
       header: ['day', 'mean', '2.5%', 'median', '97.5%'],
       rows: steps.map(({ step, volatility }) => [
         String(step),

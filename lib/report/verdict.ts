@@ -3,6 +3,7 @@ import type { Backtest } from '../checking/backtest.js';
 import type { Comparison } from '../checking/compare.js';
 import type { Warning } from '../errors.js';
 import type { Fit } from '../inference/result.js';
+import { modelOf } from '../model/compose.js';
 import type { Forecast } from '../prediction/forecast.js';
 import type { Volatility } from '../prediction/volatility.js';
 import type { Results } from './results.js';
@@ -18,13 +19,18 @@ export interface Verdict {
 const amount = (value: number, units: string | null): string =>
   figure(value, 3) + (units === 'percent' ? '%' : units ? ` ${units}` : '');
 
-function ofFit({ parameters: { phi, rho } }: Fit): string[] {
+function ofFit({ model, parameters }: Fit): string[] {
+  const { phi, rho, skew } = parameters;
+  // The averages carry a shock on after phi has let it go.
+  const remembers = modelOf(model, parameters).averages.length > 0;
   const halfLife = Math.log(0.5) / Math.log(Math.abs(phi.median));
-  const findings = [
+  const fading =
     halfLife < 1
       ? 'A shock to volatility is gone within a day.'
-      : `A shock to volatility takes about ${figure(halfLife, 2)} days to halve.`,
-  ];
+      : `A shock to volatility takes about ${figure(halfLife, 2)} days to halve.`;
+  const findings = remembers ? [] : [fading];
+  if (skew && skew.upper < 0) findings.push('Large falls are more likely than large rises.');
+  if (skew && skew.lower > 0) findings.push('Large rises are more likely than large falls.');
   if (rho && rho.sd > 0) {
     if (rho.upper < 0) findings.push('Falls raise volatility more than rises do.');
     else if (rho.lower > 0) findings.push('Rises raise volatility more than falls do.');

@@ -32,26 +32,31 @@ Computation likelihood(const Request& request) {
 }
 
 Computation eachDay(const Request& request) {
-  return [problem = request.problem(), first = request.integer("first", 0, INT32_MAX),
+  return [problem = request.problemAsGiven(), first = request.integer("first", 0, INT32_MAX),
           levels = request.probabilities("levels")](const Work& work) {
     return forecastEachDay(problem, first, levels, work);
   };
 }
 
 Computation forecast(const Request& request) {
-  ForecastPlan plan{request.integer("horizon", 1, 100000),
-                    request.integer("pathsPerDraw", 2, 1 << 24), request.seed(),
-                    request.probabilities("probabilities")};
+  const int horizon = request.integer("horizon", 1, 100000);
+  Problem problem = request.problem(horizon);
+  ForecastPlan plan{horizon, request.integer("pathsPerDraw", 2, 1 << 24), request.seed(),
+                    request.probabilities("probabilities"), request.memory(problem.regressors)};
   std::sort(plan.probabilities.begin(), plan.probabilities.end());
-  return [problem = request.problem(), plan](const Work& work) {
+  return [problem = std::move(problem), plan](const Work& work) {
     return forecastAhead(problem, plan, work);
   };
 }
 
 Computation simulate(const Request& request) {
-  return [family = &request.family(), draw = request.draws().front(),
-          length = request.integer("length", 1, 1 << 24), y0 = request.y0(), seed = request.seed()](
-             const Work& /*work*/) { return simulateSeries(*family, draw, length, y0, seed); };
+  const int length = request.integer("length", 1, 1 << 24);
+  const std::vector<Regressor> regressors = request.regressors(length);
+  return [family = &request.family(), draw = request.draws(regressors).front(), regressors, length,
+          memory = request.memory(regressors), y0 = request.y0(),
+          seed = request.seed()](const Work& /*work*/) {
+    return simulateSeries(*family, draw, regressors, memory, length, y0, seed);
+  };
 }
 
 Computation peak(const Request& request) {

@@ -2,6 +2,13 @@
 
 namespace volgrid {
 
+void LiveFilter::expect(double mean, double logVariance) {
+  if (!(std::abs(mean) <= kLargestReturn && std::abs(logVariance) <= kLargestLogVariance)) {
+    refuse("shift");
+  }
+  filter_.expect({mean, logVariance});
+}
+
 Result LiveFilter::update(double y) {
   const Filter::Step step = filter_.update(requireReturn(y));
   return {{},
@@ -13,7 +20,14 @@ Result LiveFilter::update(double y) {
 }
 
 void LiveFilter::absorb(const Request& request) {
-  for (const double y : request.numbers("returns")) filter_.absorb(requireReturn(y));
+  const std::vector<double> returns = request.numbers("returns");
+  const std::vector<double> means = request.numbers("means");
+  const std::vector<double> logVariances = request.numbers("logVariances");
+  if (means.size() != returns.size() || logVariances.size() != returns.size()) refuse("shift");
+  for (std::size_t day = 0; day < returns.size(); ++day) {
+    expect(means[day], logVariances[day]);
+    filter_.absorb(requireReturn(returns[day]));
+  }
 }
 
 double LiveFilter::quantile(double probability) {

@@ -11,6 +11,8 @@ class LiveFilter {
   explicit LiveFilter(const Request& request)
       : filter_(request.setting(), request.draws().front(), request.y0()) {}
 
+  // What the regressors add on the coming day.
+  void expect(double mean, double logVariance);
   Result update(double y);
   void absorb(const Request& request);
   double quantile(double probability);

@@ -1,6 +1,7 @@
 #include "request.h"
 
 #include <algorithm>
+#include <numeric>
 #include <stdexcept>
 
 namespace volgrid {
@@ -15,19 +16,40 @@ Value present(std::optional<Value> value, const std::string& name) {
   return std::move(*value);
 }
 
-const ParameterField& fieldNamed(const std::string& name) {
-  for (const ParameterField& field : kParameterFields) {
-    if (name == field.name) return field;
-  }
-  refuse("parameter, " + name);
-}
-
 void requireValid(const Family& family, const Parameters& draw) {
   for (const ParameterField& field : kParameterFields) {
     const double value = draw.*field.member;
     if (std::isnan(value) || value < field.lowest || value > field.highest) refuse(field.name);
   }
   if (draw.nu < family.nuLowest) refuse("nu");
+  if (draw.skew != 0 && !std::isfinite(family.tailMoment(0, draw.nu))) refuse("nu for a skew");
+}
+
+std::vector<double> requireFinite(std::vector<double> values, const std::string& name) {
+  const auto isSound = [](double value) { return std::abs(value) <= kLargestReturn; };
+  if (!std::all_of(values.begin(), values.end(), isSound)) refuse(name);
+  return values;
+}
+
+// The same model with each column near zero and one in size, where single precision is enough and
+// all draws keep their probability in the same states. A given grid pins h down, so not then.
+void standardiseRegressors(Problem& problem) {
+  const auto days = static_cast<std::ptrdiff_t>(problem.returns.size());
+  for (std::size_t k = 0; k < problem.regressors.size(); ++k) {
+    auto& [name, inMean, values, centre, unit] = problem.regressors[k];
+    if (inMean || problem.setting.grid.automatic()) {
+      centre = std::accumulate(values.begin(), values.begin() + days, 0.0) / days;
+    }
+    const auto [lowest, highest] = std::minmax_element(values.begin(), values.end());
+    unit = std::max(*highest - centre, centre - *lowest);
+    if (unit == 0) unit = 1;
+    for (double& value : values) value = (value - centre) / unit;
+    for (Parameters& draw : problem.draws) {
+      (inMean ? draw.beta0 : draw.mu) += draw.coefficients[k] * centre;
+      draw.mu = std::clamp(draw.mu, -kLargestLogVariance, kLargestLogVariance);
+      draw.coefficients[k] *= unit;
+    }
+  }
 }
 
 }  // namespace
@@ -78,15 +100,26 @@ std::uint32_t Request::seed() const {
   return static_cast<std::uint32_t>(number("seed", 0, UINT32_MAX));
 }
 
-std::vector<Parameters> Request::draws() const {
+std::vector<Parameters> Request::draws(const std::vector<Regressor>& regressors) const {
   const Request columns = nested("draws");
   std::vector<Parameters> draws(columns.numbers("mu").size());
-  for (const std::string& name : columns.fields_->names()) {
-    const std::vector<double> values = columns.numbers(name);
-    if (values.empty() || values.size() != draws.size()) refuse("draws");
-    const auto member = fieldNamed(name).member;
-    for (std::size_t index = 0; index < draws.size(); ++index) draws[index].*member = values[index];
+  const auto column = [&](const std::string& name) {
+    std::vector<double> values = requireFinite(columns.numbers(name), name);
+    if (values.size() != draws.size()) refuse("draws");
+    return values;
+  };
+  std::size_t known = regressors.size();
+  for (const ParameterField& field : kParameterFields) {
+    if (!columns.has(field.name)) continue;
+    const std::vector<double> values = column(field.name);
+    for (std::size_t i = 0; i < draws.size(); ++i) draws[i].*field.member = values[i];
+    ++known;
   }
+  for (const Regressor& regressor : regressors) {
+    const std::vector<double> values = column(regressor.name);
+    for (std::size_t i = 0; i < draws.size(); ++i) draws[i].coefficients.push_back(values[i]);
+  }
+  if (known != columns.fields_->names().size()) refuse("name of a parameter");
   if (draws.empty()) refuse("draws");
   const Family& given = family();
   for (const Parameters& draw : draws) requireValid(given, draw);
@@ -106,13 +139,60 @@ Setting Request::setting() const {
             range.number("upper", -600, 600)};
     if (grid.spacing() < 1e-12) refuse("grid");
   }
-  return {&family(), resolution, grid, number("centre", -500, 500)};
+  return {&family(), resolution, grid, number("centre", -kLargestLogVariance, kLargestLogVariance)};
 }
 
-Problem Request::problem() const {
-  Problem problem{setting(), numbers("returns"), y0(), draws()};
+std::vector<Regressor> Request::regressors(std::size_t days) const {
+  std::vector<Regressor> all;
+  if (!has("regressors")) return all;
+  for (const bool inMean : {true, false}) {
+    const Request columns = nested("regressors").nested(inMean ? "mean" : "variance");
+    for (const std::string& name : columns.fields_->names()) {
+      all.push_back({name, inMean, requireFinite(columns.numbers(name), name)});
+      if (all.back().values.size() < days) refuse(name);
+    }
+  }
+  return all;
+}
+
+Memory Request::memory(const std::vector<Regressor>& regressors) const {
+  Memory memory;
+  if (!has("memory")) return memory;
+  const Request given = nested("memory");
+  memory.rangeRatios = requireFinite(given.numbers("rangeRatios"), "rangeRatios");
+  memory.rangesFollowState = given.integer("rangesFollowState", 0, 1) == 1;
+  const Request averages = given.nested("averages");
+  for (std::size_t index = 0; index < regressors.size(); ++index) {
+    if (!averages.has(regressors[index].name)) continue;
+    const Request own = averages.nested(regressors[index].name);
+    const double lowest = own.number("lowest", 1e-300, kLargestReturn);
+    const Average average{index,
+                          own.text("source") == "range",
+                          own.number("days", 1, 1e6),
+                          own.number("start", 1e-300, kLargestReturn),
+                          lowest,
+                          own.number("highest", lowest, kLargestReturn),
+                          own.number("pull", 0, 1),
+                          own.number("usual", 1e-300, kLargestReturn)};
+    if (average.ofRange && memory.rangeRatios.empty()) refuse("rangeRatios");
+    memory.averages.push_back(average);
+  }
+  if (memory.averages.size() > kMostAverages) refuse("averages");
+  return memory;
+}
+
+Problem Request::problemAsGiven(std::size_t ahead) const {
+  Problem problem{setting(), numbers("returns"), y0(), {}, {}};
   if (problem.returns.empty() || problem.returns.size() > kMostReturns) refuse("returns");
   for (const double y : problem.returns) requireReturn(y);
+  problem.regressors = regressors(problem.returns.size() + ahead);
+  problem.draws = draws(problem.regressors);
+  return problem;
+}
+
+Problem Request::problem(std::size_t ahead) const {
+  Problem problem = problemAsGiven(ahead);
+  standardiseRegressors(problem);
   return problem;
 }
 

@@ -5,6 +5,7 @@
 #include <cstdint>
 
 #include "../distributions/families.h"
+#include "../model/memory.h"
 #include "../model/problem.h"
 #include "fields.h"
 
@@ -28,10 +29,16 @@ class Request {
 
   std::uint32_t seed() const;
   const Family& family() const { return familyNamed(text("family")); }
-  std::vector<Parameters> draws() const;
+  std::vector<Parameters> draws(const std::vector<Regressor>& regressors = {}) const;
+  // Each must have at least this many values.
+  std::vector<Regressor> regressors(std::size_t days) const;
+  Memory memory(const std::vector<Regressor>& regressors) const;
   double y0() const { return number("y0", -kLargestReturn, kLargestReturn); }
   Setting setting() const;
-  Problem problem() const;
+  // Its regressors run `ahead` days past the returns.
+  Problem problem(std::size_t ahead = 0) const;
+  // The same with the regressors as they came, so that no day's rounding depends on a later one.
+  Problem problemAsGiven(std::size_t ahead = 0) const;
 
  private:
   std::unique_ptr<Fields> fields_;

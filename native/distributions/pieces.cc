@@ -42,7 +42,7 @@ const Node& nodeAt(const Family& family, Curve curve, int index) {
   Entry& entry = cache->entries[{&family, curve, index}];
   lock.unlock();
   std::call_once(entry.built, [&] {
-    const double nu = family.nuPole + std::exp(static_cast<double>(index) / family.nuNodes);
+    const double nu = nuAtNode(family, index);
     for (int piece = 0; piece < kPieces; ++piece) {
       entry.node.pieces[piece] = fitPiece(family, curve, nu, piece);
     }
@@ -87,18 +87,28 @@ std::optional<Core> Blend::core(Curve curve) const {
       series, [this](double z) { return at(z); }, curve == Curve::kNormalScore);
 }
 
-Blend blendFor(const Family& family, Curve curve, double nu) {
+double nuAtNode(const Family& family, int node) {
+  return family.nuPole + std::exp(static_cast<double>(node) / family.nuNodes);
+}
+
+NodeWeights nodesAround(const Family& family, double nu) {
   const double position = family.nuNodes * std::log(nu - family.nuPole);
   const int first = static_cast<int>(std::floor(position)) - (kBlendedNodes / 2 - 1);
-  Blend blend{};
+  NodeWeights around{first, {}};
   for (int k = 0; k < kBlendedNodes; ++k) {
-    blend.nodes[k] = &nodeAt(family, curve, first + k);
     double lagrange = 1;
     for (int other = 0; other < kBlendedNodes; ++other) {
       if (other != k) lagrange *= (position - first - other) / (k - other);
     }
-    blend.weights[k] = lagrange;
+    around.weights[k] = lagrange;
   }
+  return around;
+}
+
+Blend blendFor(const Family& family, Curve curve, double nu) {
+  const NodeWeights around = nodesAround(family, nu);
+  Blend blend{{}, around.weights};
+  for (int k = 0; k < kBlendedNodes; ++k) blend.nodes[k] = &nodeAt(family, curve, around.first + k);
   return blend;
 }
 

@@ -27,6 +27,16 @@ double exactCurve(const Family& family, Curve curve, double z, double nu);
 // Four coefficients a piece, in powers of the distance from its left end.
 using Pieces = std::array<std::array<double, 4>, kPieces>;
 
+double nuAtNode(const Family& family, int node);
+
+// Lagrange's weights for the nodes from `first` on.
+struct NodeWeights {
+  int first;
+  std::array<double, kBlendedNodes> weights;
+};
+
+NodeWeights nodesAround(const Family& family, double nu);
+
 // A curve at one nu.
 struct Node {
   Pieces pieces;

@@ -43,15 +43,17 @@ template <class V>
 void runLanes(const Problem& problem, const Parameters* draws, const Work& work,
               DrawResult* results) {
   Forward<V> forward(problem.setting, draws, problem.y0);
+  const Regression<V> regression(problem.regressors, draws, forward.inverseUnit());
   LogProduct<V> likelihood;
   Window visited = forward.window();
   double observed = 0;
   double states = 0;
-  for (const double y : problem.returns) {
+  for (std::size_t day = 0; day < problem.returns.size(); ++day) {
+    const double y = problem.returns[day];
     work.stopIfCancelled();
     states += forward.window().size();
     visited = visited.joined(forward.window());
-    const auto evidence = forward.observe(y);
+    const auto evidence = forward.observe(y, regression.on(day));
     likelihood.multiply(evidence.total, evidence.shift);
     forward.advance();
     observed += std::isnan(y) ? 0 : 1;

@@ -2,6 +2,8 @@
 #pragma once
 
 #include "../model/observation.h"
+#include "../model/regression.h"
+#include "../model/skew.h"
 #include "curve.h"
 #include "lattice.h"
 
@@ -18,6 +20,7 @@ class Emission {
 
   Emission(const Family& family, const Lattice<V>& lattice, const Parameters* draws, bool leverage)
       : mean_(draws, std::exp(-lattice.centre() / 2)),
+        skew_(family, draws),
         densities_(family, Curve::kLog2Density, draws),
         normalScores_(family, Curve::kNormalScore, draws, leverage),
         tabulated_(family.hasNu),
@@ -25,6 +28,8 @@ class Emission {
         inverseUnit_(std::exp(-lattice.centre() / 2)),
         inverseScale_(lattice.points()),
         feedback_(lattice.points()),
+        symmetric_(lattice.points()),
+        exposure_(lattice.points()),
         scores_(leverage ? lattice.points() : 0) {
     const V step = fromLanes<V>([&](int lane) { return lattice.spacing(lane) * kLog2E / 2; });
     const V atMiddle = fromLanes<V>([&](int lane) {
@@ -41,37 +46,62 @@ class Emission {
   // q in each state of the window last weighed, or null without leverage.
   const V* scores() const { return leverage_ ? scores_.data() : nullptr; }
 
-  Evidence weigh(double y, double lag, Window window, const V* predicted, V* weights) {
-    const V residual = mean_.residual(inUnits(y), inUnits(lag));
+  // The mean's shift is in the same units as inverseUnit() gives a return.
+  Evidence weigh(double y, double lag, const Shift<V>& shift, Window window, const V* predicted,
+                 V* weights) {
+    const V log2Factor =
+        limited(shift.logVariance * static_cast<Real<V>>(-kLog2E / 2), kLargestLog2Factor);
+    const V residual = mean_.residual(inUnits(y), inUnits(lag)) - shift.mean;
+    standardise(limited(residual, kLargestValue<V>), log2Factor, window, predicted);
     if (!densities_.hasCusp()) {
       V largest{};
-      const V total = weighQuickly(residual, window, predicted, weights, largest);
+      const V total = weighQuickly(window, weights, largest);
       if (!anyAbove(largest, broadcast<V>(kLargestTabulated)) &&
           !anyAbove(broadcast<V>(kLeastOrdinaryTotal), total)) {
-        return {total, V{}};
+        return {total, log2Factor};
       }
     }
-    return weighCarefully(residual, window, predicted, weights);
+    const Evidence evidence = weighCarefully(window, weights);
+    return {evidence.total, evidence.shift + log2Factor};
   }
+
+  double inverseUnit() const { return inverseUnit_; }
 
  private:
   // This keeps every product finite. No series that is resolved comes near it.
   static constexpr double kLargestLog2Scale = kSingle<V> ? 60 : 300;
+  static constexpr double kLargestLog2Factor = kSingle<V> ? 16 : 300;
   static constexpr double kLeastOrdinaryTotal = 1e-10;
 
   V inUnits(double y) const { return broadcast<V>(bounded<V>(y * inverseUnit_)); }
 
-  V standardised(V residual, int state) const {
-    return innovationOf(residual, inverseScale_[state], feedback_[state]);
+  // Fills in u for each state, and its exposure: the predicted probability times du/dy.
+  void standardise(V residual, V log2Factor, Window window, const V* __restrict predicted) {
+    const bool shifted = anyAbove(magnitude(log2Factor), V{});
+    const V scaled = shifted ? residual * exp2Of(log2Factor) : residual;
+    const V growth = shifted ? exp2Of(-log2Factor) : broadcast<V>(1);
+    V* __restrict const symmetric = symmetric_.data();
+    V* __restrict const exposure = exposure_.data();
+    const V* const inverseScale = inverseScale_.data();
+    const V* const feedback = feedback_.data();
+    const Skew<V> skew = skew_;
+    for (int state = window.begin; state < window.end; ++state) {
+      symmetric[state] = innovationOf(scaled, inverseScale[state], feedback[state] * growth);
+      exposure[state] = predicted[state] * inverseScale[state];
+      if (!skew.present()) continue;
+      const auto u = skew.undo(limited(symmetric[state], kLargestValue<V>));
+      symmetric[state] = u.value;
+      exposure[state] *= u.slope;
+    }
   }
 
   // Each of the next three writes log2 densities and any scores, and returns the largest |z|.
   // Separate short loops let the processor overlap more states than one long one.
-  V fromFormula(V residual, Window states, V* log2Densities) {
+  V fromFormula(Window states, V* log2Densities) {
     V* const scores = scores_.data();
     V largest{};
     for (int state = states.begin; state < states.end; ++state) {
-      const V z = standardised(residual, state);
+      const V z = symmetric_[state];
       largest = maximum(largest, magnitude(z));
       log2Densities[state] = CurveTable<V>::normalLog2Density(z);
       if (leverage_) scores[state] = z;
@@ -79,10 +109,10 @@ class Emission {
     return largest;
   }
 
-  V fromCore(V residual, Window states, V* log2Densities) {
+  V fromCore(Window states, V* log2Densities) {
     V* const scores = scores_.data();
     V largest{};
-    const auto zOf = [&](int state) { return standardised(residual, state); };
+    const auto zOf = [&](int state) { return symmetric_[state]; };
     densities_.forEachInCore(states, zOf, [&](int state, V z, V value) {
       largest = maximum(largest, magnitude(z));
       log2Densities[state] = value;
@@ -94,13 +124,13 @@ class Emission {
     return largest;
   }
 
-  V fromPieces(V residual, Window states, V* log2Densities) {
+  V fromPieces(Window states, V* log2Densities) {
     V* const scores = scores_.data();
     V largest{};
     places_.grow(states.size());
     auto* const places = places_.data();
     for (int state = states.begin; state < states.end; ++state) {
-      const V size = magnitude(standardised(residual, state));
+      const V size = magnitude(symmetric_[state]);
       largest = maximum(largest, size);
       CurveTable<V>::locate(size, places[state - states.begin]);
     }
@@ -108,57 +138,56 @@ class Emission {
       log2Densities[state] = densities_.tabulated(places[state - states.begin]);
     }
     for (int state = states.begin; leverage_ && state < states.end; ++state) {
-      scores[state] = withSignOf(normalScores_.tabulated(places[state - states.begin]),
-                                 standardised(residual, state));
+      scores[state] =
+          withSignOf(normalScores_.tabulated(places[state - states.begin]), symmetric_[state]);
     }
     return largest;
   }
 
-  V fillLog2Densities(V residual, Window window, V* log2Densities) {
-    if (!tabulated_) return fromFormula(residual, window, log2Densities);
+  V fillLog2Densities(Window window, V* log2Densities) {
+    if (!tabulated_) return fromFormula(window, log2Densities);
     // Double precision is asked for when accuracy matters more, and the pieces are closer.
     if (kSingle<V> && densities_.hasCore() && (!leverage_ || normalScores_.hasCore())) {
       // |z| falls as the state rises, unless beta2 turns it round.
       const V limit = broadcast<V>(kCoreLimit);
       int first = window.begin;
-      while (first < window.end && anyAbove(magnitude(standardised(residual, first)), limit))
-        ++first;
-      if (!anyAbove(fromCore(residual, {first, window.end}, log2Densities), limit))
-        window.end = first;
+      while (first < window.end && anyAbove(magnitude(symmetric_[first]), limit)) ++first;
+      if (!anyAbove(fromCore({first, window.end}, log2Densities), limit)) window.end = first;
     }
-    return fromPieces(residual, window, log2Densities);
+    return fromPieces(window, log2Densities);
   }
 
-  V weighQuickly(V residual, Window window, const V* predicted, V* weights, V& largestSeen) {
-    largestSeen = fillLog2Densities(residual, window, weights);
+  V weighQuickly(Window window, V* weights, V& largestSeen) {
+    largestSeen = fillLog2Densities(window, weights);
     V total{};
     for (int state = window.begin; state < window.end; ++state) {
-      weights[state] = exp2Of(weights[state]) * (predicted[state] * inverseScale_[state]);
+      weights[state] = exp2Of(weights[state]) * exposure_[state];
       total += weights[state];
     }
     return total;
   }
 
   // For a return beyond the tables, or so unlikely that its density underflows.
-  Evidence weighCarefully(V residual, Window window, const V* predicted, V* weights) {
+  Evidence weighCarefully(Window window, V* weights) {
     const V lowest = broadcast<V>(-kLargestValue<V> * kLargestValue<V>);
     V shift = lowest;
     for (int state = window.begin; state < window.end; ++state) {
-      const V z = limited(standardised(residual, state), kLargestValue<V>);
-      const V possible = predicted[state] * inverseScale_[state];
+      const V z = limited(symmetric_[state], kLargestValue<V>);
+      const V possible = exposure_[state];
       weights[state] = possible > kTiny<V> ? densities_.at(magnitude(z)) : lowest;
       shift = maximum(shift, weights[state]);
       if (leverage_) scores_[state] = withSignOf(normalScores_.at(magnitude(z)), z);
     }
     V total{};
     for (int state = window.begin; state < window.end; ++state) {
-      weights[state] = exp2Of(weights[state] - shift) * (predicted[state] * inverseScale_[state]);
+      weights[state] = exp2Of(weights[state] - shift) * exposure_[state];
       total += weights[state];
     }
     return {total, shift};
   }
 
   Mean<V> mean_;
+  Skew<V> skew_;
   CurveTable<V> densities_;
   CurveTable<V> normalScores_;
   bool tabulated_;
@@ -166,6 +195,8 @@ class Emission {
   double inverseUnit_;
   Buffer<V> inverseScale_;
   Buffer<V> feedback_;
+  Buffer<V> symmetric_;
+  Buffer<V> exposure_;
   Buffer<V> scores_;
   Buffer<typename CurveTable<V>::Place> places_;
 };

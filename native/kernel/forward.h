@@ -25,6 +25,8 @@ class Forward {
 
   const Lattice<V>& lattice() const { return lattice_; }
   Window window() const { return window_; }
+  // What a shift of the mean must be multiplied by.
+  double inverseUnit() const { return emission_.inverseUnit(); }
   double lag() const { return lag_; }
   V predicted(int state) const { return predicted_[state]; }
   V filtered(int state) const { return weights_[state] * inverseTotal_; }
@@ -45,7 +47,7 @@ class Forward {
   }
 
   // A total of kTiny or less means that a lane has no probability left on the lattice.
-  Evidence observe(double y) {
+  Evidence observe(double y, const Shift<V>& shift) {
     Evidence evidence{V{}, V{}};
     if (std::isnan(y)) {
       for (int state = window_.begin; state < window_.end; ++state) {
@@ -54,7 +56,7 @@ class Forward {
       }
       scores_ = nullptr;
     } else {
-      evidence = emission_.weigh(y, lag_, window_, predicted_.data(), weights_.data());
+      evidence = emission_.weigh(y, lag_, shift, window_, predicted_.data(), weights_.data());
       scores_ = emission_.scores();
     }
     lag_ = lagAfter(y);

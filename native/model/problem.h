@@ -2,6 +2,7 @@
 #pragma once
 
 #include <cmath>
+#include <string>
 #include <vector>
 
 #include "../constants.h"
@@ -39,11 +40,21 @@ struct Setting {
   double centre;  // a typical log variance, subtracted to keep the arithmetic near one
 };
 
+// A column that shifts the mean or the log variance. It may run on past the last return.
+struct Regressor {
+  std::string name;
+  bool inMean;
+  std::vector<double> values;  // as given, less `centre`, over `unit`
+  double centre = 0;
+  double unit = 1;
+};
+
 struct Problem {
   Setting setting;
   std::vector<double> returns;  // NaN is a missing return
   double y0;
   std::vector<Parameters> draws;
+  std::vector<Regressor> regressors;
 };
 
 // A missing return adds nothing to the next day's mean.

@@ -12,7 +12,8 @@ class FilterObject : public Napi::ObjectWrap<FilterObject> {
  public:
   static Napi::Function define(Napi::Env env) {
     return DefineClass(env, "Filter",
-                       {InstanceMethod("update", &FilterObject::update),
+                       {InstanceMethod("expect", &FilterObject::expect),
+                        InstanceMethod("update", &FilterObject::update),
                         InstanceMethod("absorb", &FilterObject::absorb),
                         InstanceMethod("quantile", &FilterObject::quantile),
                         InstanceMethod("tailMean", &FilterObject::tailMean),
@@ -27,6 +28,7 @@ class FilterObject : public Napi::ObjectWrap<FilterObject> {
   static double first(Call info) { return info[0].As<Napi::Number>(); }
   static Napi::Value number(Call info, double x) { return Napi::Number::New(info.Env(), x); }
 
+  void expect(Call info) { live_.expect(first(info), info[1].As<Napi::Number>()); }
   Napi::Value update(Call info) { return toObject(info.Env(), live_.update(first(info))); }
   void absorb(Call info) { live_.absorb(toRequest(info[0])); }
   Napi::Value quantile(Call info) { return number(info, live_.quantile(first(info))); }

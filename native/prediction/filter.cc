@@ -30,7 +30,18 @@ double Filter::scaleOf(int state) {
   if (scale == 0) {
     scale = std::exp(std::clamp(forward_.lattice().logVariance(0, state), -600.0, 600.0) / 2);
   }
-  return scale;
+  return scale * scaleFactor_;
+}
+
+void Filter::expect(const Shift<double>& shift) {
+  if (shift.mean == shift_.mean && shift.logVariance == shift_.logVariance) return;
+  shift_ = shift;
+  scaleFactor_ = std::exp(shift.logVariance / 2);
+  predictive_.components.clear();
+}
+
+Forward<double>::Evidence Filter::observe(double y) {
+  return forward_.observe(y, {shift_.mean * forward_.inverseUnit(), shift_.logVariance});
 }
 
 const Predictive& Filter::predictive() {
@@ -41,16 +52,16 @@ const Predictive& Filter::predictive() {
   for (int state = window.begin; state < window.end; ++state) total += forward_.predicted(state);
   for (int state = window.begin; state < window.end; ++state) {
     const double scale = scaleOf(state);
-    components.push_back(
-        {forward_.predicted(state) / total, mean_.at(forward_.lag(), scale), scale, &innovation_});
+    components.push_back({forward_.predicted(state) / total,
+                          mean_.at(forward_.lag(), scale) + shift_.mean, scale, &innovation_});
   }
   return predictive_;
 }
 
 Filter::Step Filter::update(double y) {
-  Step step{NAN, NAN, 0, 0, false};
+  Step step{NAN, NAN, shift_.logVariance, 0, false};
   if (!std::isnan(y)) step.pseudoResidual = predictive().pseudoResidual(y);
-  const auto evidence = forward_.observe(y);
+  const auto evidence = observe(y);
   if (!std::isnan(y)) {
     step.logDensity =
         std::log(evidence.total) + evidence.shift * kLn2 - forward_.lattice().centre() / 2;
@@ -68,7 +79,7 @@ Filter::Step Filter::update(double y) {
 }
 
 void Filter::absorb(double y) {
-  forward_.observe(y);
+  observe(y);
   advance();
 }
 
@@ -97,11 +108,13 @@ void Filter::restore(const Snapshot& snapshot) {
 Result forecastEachDay(const Problem& problem, std::size_t first, const std::vector<double>& levels,
                        const Work& work) {
   Filter filter(problem.setting, problem.draws.front(), problem.y0);
+  const Regression<double> regression(problem.regressors, problem.draws.data());
   Result result;
   auto& columns = result.columns;
   for (std::size_t day = 0; day < problem.returns.size(); ++day) {
     work.stopIfCancelled();
     const double y = problem.returns[day];
+    filter.expect(regression.on(day));
     if (day < first) {
       filter.absorb(y);
       continue;

@@ -11,25 +11,27 @@ class Filter {
   struct Step {
     double logDensity;
     double pseudoResidual;
-    double logVariance;  // filtered mean of h
-    double volatility;   // filtered mean of exp(h / 2)
+    double logVariance;  // filtered mean of v
+    double volatility;   // filtered mean of exp(v / 2)
     bool extreme;        // the return needed states beyond those that are kept
   };
 
   Filter(const Setting& setting, const Parameters& parameters, double y0);
 
+  // What the regressors add on the coming day. It holds until it is set again.
+  void expect(const Shift<double>& shift);
   Step update(double y);
   // update() without the report.
   void absorb(double y);
   const Predictive& predictive();
 
-  const Parameters& parameters() const { return parameters_; }
   const Innovation& innovation() const { return innovation_; }
   const Forward<double>& forward() const { return forward_; }
   void restore(const Snapshot& snapshot);
 
  private:
   double scaleOf(int state);
+  Forward<double>::Evidence observe(double y);
   // False if no probability was left, and the filter had to start afresh.
   bool advance();
 
@@ -38,6 +40,8 @@ class Filter {
   Innovation innovation_;
   Forward<double> forward_;
   double trustedProbability_;
+  Shift<double> shift_{0, 0};
+  double scaleFactor_ = 1;
   std::vector<double> scales_;
   Predictive predictive_;
 };

@@ -15,21 +15,29 @@ namespace {
 // The paths of one parameter draw.
 struct Bundle {
   Filter filter;
+  Simulator simulator;
   Random random;
-  Masses predicted;
+  Masses predicted;  // of h, until the paths have started; then of v
   std::vector<PathState> paths;
 
   Bundle(const Problem& problem, const Setting& setting, const ForecastPlan& plan, int draw,
          const Work& work)
-      : filter(setting, problem.draws[draw], problem.y0), random(seededRandom(plan.seed, draw)) {
-    for (const double y : problem.returns) {
+      : filter(setting, problem.draws[draw], problem.y0),
+        simulator(problem.draws[draw], filter.innovation(), problem.regressors, plan.memory),
+        random(seededRandom(plan.seed, draw)) {
+    const Regression<double> regression(problem.regressors, &problem.draws[draw]);
+    const std::size_t days = problem.returns.size();
+    for (std::size_t day = 0; day < days; ++day) {
       work.stopIfCancelled();
-      filter.absorb(y);
+      filter.expect(regression.on(day));
+      filter.absorb(problem.returns[day]);
     }
+    filter.expect(regression.on(days));
     predicted = Masses(filter.forward().window());
     predicted.values = filter.forward().save().predicted;
     predicted.normalise();
     if (plan.horizon > 1) startPaths(setting.grid, plan.pathsPerDraw);
+    predicted = predicted.shifted(regression.on(days).logVariance / setting.grid.spacing());
   }
 
   // Systematic sampling of the first day's state.
@@ -41,7 +49,7 @@ struct Bundle {
       while (covered < (path + jitter) / count && state + 1 < predicted.window.end) {
         covered += predicted[++state];
       }
-      paths.push_back({grid.midpoint(state), filter.forward().lag()});
+      paths.push_back(simulator.start(grid.midpoint(state), filter.forward().lag()));
     }
   }
 };
@@ -111,8 +119,8 @@ VolatilitySummary describeVolatility(const std::vector<double>& sample) {
 }
 
 // Adds the steps after the first.
-void forecastBySimulation(const Bundles& bundles, const ForecastPlan& plan, const Work& work,
-                          std::vector<Step>& steps) {
+void forecastBySimulation(const Problem& problem, const Bundles& bundles, const ForecastPlan& plan,
+                          const Work& work, std::vector<Step>& steps) {
   const std::size_t count = bundles.size() * plan.pathsPerDraw;
   std::vector<double> volatility(count);
   std::vector<double> daily(count);
@@ -120,11 +128,12 @@ void forecastBySimulation(const Bundles& bundles, const ForecastPlan& plan, cons
   for (int step = 0; step < plan.horizon; ++step) {
     work.forEach(static_cast<int>(bundles.size()), [&](int draw) {
       Bundle& bundle = *bundles[draw];
-      const Simulator simulator(bundle.filter.parameters(), bundle.filter.innovation());
       std::size_t index = static_cast<std::size_t>(draw) * plan.pathsPerDraw;
       for (PathState& path : bundle.paths) {
-        volatility[index] = std::exp(path.logVariance / 2);
-        daily[index] = simulator.step(bundle.random.get(), path);
+        const SimulatedDay day =
+            bundle.simulator.step(problem.returns.size() + step, bundle.random.get(), path);
+        volatility[index] = day.scale;
+        daily[index] = day.value;
         cumulative[index] += daily[index];
         ++index;
       }
@@ -159,7 +168,7 @@ Result forecastAhead(const Problem& problem, const ForecastPlan& plan, const Wor
     bundles[draw] = std::make_unique<Bundle>(problem, setting, plan, draw, work);
   });
   std::vector<Step> steps{forecastExactly(bundles, setting.grid, plan, work)};
-  if (plan.horizon > 1) forecastBySimulation(bundles, plan, work, steps);
+  if (plan.horizon > 1) forecastBySimulation(problem, bundles, plan, work, steps);
   Result result;
   for (const Step& step : steps) {
     addSummaries(result, "volatility", {step.volatility});

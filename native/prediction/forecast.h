@@ -3,6 +3,7 @@
 
 #include <cstdint>
 
+#include "../model/memory.h"
 #include "../model/problem.h"
 #include "../parallel.h"
 #include "../result.h"
@@ -14,6 +15,7 @@ struct ForecastPlan {
   int pathsPerDraw;
   std::uint32_t seed;
   std::vector<double> probabilities;  // ascending
+  Memory memory;
 };
 
 // For each step: a VolatilitySummary in "volatility"; and in "daily" and "cumulative", the "mean"

@@ -40,6 +40,25 @@ void Masses::normalise() {
   for (double& value : values) value /= total;
 }
 
+// Lagrange's cubic through the four nearest states, which keeps the first three moments.
+Masses Masses::shifted(double states) const {
+  if (states == 0) return *this;
+  states =
+      std::isnan(states) ? 0 : std::clamp<double>(states, -kMostCommonPoints, kMostCommonPoints);
+  const int whole = static_cast<int>(std::floor(states));
+  const double t = states - whole;
+  const std::array<double, 4> weights{-t * (t - 1) * (t - 2) / 6, (t + 1) * (t - 1) * (t - 2) / 2,
+                                      -(t + 1) * t * (t - 2) / 2, (t + 1) * t * (t - 1) / 6};
+  Masses moved({window.begin + whole - 1, window.end + whole + 2});
+  for (std::size_t from = 0; from < values.size(); ++from) {
+    for (std::size_t k = 0; k < weights.size(); ++k)
+      moved.values[from + k] += weights[k] * values[from];
+  }
+  // Only the far tails, which fall faster than any cubic, can come out negative.
+  for (double& value : moved.values) value = std::max(value, 0.0);
+  return moved;
+}
+
 void addSummaries(Result& result, const std::string& name,
                   const std::vector<VolatilitySummary>& summaries) {
   const auto add = [&](const char* field, double VolatilitySummary::*member) {

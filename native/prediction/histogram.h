@@ -9,7 +9,7 @@
 
 namespace volgrid {
 
-// The mean of h; and the mean and the 2.5%, 50% and 97.5% points of exp(h / 2).
+// The mean of v; and the mean and the 2.5%, 50% and 97.5% points of exp(v / 2).
 struct VolatilitySummary {
   double logVariance = 0;
   double mean = 0;
@@ -32,6 +32,8 @@ struct Masses {
   double& operator[](int state) { return values[state - window.begin]; }
   double at(int state) const { return window.contains(state) ? values[state - window.begin] : 0; }
   void normalise();
+  // The same smooth density, moved up by any number of states.
+  Masses shifted(double states) const;
 };
 
 // The summary of the parts' equal mixture.

@@ -21,13 +21,29 @@ int blockCount(const Problem& problem) {
   return (static_cast<int>(problem.returns.size()) + kBlockDays - 1) / kBlockDays;
 }
 
+// The recursion at one draw, fed by day number.
+class Pass : public Forward<double> {
+ public:
+  Pass(const Problem& problem, const Setting& setting, const Parameters& draw)
+      : Forward(setting, &draw, problem.y0),
+        returns_(problem.returns),
+        regression_(problem.regressors, &draw, inverseUnit()) {}
+
+  void observeDay(int day) { observe(returns_[day], regression_.on(day)); }
+  double logVarianceShift(int day) const { return regression_.on(day).logVariance; }
+
+ private:
+  const std::vector<double>& returns_;
+  Regression<double> regression_;
+};
+
 template <class Advance>
-std::vector<Snapshot> blockStarts(const Problem& problem, Forward<double>& forward,
-                                  const Work& work, const Advance& advance) {
+std::vector<Snapshot> blockStarts(const Problem& problem, Pass& forward, const Work& work,
+                                  const Advance& advance) {
   std::vector<Snapshot> starts{forward.save()};
   for (int day = 0; day < (blockCount(problem) - 1) * kBlockDays; ++day) {
     work.stopIfCancelled();
-    forward.observe(problem.returns[day]);
+    forward.observeDay(day);
     advance();
     if ((day + 1) % kBlockDays == 0) starts.push_back(forward.save());
   }
@@ -42,7 +58,7 @@ class Smoother {
 
   Smoother(const Problem& problem, const Setting& setting, const Parameters& draw, const Work& work)
       : problem_(problem),
-        forward_(setting, &draw, problem.y0),
+        forward_(problem, setting, draw),
         starts_(blockStarts(problem, forward_, work, [this] { forward_.advance(); })),
         scores_(forward_.lattice().points()) {}
 
@@ -52,6 +68,13 @@ class Smoother {
   void smooth(int block) {
     replay(block);
     for (auto day = days_.rbegin(); day != days_.rend(); ++day) stepBack(*day);
+    int index = daysOfBlock(problem_, block).begin;
+    for (Day& day : days_) {
+      const double states = forward_.logVarianceShift(index++) / forward_.lattice().spacing(0);
+      if (states == 0) continue;
+      day.filtered = day.filtered.shifted(states);
+      day.smoothed = day.smoothed.shifted(states);
+    }
   }
 
  private:
@@ -60,7 +83,7 @@ class Smoother {
     days_.clear();
     const Window days = daysOfBlock(problem_, block);
     for (int index = days.begin; index < days.end; ++index) {
-      forward_.observe(problem_.returns[index]);
+      forward_.observeDay(index);
       const Window window = forward_.window();
       const double* const scores = forward_.scores();
       Day day{Masses(window), Masses(window), Masses(window),
@@ -95,7 +118,7 @@ class Smoother {
   }
 
   const Problem& problem_;
-  Forward<double> forward_;
+  Pass forward_;
   std::vector<Snapshot> starts_;
   std::vector<double> scores_;
   std::vector<Day> days_;
@@ -134,7 +157,7 @@ Result smoothPaths(const Problem& problem, const Work& work) {
 }
 
 Result viterbiPath(const Problem& problem, const Work& work) {
-  Forward<double> forward(problem.setting, problem.draws.data(), problem.y0);
+  Pass forward(problem, problem.setting, problem.draws.front());
   std::vector<int> bestSource(forward.lattice().points());
   const auto starts =
       blockStarts(problem, forward, work, [&] { forward.advanceByBestMove(bestSource); });
@@ -148,7 +171,7 @@ Result viterbiPath(const Problem& problem, const Work& work) {
     std::vector<Masses> sourceOfNext;
     for (int day = days.begin; day < days.end; ++day) {
       work.stopIfCancelled();
-      forward.observe(problem.returns[day]);
+      forward.observeDay(day);
       if (day == lastDay) {
         state = forward.window().begin;
         for (int other = state; other < forward.window().end; ++other) {
@@ -162,7 +185,7 @@ Result viterbiPath(const Problem& problem, const Work& work) {
     }
     for (int day = days.end - 1; day >= days.begin; --day) {
       if (day < lastDay) state = static_cast<int>(sourceOfNext[day - days.begin].at(state));
-      path[day] = forward.lattice().logVariance(0, state);
+      path[day] = forward.lattice().logVariance(0, state) + forward.logVarianceShift(day);
     }
   }
   return {{{"logVariance", std::move(path)}}, {}};

@@ -13,19 +13,14 @@ constexpr double kQuantileStep = 1e-6;
 
 }  // namespace
 
-double Innovation::draw(const gsl_rng* random) const {
-  const double scale = family_.drawScale(random, nu_);
-  return scale * gsl_ran_gaussian_ziggurat(random, 1);
-}
-
 double Predictive::pseudoResidual(double y) const {
   double below = 0;
   double above = 0;
   for (const Component& c : components) {
-    const double z = std::clamp((y - c.mean) / c.scale, -1e100, 1e100);
-    const double tail = c.innovation->cdf(-std::abs(z));
-    below += c.weight * (z < 0 ? tail : 1 - tail);
-    above += c.weight * (z < 0 ? 1 - tail : tail);
+    const double u = c.innovation->symmetric(bounded<double>((y - c.mean) / c.scale)).value;
+    const double tail = c.innovation->symmetricCdf(-std::abs(u));
+    below += c.weight * (u < 0 ? tail : 1 - tail);
+    above += c.weight * (u < 0 ? 1 - tail : tail);
   }
   const double size = gsl_cdf_ugaussian_Qinv(std::max(std::min(below, above), 1e-300));
   return below < above ? -size : size;
@@ -65,7 +60,7 @@ double Predictive::quantile(double probability) const {
   return y;
 }
 
-// E[Y; Y <= q] = sum of weight (mean F(z) - scale E[e; e > |z|])
+// E[Y; Y <= q] = sum of weight (mean F(z) - scale E[e; e > z])
 double Predictive::tailMean(double probability, double quantile) const {
   double sum = 0;
   for (const Component& c : components) {

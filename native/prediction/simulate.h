@@ -7,8 +7,10 @@
 #include <memory>
 
 #include "../model/dynamics.h"
+#include "../model/memory.h"
 #include "../model/observation.h"
-#include "predictive.h"
+#include "../model/regression.h"
+#include "innovation.h"
 
 namespace volgrid {
 
@@ -18,27 +20,45 @@ using Random = std::unique_ptr<gsl_rng, void (*)(gsl_rng*)>;
 Random seededRandom(std::uint32_t seed, std::uint32_t stream);
 
 struct PathState {
-  double logVariance;
+  double logVariance;  // h
   double lag;
+  Averages averages;
+};
+
+struct SimulatedDay {
+  double value;  // the return
+  double scale;  // exp(v / 2)
+  double logVariance;
+  double range;  // NaN if the model has no use for one
 };
 
 // The model at one draw, a day at a time.
 class Simulator {
  public:
-  Simulator(const Parameters& parameters, const Innovation& innovation);
+  Simulator(const Parameters& parameters, const Innovation& innovation,
+            const std::vector<Regressor>& regressors, const Memory& memory);
 
-  // Draws the day's return, and moves the state on to the next day.
-  double step(const gsl_rng* random, PathState& state) const;
+  PathState start(double logVariance, double lag) const;
+  // Draws the return of a day, which indexes the regressors, and moves the state on to the next.
+  SimulatedDay step(std::size_t day, const gsl_rng* random, PathState& state) const;
 
  private:
+  Shift<double> shiftOn(std::size_t day, const Averages& averages) const;
+  double drawRange(double scale, double y, double symmetric, const gsl_rng* random) const;
+
+  const std::vector<Regressor>& regressors_;
+  const Memory& memory_;
   Mean<double> mean_;
+  Regression<double> regression_;
   Dynamics<double> dynamics_;
   const Innovation& innovation_;
+  double mu_;
   double transitionSd_;
   bool leverage_;
 };
 
-Result simulateSeries(const Family& family, const Parameters& p, int length, double y0,
-                      std::uint32_t seed);
+Result simulateSeries(const Family& family, const Parameters& p,
+                      const std::vector<Regressor>& regressors, const Memory& memory, int length,
+                      double y0, std::uint32_t seed);
 
 }  // namespace volgrid

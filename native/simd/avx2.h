@@ -15,6 +15,8 @@ struct Instructions<Singles256> : Portable<Singles256> {
   // GCC compiles the portable forms to a comparison and a blend.
   static V maximum(V a, V b) { return _mm256_max_ps(a, b); }
   static V minimum(V a, V b) { return _mm256_min_ps(a, b); }
+  // Not the estimate: its twelve bits differ between makers, and one step leaves a bias.
+  static V inverseSqrt(V x) { return 1 / _mm256_sqrt_ps(x); }
   static bool anyAbove(V a, V b) { return _mm256_movemask_ps(bitCast<V>(a > b)) != 0; }
 
   static V everyFourth(const float* table, const std::uint32_t* rows, int first) {
@@ -37,6 +39,7 @@ template <>
 struct Instructions<Doubles256> : Portable<Doubles256> {
   using V = Doubles256;
 
+  static V inverseSqrt(V x) { return 1 / _mm256_sqrt_pd(x); }
   static bool anyAbove(V a, V b) { return _mm256_movemask_pd(bitCast<V>(a > b)) != 0; }
 };
 

@@ -15,6 +15,7 @@ struct Instructions<Singles512> : Portable<Singles512> {
 
   static V maximum(V a, V b) { return _mm512_maskz_max_ps(kAll, a, b); }
   static V minimum(V a, V b) { return _mm512_maskz_min_ps(kAll, a, b); }
+  static V inverseSqrt(V x) { return refinedInverseSqrt<V>(x, _mm512_maskz_rsqrt14_ps(kAll, x)); }
   static bool anyAbove(V a, V b) { return _mm512_cmp_ps_mask(a, b, _CMP_GT_OQ) != 0; }
 
   // Not vreduceps: on Zen 5 it waits for its destination register, which serialises a loop.
@@ -49,6 +50,10 @@ struct Instructions<Singles512> : Portable<Singles512> {
 template <>
 struct Instructions<Doubles512> : Portable<Doubles512> {
   using V = Doubles512;
+
+  static V inverseSqrt(V x) {
+    return refinedInverseSqrt(x, refinedInverseSqrt<V>(x, _mm512_maskz_rsqrt14_pd(0xFF, x)));
+  }
 
   static bool anyAbove(V a, V b) { return _mm512_cmp_pd_mask(a, b, _CMP_GT_OQ) != 0; }
 };

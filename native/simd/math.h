@@ -26,6 +26,12 @@ inline V exp2Of(V x) {
   return Instructions<V>::exp2(x);
 }
 
+// For x from 1 to the square of kLargestValue.
+template <class V>
+inline V inverseSqrt(V x) {
+  return Instructions<V>::inverseSqrt(x);
+}
+
 // Products of two such values stay finite. No series that is resolved comes near it.
 template <class V>
 constexpr double kLargestValue = kSingle<V> ? 1e15 : 1e100;

@@ -26,6 +26,13 @@ inline V exp2Series(V x, double coefficient = 1) {
   }
 }
 
+// One step of Newton's method, which doubles the right digits of a guess at 1 / sqrt(x).
+template <class V>
+inline V refinedInverseSqrt(V x, V guess) {
+  constexpr auto kHalf = static_cast<Real<V>>(0.5);
+  return guess + (kHalf * guess) * (1 - (x * guess) * guess);
+}
+
 template <class V>
 struct Quartet {
   V first, second, third, fourth;
@@ -53,6 +60,10 @@ struct Portable {
     const V shifted = x + kRounder<V>;
     const Bits<V> power = (bitCast<Bits<V>>(shifted) + kExponentBias<V>) << kMantissaBits<V>;
     return exp2Series(x - (shifted - kRounder<V>)) * bitCast<V>(power);
+  }
+
+  static V inverseSqrt(V x) {
+    return 1 / fromLanes<V>([&](int lane) { return std::sqrt(laneOf(x, lane)); });
   }
 
   // For each lane, the four numbers at table + rows[lane] + 4 lane.

@@ -11,6 +11,8 @@ template <>
 struct Instructions<Singles128> : Portable<Singles128> {
   using V = Singles128;
 
+  static V inverseSqrt(V x) { return 1 / _mm_sqrt_ps(x); }
+
   static V everyFourth(const float* table, const std::uint32_t* rows, int first) {
     return _mm_load_ps(table + rows[first] + 4 * first);
   }

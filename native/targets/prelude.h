@@ -20,6 +20,7 @@
 #endif
 
 #include "../distributions/core.h"
+#include "../distributions/hypotenuse.h"
 #include "../distributions/pieces.h"
 #include "../kernel/window.h"
 #include "../model/problem.h"

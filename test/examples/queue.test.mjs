@@ -4,7 +4,16 @@ import { createServer } from 'node:net';
 import { Queue } from 'bullmq';
 import { afterAll, expect, test } from 'vitest';
 import { backtest, fit } from '../../dist/index.js';
-import { node, PRICES, range, ROOT, scratch, simulated, until } from '../support/common.mjs';
+import {
+  node,
+  PRICES,
+  range,
+  realSeries,
+  ROOT,
+  scratch,
+  simulated,
+  until,
+} from '../support/common.mjs';
 
 const file = scratch();
 const probe = createServer().listen(0, '127.0.0.1');
@@ -56,12 +65,21 @@ test('every job completes with the local result, though one of two workers is ki
   // Frozen at once, so that it cannot finish before it is killed.
   doomed.kill('SIGSTOP');
   const survivor = startWorker();
+  const real = await realSeries();
   const work = [
     ...range(5).map((seed) => [
       'fit',
       fit,
       { returns: simulated('svm-t', 500, seed).with(3, NaN), options: { seed } },
     ]),
+    [
+      'fit',
+      fit,
+      {
+        returns: real.returns.slice(0, 400),
+        options: { model: 'auto', ranges: real.ranges.slice(0, 400).with(3, NaN) },
+      },
+    ],
     [
       'backtest',
       backtest,

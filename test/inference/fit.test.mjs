@@ -2,7 +2,7 @@ import { describe, expect, test } from 'vitest';
 import { fit, logLikelihood } from '../../dist/index.js';
 import { logLikelihoods } from '../../dist/inference/likelihood/batch.js';
 import { fitPareto, smoothWeights } from '../../dist/inference/importance/pareto.js';
-import { checkModel, MODEL_NAMES } from '../../dist/model/compose.js';
+import { checkModel, PAPER_MODELS } from '../../dist/model/compose.js';
 import { checkControl } from '../../dist/native/control.js';
 import {
   ENTRY,
@@ -75,7 +75,7 @@ test('the posterior and marginal likelihood match quadrature over mu, phi and si
   expectNear(result.criteria.lps, -atEstimate / 500, 1e-5);
 });
 
-test.each(MODEL_NAMES.slice(0, 8))(
+test.each(PAPER_MODELS)(
   'default %s fits of real returns agree with a far larger sample',
   async (model) => {
     const large = await fit(real, { model, priors: 'paper', draws: 4096, seed: 99 });

@@ -38,7 +38,16 @@ test.each(JOBS)('%s answers a sound request and refuses junk in its place', asyn
   );
   await fc.assert(
     fc.asyncProperty(
-      fc.constantFrom('family', 'returns', 'draws', 'y0', 'centre', 'resolution', 'grid'),
+      fc.constantFrom(
+        'family',
+        'returns',
+        'draws',
+        'y0',
+        'centre',
+        'resolution',
+        'grid',
+        'regressors',
+      ),
       junk,
       async (key, value) => {
         expect(await outcome(name, { ...sound(), [key]: value })).toBe('refused');
@@ -57,6 +66,7 @@ test('values at the very edge of what is allowed never crash the process', async
     phi: edge(0, 0.9, -0.999, 1 - 1e-16),
     sigma: edge(1e-8, 0.3, 50),
     nu: edge(1.01, 8, 1e6),
+    skew: edge(0, 0, -3, 0.2),
     rho: edge(0, -0.5, 0.999),
   });
   const returns = fc.array(edge(0, NaN, 1, -1e50, 1e-300, 40), { minLength: 1, maxLength: 5 });

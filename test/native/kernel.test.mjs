@@ -1,11 +1,11 @@
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { TIERS } from '../../dist/inference/likelihood/resolution.js';
-import { MODEL_NAMES } from '../../dist/model/compose.js';
+import { LEVERAGE_MODELS, PAPER_MODELS } from '../../dist/model/compose.js';
 import { addon } from '../../dist/native/addon.js';
 import { checkControl } from '../../dist/native/control.js';
 import { runJob } from '../../dist/native/jobs.js';
-import { expectNear, range, simulated, sum, typical } from '../support/common.mjs';
+import { expectNear, FAMILIES, range, simulated, sum, typical } from '../support/common.mjs';
 import { everyPath, plainHmm, problem } from '../support/plain-hmm.mjs';
 
 const control = checkControl({});
@@ -33,11 +33,25 @@ test.each(['svm-t', 'svm-s-lev'])(
   },
 );
 
-describe.each(MODEL_NAMES.filter((name) => name.startsWith('svm')))('%s', (model) => {
+const SKEWED = FAMILIES.flatMap((family) => [`svc-${family}-skew`, `svm-${family}-skew-lev`]);
+const MODELS = [...PAPER_MODELS, ...LEVERAGE_MODELS, ...SKEWED];
+
+describe.each(MODELS.filter((name) => !name.startsWith('sv-')))('%s', (model) => {
   const returns = simulated(model, 70).with(20, NaN).with(30, 0);
+  // Far from zero and from one in size, as a user's columns can be.
+  const regressors = model.includes('skew')
+    ? {
+        'mean.x': range(70).map((t) => 1e4 * Math.cos(t)),
+        'variance.w': range(70).map((t) => 0.1 * Math.sin(t / 3) + 0.2),
+      }
+    : {};
+  const coefficients = (k) =>
+    model.includes('skew') && { 'mean.x': 1e-6 * k, 'variance.w': 3 - 0.2 * k };
   // Not a whole number of vectors, and every lane different.
-  const draws = range(19).map((k) =>
-    typical(model, {
+  const draws = range(19).map((k) => ({
+    ...coefficients(k),
+    ...typical(model, {
+      skew: 0.05 * k - 0.5,
       beta0: 0.1 * Math.sin(k),
       mu: 0.3 * Math.cos(k),
       phi: 0.9 + 0.003 * k,
@@ -45,8 +59,11 @@ describe.each(MODEL_NAMES.filter((name) => name.startsWith('svm')))('%s', (model
       nu: 3 + k,
       rho: -0.7 + 0.03 * k,
     }),
+  }));
+  const dense = run(
+    'denseLikelihood',
+    problem(model, returns, draws, TIERS[0], WIDE, 0.5, regressors),
   );
-  const dense = run('denseLikelihood', problem(model, returns, draws, TIERS[0], WIDE, 0.5));
 
   test.each(addon().instructionSets)('matches the dense twin on %s', async (instructionSet) => {
     const expected = await dense;
@@ -58,7 +75,7 @@ describe.each(MODEL_NAMES.filter((name) => name.startsWith('svm')))('%s', (model
       [0, undefined, 2e-3],
     ]) {
       const values = await run('likelihood', {
-        ...problem(model, returns, draws, TIERS[tier], grid, 0.5),
+        ...problem(model, returns, draws, TIERS[tier], grid, 0.5, regressors),
         instructionSet,
       });
       values.forEach((value, k) =>
@@ -76,11 +93,12 @@ test('the kernel matches the twin at any parameters, on coarse and narrow grids 
     phi: between(-0.9, 0.995),
     sigma: between(0.1, 1.2),
     nu: between(1.2, 30),
+    skew: between(-1, 1),
     rho: between(-0.9, 0.9),
   });
   await fc.assert(
     fc.asyncProperty(
-      fc.constantFrom(...MODEL_NAMES),
+      fc.constantFrom(...MODELS),
       parameters,
       fc.integer({ min: 8, max: 50 }),
       fc.constantFrom(...addon().instructionSets),

@@ -96,7 +96,7 @@ test('a saved state resumes exactly, through JSON, and a damaged one is refused'
   const state = JSON.parse(JSON.stringify(live.save()));
   expect(createFilter(state).update(-1)).toEqual(live.update(-1));
   for (const damage of [
-    { version: 2 },
+    { version: 99 },
     { firstState: 1e6 },
     { firstState: -1 },
     { predicted: [] },

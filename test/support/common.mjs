@@ -7,7 +7,7 @@ import { fileURLToPath } from 'node:url';
 import fc from 'fast-check';
 import { afterAll, expect } from 'vitest';
 import { readSeries, simulate, VolgridError } from '../../dist/index.js';
-import { checkModel } from '../../dist/model/compose.js';
+import { checkModel, modelOf } from '../../dist/model/compose.js';
 
 fc.configureGlobal({ seed: 20260620 });
 
@@ -30,10 +30,15 @@ export function typical(model, changes = {}) {
     phi: 0.96,
     sigma: 0.25,
     nu,
+    skew: -0.25,
     rho: -0.6,
+    slow: 0.3,
+    rangeFast: 0.2,
+    rangeSlow: 0.2,
+
     ...changes,
   };
-  return Object.fromEntries(checkModel(model).names.map((name) => [name, all[name]]));
+  return Object.fromEntries(modelOf(model, changes).names.map((name) => [name, all[name]]));
 }
 
 export const simulated = (model, length, seed = 1, changes = {}) =>

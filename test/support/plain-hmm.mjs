@@ -13,10 +13,13 @@ export function curve(family, nu, name, zs, more = {}) {
   );
 }
 
-export function problem(model, returns, draws, resolution, grid, y0 = 0) {
-  const series = { returns: Float64Array.from(returns), y0 };
+export function problem(model, returns, draws, resolution, grid, y0 = 0, columns = {}) {
+  const regressors = Object.fromEntries(
+    Object.entries(columns).map(([name, values]) => [name, Float64Array.from(values)]),
+  );
+  const series = { returns: Float64Array.from(returns), y0, regressors };
   return toProblem(
-    { model: checkModel(model), series, grid, centre: draws[0].mu },
+    { model: checkModel(model, Object.keys(columns)), series, grid, centre: draws[0].mu },
     draws,
     resolution,
   );

@@ -6,7 +6,6 @@ import Papa from 'papaparse';
 import type { Failure, Warning } from '../../errors.js';
 import type { Fit } from '../../inference/result.js';
 import { fileError, isRegularFile, readBytes, writeAtomically } from '../../io/files.js';
-import type { Model } from '../../model/compose.js';
 import { named } from '../../model/parameters.js';
 import { csvLine, merged, prefixed, type CsvRow } from '../../report/csv.js';
 import { print } from '../output.js';
@@ -56,10 +55,10 @@ export const JSON_LINES: Format = {
   read: (line) => JSON.parse(line) as object,
 };
 
-export function csvFormat(model: Model): Format {
+export function csvFormat(model: string, parameterNames: string[]): Format {
   const cellsOf = (entry: Entry): CsvRow => {
     const { file, column, key, warnings, result, error } = entry;
-    const parameters = model.names.map((name) => {
+    const parameters = parameterNames.map((name) => {
       const { mean, sd, lower, median, upper } = (result && named(result.parameters)[name]) ?? {};
       return prefixed(name, { mean, sd, lower, median, upper });
     });
@@ -68,7 +67,7 @@ export function csvFormat(model: Model): Format {
       file: oneLine(file),
       column: oneLine(column),
       status: statusOf(entry),
-      model: model.name,
+      model: result?.model ?? model,
       observations: result?.summary.observations,
       ...merged(parameters),
       logMarginalLikelihood: result?.criteria.logMarginalLikelihood,

@@ -1,8 +1,12 @@
 // `volgrid fit` on many files, or on every column of a wide one.
 import { toFailure, VolgridError } from '../../errors.js';
 import { checkSettings } from '../../inference/options.js';
-import { readSheet, seriesOf, type SeriesFile } from '../../io/read-series.js';
+import { seriesOf, type SeriesFile } from '../../io/read-series.js';
 import { chooseColumn, nameOf, valueColumns } from '../../io/reader/columns.js';
+import { readSheet } from '../../io/reader/sheet.js';
+import { AUTO } from '../../model/auto.js';
+import { checkModel } from '../../model/compose.js';
+import { regressorEntries } from '../../model/regressors.js';
 import { checkControl } from '../../native/control.js';
 import { createPool } from '../../pool/pool.js';
 import { asCompleted } from '../../workers/stream.js';
@@ -56,11 +60,15 @@ export async function fitMany(given: string[], flags: Flags): Promise<void> {
     throw usageError('--report is for one series. Fit that one alone.');
   const files = given.length > 0 ? [...new Set(given)] : ['-'];
   const options = { ...inferenceOptionsOf(flags), model: flags.model, y0: flags.y0 };
-  const { model } = checkSettings(options);
-  checkOutputs(files, [flags.out]);
-  const settings = digest(
-    JSON.stringify([{ ...options, model: model.name }, readOptionsOf(flags)]),
+  const columns = regressorEntries(readOptionsOf(flags).regressors).map(([name]) => name);
+  // With 'auto', each file gets the model that suits it, and the table has the columns of both.
+  const models = (flags.model === 'auto' ? Object.values(AUTO) : [flags.model]).map((name) =>
+    checkModel(name, columns),
   );
+  for (const model of models) checkSettings(options, model);
+  const choice = flags.model ?? models[0].name;
+  checkOutputs(files, [flags.out]);
+  const settings = digest(JSON.stringify([{ ...options, model: choice }, readOptionsOf(flags)]));
   const asCsv = flags.csv ?? (!flags.json && !flags.jsonl && /\.csv$/i.test(flags.out ?? ''));
   const pool = createPool({
     workers: checkControl(flags).threads,
@@ -70,7 +78,7 @@ export async function fitMany(given: string[], flags: Flags): Promise<void> {
   const ledger = await openLedger(
     flags.out,
     flags.resume === true,
-    asCsv ? csvFormat(model) : JSON_LINES,
+    asCsv ? csvFormat(choice, [...new Set(models.flatMap(({ names }) => names))]) : JSON_LINES,
     settings,
   );
 
@@ -80,8 +88,8 @@ export async function fitMany(given: string[], flags: Flags): Promise<void> {
     const { file, column, key } = item;
     try {
       if (ledger.done.has(key)) return undefined;
-      const { returns, units, notes, warnings } = item.read();
-      const result = await pool.fit(returns, { ...options, units, signal });
+      const { returns, units, notes, warnings, ranges, regressors } = item.read();
+      const result = await pool.fit(returns, { ...options, units, ranges, regressors, signal });
       return {
         file,
         column,

@@ -1,13 +1,15 @@
 import { compare } from '../../checking/compare.js';
 import { fit } from '../../inference/fit.js';
-import { MODEL_NAMES, type ModelName } from '../../model/compose.js';
+import { LEVERAGE_MODELS, PAPER_MODELS, type ModelChoice } from '../../model/compose.js';
 import { comparisonTable } from '../../report/tables.js';
 import type { Action } from '../program.js';
 import { Session } from '../session.js';
 
 export const run: Action = async ([file], flags) => {
   const models =
-    flags.models?.join() === 'all' ? MODEL_NAMES : (flags.models as ModelName[] | undefined);
+    flags.models?.join() === 'all'
+      ? [...PAPER_MODELS, ...LEVERAGE_MODELS]
+      : (flags.models as ModelChoice[] | undefined);
   const session = new Session(file, flags);
   const { returns, options } = await session.read();
   const ranking = await compare(returns, { ...options, models });

@@ -6,10 +6,13 @@ import { readBytes, writeAtomically } from '../../io/files.js';
 import { isMissing, parseNumber } from '../../io/reader/numbers.js';
 import { loadFit } from '../../io/saved-fit.js';
 import { LIMITS } from '../../limits.js';
-import { checkModel, hasMoment } from '../../model/compose.js';
-import { createFilter, type Filter, type FilterState } from '../../prediction/filter.js';
+import { hasMoment, modelOf } from '../../model/compose.js';
+import { named } from '../../model/parameters.js';
+import type { Regressors } from '../../model/regressors.js';
+import type { FilterState } from '../../prediction/filter-state.js';
+import { createFilter, type Filter } from '../../prediction/filter.js';
 import { checkLevels } from '../../prediction/risk.js';
-import { invalid } from '../../validate.js';
+import { checkKeys, invalid } from '../../validate.js';
 import { print, warn } from '../output.js';
 import type { Action } from '../program.js';
 import { checkOutputs, usageError } from '../session.js';
@@ -31,6 +34,41 @@ async function resume(path: string, fresh: Filter): Promise<Filter> {
   throw usageError(`${path} belongs to another fit. Remove it to start from the end of this one.`);
 }
 
+interface Day {
+  y: number;
+  range?: number | null;
+  regressors?: Regressors<number>;
+  nextRegressors?: Regressors<number>;
+}
+
+const EXPECTED = 'one return, or NA, then any range; or a JSON object,';
+
+/** The filter checks the values themselves. */
+function dayOf(line: string, name: string): Day {
+  const refusal = invalid(name, EXPECTED, line, 'INVALID_SERIES');
+  if (line.startsWith('{')) {
+    let parsed: unknown;
+    try {
+      parsed = JSON.parse(line);
+    } catch {
+      throw refusal;
+    }
+    const { return: y, ...rest } = checkKeys(
+      name,
+      parsed,
+      ['return', 'range', 'regressors', 'nextRegressors'],
+      'INVALID_SERIES',
+    );
+    return { y: y === null ? NaN : y, ...rest } as Day;
+  }
+  const isValue = (cell: string): boolean =>
+    isMissing(cell) || (!cell.includes(',') && !Number.isNaN(parseNumber(cell, '.')));
+  const cells = isValue(line) ? [line] : line.split(/\s+/);
+  if (cells.length > 2 || !cells.every(isValue)) throw refusal;
+  const [y, range] = cells.map((cell) => parseNumber(cell, '.'));
+  return { y, range };
+}
+
 export const run: Action = async ([file], { state, ...flags }) => {
   const levels = checkLevels(flags.levels);
   checkOutputs([file], [state]);
@@ -38,26 +76,24 @@ export const run: Action = async ([file], { state, ...flags }) => {
   warn(result.warnings);
   const fresh = createFilter(result);
   const live = state !== undefined && existsSync(state) ? await resume(state, fresh) : fresh;
-  const hasMean = hasMoment(checkModel(live.model), live.parameters, 1);
+  const hasMean = hasMoment(modelOf(live.model, live.parameters), named(live.parameters), 1);
 
   let lineNumber = 0;
   for await (const line of createInterface({ input: process.stdin })) {
     const cell = line.trim();
     lineNumber++;
     if (cell === '') continue;
-    const y = cell.includes(',') ? NaN : parseNumber(cell, '.');
-    if (Number.isNaN(y) && !isMissing(cell))
-      throw invalid(`line ${lineNumber}`, 'one return, or NA,', cell, 'INVALID_SERIES');
-    const update = live.update(y);
+    const { y, range, regressors, nextRegressors } = dayOf(cell, `line ${lineNumber}`);
+    const update = live.update(y, { range, regressors });
+    const next = { regressors: nextRegressors };
+    const volatility = live.nextVolatility(next);
     const risk = levels.map((level) => ({
       level,
-      valueAtRisk: live.valueAtRisk(level),
-      expectedShortfall: hasMean ? live.expectedShortfall(level) : null,
+      valueAtRisk: live.valueAtRisk(level, next),
+      expectedShortfall: hasMean ? live.expectedShortfall(level, next) : null,
     }));
     if (state !== undefined) await writeAtomically(state, JSON.stringify(live.save()));
-    await print(
-      `${JSON.stringify({ return: y, ...update, next: { volatility: live.nextVolatility(), risk } })}\n`,
-    );
+    await print(`${JSON.stringify({ return: y, ...update, next: { volatility, risk } })}\n`);
     warn(update.warnings);
   }
 };

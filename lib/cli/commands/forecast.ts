@@ -1,5 +1,6 @@
 import { forecast } from '../../prediction/forecast.js';
 import { forecastTables } from '../../report/tables.js';
+import { futureOf } from '../future.js';
 import type { Action } from '../program.js';
 import { Session } from '../session.js';
 
@@ -7,7 +8,15 @@ export const run: Action = async ([file], flags) => {
   const { horizon, levels, paths, seed } = flags;
   const session = new Session(file, flags);
   const result = await session.savedOrNewFit();
-  const ahead = await forecast(result, { ...session.running, horizon, levels, paths, seed });
+  const regressors = futureOf(result, flags, session.nextRegressors);
+  const ahead = await forecast(result, {
+    ...session.running,
+    horizon,
+    levels,
+    paths,
+    seed,
+    regressors,
+  });
   await session.finish(
     ahead,
     () => forecastTables(ahead),

@@ -1,4 +1,5 @@
 import { study } from '../../checking/study.js';
+import { checkModel } from '../../model/compose.js';
 import { studyTable } from '../../report/tables.js';
 import { inferenceOptionsOf } from '../flags.js';
 import type { Action } from '../program.js';
@@ -10,7 +11,7 @@ export const run: Action = async (_, flags) => {
   const result = await study({
     ...inferenceOptionsOf(flags),
     ...session.running,
-    model,
+    model: checkModel(model).name,
     parameters,
     length,
     replicates,

@@ -1,10 +1,12 @@
-// The likelihood of many draws at one tier of resolution, or of one draw until the tiers agree.
-import { ascendingOrder } from '../../math/statistics.js';
+// The likelihood of many draws at one tier of resolution, or until the tiers agree.
+import { filled } from '../../math/linear.js';
+import { ascendingOrder, clamp, mean } from '../../math/statistics.js';
 import type { Model } from '../../model/compose.js';
 import type { Series } from '../../model/data.js';
-import { packDraws } from '../../model/parameters.js';
-import { transitionSd } from '../../model/parts/dynamics.js';
+import { packDraws, packRegressors } from '../../model/parameters.js';
+import { MU, transitionSd } from '../../model/parts/dynamics.js';
 import type { Draw } from '../../model/parts/part.js';
+import { shiftOf } from '../../model/parts/regressors.js';
 import type { Control } from '../../native/control.js';
 import { runJob } from '../../native/jobs.js';
 import { instructionSet } from '../../native/machine.js';
@@ -18,6 +20,15 @@ export interface Subject {
   grid: Grid | undefined;
   /** A typical log variance. */
   centre: number;
+}
+
+/** A subject whose centre is the log variance at a draw, with each regressor at its mean. */
+export function subjectAt(model: Model, series: Series, draw: Draw, grid?: Grid): Subject {
+  const shift = shiftOf(model.parameters, 'variance', draw, (name) =>
+    mean(series.regressors[name]),
+  );
+  const { lowest, highest } = MU.range;
+  return { model, series, grid, centre: clamp(draw.mu + shift, lowest, highest) };
 }
 
 export function toProblem(
@@ -34,6 +45,7 @@ export function toProblem(
     grid,
     centre,
     resolution,
+    regressors: packRegressors(model, series.regressors),
     draws: packDraws(draws),
   };
 }
@@ -86,18 +98,28 @@ export async function logLikelihoods(
 /** Two tiers that agree this closely leave the finer one right to many more digits. */
 const LONE_TOLERANCE = 1e-4;
 
-/** Climbs the tiers until two agree. `error` is their last difference. */
-export async function convergedLikelihood(
+/** Climbs the tiers until two agree for each draw. `errors` are their last differences. */
+export async function convergedLikelihoods(
   subject: Subject,
-  parameters: Draw,
+  draws: readonly Draw[],
   control: Control,
-): Promise<{ value: number; error: number }> {
-  let value = NaN;
-  let error = Infinity;
-  for (let tier = FIRST_DOUBLE_TIER; tier <= FINEST_TIER && error > LONE_TOLERANCE; tier++) {
-    const [finer] = (await logLikelihoods(subject, [parameters], tier, control)).values;
-    error = Number.isFinite(finer - value) ? Math.abs(finer - value) : Infinity;
-    value = finer;
+): Promise<{ values: number[]; errors: number[] }> {
+  const values = draws.map(() => NaN);
+  const errors = draws.map(() => Infinity);
+  let open = filled(draws.length, (index) => index);
+  for (let tier = FIRST_DOUBLE_TIER; tier <= FINEST_TIER && open.length > 0; tier++) {
+    const finer = await logLikelihoods(
+      subject,
+      open.map((index) => draws[index]),
+      tier,
+      control,
+    );
+    open.forEach((index, k) => {
+      const change = Math.abs(finer.values[k] - values[index]);
+      errors[index] = Number.isFinite(change) ? change : Infinity;
+      values[index] = finer.values[k];
+    });
+    open = open.filter((index) => errors[index] > LONE_TOLERANCE);
   }
-  return { value, error };
+  return { values, errors };
 }

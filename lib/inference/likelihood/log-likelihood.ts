@@ -1,19 +1,56 @@
-import { VolgridError } from '../../errors.js';
-import { checkModel, type ModelName } from '../../model/compose.js';
-import { checkSeries, type Returns } from '../../model/data.js';
+import { messageOf, VolgridError, type Warning } from '../../errors.js';
+import { LIMITS } from '../../limits.js';
+import { largest } from '../../math/statistics.js';
+import { withAverages } from '../../model/averages.js';
+import { modelOf, type Model, type ModelName } from '../../model/compose.js';
+import { checkSeries, type Returns, type SeriesOptions } from '../../model/data.js';
 import { checkParameters, type Parameters } from '../../model/parameters.js';
-import { checkControl, type RunOptions } from '../../native/control.js';
+import type { Draw } from '../../model/parts/part.js';
+import { requireRegressors } from '../../model/regressors.js';
+import { screenRanges } from '../../model/screen-ranges.js';
+import { checkControl, type Control, type RunOptions } from '../../native/control.js';
 import type { Grid } from '../../native/requests.js';
-import { checkKeys, optional } from '../../validate.js';
-import { convergedLikelihood } from './batch.js';
+import { checkCount, checkKeys, optional } from '../../validate.js';
+import { convergedLikelihoods, subjectAt, type Subject } from './batch.js';
 import { checkGrid, GRID_TOLERANCE, gridWarning } from './resolution.js';
 
-export interface LikelihoodOptions extends Omit<RunOptions, 'onProgress'> {
+export interface LikelihoodOptions<Given = Parameters>
+  extends Omit<RunOptions, 'onProgress'>, Omit<SeriesOptions, 'dates' | 'units'> {
   model?: ModelName;
-  parameters: Parameters;
+  /** One set, or an array of sets for an array of answers. */
+  parameters: Given;
   /** Automatic and verified by default. An inadequate one raises a process warning. */
   grid?: Grid;
-  y0?: number;
+}
+
+function checkSets(model: Model, value: unknown): Draw[] {
+  if (!Array.isArray(value)) return [checkParameters(model, value)];
+  checkCount('the number of parameter sets', value.length, 0, LIMITS.draws);
+  return Array.from(value, (set, index) => {
+    try {
+      return checkParameters(model, set);
+    } catch (cause) {
+      throw new VolgridError('INVALID_PARAMETER', `In parameters[${index}]: ${messageOf(cause)}`, {
+        cause,
+      });
+    }
+  });
+}
+
+async function gridWarnings(
+  subject: Subject,
+  draws: Draw[],
+  values: number[],
+  control: Control,
+): Promise<Warning[]> {
+  const { grid } = subject;
+  if (!grid) return [];
+  const exact = await convergedLikelihoods({ ...subject, grid: undefined }, draws, control);
+  const gaps = values.map((value, index) => Math.abs(exact.values[index] - value));
+  const worst = gaps.indexOf(largest(gaps));
+  return gaps[worst] > GRID_TOLERANCE
+    ? [gridWarning(grid, draws[worst], draws[worst].mu, gaps[worst])]
+    : [];
 }
 
 /**
@@ -23,29 +60,53 @@ export interface LikelihoodOptions extends Omit<RunOptions, 'onProgress'> {
  * const parameters = { mu: -0.3, phi: 0.98, sigma: 0.2 };
  * await logLikelihood(returns, { model: 'sv-n', parameters });
  */
-export async function logLikelihood(returns: Returns, options: LikelihoodOptions): Promise<number> {
-  const known = ['model', 'parameters', 'grid', 'y0', 'threads', 'signal'] as const;
+export function logLikelihood(returns: Returns, options: LikelihoodOptions): Promise<number>;
+export function logLikelihood(
+  returns: Returns,
+  options: LikelihoodOptions<readonly Parameters[]>,
+): Promise<number[]>;
+export async function logLikelihood(
+  returns: Returns,
+  options: LikelihoodOptions<unknown>,
+): Promise<number | number[]> {
+  const known = [
+    'model',
+    'parameters',
+    'grid',
+    'y0',
+    'ranges',
+    'regressors',
+    'averages',
+    'threads',
+    'signal',
+  ] as const;
   const given = checkKeys('the options of logLikelihood', options, known);
-  const model = checkModel(given.model);
-  const parameters = checkParameters(model, given.parameters);
+  const plain = checkSeries(returns, given);
+  const many = Array.isArray(given.parameters);
+  const sets = [given.parameters].flat();
+  const model = modelOf(given.model, sets.length > 0 ? sets[0] : plain.regressors);
+  requireRegressors(model.regressors, plain.regressors, 'for each return');
+  const draws = checkSets(model, given.parameters);
   const grid = optional(given.grid, checkGrid);
   const control = checkControl(given);
-  const subject = { model, series: checkSeries(returns, given), grid, centre: parameters.mu };
+  const series = withAverages(model, plain, given.averages);
+  const warnings = screenRanges(series);
+  if (draws.length === 0) return [];
 
-  const { value, error } = await convergedLikelihood(subject, parameters, control);
-  if (error > GRID_TOLERANCE) {
+  const subject = subjectAt(model, series, draws[0], grid);
+  const { values, errors } = await convergedLikelihoods(subject, draws, control);
+  const failed = errors.findIndex((error) => error > GRID_TOLERANCE);
+  if (failed >= 0) {
     throw new VolgridError(
       'NUMERICAL_FAILURE',
-      `The returns are too improbable at these parameters${grid ? ' on this grid' : ''} for their likelihood to be computed. Check that mu is in the units of the returns, or use a larger sigma or heavier tails.`,
+      `The returns are too improbable at ${many ? `parameters[${failed}]` : 'these parameters'}${grid ? ' on this grid' : ''} for their likelihood to be computed. Check that mu is in the units of the returns, or use a larger sigma or heavier tails.`,
     );
   }
-  if (grid) {
-    const exact = await convergedLikelihood({ ...subject, grid: undefined }, parameters, control);
-    const gridError = Math.abs(exact.value - value);
-    if (gridError > GRID_TOLERANCE) {
-      const { code, message } = gridWarning(grid, parameters, parameters.mu, gridError);
-      process.emitWarning(message, { type: 'VolgridWarning', code });
-    }
+  for (const { code, message } of [
+    ...warnings,
+    ...(await gridWarnings(subject, draws, values, control)),
+  ]) {
+    process.emitWarning(message, { type: 'VolgridWarning', code });
   }
-  return value;
+  return many ? values : values[0];
 }

@@ -1,8 +1,8 @@
 // How finely the log variance is followed, and when that is fine enough.
 import type { Warning } from '../../errors.js';
 import { LIMITS } from '../../limits.js';
-import type { Parameters } from '../../model/parameters.js';
 import { transitionSd } from '../../model/parts/dynamics.js';
+import type { Draw } from '../../model/parts/part.js';
 import type { Grid, Resolution } from '../../native/requests.js';
 import { checkCount, checkKeys, checkNumber } from '../../validate.js';
 
@@ -39,12 +39,7 @@ export function checkGrid(value: unknown): Grid {
 }
 
 /** What is wrong with a user's grid whose log likelihood is off by `error`. */
-export function gridWarning(
-  grid: Grid,
-  parameters: Parameters,
-  centre: number,
-  error: number,
-): Warning {
+export function gridWarning(grid: Grid, parameters: Draw, centre: number, error: number): Warning {
   const spacing = (grid.upper - grid.lower) / grid.points;
   const wanted = Math.min(0.5, TIERS[0].spacing * transitionSd(parameters));
   const size = Number.isFinite(error) ? `by ${error.toPrecision(2)}` : 'without bound';

@@ -6,7 +6,7 @@ import type { Draw } from '../../model/parts/part.js';
 import type { Grid } from '../../native/requests.js';
 import type { WeightedDraws } from '../importance/rounds.js';
 import type { Posterior } from '../posterior.js';
-import { convergedLikelihood, LANES } from './batch.js';
+import { convergedLikelihoods, LANES } from './batch.js';
 import { GRID_TOLERANCE, gridWarning } from './resolution.js';
 
 export interface Verification {
@@ -47,11 +47,21 @@ export async function judgeGrid(
   const { subject, control } = posterior;
   let gridError = passed ? error : Math.max(error, Math.abs(bias));
   if (subject.grid) {
-    const exact = await convergedLikelihood({ ...subject, grid: undefined }, estimate, control);
-    const gap = Math.abs(exact.value - atEstimate);
+    const exact = await convergedLikelihoods({ ...subject, grid: undefined }, [estimate], control);
+    const gap = Math.abs(exact.values[0] - atEstimate);
     gridError = Math.min(Number.MAX_VALUE, Math.max(gridError, gap));
     if (gap > GRID_TOLERANCE)
-      return { gridError, warnings: [gridWarning(subject.grid, estimate, subject.centre, gap)] };
+      return {
+        gridError,
+        warnings: [
+          gridWarning(
+            subject.grid,
+            estimate,
+            subject.centre + estimate.mu - posterior.space.centred(estimate).mu,
+            gap,
+          ),
+        ],
+      };
   }
   if (passed) return { gridError, warnings: [] };
   const message = `The log likelihood still changes by ${gridError.toPrecision(2)} on the finest grid, because some returns are far beyond what this model allows. Use t or slash errors, or fit each regime apart.`;

@@ -1,6 +1,6 @@
 // The conditional density of the whole log-variance path, and a Gaussian that is close to it.
 import { shockOf } from '../../model/parts/dynamics.js';
-import { feedback, residualOf } from '../../model/parts/mean.js';
+import { meanAt } from '../../model/parts/mean.js';
 import type { Draw } from '../../model/parts/part.js';
 import type { ChainState } from './state.js';
 
@@ -17,17 +17,17 @@ export class PathDensity {
   /** To be called whenever the betas or lambda have changed. */
   refresh(): void {
     const { days, draw, lambda, lags, returns } = this.state;
-    const slope = feedback(draw, 1);
+    const mean = meanAt(draw);
+    const slope = mean.feedback(1);
     for (let t = 0; t < days; t++) {
-      const residual = residualOf(draw, returns[t], lags[t]);
+      const residual = mean.residual(returns[t], lags[t]);
       this.falling[t] = (lambda[t] * residual * residual) / 2;
       this.rising[t] = (lambda[t] * slope * slope) / 2;
     }
   }
 
   /** log p(y, h | the rest), up to terms without h, mu, phi or sigma. Fills in its gradient in h. */
-  evaluate(h: Float64Array, draw: Draw, gradient: Float64Array): number {
-    const { mu, phi, sigma } = draw;
+  evaluate(h: Float64Array, { mu, phi, sigma }: Draw, gradient: Float64Array): number {
     const { falling, rising } = this;
     const { days, present } = this.state;
     const precision = 1 / (sigma * sigma);
@@ -39,7 +39,7 @@ export class PathDensity {
       const variance = Math.exp(h[t]);
       const down = falling[t] / variance;
       const up = rising[t] * variance;
-      const shock = t + 1 < days ? shockOf(draw, h[t], h[t + 1]) : 0;
+      const shock = t + 1 < days ? shockOf(mu, phi, h[t], h[t + 1]) : 0;
       const nextPull = precision * shock;
       total -= (present[t] * h[t] + nextPull * shock) / 2 + down + up;
       gradient[t] = down - up - present[t] / 2 - pull + phi * nextPull;

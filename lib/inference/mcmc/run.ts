@@ -125,13 +125,15 @@ function acceptanceOf(chains: ChainOutput[]): Record<string, number> {
 }
 
 function convergenceWarnings({ parameters, acceptance }: McmcDiagnostics): Warning[] {
-  const faults = Object.entries(parameters).flatMap(([name, { ess, rHat, geweke }]) => [
-    ...(rHat > HIGHEST_R_HAT ? [`R-hat of ${name} is ${rHat.toFixed(2)}`] : []),
-    ...(ess < LEAST_ESS ? [`ESS of ${name} is ${ess.toFixed(0)}`] : []),
-    ...(Math.abs(geweke) > HIGHEST_GEWEKE
-      ? [`Geweke's score of ${name} is ${geweke.toFixed(1)}`]
-      : []),
-  ]);
+  const faults = Object.entries(parameters as Record<string, ChainDiagnostics>).flatMap(
+    ([name, { ess, rHat, geweke }]) => [
+      ...(rHat > HIGHEST_R_HAT ? [`R-hat of ${name} is ${rHat.toFixed(2)}`] : []),
+      ...(ess < LEAST_ESS ? [`ESS of ${name} is ${ess.toFixed(0)}`] : []),
+      ...(Math.abs(geweke) > HIGHEST_GEWEKE
+        ? [`Geweke's score of ${name} is ${geweke.toFixed(1)}`]
+        : []),
+    ],
+  );
   if (acceptance.logVariance < 0.1) faults.push('the volatility path almost never moves');
   if (faults.length === 0) return [];
   const message = `The chains have not converged: ${faults.join('; ')}. Raise mcmc.warmup and mcmc.iterations, and use the 'tuned' preset.`;

@@ -1,6 +1,6 @@
 // Everything that a chain holds between moves.
 import type { Family } from '../../model/families.js';
-import { feedback, residualOf } from '../../model/parts/mean.js';
+import { meanAt } from '../../model/parts/mean.js';
 import type { Draw } from '../../model/parts/part.js';
 import type { Prior } from '../../model/priors/density.js';
 
@@ -36,12 +36,12 @@ export class ChainState {
 
   /** The innovations, and NaN where missing. */
   standardised(): Float64Array {
-    const { draw } = this;
+    const mean = meanAt(this.draw);
     const z = new Float64Array(this.days);
     for (let t = 0; t < z.length; t++) {
       const scale = Math.exp(this.h[t] / 2);
-      const residual = residualOf(draw, this.returns[t], this.lags[t]);
-      z[t] = this.present[t] ? residual / scale - feedback(draw, scale) : NaN;
+      const residual = mean.residual(this.returns[t], this.lags[t]);
+      z[t] = this.present[t] ? residual / scale - mean.feedback(scale) : NaN;
     }
     return z;
   }

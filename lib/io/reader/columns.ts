@@ -58,8 +58,14 @@ export function valueColumns(table: Table): number[] {
   });
 }
 
+const BAR_LETTERS = new Map([
+  ['h', 'high'],
+  ['l', 'low'],
+  ['c', 'close'],
+]);
+
 /** The words that tell these columns apart, from the header row that reads most like column names. */
-function distinguishingWords({ headers }: Table, columns: number[]): string[] {
+export function distinguishingWords({ headers }: Table, columns: number[]): string[] {
   const score = (row: string[]): number => row.map(wordsOf).filter(isColumnWord).length;
   const names = headers.toSorted((a, b) => score(b) - score(a)).at(0) ?? [];
   const words = columns.map((column) => wordsOf(names[column] ?? ''));
@@ -68,7 +74,7 @@ function distinguishingWords({ headers }: Table, columns: number[]): string[] {
     ['o', 'h', 'l', 'c'].every((letter) => words.includes(letter)) ||
     ['t', 'c'].every((letter) => names.includes(letter))
   ) {
-    return words.map((name) => (name === 'c' ? 'close' : name));
+    return words.map((name) => BAR_LETTERS.get(name) ?? name);
   }
   // A ticker before every name, as in "MA.Close", says nothing of the column.
   const prefix = `${words[0].split(' ')[0]} `;
@@ -89,7 +95,11 @@ function preferred(table: Table, columns: number[], input: string | undefined): 
   );
 }
 
-function givenColumn(table: Table, wanted: string | number, input: string | undefined): number {
+export function givenColumn(
+  table: Table,
+  wanted: string | number,
+  input: string | undefined,
+): number {
   const all = allColumns(table);
   const named = (same: (name: string) => boolean): number[] =>
     all.filter(

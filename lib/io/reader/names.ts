@@ -20,7 +20,15 @@ export const RETURN = anyOf(
   'return returns ret logret logreturn rendite retorno rendement rendimento',
 );
 export const VOLUME = anyOf('volume vol volumen wolumen umsatz turnover');
-export const NO_CLOSE = anyOf('open opening high low eroffnung hoch tief');
+const HIGH_WORDS = `high highest max maximum hoch hochst tageshoch maxima maximo massimo haut hoog najwyzszy
+  askhi adjhigh highprice 最高 最高价 最高價 高値 고가 макс максимум yuksek`;
+const LOW_WORDS = `low lowest min minimum tief tiefst tagestief minima minimo bas laag najnizszy
+  bidlo adjlow lowprice 最低 最低价 最低價 安値 저가 мин минимум dusuk`;
+export const HIGH = anyOf(HIGH_WORDS);
+export const LOW = anyOf(LOW_WORDS);
+/** Beside "high" or "low", these mean a longer period, a limit or a time. */
+export const NOT_THE_DAY = anyOf('52 52w 52wk week weeks wk year yr ytd month all limit time date');
+export const NO_CLOSE = anyOf(`open opening eroffnung ${HIGH_WORDS} ${LOW_WORDS}`);
 const CLOSE =
   anyOf(`close closing schluss schlusskurs zamkniecie fechamento cierre cloture chiusura slot slotkoers
   закрытие 收盘 收盘价 收盤價 終値 종가`);
@@ -74,4 +82,24 @@ export function namesPrices(words: string): boolean {
       [CLOSE, LAST, JOINED_ADJUSTED, SETTLEMENT].some((pattern) => pattern.test(words))) ||
     /^(price|prc|kurs)$/.test(words)
   );
+}
+
+/** What is left of a name without the words for a kind of price: its ticker, if it has one. */
+export function ownerOf(words: string): string {
+  const kinds = [
+    HIGH,
+    LOW,
+    CLOSE,
+    LAST,
+    SETTLEMENT,
+    PRICE,
+    RETURN,
+    ADJUSTED,
+    JOINED_ADJUSTED,
+    /^(\d|[hlc])$/,
+  ];
+  return words
+    .split(' ')
+    .filter((word) => !kinds.some((pattern) => pattern.test(word)))
+    .join(' ');
 }

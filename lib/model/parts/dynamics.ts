@@ -2,7 +2,7 @@
 import { linear } from '../../math/transforms.js';
 import { CORRELATION, PAPER_SD, type Draw, type Parameter, type Part } from './part.js';
 
-const MU: Parameter = {
+export const MU: Parameter = {
   name: 'mu',
   label: 'mean log variance',
   range: { lowest: -250, highest: 250 },
@@ -91,7 +91,7 @@ export const LEVERAGE: Part = {
 };
 
 /** sigma eta[t]: how far the next log variance is from where today's would put it. */
-export function shockOf({ mu, phi }: Draw, today: number, next: number): number {
+export function shockOf(mu: number, phi: number, today: number, next: number): number {
   return next - mu - phi * (today - mu);
 }
 

@@ -1,5 +1,6 @@
 // The mean of a return: beta0 + beta1 y[t-1] + beta2 exp(h[t]).
 import { linear } from '../../math/transforms.js';
+import { openPriors } from '../priors/open.js';
 import {
   ANY_COEFFICIENT,
   CORRELATION,
@@ -50,6 +51,14 @@ export const ZERO_MEAN: Part = {
   starts: (guess) => [guess],
 };
 
+export const CONSTANT_MEAN: Part = {
+  token: 'svc',
+  label: 'stochastic volatility with a constant mean',
+  parameters: [BETA0],
+  revisedPriors: openPriors,
+  starts: (guess, { location }) => [{ ...guess, beta0: location }],
+};
+
 export const IN_MEAN: Part = {
   token: 'svm',
   label: 'stochastic volatility in mean',
@@ -57,12 +66,12 @@ export const IN_MEAN: Part = {
   starts: (guess, { location }) => [{ ...guess, beta0: location, beta1: 0, beta2: 0 }],
 };
 
-/** A return less the terms of the mean that do not depend on the volatility. */
-export function residualOf({ beta0 = 0, beta1 = 0 }: Draw, y: number, lag: number): number {
-  return y - beta0 - beta1 * lag;
-}
-
-/** The other term, beta2 exp(h), in units of the scale exp(h / 2). */
-export function feedback({ beta2 = 0 }: Draw, scale: number): number {
-  return beta2 * scale;
+/** The mean at one draw, in the two parts that a day's innovation is made from. */
+export function meanAt({ beta0 = 0, beta1 = 0, beta2 = 0 }: Draw) {
+  return {
+    /** A return less the terms that do not depend on the volatility. */
+    residual: (y: number, lag: number): number => y - beta0 - beta1 * lag,
+    /** The other term, beta2 exp(h), in units of the scale exp(h / 2). */
+    feedback: (scale: number): number => beta2 * scale,
+  };
 }

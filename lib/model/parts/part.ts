@@ -2,7 +2,9 @@
 import { LIMITS } from '../../limits.js';
 import type { Transform } from '../../math/transforms.js';
 import type { Range } from '../../validate.js';
+import type { Family } from '../families.js';
 import type { Distribution, PriorSpec } from '../priors/spec.js';
+import type { Average } from './memory.js';
 
 /** A value for each parameter of a model. Every model has these three. */
 export type Draw = Record<string, number> & Record<'mu' | 'phi' | 'sigma', number>;
@@ -11,6 +13,9 @@ export type Draw = Record<string, number> & Record<'mu' | 'phi' | 'sigma', numbe
 export const SHAPES = ['longTailed', 'skewed', 'funnel', 'normal'] as const;
 export type Shape = (typeof SHAPES)[number];
 
+export const EQUATIONS = ['mean', 'variance'] as const;
+export type Equation = (typeof EQUATIONS)[number];
+
 export interface Parameter {
   name: string;
   /** A few words for a person. */
@@ -18,9 +23,9 @@ export interface Parameter {
   /** The values that the arithmetic accepts. */
   range: Range;
   /** Its bounds; or, if it has none, the map from a number that is the same in any units. */
-  support: { lower: number; upper: number } | { inUnits(scale: number): Transform };
-  /** For returns whose typical move is `unit`. */
-  prior(unit: number): PriorSpec;
+  support: { lower: number; upper: number } | { inUnits(scale: number, spread: number): Transform };
+  /** For returns whose typical move is `unit`, and a regressor whose SD is `spread`. */
+  prior(unit: number, spread: number): PriorSpec;
   /** What a user may put in its place. */
   distributions: readonly Distribution['distribution'][];
   movableBounds?: true;
@@ -29,6 +34,8 @@ export interface Parameter {
   /** Its posterior SD for a stock index, unconstrained, times the square root of the length. */
   typicalSd: number;
   shape: Shape;
+  /** For the coefficient of the column that has its name: what that column shifts. */
+  regressor?: Equation;
 }
 
 /** What the series suggests before any likelihood is computed. */
@@ -44,6 +51,11 @@ export interface Part {
   token: string;
   label: string;
   parameters: Parameter[];
+  averages?: Average[];
+  /** Default priors that it gives to other parts' parameters. A later part has the last word. */
+  revisedPriors?(family: Family): Record<string, PriorSpec>;
+  /** Likewise, where it needs a narrower range. */
+  revisedRanges?(family: Family): Record<string, Range> | undefined;
   /** Carries a guess at the earlier parts on, to each start that is worth trying. */
   starts(guess: Draw, clues: Clues): Draw[];
 }

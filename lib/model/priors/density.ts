@@ -28,9 +28,16 @@ export function boundsOf({ support }: Parameter, spec: PriorSpec): [number, numb
   return 'lower' in support ? [support.lower, support.upper] : [-Infinity, Infinity];
 }
 
-function transformOf(parameter: Parameter, spec: PriorSpec, scale: number): Transform {
+function transformOf(
+  parameter: Parameter,
+  spec: PriorSpec,
+  scale: number,
+  spread: number,
+): Transform {
   const { support } = parameter;
-  return 'lower' in support ? bounded(...boundsOf(parameter, spec)) : support.inUnits(scale);
+  return 'lower' in support
+    ? bounded(...boundsOf(parameter, spec))
+    : support.inUnits(scale, spread);
 }
 
 function normal(mean: number, sd: number): Density {
@@ -107,8 +114,13 @@ function densityOf(parameter: Parameter, spec: Distribution, transform: Transfor
   }
 }
 
-export function buildPrior(parameter: Parameter, spec: Distribution, scale: number): Prior {
-  const transform = transformOf(parameter, spec, scale);
+export function buildPrior(
+  parameter: Parameter,
+  spec: Distribution,
+  scale: number,
+  spread = 1,
+): Prior {
+  const transform = transformOf(parameter, spec, scale, spread);
   const { name } = parameter;
   return { name, parameter, spec, transform, ...densityOf(parameter, spec, transform) };
 }

@@ -10,6 +10,7 @@ import {
 import type { Model } from '../compose.js';
 import { byParameter, type ByParameter, type ParameterName } from '../parameters.js';
 import type { Parameter } from '../parts/part.js';
+import type { Spreads } from '../regressors.js';
 import type { Bounds, PriorSpec } from './spec.js';
 
 type Base = 'default' | 'paper';
@@ -81,13 +82,19 @@ export function resolvePriors(
   model: Model,
   priors: unknown,
   scale: number,
+  spreads: Spreads = {},
 ): ByParameter<PriorSpec> {
-  const unit = baseOf(priors) === 'paper' ? 1 : scale;
+  const paper = baseOf(priors) === 'paper';
+  const revisions = paper ? [] : model.parts.map((part) => part.revisedPriors?.(model.family));
+  const revised = Object.assign({}, ...revisions) as Record<string, PriorSpec | undefined>;
   const overrides = isRecord(priors)
     ? checkKeys(`the priors of ${model.name}`, priors, ['base', ...model.names])
     : {};
   return byParameter(model, (parameter) => {
-    const standard = parameter.prior(unit);
+    const standard = {
+      ...(revised[parameter.name] ??
+        parameter.prior(paper ? 1 : scale, spreads[parameter.name]?.sd ?? 1)),
+    };
     const override = overrides[parameter.name];
     return override === undefined ? standard : checkOverride(parameter, override, standard);
   });

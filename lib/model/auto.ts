@@ -1,0 +1,17 @@
+// model: 'auto'. docs/forecasting.md has the scores by which these two were chosen.
+import { checkModel, type Model } from './compose.js';
+import type { Series } from './data.js';
+import { regressorsAmong } from './parts/regressors.js';
+import { hasEnoughRanges } from './screen-ranges.js';
+
+export const AUTO = {
+  withRanges: 'svc-t-skew-lev-range',
+  closesAlone: 'svc-t-skew-lev-slow',
+} as const;
+
+/** The model for a series, with its regressors. */
+export function chooseModel(choice: unknown, series: Series): Model {
+  const regressors = regressorsAmong(series.regressors);
+  if (choice !== 'auto') return checkModel(choice, regressors);
+  return checkModel(hasEnoughRanges(series) ? AUTO.withRanges : AUTO.closesAlone, regressors);
+}

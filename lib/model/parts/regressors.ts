@@ -1,0 +1,76 @@
+// The user's own columns: y[t] gains the sum of b x[t], and its log variance the sum of g w[t].
+import { linear } from '../../math/transforms.js';
+import { isRecord } from '../../validate.js';
+import {
+  ANY_COEFFICIENT,
+  EQUATIONS,
+  PAPER_SD,
+  type Draw,
+  type Equation,
+  type Parameter,
+  type Part,
+} from './part.js';
+
+/** 'mean.monday' is the coefficient of the column monday in the mean. */
+export function equationOf(name: string): Equation | undefined {
+  return EQUATIONS.find((equation) => name.startsWith(`${equation}.`));
+}
+
+export const columnOf = (name: string): string => name.slice(name.indexOf('.') + 1);
+
+/** The keys of a table of parameters that belong to the user's regressors. */
+export function regressorsAmong(table: unknown): string[] {
+  return isRecord(table) ? Object.keys(table).filter(equationOf) : [];
+}
+
+/** In log variance, for one SD of the column: room for a regressor that explains all of it. */
+const VARIANCE_EFFECT_SD = 1;
+
+function coefficientOf(name: string, equation: Equation): Parameter {
+  const inMean = equation === 'mean';
+  return {
+    name,
+    label: `effect on the ${inMean ? 'mean' : 'log variance'}`,
+    range: ANY_COEFFICIENT,
+    support: { inUnits: (scale, spread) => linear(0, (inMean ? scale : 1) / spread) },
+    prior: (unit, spread) => ({
+      distribution: 'normal',
+      mean: 0,
+      sd: (inMean ? PAPER_SD * unit : VARIANCE_EFFECT_SD) / spread,
+    }),
+    distributions: ['normal'],
+    example: 0,
+    typicalSd: inMean ? 1 : 2.5,
+    shape: 'normal',
+    regressor: equation,
+  };
+}
+
+export function regressorPart(names: readonly string[]): Part {
+  const parameters = EQUATIONS.flatMap((equation) =>
+    names
+      .filter((name) => equationOf(name) === equation)
+      .map((name) => coefficientOf(name, equation)),
+  );
+  const zeros = Object.fromEntries(names.map((name) => [name, 0]));
+  return {
+    token: '',
+    label: `${names.length} regressor${names.length > 1 ? 's' : ''}`,
+    parameters,
+    starts: (guess) => [{ ...guess, ...zeros }],
+  };
+}
+
+/** What the regressors add to one equation, given the value of each by its parameter's name. */
+export function shiftOf(
+  parameters: readonly Parameter[],
+  equation: Equation,
+  draw: Draw,
+  valueOf: (name: string) => number,
+): number {
+  let shift = 0;
+  for (const { name, regressor } of parameters) {
+    if (regressor === equation) shift += draw[name] * valueOf(name);
+  }
+  return shift;
+}

@@ -1,0 +1,111 @@
+// What a simulation from the end of a fit needs, whether for a forecast or for scenarios.
+import type { Warning } from '../errors.js';
+import { toProblem, type Subject } from '../inference/likelihood/batch.js';
+import { TIERS } from '../inference/likelihood/resolution.js';
+import type { Fit } from '../inference/result.js';
+import { LIMITS } from '../limits.js';
+import { filled, joined, mapValues } from '../math/linear.js';
+import { deriveSeed } from '../math/random.js';
+import { ascendingOrder } from '../math/statistics.js';
+import { averagesOn, memoryOf, regressorOf } from '../model/averages.js';
+import type { Model } from '../model/compose.js';
+import { sliceSeries } from '../model/data.js';
+import { named } from '../model/parameters.js';
+import type { Draw } from '../model/parts/part.js';
+import { checkRegressors, requireRegressors, type Regressors } from '../model/regressors.js';
+import { RUN_OPTIONS, type Control, type RunOptions } from '../native/control.js';
+import { runJob } from '../native/jobs.js';
+import type { Memory, Problem } from '../native/requests.js';
+import { checkCount, checkSeed } from '../validate.js';
+import { extrapolationWarnings, usualValues } from './extrapolation.js';
+import { evenDraws, remembered, subjectOf } from './from-fit.js';
+
+export interface AheadOptions extends RunOptions {
+  /** Days ahead. 10 by default. */
+  horizon?: number;
+  seed?: number;
+  /** For a fit with regressors: the value of each on every day ahead. */
+  regressors?: Regressors;
+}
+
+export const AHEAD_OPTIONS = ['horizon', 'seed', 'regressors', ...RUN_OPTIONS] as const;
+
+const DRAWS_AHEAD = 256;
+/** Enough for the mean ratio to 1%, and recent enough to have today's overnight gaps. */
+const RATIO_DAYS = 1000;
+
+/** Each recent day's range over what its volatility and innovation suggest, in the innovations' order. */
+async function rangeRatiosOf(subject: Subject, fit: Fit, control: Control): Promise<Float64Array> {
+  const { returns, ranges } = subject.series;
+  if (!ranges) return new Float64Array();
+  let first = returns.length;
+  for (let count = 0; first > 0 && count < RATIO_DAYS;) {
+    if (ranges[--first] > 0 && !Number.isNaN(returns[first])) count++;
+  }
+  const estimate = named(fit.estimate);
+  const series = sliceSeries(subject.series, first, returns.length);
+  const problem = toProblem({ ...subject, series }, [estimate], TIERS[fit.diagnostics.gridLevel]);
+  const { smoothed } = await runJob('smooth', problem, control);
+  const days = filled(series.returns.length, (day) => day).filter(
+    (day) => ranges[first + day] > 0 && !Number.isNaN(series.returns[day]),
+  );
+  const innovations = days.map((day) => series.returns[day] / smoothed.mean[day]);
+  return Float64Array.from(
+    ascendingOrder(innovations),
+    (k) => ranges[first + days[k]] / (smoothed.mean[days[k]] * Math.hypot(1, innovations[k])),
+  );
+}
+
+export interface Ahead {
+  model: Model;
+  horizon: number;
+  draws: Draw[];
+  request: Problem & { horizon: number; seed: number; memory: Memory };
+  warnings: Warning[];
+}
+
+export async function lookAhead(
+  fit: Fit,
+  given: Partial<Record<keyof AheadOptions, unknown>>,
+  control: Control,
+): Promise<Ahead> {
+  const { horizon: givenHorizon = 10 } = given;
+  const horizon = checkCount('horizon', givenHorizon, 1, LIMITS.horizon);
+  const seed = deriveSeed(checkSeed(given.seed), 0);
+  const subject = subjectOf(fit);
+  const { model, series } = subject;
+  const future = checkRegressors(
+    given.regressors,
+    horizon,
+    'day ahead',
+    (day) => `step ${day + 1}`,
+  );
+  requireRegressors(model.regressors, future, `on each day ahead (${horizon} in all)`);
+
+  const draws = evenDraws(fit, DRAWS_AHEAD);
+  const starts = averagesOn(model, series, series.returns.length);
+  for (const [name, start] of Object.entries(starts)) {
+    future[name] = new Float64Array(horizon).fill(regressorOf(start));
+  }
+  const recent = remembered(series, draws);
+  const regressors = mapValues(recent.regressors, (column, name) => joined(column, future[name]));
+  // One exact step simulates no range.
+  const ratios =
+    horizon > 1 || !series.ranges ? await rangeRatiosOf(subject, fit, control) : Float64Array.of(1);
+  const resolution = TIERS[fit.diagnostics.gridLevel + 1];
+  return {
+    model,
+    horizon,
+    draws,
+    request: {
+      ...toProblem({ ...subject, series: { ...recent, regressors } }, draws, resolution),
+      horizon,
+      seed,
+      memory: memoryOf(model, starts, ratios, series),
+    },
+    warnings: [
+      ...fit.warnings,
+      ...extrapolationWarnings(model, usualValues(model, series), future),
+    ],
+  };
+}

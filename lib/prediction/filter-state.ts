@@ -1,0 +1,43 @@
+// A live filter as plain data.
+import { checkAverages, type Averages } from '../model/averages.js';
+import { formatVersionOf, type Model, type ModelName } from '../model/compose.js';
+import type { Parameters } from '../model/parameters.js';
+import { each, finite, listOf, oneOf, record } from '../schema.js';
+
+/** Plain data from which createFilter resumes. */
+export interface FilterState {
+  format: 'volgrid-filter';
+  version: 1 | 2;
+  model: ModelName;
+  parameters: Parameters;
+  lag: number;
+  /** How many returns in a row have equalled `lag`. */
+  repeats: number;
+  firstState: number;
+  predicted: number[];
+  /** Of -slow and -range, for the coming day. */
+  averages?: Record<string, number>;
+  /** The values of each regressor that raise no warning. */
+  usual?: Record<string, { lowest: number; highest: number }>;
+}
+
+const STATE = record({
+  format: oneOf(['volgrid-filter']),
+  lag: finite,
+  repeats: finite,
+  firstState: finite,
+  predicted: listOf(finite),
+});
+
+/** Returns its averages. */
+export function checkState(model: Model, state: FilterState): Averages {
+  STATE(state, 'state');
+  oneOf([formatVersionOf(model)])(state.version, 'state.version');
+  if (state.usual !== undefined) {
+    record(each(model.regressors, record({ lowest: finite, highest: finite })))(
+      state.usual,
+      'state.usual',
+    );
+  }
+  return checkAverages(model, state.averages, () => NaN);
+}

@@ -1,0 +1,42 @@
+// The running averages of -slow and -range on a simulated path, where they feed on its own days.
+// lib/model/averages.ts builds them from days that happened.
+#pragma once
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <cstddef>
+#include <vector>
+
+namespace volgrid {
+
+constexpr std::size_t kMostAverages = 4;
+
+struct Average {
+  std::size_t regressor;  // whose value is 2 log(average)
+  bool ofRange;           // else of the return's size
+  double days;
+  double start;
+  // Nothing in the data says what happens beyond these, and the feedback could run away there.
+  double lowest;
+  double highest;
+  // Each day takes it this share of the way to `usual`, on the log scale.
+  double pull;
+  double usual;
+};
+
+struct Memory {
+  std::vector<Average> averages;
+  // Each is range / sqrt(scale^2 + y^2) on some day, in the order of that day's innovation.
+  std::vector<double> rangeRatios;
+  // Whether that scale is exp(v / 2), as in a market. The likelihood takes a range to say nothing
+  // of h, so a series that is to follow it exactly has h at mu in the scale.
+  bool rangesFollowState = false;
+};
+
+// The move from close to close is in the return already, and a range says more without half of it.
+inline double netRange(double range, double y) { return range - std::min(range, std::abs(y)) / 2; }
+
+using Averages = std::array<double, kMostAverages>;
+
+}  // namespace volgrid
