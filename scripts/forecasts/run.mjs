@@ -1,0 +1,55 @@
+// npm run bench:forecasts -- <folder>: our models against GARCH, on days that neither has seen.
+import { readdirSync, readFileSync } from 'node:fs';
+import { join, parse, resolve } from 'node:path';
+import { Command, Option } from 'commander';
+import { accuracy, coverage, year } from './checks.mjs';
+import { readMarket } from './protocol.mjs';
+import { CLOSES_ALONE, scores } from './scores.mjs';
+
+const TABLES = ['scores', 'year', 'accuracy', 'coverage'];
+
+const program = new Command('npm run bench:forecasts --')
+  .argument('<folder>', 'files of daily prices, with highs and lows if they have them')
+  .addOption(
+    new Option('--tables <names...>', 'what to measure').choices(TABLES).default(['scores']),
+  )
+  .option('--models <names...>', 'ours', [
+    'svm-t',
+    'svm-t-lev',
+    'svc-t-skew-lev',
+    CLOSES_ALONE,
+    'auto',
+  ])
+  .option('--priors <json>', 'overrides for our models', JSON.parse)
+  .option(
+    '--reference <file>',
+    "another program's scores for the rivals, by market, to check ours against",
+  )
+  .parse();
+const { tables, models, priors, reference } = program.opts();
+/** @type {(path: string) => string} */
+const fromCaller = (path) => resolve(process.env.INIT_CWD ?? '.', path);
+const folder = fromCaller(program.args[0]);
+
+/** @type {Record<string, import('./protocol.mjs').Market>} */
+const markets = {};
+for (const file of readdirSync(folder).sort()) {
+  try {
+    markets[parse(file).name] = await readMarket(join(folder, file));
+  } catch (error) {
+    console.error(`${file} is left out: ${error instanceof Error ? error.message : error}`);
+  }
+}
+if (Object.keys(markets).length === 0) program.error(`No file in ${folder} can be used.`);
+
+if (tables.includes('scores')) {
+  await scores(
+    markets,
+    models,
+    priors,
+    reference && JSON.parse(readFileSync(fromCaller(reference), 'utf8')),
+  );
+}
+if (tables.includes('year')) await year(markets);
+if (tables.includes('accuracy')) await accuracy(markets);
+if (tables.includes('coverage')) await coverage();
