@@ -17,10 +17,14 @@ export type { Fit } from './inference/result.js';
 export { createFilter, type Filter } from './prediction/filter.js';
 export type { FilterState } from './prediction/filter-state.js';
 export { forecast, type Forecast, type ForecastOptions } from './prediction/forecast.js';
+export type { Side } from './prediction/risk.js';
+export { scenarios, type ScenarioOptions, type Scenarios } from './prediction/scenarios.js';
+export { update, type UpdateOptions } from './prediction/update.js';
 export { volatility, type Volatility } from './prediction/volatility.js';
 
 export { backtest, type Backtest, type BacktestOptions } from './checking/backtest.js';
 export { compare, type CompareOptions, type Comparison } from './checking/compare.js';
+export { residuals, type Residuals } from './checking/residuals.js';
 export { study, type Study, type StudyOptions } from './checking/study.js';
 
 export { readSeries, type SeriesFile } from './io/read-series.js';

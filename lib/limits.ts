@@ -8,6 +8,9 @@ export const LIMITS = {
   draws: 262_144,
   horizon: 2520,
   paths: 10_000_000,
+  pathsPerPeriod: 1_000_000,
+  /** Paths times horizon: 80 MB in each of the two arrays. */
+  scenarioValues: 10_000_000,
   levels: 32,
   replicates: 100_000,
   iterations: 10_000_000,

@@ -30,6 +30,12 @@ export function orNull(check: Check): Check {
   };
 }
 
+export function orAbsent(check: Check): Check {
+  return (value, path) => {
+    if (value !== undefined) check(value, path);
+  };
+}
+
 export function listOf(check: Check, length?: number): Check {
   const expected = length === undefined ? 'an array' : `an array of ${length}`;
   return (value, path) => {

@@ -27,7 +27,7 @@ const printed = JSON.parse(
   inFolder('npx', 'volgrid', 'fit', prices, '--json', '--report', 'report.html'),
 );
 assert(printed.parameters.phi.mean > 0.97 && printed.parameters.phi.mean < 0.99);
-assert.match(readFileSync(join(folder, 'report.html'), 'utf8'), /Every check passed/);
+assert.match(readFileSync(join(folder, 'report.html'), 'utf8'), /Pseudo-residuals of svm-t/);
 
 const job = `.then(async ({ readSeries, createPool }) => {
   const pool = createPool();

@@ -24,7 +24,7 @@ test("the README's commands run", async () => {
   const commands = blocks('README.md', 'sh')
     .join('')
     .match(/(?<=^npx volgrid ).*/gm);
-  expect(commands).toHaveLength(4);
+  expect(commands).toHaveLength(5);
   for (const command of commands) {
     expect(await volgrid(command.split(' '), { cwd: file('') }), command).toMatchObject({
       status: 0,
@@ -57,7 +57,7 @@ test('every link in the manual leads to a page and a heading', () => {
             .map((heading) =>
               heading
                 .toLowerCase()
-                .replace(/[^\w ]/g, '')
+                .replace(/[^\w -]/g, '')
                 .replaceAll(' ', '-'),
             ),
           link,

@@ -23,8 +23,8 @@ test.each(fixture('extended.json'))(
     const result = await fit(returns, { model, priors: parameters, regressors });
     expectNear(result.criteria.logLikelihood, expected, 0.002);
     const ahead = { regressors: regressorsFor(parameters, (name) => [nextRegressors[name]]) };
-    const [{ daily }] = (await forecast(result, { ...ahead, horizon: 1, levels: [0.01] })).steps;
-    expectNear(daily.mean, next.mean, 1e-4);
+    const nextDay = async (side) =>
+      (await forecast(result, { ...ahead, horizon: 1, levels: [0.01], side })).steps[0].daily;
 
     const fresh = createFilter({ model, parameters });
     const total = returns.reduce(
@@ -35,10 +35,14 @@ test.each(fixture('extended.json'))(
       0,
     );
     expectNear(total, expected, 0.002);
-    for (const [key, value] of Object.entries(next.long)) {
-      expectNear(daily.risk[0][key], value, 0.005, key);
-      for (const live of [fresh, createFilter(result)])
-        expectNear(live[key](0.01, ahead), value, 0.005, key);
+    for (const side of ['long', 'short']) {
+      const daily = await nextDay(side);
+      expectNear(daily.mean, next.mean, 1e-4);
+      for (const [key, value] of Object.entries(next[side])) {
+        expectNear(daily.risk[0][key], value, 0.005, key);
+        for (const live of [fresh, createFilter(result)])
+          expectNear(live[key](0.01, { ...ahead, side }), value, 0.005, key);
+      }
     }
   },
 );

@@ -23,7 +23,7 @@ async function expectCleanExit(code, printed, env) {
 
 test('it loads with import and with require, as one copy, and exports only what is meant', async () => {
   const names =
-    'VolgridError backtest compare createFilter createPool fit forecast loadFit logLikelihood readSeries saveFit simulate study toCsv volatility writeReport';
+    'VolgridError backtest compare createFilter createPool fit forecast loadFit logLikelihood readSeries residuals saveFit scenarios simulate study toCsv update volatility writeReport';
   await expectCleanExit(
     `import('volgrid').then((m) => console.log(Object.keys(require('volgrid')).filter((k) => m[k] === require('volgrid')[k]).sort().join(' ')))`,
     names,

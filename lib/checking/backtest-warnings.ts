@@ -1,47 +1,19 @@
 // The reasons to doubt a backtest.
 import { VolgridError, type Warning, type WarningCode } from '../errors.js';
-import type { Fit } from '../inference/result.js';
-import { nameOfDay, sliceSeries, type Series } from '../model/data.js';
+import { mean } from '../math/statistics.js';
+import type { Model } from '../model/compose.js';
+import { listDays, nameOfDay, sliceSeries, type Series } from '../model/data.js';
 import { rangeWarning, screenRanges } from '../model/screen-ranges.js';
 import { missingWarning, screenSeries } from '../model/screening.js';
-import { extremeWarning } from '../prediction/filter.js';
-import { noMomentWarning } from '../prediction/risk.js';
-import type { BacktestDay, Refit } from './rolling.js';
+import { longestOddRun, nextOddRun, ODD_RUN, unitsWarning } from '../model/units.js';
+import { extremeWarning } from '../prediction/live-settings.js';
+import { fewPathsWarning, noMomentWarning } from '../prediction/risk.js';
+import type { BacktestDay, Walk } from './periods.js';
+import type { Refit } from './rolling.js';
 import { gatherWarnings } from './warnings.js';
 
 /** Below this, the chi-squared p-values are rough. */
 const FEW_DAYS = 100;
-/** Two series that share this many returns in a row share the days. */
-const TELLING_RUN = 5;
-
-/** Whether `run` ends somewhere in `values`, on the day `from` or later. */
-function holds(
-  values: ArrayLike<number | null>,
-  run: ArrayLike<number | null>,
-  from: number,
-): boolean {
-  const wanted = Array.from(run, (y) => y ?? NaN);
-  for (let end = Math.max(from, run.length - 1); end < values.length; end++) {
-    if (wanted.every((y, k) => Object.is(y, values[end + 1 - run.length + k] ?? NaN))) return true;
-  }
-  return false;
-}
-
-export function inSampleWarning(
-  fit: Fit | undefined,
-  { returns }: Series,
-  start: number,
-): Warning[] {
-  if (!fit) return [];
-  const fitted = fit.series.returns;
-  const seen =
-    holds(returns, fitted.slice(-TELLING_RUN), start) ||
-    holds(fitted, returns.subarray(-TELLING_RUN), 0);
-  const message =
-    'The given fit has seen days of the holdout, which flatters the result. Fit the earlier days alone, or leave out parameters.';
-  return seen ? [{ code: 'IN_SAMPLE', message }] : [];
-}
-
 /** What would stop a fit is only a warning here, because the days can still be scored. */
 function holdoutWarnings(holdout: Series): Warning[] {
   const inHoldout = (code: WarningCode, message: string): Warning[] => [
@@ -74,12 +46,33 @@ function holdoutRangeWarnings(holdout: Series): Warning[] {
   return found.map(({ message }) => rangeWarning(`In the holdout: ${message}`));
 }
 
+export function extremeDayWarnings(series: Series, days: BacktestDay[]): Warning[] {
+  const extreme = days.filter((day) => day.extreme).map(({ index }) => index);
+  return extreme.length > 0
+    ? [extremeWarning(`On ${listDays(series, extreme)}, the return is`)]
+    : [];
+}
+
+/** A share of the holdout that no calm or stormy spell keeps up. */
+const MOSTLY_ODD = 0.5;
+
+function unitsWarnings({ returns }: Series, usualSize: number): Warning[] {
+  const signs = returns.filter(Boolean).map((y) => nextOddRun(0, y, usualSize));
+  const longest = longestOddRun(returns, 0, usualSize);
+  const mostly = signs.length >= ODD_RUN && Math.abs(mean(signs)) > MOSTLY_ODD;
+  // Among many days, the live filter's run can come by chance.
+  if (!mostly && Math.abs(longest) < 2 * ODD_RUN) return [];
+  return [unitsWarning('Returns in the holdout', (mostly ? mean(signs) : longest) < 0)];
+}
+
 export function backtestWarnings(
-  series: Series,
+  model: Model,
+  { series, horizon, levels, paths }: Walk,
   days: BacktestDay[],
   refits: Refit[],
-  tested: number,
+  usualSize: number,
 ): Warning[] {
+  const tested = days.filter((day) => day.return !== null).length;
   const warnings = gatherWarnings(
     refits.map((refit) => refit.warnings),
     'fits',
@@ -91,23 +84,22 @@ export function backtestWarnings(
       message: `${failed.length} of ${refits.length} fits failed. Their days use the last good parameters, or are left out if there were none. The first, at ${nameOfDay(series, failed[0].index)}: ${failed[0].failure?.message ?? ''}`,
     });
   }
-  const extreme = days.filter((day) => day.extreme);
-  if (extreme.length > 0) {
-    warnings.push(
-      extremeWarning(
-        `On ${extreme.length} days, from ${nameOfDay(series, extreme[0].index)}, the return is`,
-      ),
-    );
-  }
+  warnings.push(...extremeDayWarnings(series, days));
   if (days.some(({ risk }) => risk[0].expectedShortfall === null))
     warnings.push(noMomentWarning('mean', 'Expected Shortfall'));
   if (tested < FEW_DAYS) {
-    const message = `With only ${tested} days, the tests have little power and their p-values are rough. Use a holdout of 250 or more.`;
+    const message = `With only ${tested} ${horizon > 1 ? 'periods' : 'days'}, the tests have little power and their p-values are rough. Use a holdout of ${250 * horizon} or more.`;
     warnings.push({ code: 'FEW_OBSERVATIONS', message });
+  }
+  if (horizon > 1) warnings.push(...fewPathsWarning(levels, paths));
+  if (horizon > 1 && model.regressors.length > 0) {
+    const message = `Each forecast is given the values that ${model.regressors.join(', ')} went on to have within its period. That is right for a calendar, but flatters anything that is not known in advance: for those, use a horizon of 1.`;
+    warnings.push({ code: 'LOOKS_AHEAD', message });
   }
   const holdout = sliceSeries(series, days[0].index, series.returns.length);
   return [
     ...warnings,
+    ...unitsWarnings(holdout, usualSize),
     ...holdoutWarnings(holdout),
     ...holdoutRangeWarnings(holdout),
     ...missingWarning(days.length - tested, days.length),

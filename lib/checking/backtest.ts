@@ -1,27 +1,35 @@
 import { VolgridError, type Warning } from '../errors.js';
 import { checkFit } from '../inference/check-fit.js';
 import { FIT_OPTIONS } from '../inference/fit.js';
+import { subjectAt } from '../inference/likelihood/batch.js';
 import { checkSettings, type FitOptions } from '../inference/options.js';
 import type { Fit } from '../inference/result.js';
 import { LIMITS } from '../limits.js';
-import { ljungBoxP, mean } from '../math/statistics.js';
+import { mean } from '../math/statistics.js';
 import { chooseModel } from '../model/auto.js';
 import { withAverages } from '../model/averages.js';
+import { calendarOf } from '../model/calendar.js';
 import { modelOf, type ModelName } from '../model/compose.js';
 import { checkSeries, sliceSeries, type Returns } from '../model/data.js';
 import { checkParameters, type Parameters } from '../model/parameters.js';
+import type { Draw } from '../model/parts/part.js';
 import { requireRegressors } from '../model/regressors.js';
 import { FEWEST_RETURNS } from '../model/screening.js';
+import { requireSameUnitsAs } from '../model/units.js';
 import { checkControl } from '../native/control.js';
-import { checkLevels } from '../prediction/risk.js';
+import { subjectOf, type Labels } from '../prediction/from-fit.js';
+import { checkLevels, checkSide, lossOf, type Side } from '../prediction/risk.js';
 import { checkCount, checkKeys, isRecord, optional } from '../validate.js';
-import { backtestWarnings, inSampleWarning } from './backtest-warnings.js';
-import { jarqueBeraP, testLevel, type LevelTests } from './coverage.js';
+import { backtestWarnings } from './backtest-warnings.js';
+import { testLevel, type LevelTests } from './coverage.js';
+import { inSampleWarning } from './in-sample.js';
+import { forecastPeriods, type BacktestDay, type Walk } from './periods.js';
 import { qqPoints, type QqPoint } from './qq.js';
-import { forecastDays, walkForward, type BacktestDay, type Refit, type Walk } from './rolling.js';
+import { testResiduals, type ResidualTests } from './residual-tests.js';
+import { walkForward, type Refit } from './rolling.js';
 
 export interface BacktestOptions extends FitOptions {
-  /** How many of the last returns to test on. 250 by default, or a quarter of a short series. */
+  /** How many of the last returns to test on. 250 periods by default, or a quarter of a short series. */
   holdout?: number;
   /** Use these, or a fit's `estimate`, instead of fitting the days before the holdout. */
   parameters?: Parameters | Fit;
@@ -31,17 +39,17 @@ export interface BacktestOptions extends FitOptions {
   window?: number;
   /** Tail probabilities. [0.01, 0.05] by default. */
   levels?: readonly number[];
+  /** Test the sum of this many returns, over periods that do not overlap. 1 by default. */
+  horizon?: number;
+  /** Simulated paths for each period, if the horizon is above 1. 20,000 by default. */
+  paths?: number;
+  side?: Side;
 }
 
-export interface Backtest {
+export interface Backtest extends ResidualTests, Labels {
   model: ModelName;
-  units: string | null;
-  /** The days that were tested: those with both a forecast and a return. */
+  /** The periods that were tested: those with both a forecast and a return. */
   observations: number;
-  /** Are the pseudo-residuals normal? */
-  jarqueBeraP: number;
-  /** Are they uncorrelated, to lag 10? */
-  ljungBoxP: number;
   /** The mean log density of the returns under their forecasts: higher is better. */
   logScore: number;
   levels: LevelTests[];
@@ -49,7 +57,12 @@ export interface Backtest {
   days: BacktestDay[];
   refits: Refit[];
   warnings: Warning[];
+  horizon: number;
+  side: Side;
 }
+
+/** A 1% VaR is then right to 2%, which no backtest can tell from exact. */
+const PATHS_PER_PERIOD = 20_000;
 
 /** A refit needs only the posterior's centre, which this many Sobol points give to 0.05 SD. */
 const REFIT_PLAN = { draws: 128, mostDraws: 2048, enough: 75 };
@@ -61,16 +74,28 @@ const REFIT_PLAN = { draws: 128, mostDraws: 2048, enough: 75 };
  * const { levels } = await backtest(returns, { holdout: 500, refitEvery: 20, window: 2500 });
  */
 export async function backtest(returns: Returns, options: BacktestOptions = {}): Promise<Backtest> {
-  const own = ['holdout', 'parameters', 'refitEvery', 'window', 'levels'] as const;
+  const own = [
+    'holdout',
+    'parameters',
+    'refitEvery',
+    'window',
+    'levels',
+    'horizon',
+    'paths',
+    'side',
+  ] as const;
   const given = checkKeys('the options of backtest', options, [...own, ...FIT_OPTIONS]);
   const fit =
     isRecord(given.parameters) && 'diagnostics' in given.parameters
       ? checkFit(given.parameters)
       : undefined;
   const plain = checkSeries(returns, given);
+  if (fit) requireSameUnitsAs(fit.series.units, plain.units);
   const { length } = plain.returns;
-  const { holdout: givenHoldout = Math.min(250, Math.ceil(length / 4)) } = given;
-  const holdout = checkCount('holdout', givenHoldout, 1, LIMITS.returns);
+  const { horizon: givenHorizon = 1, paths = PATHS_PER_PERIOD } = given;
+  const horizon = checkCount('horizon', givenHorizon, 1, LIMITS.horizon);
+  const { holdout: givenHoldout = Math.min(250 * horizon, Math.ceil(length / 4)) } = given;
+  const holdout = checkCount('holdout', givenHoldout, horizon, LIMITS.returns);
   const start = length - holdout;
   const choice = fit && given.model === 'auto' ? fit.model : (given.model ?? fit?.model);
   // 'auto' must not look at the holdout either.
@@ -111,13 +136,17 @@ export async function backtest(returns: Returns, options: BacktestOptions = {}):
   const walk: Walk = {
     series,
     start,
+    horizon,
     levels: checkLevels(given.levels),
+    side: checkSide(given.side),
+    paths: checkCount('paths', paths, 1000, LIMITS.pathsPerPeriod),
+    seed: settings.plan.seed,
     control: checkControl(given),
   };
   const warmPlan = given.draws === undefined ? { ...settings.plan, ...REFIT_PLAN } : settings.plan;
   const { days, refits } = parameters
     ? {
-        days: await forecastDays(walk, model, parameters, start, length),
+        days: await forecastPeriods(walk, model, parameters, start, length),
         refits: [
           {
             index: start,
@@ -143,28 +172,39 @@ export async function backtest(returns: Returns, options: BacktestOptions = {}):
     );
   }
   const residuals = tested.map((day) => day.pseudoResidual ?? 0);
-  const qq = await qqPoints(residuals, settings.plan.seed, walk.control);
+  const { ljungBoxSquaredP, ...tests } = testResiduals(residuals);
+  const calendar = calendarOf(series.dates);
+  const fitted = fit ? subjectOf(fit) : undefined;
+  // What the parameters expect: from their own series if there is one, else from the days before.
+  const known = refits.find((refit) => refit.parameters)?.parameters ?? {};
+  const { centre } =
+    fitted ?? subjectAt(model, sliceSeries(series, 0, Math.max(1, days[0].index)), known as Draw);
   walk.control.report('done', 1);
   return {
     model: model.name,
     units: series.units,
     observations: tested.length,
-    jarqueBeraP: jarqueBeraP(residuals),
-    ljungBoxP: ljungBoxP(residuals, 10),
+    ...tests,
     logScore: mean(tested.map((day) => day.logDensity ?? 0)),
     levels: walk.levels.map((level, k) =>
       testLevel(
         level,
         tested.map(({ risk }) => risk[k].violation),
-        residuals,
+        residuals.map((residual) => -lossOf(residual, walk.side)),
       ),
     ),
-    qq,
+    qq: qqPoints(residuals),
     days,
     refits,
     warnings: [
-      ...inSampleWarning(fit, series, start),
-      ...backtestWarnings(series, days, refits, tested.length),
+      ...(fitted ? inSampleWarning(fitted.series, series, start) : []),
+      ...backtestWarnings(model, walk, days, refits, Math.exp(centre / 2)),
     ],
+    horizon,
+    side: walk.side,
+    ljungBoxSquaredP,
+    compounding: series.compounding,
+    period: calendar.period,
+    periodsPerYear: series.periodsPerYear ?? calendar.periodsPerYear,
   };
 }

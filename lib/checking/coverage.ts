@@ -1,5 +1,5 @@
 // Tests of risk forecasts against what happened.
-import { chiSquaredTail, mean, moments, sum } from '../math/statistics.js';
+import { binomialCdf, chiSquaredTail, mean, sum } from '../math/statistics.js';
 import { addon } from '../native/addon.js';
 
 /** Each p-value is that of a correct model: a small one rejects it. */
@@ -43,8 +43,7 @@ export function trafficLight(
   level: number,
 ): LevelTests['trafficLight'] {
   if (violations === 0) return 'green';
-  const atMost =
-    violations === days ? 1 : addon().betaCdf(1 - level, days - violations, violations + 1);
+  const atMost = binomialCdf(violations, days, level);
   return atMost < 0.95 ? 'green' : atMost < 0.9999 ? 'yellow' : 'red';
 }
 
@@ -58,6 +57,7 @@ function shortfallP(residuals: readonly number[], level: number): number {
   );
 }
 
+/** `residuals` are signed so that a loss is negative. */
 export function testLevel(
   level: number,
   violated: readonly boolean[],
@@ -79,11 +79,4 @@ export function testLevel(
     expectedShortfallP: shortfallP(residuals, level),
     trafficLight: trafficLight(violations, days, level),
   };
-}
-
-export function jarqueBeraP(values: readonly number[]): number {
-  const { skewness, kurtosis, variance } = moments(values);
-  // Residuals that are all the same are as far from normal as can be.
-  if (values.length > 1 && !(variance > 0)) return 0;
-  return chiSquaredTail((values.length / 6) * (skewness ** 2 + (kurtosis - 3) ** 2 / 4), 2);
 }

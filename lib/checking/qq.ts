@@ -1,11 +1,8 @@
 import { filled } from '../math/linear.js';
-import { Random } from '../math/random.js';
-import { sortedQuantile } from '../math/statistics.js';
-import { gamma } from '../math/variates.js';
+import { binomialCdf } from '../math/statistics.js';
 import { addon } from '../native/addon.js';
-import { pause, type Control } from '../native/control.js';
 
-/** A residual against its place in a normal sample, with a pointwise 95% simulated envelope. */
+/** A residual against its place in a normal sample, with a pointwise 95% envelope. */
 export interface QqPoint {
   expected: number;
   observed: number;
@@ -13,7 +10,6 @@ export interface QqPoint {
   upper: number;
 }
 
-const SIMULATED_SAMPLES = 1000;
 const MOST_POINTS = 2000;
 
 /** Every rank, or for a long series the ranks at evenly spaced normal scores, which keeps the tails. */
@@ -27,34 +23,42 @@ function ranksOf(count: number): number[] {
   return [...new Set(ranks)];
 }
 
-export async function qqPoints(
-  residuals: readonly number[],
-  seed: number,
-  control: Pick<Control, 'signal'> = { signal: undefined },
-): Promise<QqPoint[]> {
+/** From this rank on, Paulson's approximation is right to 0.001 in the normal score. */
+const FEWEST_FOR_APPROXIMATION = 40;
+const BAND_SCORE = 1.959964;
+
+/** The normal score below which the kth of `count` falls with probability Phi(score), for k in the lower half. */
+function orderQuantile(rank: number, count: number, score: number): number {
   const special = addon();
-  const random = new Random(seed);
+  const above = count + 1 - rank;
+  if (rank >= FEWEST_FOR_APPROXIMATION) {
+    // A beta variable is a ratio of gamma ones, whose cube roots are nearly normal.
+    const [a, b] = [1 / (9 * rank), 1 / (9 * above)];
+    const spread = Math.sqrt((1 - a) ** 2 * b + (1 - b) ** 2 * a - score ** 2 * a * b);
+    const root = ((1 - a) * (1 - b) + score * spread) / ((1 - b) ** 2 - score ** 2 * b);
+    return special.normalQuantile(1 / (1 + above / (rank * root ** 3)));
+  }
+  const wanted = special.normalCdf(-score);
+  let [low, high] = [-8, 8];
+  while (high - low > 1e-4) {
+    const middle = (low + high) / 2;
+    if (binomialCdf(rank - 1, count, special.normalCdf(middle)) > wanted) low = middle;
+    else high = middle;
+  }
+  return (low + high) / 2;
+}
+
+export function qqPoints(residuals: readonly number[]): QqPoint[] {
   const sorted = Float64Array.from(residuals).sort();
   const count = sorted.length;
-  // Uniform order statistics, rank by rank: each takes a beta share of what is left above the last.
-  const samples = new Float64Array(SIMULATED_SAMPLES);
-  const points: QqPoint[] = [];
-  let previous = 0;
-  for (const rank of ranksOf(count)) {
-    for (let sample = 0; sample < samples.length; sample++) {
-      const below = gamma(random, rank - previous);
-      samples[sample] +=
-        ((1 - samples[sample]) * below) / (below + gamma(random, count + 1 - rank));
-    }
-    previous = rank;
-    samples.sort();
-    points.push({
-      expected: special.normalQuantile((rank - 0.375) / (count + 0.25)) + 0,
-      observed: sorted[rank - 1],
-      lower: special.normalQuantile(sortedQuantile(samples, 0.025)),
-      upper: special.normalQuantile(sortedQuantile(samples, 0.975)),
-    });
-    if (points.length % 25 === 0) await pause(Infinity, control);
-  }
-  return points;
+  const edge = (rank: number, score: number): number =>
+    2 * rank <= count + 1
+      ? orderQuantile(rank, count, score)
+      : -orderQuantile(count + 1 - rank, count, -score);
+  return ranksOf(count).map((rank) => ({
+    expected: addon().normalQuantile((rank - 0.375) / (count + 0.25)) + 0,
+    observed: sorted[rank - 1],
+    lower: edge(rank, -BAND_SCORE),
+    upper: edge(rank, BAND_SCORE),
+  }));
 }

@@ -3,7 +3,9 @@ import { InvalidArgumentError, Option } from 'commander';
 import type { FitOptions, InferenceOptions } from '../inference/options.js';
 import type { ReadOptions, Timing } from '../io/reader/options.js';
 import { DEFAULT_MODEL, NAME_FORM, type ModelChoice } from '../model/compose.js';
+import type { Compounding } from '../model/data.js';
 import type { Parameters } from '../model/parameters.js';
+import type { Side } from '../prediction/risk.js';
 
 /** Every flag of every command, as commander delivers it. */
 export interface Flags
@@ -23,6 +25,12 @@ export interface Flags
   length?: number;
   replicates?: number;
   horizon?: number;
+  side?: Side;
+  position?: number;
+  units?: string;
+  compounding?: Compounding;
+  periodsPerYear?: number;
+  until?: string;
   levels?: number[];
   paths?: number;
   holdout?: number;
@@ -103,11 +111,25 @@ export const levelsFlag = (): Option =>
     (text) => toList(text).map(toNumber),
   );
 
+export const sideFlag = (): Option =>
+  new Option('--side <side>', 'long, or short for the risk of a rise (default: long)');
+export const positionFlag = (): Option =>
+  numeric('--position <value>', 'also give VaR and ES in money, for a position of this value');
+
+export const seriesFlags = (): Option[] =>
+  under(
+    'The series:',
+    new Option('--until <date>', 'leave out the returns after this date'),
+    new Option('--units <name>', 'percent, decimal or points, for a file of returns'),
+    new Option('--compounding <kind>', 'log or simple, for a file of returns'),
+    numeric('--periods-per-year <count>', 'for annualised figures (default: from the dates)'),
+  );
+
 export const readingFlags = (): Option[] =>
   under(
     'Reading the file (each is worked out if left out):',
     new Option('-c, --column <name|number>', 'the column with the series, numbered from 1'),
-    new Option('--input <kind>', 'prices or returns'),
+    new Option('--input <kind>', 'prices, returns, or differences for prices that can be negative'),
     new Option('--decimal <mark>', 'the decimal mark: "." or ","'),
     new Option('--date-order <order>', 'dmy, mdy or ymd'),
   );

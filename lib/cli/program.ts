@@ -9,9 +9,12 @@ import {
   modelFlag,
   numeric,
   outputFlags,
+  positionFlag,
   readingFlags,
   regressorFlags,
   reportFlag,
+  seriesFlags,
+  sideFlag,
   values,
   y0Flag,
   type Flags,
@@ -24,7 +27,7 @@ const FILE_OR_FIT =
 interface Definition {
   name: string;
   summary: string;
-  argument?: [name: string, help: string];
+  operands?: [name: string, help: string][];
   options: Option[];
   example: string;
 }
@@ -32,10 +35,17 @@ interface Definition {
 const onSeries = (): Option[] => [
   ...readingFlags(),
   ...regressorFlags(),
+  ...seriesFlags(),
   ...fittingFlags(),
   y0Flag().helpGroup('Fitting:'),
   ...outputFlags(),
 ];
+
+/** They shape the forecast in a fit's report. */
+const reportedFlags = (): Option[] =>
+  [futureFlag(), sideFlag(), positionFlag()].map((option) =>
+    option.helpGroup("The report's forecast:"),
+  );
 
 const manyFlags = (): Option[] =>
   [
@@ -54,7 +64,7 @@ const definitions = (): Definition[] => [
   {
     name: 'fit',
     summary: 'fit a model to one series, or to many',
-    argument: ['[files...]', FILE],
+    operands: [['[files...]', FILE]],
     options: [
       modelFlag(),
       ...onSeries(),
@@ -63,27 +73,50 @@ const definitions = (): Definition[] => [
         'save the fit; with many series, write their rows here',
       ).helpGroup('Output:'),
       reportFlag(),
-      futureFlag().helpGroup('Output:'),
+      ...reportedFlags(),
       ...manyFlags(),
     ],
     example: 'prices.csv --model auto --out fit.json --report fit.html',
   },
   {
+    name: 'update',
+    summary: "add a file's new returns to a saved fit; running it twice does no harm",
+    operands: [
+      ['<fit>', 'a saved fit'],
+      ['[file]', FILE],
+    ],
+    options: [
+      ...readingFlags(),
+      ...regressorFlags(),
+      ...seriesFlags().slice(0, 2),
+      numeric('--threads <count>', 'the most cores to use (default: all)'),
+      ...outputFlags(),
+      new Option('-o, --out <file>', 'save the new fit, in place of the old if you like').helpGroup(
+        'Output:',
+      ),
+      reportFlag(),
+      ...reportedFlags(),
+    ],
+    example: 'fit.json prices.csv --out fit.json',
+  },
+  {
     name: 'volatility',
     summary: 'the filtered, smoothed and Viterbi volatility of each day',
-    argument: ['[file]', FILE_OR_FIT],
+    operands: [['[file]', FILE_OR_FIT]],
     options: [modelFlag(), ...onSeries(), reportFlag()],
     example: 'fit.json --csv > volatility.csv',
   },
   {
     name: 'forecast',
     summary: 'volatility, return quantiles, VaR and ES for the days ahead',
-    argument: ['[file]', FILE_OR_FIT],
+    operands: [['[file]', FILE_OR_FIT]],
     options: [
       modelFlag(),
       numeric('--horizon <days>', 'days ahead (default: 10)'),
       levelsFlag(),
       numeric('--paths <count>', 'simulated paths (default: 200000)'),
+      sideFlag(),
+      positionFlag(),
       futureFlag(),
       ...onSeries(),
       reportFlag(),
@@ -91,30 +124,58 @@ const definitions = (): Definition[] => [
     example: 'fit.json --horizon 10 --levels 0.01,0.025',
   },
   {
+    name: 'scenarios',
+    summary: 'simulated paths of returns and volatility for the days ahead',
+    operands: [['[file]', FILE_OR_FIT]],
+    options: [
+      modelFlag(),
+      numeric('--horizon <days>', 'days ahead (default: 10)'),
+      numeric('--paths <count>', 'the number of paths (default: 10000)'),
+      futureFlag(),
+      ...onSeries(),
+      reportFlag(),
+    ],
+    example: 'fit.json --horizon 10 --paths 1000 --csv > paths.csv',
+  },
+  {
+    name: 'residuals',
+    summary: "a fit's pseudo-residuals, with tests of their shape and independence",
+    operands: [['[file]', FILE_OR_FIT]],
+    options: [modelFlag(), ...onSeries(), reportFlag()],
+    example: 'fit.json --csv > residuals.csv',
+  },
+  {
     name: 'filter',
     summary: 'take a day a line on standard input, and print a JSON line for each',
-    argument: [
-      '<fit>',
-      'a saved fit to carry on from. A line is a return; or a return, a space and its range; or JSON: { "return", "range", "regressors", "nextRegressors" }',
+    operands: [
+      [
+        '<fit>',
+        'a saved fit to carry on from. A line is a return; or a return, a space and its range; or JSON: { "return", "range", "regressors", "nextRegressors" }',
+      ],
     ],
     options: [
       levelsFlag(),
+      sideFlag(),
+      positionFlag(),
       new Option('--state <file>', 'resume from this file if it exists, and keep it up to date'),
     ],
     example: 'fit.json --state live.json < new-returns.txt',
   },
   {
     name: 'backtest',
-    summary: 'test one-day forecasts on the last part of a series',
-    argument: ['[file]', FILE],
+    summary: 'test forecasts on the last part of a series',
+    operands: [['[file]', FILE]],
     options: [
       modelFlag(),
-      numeric('--holdout <days>', 'the days to test on (default: 250)'),
+      numeric('--holdout <days>', 'the days to test on (default: 250 periods)'),
       numeric('--refit-every <days>', 'refit this often (default: never)'),
       numeric('--window <days>', 'fit to this many days (default: all of the past)'),
       values('-p, --parameters <name=value,...>', 'use these instead of fitting').conflicts('fit'),
       new Option('--fit <file>', 'use the parameters of a saved fit'),
+      numeric('--horizon <days>', 'test the sum of this many returns (default: 1)'),
+      numeric('--paths <count>', 'simulated paths for each longer period (default: 20000)'),
       levelsFlag(),
+      sideFlag(),
       ...onSeries(),
       reportFlag(),
     ],
@@ -123,7 +184,7 @@ const definitions = (): Definition[] => [
   {
     name: 'compare',
     summary: 'rank models by marginal likelihood, DIC and LPS',
-    argument: ['[file]', FILE],
+    operands: [['[file]', FILE]],
     options: [
       listed(
         '--models <list>',
@@ -173,12 +234,12 @@ export function createProgram(): Command {
     .version(version)
     .showHelpAfterError('Add --help for the usage.')
     .exitOverride();
-  for (const { name, summary, argument, options, example } of definitions()) {
+  for (const { name, summary, operands = [], options, example } of definitions()) {
     const command = program
       .command(name)
       .description(summary)
       .addHelpText('after', `\nExample:\n  volgrid ${name} ${example}`);
-    if (argument) command.argument(...argument);
+    for (const operand of operands) command.argument(...operand);
     for (const option of options) command.addOption(option);
     command.action(() =>
       (require(`./commands/${name}.js`) as { run: Action }).run(command.args, command.opts()),

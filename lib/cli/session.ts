@@ -10,11 +10,13 @@ import { readSeries, type SeriesFile } from '../io/read-series.js';
 import { decode } from '../io/reader/decode.js';
 import { looksLikeFit, parseFit, saveFit } from '../io/saved-fit.js';
 import { LIMITS } from '../limits.js';
-import { toCsv } from '../report/csv.js';
+import { toArray } from '../math/linear.js';
+import { csvChunks } from '../report/csv.js';
 import type { Reportable } from '../report/report.js';
 import type { Table } from '../report/tables.js';
 import { inferenceOptionsOf, readOptionsOf, type Flags } from './flags.js';
 import { note, print, showProgress, tableText, warn } from './output.js';
+import { seriesFrom } from './series.js';
 
 export function usageError(message: string): VolgridError {
   return new VolgridError('INVALID_OPTION', message);
@@ -91,7 +93,13 @@ const NOT_FOR_SAVED = [
   'dateOrder',
   'mean',
   'variance',
+  'until',
+  'units',
+  'compounding',
 ] as const;
+
+const withPlainArrays = (_: string, value: unknown): unknown =>
+  value instanceof Float64Array ? toArray(value) : value;
 
 export class Session {
   private notes: string[] = [];
@@ -110,26 +118,23 @@ export class Session {
   }
 
   /** The returns, and all the options for fitting them but the model. */
-  async read(bytes?: Buffer): Promise<{ returns: number[]; options: FitOptions }> {
+  async read(
+    bytes?: Buffer,
+  ): Promise<{ file: SeriesFile; returns: number[]; options: FitOptions }> {
     const { flags } = this;
-    const { returns, dates, units, notes, warnings, ranges, regressors, nextRegressors } =
-      await readSeries(bytes ?? (await readInput(this.file)), readOptionsOf(flags));
-    this.notes = notes.slice(0, 1);
-    this.warnings = warnings;
-    this.nextRegressors = nextRegressors;
-    note(notes[0]);
-    warn(warnings);
+    const { file, options } = seriesFrom(
+      await readSeries(bytes ?? (await readInput(this.file)), readOptionsOf(flags)),
+      flags,
+    );
+    this.notes = file.notes.slice(0, 1);
+    this.warnings = file.warnings;
+    this.nextRegressors = file.nextRegressors;
+    note(file.notes[0]);
+    warn(file.warnings);
     return {
-      returns,
-      options: {
-        ...inferenceOptionsOf(flags),
-        ...this.running,
-        y0: flags.y0,
-        dates,
-        units,
-        ranges,
-        regressors,
-      },
+      file,
+      returns: file.returns,
+      options: { ...inferenceOptionsOf(flags), ...this.running, ...options },
     };
   }
 
@@ -176,8 +181,10 @@ export class Session {
         note(`Wrote ${report}.`);
       }
     } finally {
-      if (json) await print(`${JSON.stringify(result)}\n`);
-      else await print(csv ? toCsv(result) : tables().map(tableText).join('\n'));
+      if (json)
+        await print(`${JSON.stringify(result, 'paths' in result ? withPlainArrays : undefined)}\n`);
+      else if (csv) for (const chunk of csvChunks(result)) await print(chunk);
+      else await print(tables().map(tableText).join('\n'));
       warn(result.warnings);
     }
   }

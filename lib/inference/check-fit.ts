@@ -4,10 +4,13 @@ import { LIMITS } from '../limits.js';
 import { filled } from '../math/linear.js';
 import { sum } from '../math/statistics.js';
 import { checkAverages, usesRanges } from '../model/averages.js';
+import { PERIODS } from '../model/calendar.js';
 import { MODEL_NAMES, modelOf, NAME_FORM, type Model, type ModelName } from '../model/compose.js';
+import { COMPOUNDINGS } from '../model/data.js';
 import { checkParameters } from '../model/parameters.js';
 import { resolvePriors } from '../model/priors/resolve.js';
 import { checkRegressors, requireRegressors } from '../model/regressors.js';
+import { upgradeSeries } from '../model/stored-series.js';
 import {
   between,
   each,
@@ -85,6 +88,9 @@ function detailOf(fit: Fit, model: Model): Check {
     ),
     posterior: record({
       draws: record(Object.fromEntries(draws)),
+      ...(fit.posterior.logLikelihoods !== undefined && {
+        logLikelihoods: listOf(finite, fit.posterior.weights.length),
+      }),
       weights: satisfying(
         'weights that sum to 1',
         () => Math.abs(sum(fit.posterior.weights) - 1) < 1e-6,
@@ -92,6 +98,11 @@ function detailOf(fit: Fit, model: Model): Check {
     }),
     series: record({
       dates: orNull(listOf(text, days)),
+      ...('period' in fit.series && {
+        period: orNull(oneOf(PERIODS)),
+        periodsPerYear: orNull(between(1e-3, 1e9)),
+        compounding: oneOf(COMPOUNDINGS),
+      }),
       ranges: usesRanges(model)
         ? listOf(orNull(between(0, LIMITS.returnSize)), days)
         : oneOf([undefined]),
@@ -123,7 +134,8 @@ export function checkFit(
     );
     checkAverages(model, averages, () => NaN);
     if (!fit.diagnostics.gridAutomatic) checkGrid(fit.diagnostics.grid);
-    return fit;
+    const series = upgradeSeries(fit.series);
+    return series === fit.series ? fit : { ...fit, series };
   } catch (cause) {
     throw new VolgridError('INVALID_FIT', `${messageOf(cause)} ${remedy}`, { cause });
   }

@@ -2,12 +2,7 @@ import { chooseModel } from '../model/auto.js';
 import { withAverages } from '../model/averages.js';
 import { checkSeries, SERIES_OPTIONS, type Returns, type Series } from '../model/data.js';
 import { byParameter } from '../model/parameters.js';
-import { baseOf, resolvePriors } from '../model/priors/resolve.js';
-import { spreadsOf } from '../model/regressors.js';
-import { screenRanges } from '../model/screen-ranges.js';
-import { screenRegressors } from '../model/screen-regressors.js';
-import { screenSeries } from '../model/screening.js';
-import { Space } from '../model/space.js';
+import { baseOf } from '../model/priors/resolve.js';
 import { storeSeries } from '../model/stored-series.js';
 import {
   checkControl,
@@ -18,7 +13,9 @@ import {
 } from '../native/control.js';
 import { checkKeys } from '../validate.js';
 import { approximate, type WarmStart } from './approximate.js';
+import { examine } from './examine.js';
 import { judgeGrid } from './likelihood/verification.js';
+import { misfitWarnings } from './misfit.js';
 import { checkSettings, INFERENCE_OPTIONS, type FitOptions, type Settings } from './options.js';
 import { Posterior } from './posterior.js';
 import type { Fit } from './result.js';
@@ -50,14 +47,9 @@ export async function fitSeries(
 ): Promise<{ result: Fit; warmStart: WarmStart }> {
   stopIfAborted(control);
   const { model, grid, plan, mcmc } = settings;
-  const screening = screenSeries(series);
-  const { scale, summary } = screening;
-  const rangeWarnings = screenRanges(series);
-  screenRegressors(model, series);
-  const spreads = spreadsOf(series.regressors);
-  const priors = resolvePriors(model, settings.priors, scale, spreads);
-  const space = new Space(model, priors, scale, spreads);
-  const subject = { model, series, grid, centre: 2 * Math.log(scale) };
+  const examined = examine(model, series, settings.priors);
+  const { screening, priors, space } = examined;
+  const subject = { model, series, grid, centre: 2 * Math.log(screening.scale) };
   const approximation = await approximate(
     new Posterior(subject, space, screening, partOf(control, 0, mcmc ? START_OF_CHAINS : 1)),
     plan,
@@ -92,7 +84,7 @@ export async function fitSeries(
     criteria: criteriaOf(
       { ...sample, ...exact?.scored },
       { atEstimate: centre.atEstimate, bias: verification.bias },
-      summary.observations,
+      screening.summary.observations,
     ),
     diagnostics: {
       ess: (exact ?? sample).ess,
@@ -106,10 +98,9 @@ export async function fitSeries(
       ...(exact && { mcmc: exact.diagnostics }),
     },
     warnings: [
-      ...screening.warnings,
+      ...examined.warnings,
       ...settings.warnings,
-      ...rangeWarnings,
-      ...(baseOf(settings.priors) === 'paper' ? scaleWarning(scale) : []),
+      ...(baseOf(settings.priors) === 'paper' ? scaleWarning(screening.scale) : []),
       ...gridWarnings,
       ...modeWarning(approximation.otherMode),
       ...(space.size > 0
@@ -117,10 +108,17 @@ export async function fitSeries(
         : []),
       ...(exact?.warnings ?? []),
       ...posteriorWarnings(model, { parameters, priors }, screening),
+      ...misfitWarnings(space, series, screening, centre.estimate),
     ],
-    summary,
+    summary: screening.summary,
     priors,
-    posterior: { weights, draws: columns },
+    posterior: {
+      weights,
+      draws: columns,
+      ...(!exact && {
+        logLikelihoods: sample.logLikelihoods.map((value) => value + verification.bias),
+      }),
+    },
     series: storeSeries(model, series),
   };
   control.report('done', 1);

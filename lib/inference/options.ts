@@ -56,7 +56,7 @@ export interface Settings {
 }
 
 /** docs/accuracy.md has what this many achieve. */
-const DEFAULT_DRAWS = 512;
+export const DEFAULT_DRAWS = 512;
 const MOST_AUTOMATIC_DRAWS = 8192;
 const ENOUGH_DRAWS = 300;
 const FEWEST_DRAWS = 32;

@@ -78,6 +78,8 @@ interface Diagnostics {
   /** How much a finer, wider grid changed the log likelihood. */
   gridError: number;
   mcmc?: McmcDiagnostics;
+  /** After `update`: the returns that have reweighted the draws since they were drawn. 0 if it refitted. */
+  reweightedDays?: number;
 }
 
 export interface Fit {
@@ -94,6 +96,11 @@ export interface Fit {
   /** As they were applied, in the units of the returns. */
   priors: ByParameter<PriorSpec>;
   /** The weights sum to one. MCMC draws come chain after chain. */
-  posterior: { weights: number[]; draws: ByParameter<number[]> };
+  posterior: {
+    weights: number[];
+    draws: ByParameter<number[]>;
+    /** Of each importance draw. `update` carries them on. */
+    logLikelihoods?: number[];
+  };
   series: StoredSeries;
 }

@@ -1,7 +1,8 @@
 import { VolgridError, type Warning } from '../errors.js';
+import type { Compounding } from '../model/data.js';
 import type { Regressors } from '../model/regressors.js';
 import type { Path } from './files.js';
-import { rangesOf } from './reader/bars.js';
+import { changeOf, rangesOf } from './reader/bars.js';
 import { chooseColumn, labelOf, nameOf } from './reader/columns.js';
 import { findKind } from './reader/kind.js';
 import { NO_CLOSE, VOLUME, wordsOf } from './reader/names.js';
@@ -17,13 +18,17 @@ export interface SeriesFile {
   returns: number[];
   /** ISO strings, one for each return. Null if the file has no dates. */
   dates: string[] | null;
-  /** 'percent' if it is known, else null: the returns are as the file had them. */
-  units: 'percent' | null;
+  /** 'points' for differences. Null if they are not known: the returns are as the file had them. */
+  units: 'percent' | 'points' | null;
   /** The first says what was understood; the rest repeat the warnings. */
   notes: string[];
   warnings: Warning[];
   /** 100 log(high / low) on each return's day, NaN where unknown. Null if the file has none. */
   ranges: number[] | null;
+  /** 'simple' for returns that the file writes with a % sign. */
+  compounding: Compounding;
+  /** The date of the price from which the first return is measured, if the file has prices. */
+  startDate: string | null;
   /** If any were asked for: a value for each return, and the lagged ones' for the day after. */
   regressors?: Regressors<number[]>;
   nextRegressors?: Regressors<number[]>;
@@ -72,15 +77,18 @@ export function seriesOf(sheet: Sheet, column: number): SeriesFile {
   const warnings = [...timeline.warnings, ...shortRowWarning(table, values)];
   let rows: number[];
   let returns: number[];
-  if (kind === 'prices') {
-    const bad = present.find((row) => values[row] <= 0);
+  const fromPrices = kind !== 'returns';
+  if (fromPrices) {
+    const bad = kind === 'prices' ? present.find((row) => values[row] <= 0) : undefined;
     if (bad !== undefined) {
       throw badFile(
-        `The price ${values[bad]} ${placeOf(sheet, bad)}, is not positive, so it has no log return. Correct it or leave it empty; if ${label} holds returns, set the input option (--input) to "returns".`,
+        `The price ${values[bad]} ${placeOf(sheet, bad)}, is not positive, so it has no log return. If it is a mistake, correct it or leave it empty. For prices that can be negative, set the input option (--input) to "differences".`,
       );
     }
     rows = present.slice(1);
-    returns = rows.map((row, k) => 100 * (Math.log(values[row]) - Math.log(values[present[k]])));
+    returns = rows.map((row, k) =>
+      changeOf(values[present[k]], values[row], kind === 'differences'),
+    );
     warnings.push(...gapWarning(timeline, present));
   } else {
     for (const row of present) if (MISSING_CODES.includes(values[row])) values[row] = NaN;
@@ -102,19 +110,18 @@ export function seriesOf(sheet: Sheet, column: number): SeriesFile {
     });
   }
 
-  const units = kind === 'prices' || inPercent ? 'percent' : null;
+  const units = kind === 'differences' ? 'points' : fromPrices || inPercent ? 'percent' : null;
   const ranged = rangesOf(sheet, column, rows, units ? undefined : returns);
-  const before =
-    kind === 'prices' ? present[0] : timeline.order[timeline.order.indexOf(rows[0]) - 1];
+  const before = fromPrices ? present[0] : timeline.order[timeline.order.indexOf(rows[0]) - 1];
   const { remarks, ...regressors } = regressorsOf(sheet, column, [before, ...rows]);
   warnings.push(...ranged.warnings);
 
   const { labels } = timeline;
   const dates = labels && rows.map((row) => labels[row]);
-  const kept = kind === 'prices' ? present.length : rows.length;
+  const kept = fromPrices ? present.length : rows.length;
   const understood = [
-    kind === 'prices'
-      ? `Read ${label} as prices: ${plural(returns.length, 'log return')} in percent`
+    fromPrices
+      ? `Read ${label} as prices: ${kind === 'prices' ? `${plural(returns.length, 'log return')} in percent` : `${plural(returns.length, 'difference')} in points`}`
       : `Read ${label} as returns: ${returns.length}, in ${inPercent ? 'percent' : "the file's own units"}`,
     ...(dates ? [`${dates[0]} to ${dates[dates.length - 1]}`] : []),
     ...timeline.remarks,
@@ -125,7 +132,17 @@ export function seriesOf(sheet: Sheet, column: number): SeriesFile {
     ...remarks,
   ];
   const notes = [`${understood.join('; ')}.`, ...warnings.map(({ message }) => message)];
-  return { returns, dates, units, notes, warnings, ranges: ranged.ranges, ...regressors };
+  return {
+    returns,
+    dates,
+    units,
+    notes,
+    warnings,
+    ranges: ranged.ranges,
+    compounding: !fromPrices && inPercent ? 'simple' : 'log',
+    startDate: fromPrices ? (labels?.[before] ?? null) : null,
+    ...regressors,
+  };
 }
 
 /**

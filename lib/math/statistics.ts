@@ -3,6 +3,9 @@ import { dot, filled } from './linear.js';
 
 export type Numbers = readonly number[] | Float64Array;
 
+/** Its multiples fall evenly between whole numbers, in time with no pattern. */
+export const GOLDEN_SECTION = 0.6180339887498949;
+
 export function sum(values: Numbers): number {
   let total = 0;
   for (let i = 0; i < values.length; i++) total += values[i];
@@ -69,6 +72,32 @@ export function chiSquaredTail(statistic: number, degrees: number): number {
   return statistic > 0 ? addon().gammaTail(statistic / 2, degrees / 2) : 1;
 }
 
+/**
+ * P(at most `hits` in `trials`), summed outwards from `hits` through the smaller tail. GSL's beta
+ * CDF gives NaN for millions of trials.
+ */
+export function binomialCdf(hits: number, trials: number, rate: number): number {
+  if (hits >= trials || rate <= 0) return 1;
+  if (hits < 0 || rate >= 1) return 0;
+  const special = addon();
+  const lowerTail = hits < rate * trials;
+  let count = lowerTail ? hits : hits + 1;
+  const ways =
+    special.logGamma(trials + 1) -
+    special.logGamma(count + 1) -
+    special.logGamma(trials - count + 1);
+  let term = Math.exp(ways + count * Math.log(rate) + (trials - count) * Math.log1p(-rate));
+  const odds = rate / (1 - rate);
+  let total = 0;
+  for (; term > Number.EPSILON * total; count += lowerTail ? -1 : 1) {
+    total += term;
+    term *= lowerTail
+      ? count / ((trials - count + 1) * odds)
+      : ((trials - count) * odds) / (count + 1);
+  }
+  return lowerTail ? total : 1 - total;
+}
+
 /** The p-value of no autocorrelation at lags 1 to `lags`. */
 export function ljungBoxP(values: Numbers, lags: number): number {
   const n = values.length;
@@ -133,4 +162,11 @@ export function normaliseLogs(logWeights: Numbers): { weights: number[]; logSum:
   const raw = filled(logWeights.length, (i) => Math.exp(logWeights[i] - top));
   const total = sum(raw);
   return { weights: raw.map((weight) => weight / total), logSum: top + Math.log(total) };
+}
+
+export function jarqueBeraP(values: Numbers): number {
+  const { skewness, kurtosis, variance } = moments(values);
+  // Residuals that are all the same are as far from normal as can be.
+  if (values.length > 1 && !(variance > 0)) return 0;
+  return chiSquaredTail((values.length / 6) * (skewness ** 2 + (kurtosis - 3) ** 2 / 4), 2);
 }

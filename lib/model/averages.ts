@@ -139,7 +139,13 @@ const BEYOND_THE_PAST = 2;
  * Fitted to one-day forecasts, the coefficients can sum to nearly 1, which would make the averages
  * a random walk. Over a year volatility does revert, so in forecasts they do at this daily rate.
  */
-const DAILY_PULL = 1 / 250;
+const DAILY_PULL = 1 / 100;
+
+export const NO_MEMORY: Memory = {
+  averages: {},
+  rangeRatios: new Float64Array(),
+  rangesFollowState: 0,
+};
 
 /** What a simulation needs to carry the averages on: from a series' past if there is one. */
 export function memoryOf(
@@ -150,15 +156,12 @@ export function memoryOf(
 ): Memory {
   const entries = model.averages.map(({ name, source, days }) => {
     const start = starts[name];
-    if (!past) return [name, { source, days, start, ...AVERAGE_RANGE, pull: 0, usual: 1 }] as const;
+    if (!past) return [name, { source, days, ...AVERAGE_RANGE, pull: 0, usual: 1 }] as const;
     const { minimum, maximum, mean } = summariseSeries(past.regressors[name], 0);
     const lowest = Math.min(start, Math.exp(minimum / 2)) / BEYOND_THE_PAST;
     const highest = Math.max(start, Math.exp(maximum / 2)) * BEYOND_THE_PAST;
     const pull = usesRanges(model) ? DAILY_PULL : 0;
-    return [
-      name,
-      { source, days, start, lowest, highest, pull, usual: Math.exp(mean / 2) },
-    ] as const;
+    return [name, { source, days, lowest, highest, pull, usual: Math.exp(mean / 2) }] as const;
   });
   return { averages: Object.fromEntries(entries), rangeRatios, rangesFollowState: past ? 1 : 0 };
 }

@@ -1,18 +1,33 @@
 // A series: columns with a value for each day, checked and copied, and the one way to slice them.
 import { VolgridError } from '../errors.js';
 import { LIMITS } from '../limits.js';
-import { filled, mapValues } from '../math/linear.js';
-import { checkNumber, checkText, describe, invalid, isList, optional } from '../validate.js';
+import { filled, joined, mapValues } from '../math/linear.js';
+import {
+  checkChoice,
+  checkNumber,
+  checkText,
+  describe,
+  invalid,
+  isList,
+  optional,
+} from '../validate.js';
 import { checkRegressors, type Columns, type Regressors } from './regressors.js';
 
 /** NaN marks a missing return. */
 export type Returns = readonly number[] | Float64Array | Float32Array;
 
+export const COMPOUNDINGS = ['log', 'simple'] as const;
+export type Compounding = (typeof COMPOUNDINGS)[number];
+
 export interface SeriesOptions {
-  /** One for each return, oldest first. They only label results. */
+  /** One for each return, oldest first. ISO dates also give the period. */
   dates?: readonly string[] | null;
-  /** What the returns are measured in, such as 'percent'. It only labels results. */
+  /** 'percent', 'decimal' or 'points' (price differences) allow figures in money. Any other is a label. */
   units?: string | null;
+  /** Whether returns in percent or decimal are logarithms, as they are by default. */
+  compounding?: Compounding;
+  /** For annualised figures. By default from the dates. */
+  periodsPerYear?: number | null;
   /** The return on the day before the first. 0 by default. */
   y0?: number;
   /** 100 log(high / low) on each return's day, or NaN. Only -range models and 'auto' use them. */
@@ -23,12 +38,24 @@ export interface SeriesOptions {
   averages?: Record<string, number>;
 }
 
-export const SERIES_OPTIONS = ['dates', 'units', 'y0', 'ranges', 'regressors', 'averages'] as const;
+export const SERIES_OPTIONS = [
+  'dates',
+  'units',
+  'compounding',
+  'periodsPerYear',
+  'y0',
+  'ranges',
+  'regressors',
+  'averages',
+] as const;
 
 export interface Series {
   returns: Float64Array;
   dates: string[] | null;
   units: string | null;
+  compounding: Compounding;
+  /** If it was given. */
+  periodsPerYear: number | null;
   y0: number;
   ranges: Float64Array | null;
   /** The user's, and then those that a model builds from earlier days. */
@@ -37,6 +64,14 @@ export interface Series {
 
 export function checkY0(value: unknown = 0): number {
   return checkNumber('y0', value, { lowest: -LIMITS.returnSize, highest: LIMITS.returnSize });
+}
+
+export function checkPeriodsPerYear(value: unknown): number | null {
+  return (
+    optional(value ?? undefined, (n) =>
+      checkNumber('periodsPerYear', n, { lowest: 1e-3, highest: 1e9 }),
+    ) ?? null
+  );
 }
 
 export function isReturn(value: unknown): value is number {
@@ -54,7 +89,7 @@ export function returnError(name: string, value: unknown): VolgridError {
   );
 }
 
-function checkReturns(given: unknown): Float64Array {
+function checkReturns(given: unknown, allMissing: boolean): Float64Array {
   if (!isList(given)) {
     throw invalid('returns', 'an array of numbers', given, 'INVALID_SERIES');
   }
@@ -71,7 +106,7 @@ function checkReturns(given: unknown): Float64Array {
     // Adding zero turns -0 into 0, as JSON would.
     returns[day] = y + 0;
   }
-  if (returns.every(Number.isNaN)) {
+  if (returns.length === 0 || (!allMissing && returns.every(Number.isNaN))) {
     const cause = returns.length === 0 ? 'The series is empty' : 'Every return is missing (NaN)';
     throw new VolgridError('SERIES_TOO_SHORT', `${cause}. Check how the returns were read.`);
   }
@@ -116,17 +151,29 @@ function checkRanges(value: unknown, length: number, dates: string[] | null): Fl
   return ranges;
 }
 
+export function checkMeasure(options: {
+  units?: unknown;
+  compounding?: unknown;
+}): Pick<Series, 'units' | 'compounding'> {
+  return {
+    units: optional(options.units ?? undefined, (units) => checkText('units', units)) ?? null,
+    compounding: checkChoice('compounding', options.compounding ?? 'log', COMPOUNDINGS),
+  };
+}
+
 export function checkSeries(
   value: unknown,
   options: Partial<Record<keyof SeriesOptions, unknown>>,
+  { allMissing = false } = {},
 ): Series {
-  const returns = checkReturns(value);
+  const returns = checkReturns(value, allMissing);
   const { length } = returns;
   const dates = optional(options.dates ?? undefined, (given) => checkDates(given, length)) ?? null;
   return {
     returns,
     dates,
-    units: optional(options.units ?? undefined, (units) => checkText('units', units)) ?? null,
+    ...checkMeasure(options),
+    periodsPerYear: checkPeriodsPerYear(options.periodsPerYear),
     y0: checkY0(options.y0),
     ranges:
       optional(options.ranges ?? undefined, (given) => checkRanges(given, length, dates)) ?? null,
@@ -142,12 +189,25 @@ export function checkSeries(
 /** The days from `from` up to `to`, with the lag that the first of them has in the whole series. */
 export function sliceSeries(series: Series, from: number, to: number): Series {
   return {
+    ...series,
     returns: series.returns.subarray(from, to),
     dates: series.dates?.slice(from, to) ?? null,
-    units: series.units,
     y0: from === 0 ? series.y0 : series.returns[from - 1] || 0,
     ranges: series.ranges?.subarray(from, to) ?? null,
     regressors: mapValues(series.regressors, (column) => column.subarray(from, to)),
+  };
+}
+
+/** One series after the other. They must have the same columns. */
+export function joinSeries(first: Series, second: Series): Series {
+  return {
+    ...first,
+    returns: joined(first.returns, second.returns),
+    dates: first.dates && second.dates && first.dates.concat(second.dates),
+    ranges: first.ranges && second.ranges && joined(first.ranges, second.ranges),
+    regressors: mapValues(first.regressors, (column, name) =>
+      joined(column, second.regressors[name]),
+    ),
   };
 }
 

@@ -1,6 +1,6 @@
 // The scale and summary statistics of a series.
 import { filled } from '../math/linear.js';
-import { moments, sortedQuantile } from '../math/statistics.js';
+import { GOLDEN_SECTION, moments, sortedQuantile } from '../math/statistics.js';
 
 export interface SeriesSummary {
   /** Not counting the missing ones. */
@@ -30,8 +30,7 @@ const SAMPLE_SIZE = 8192;
 /** The series in ascending order, thinned if it is long. */
 export function sortedSample(observed: Float64Array): Float64Array {
   if (observed.length <= SAMPLE_SIZE) return observed.slice().sort();
-  // The golden ratio steps in time with no pattern that the series could have.
-  const positions = filled(SAMPLE_SIZE, (k) => ((k * 0.6180339887498949) % 1) * observed.length);
+  const positions = filled(SAMPLE_SIZE, (k) => ((k * GOLDEN_SECTION) % 1) * observed.length);
   return Float64Array.from(positions, (position) => observed[Math.floor(position)]).sort();
 }
 

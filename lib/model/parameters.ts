@@ -72,6 +72,11 @@ export function packDraws(
   return columns;
 }
 
+/** Those that are no regressor's coefficient. */
+export function ownNames({ parameters }: Model): string[] {
+  return parameters.filter(({ regressor }) => !regressor).map(({ name }) => name);
+}
+
 export function packRegressors({ parameters }: Model, columns: Columns): RegressorColumns {
   const packed: RegressorColumns = { mean: {}, variance: {} };
   for (const { name, regressor } of parameters)

@@ -176,7 +176,7 @@ export function dayRangeWarnings(
   if (!known(range)) {
     return [
       rangeWarning(
-        'This day has no range, or a flat bar, so the forecast misses what it would have told. Pass it as update(y, { range }).',
+        'This day has no range, or a flat bar, so the forecast misses what it would have told. Pass its range if it has one.',
       ),
     ];
   }

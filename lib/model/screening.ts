@@ -1,6 +1,6 @@
 // Looks a series over before it is fitted: refuses what cannot be, and warns of what is doubtful.
 import { VolgridError, type Warning, type WarningCode } from '../errors.js';
-import { autocovariances, ljungBoxP } from '../math/statistics.js';
+import { autocovariances, clamp, ljungBoxP, sortedQuantile } from '../math/statistics.js';
 import { nameOfDay, type Series } from './data.js';
 import {
   locationAndScale,
@@ -34,9 +34,12 @@ const TAIL_SHARE = 0.1;
 const SAME_VALUE = 1e-6;
 /** With more distinct values than this share, the series is not coarsely rounded. */
 const MOST_DISTINCT = 0.2;
-/** Autocorrelations at lag 1: of a positive series that is prices, and of any that is doubtful. */
-const PRICE_AUTOCORRELATION = 0.8;
-const DOUBTFUL_AUTOCORRELATION = 0.9;
+/** At lag 1. Returns stay far below it: even a smoothed fund's reach only about 0.4. */
+const PRICE_AUTOCORRELATION = 0.5;
+/** In standard errors, for a short series. */
+const BEYOND_CHANCE = 4;
+/** A series with fewer negative values than this share is a price that dipped below zero. */
+const FEW_NEGATIVES = 0.1;
 /** In typical moves. Price ratios stand about a hundred from zero. */
 const FAR_FROM_ZERO = 20;
 /** The days over which a typical move is averaged. */
@@ -54,6 +57,8 @@ export interface Screening {
   location: number;
   scale: number;
   summary: SeriesSummary;
+  /** At lag 1, with outliers capped. */
+  autocorrelation: number;
   /** The p-value of no autocorrelation in the size of the returns. */
   clusteringP: number;
   warnings: Warning[];
@@ -124,26 +129,30 @@ function screenTick(sorted: Float64Array, scale: number): Warning[] {
   ];
 }
 
+/** Whether each value is close to the last, as those of a price or a spread are. */
+export function isLikePrices(autocorrelation: number, length: number): boolean {
+  return (
+    autocorrelation >
+    Math.max(PRICE_AUTOCORRELATION, Math.min(0.8, BEYOND_CHANCE / Math.sqrt(length)))
+  );
+}
+
 function screenForPrices(
-  observed: Float64Array,
-  summary: SeriesSummary,
+  sorted: Float64Array,
+  autocorrelation: number,
   offCentre: number,
 ): Warning[] {
-  const [variance, covariance] = autocovariances(observed, 1);
-  const autocorrelation = covariance / variance;
-  const oneSided = summary.minimum >= 0 || summary.maximum <= 0;
+  const persistent = isLikePrices(autocorrelation, sorted.length);
   const remedy =
-    'Pass returns, such as 100 * log(price / previous price); readSeries computes them.';
-  if (
-    summary.minimum >= 0 &&
-    (autocorrelation > PRICE_AUTOCORRELATION || offCentre > FAR_FROM_ZERO)
-  ) {
+    "Pass returns, such as 100 * log(price / previous price), or differences for a spread or a price that can be negative. readSeries computes both (input: 'differences').";
+  if (sortedQuantile(sorted, FEW_NEGATIVES) >= 0 && (persistent || offCentre > FAR_FROM_ZERO)) {
     throw new VolgridError(
       'LOOKS_LIKE_PRICES',
-      `The series looks like prices or price ratios, not returns: no value is negative, and each is close to the last. ${remedy}`,
+      `The series looks like prices or price ratios, not returns: hardly any value is negative, and each is close to the last. ${remedy}`,
     );
   }
-  if (!oneSided && autocorrelation < DOUBTFUL_AUTOCORRELATION) return [];
+  const oneSided = sorted[0] >= 0 || sorted[sorted.length - 1] <= 0;
+  if (!oneSided && !persistent) return [];
   const cause = oneSided
     ? 'All the values have the same sign'
     : `Each value is close to the last (autocorrelation ${autocorrelation.toFixed(2)})`;
@@ -184,11 +193,11 @@ export function missingWarning(missing: number, length: number): Warning[] {
   ];
 }
 
-function clusteringP(observed: Float64Array, location: number, scale: number): number {
-  const sizes = new Float64Array(observed.length);
-  for (let i = 0; i < sizes.length; i++)
-    sizes[i] = Math.min(Math.abs(observed[i] - location), LARGEST_COUNTED * scale);
-  return ljungBoxP(sizes, CLUSTERING_LAGS);
+function cappedOffsets(observed: Float64Array, location: number, scale: number): Float64Array {
+  const offsets = new Float64Array(observed.length);
+  const cap = LARGEST_COUNTED * scale;
+  for (let i = 0; i < offsets.length; i++) offsets[i] = clamp(observed[i] - location, -cap, cap);
+  return offsets;
 }
 
 export function warned({ warnings }: Screening, code: WarningCode): boolean {
@@ -213,8 +222,11 @@ export function screenSeries(series: Series): Screening {
     );
   }
   const summary = summariseSeries(observed, series.returns.length);
+  const offsets = cappedOffsets(observed, location, scale);
+  const [variance, covariance] = autocovariances(offsets, 1);
+  const autocorrelation = covariance / variance;
   const warnings = [
-    ...screenForPrices(observed, summary, Math.abs(location) / scale),
+    ...screenForPrices(sorted, autocorrelation, Math.abs(location) / scale),
     ...missingWarning(summary.missing, series.returns.length),
     ...ties,
     ...screenTick(sorted, scale),
@@ -230,7 +242,8 @@ export function screenSeries(series: Series): Screening {
     location,
     scale,
     summary,
-    clusteringP: clusteringP(observed, location, scale),
+    autocorrelation,
+    clusteringP: ljungBoxP(offsets.map(Math.abs), CLUSTERING_LAGS),
     warnings,
   };
 }

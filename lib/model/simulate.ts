@@ -6,7 +6,7 @@ import { sobolCoordinate } from '../math/sobol.js';
 import { addon } from '../native/addon.js';
 import { runNow } from '../native/jobs.js';
 import { checkCount, checkKeys, checkSeed } from '../validate.js';
-import { memoryOf, steadyAverages, usesRanges } from './averages.js';
+import { memoryOf, regressorOf, steadyAverages, usesRanges } from './averages.js';
 import { modelOf, type ModelName } from './compose.js';
 import { checkY0 } from './data.js';
 import { checkParameters, packDraws, packRegressors, type Parameters } from './parameters.js';
@@ -68,8 +68,9 @@ export function simulate(options: SimulateOptions): Simulation {
   const length = checkCount('length', given.length, 1, LIMITS.returns);
   const columns = checkRegressors(given.regressors, length, 'day', (day) => `index ${day}`);
   requireRegressors(model.regressors, columns, 'for each day');
-  for (const { name } of model.averages) columns[name] = new Float64Array(length);
   const starts = steadyAverages(model, draw, given.averages);
+  for (const { name } of model.averages)
+    columns[name] = new Float64Array(length).fill(regressorOf(starts[name]));
   const { returns, logVariance, ranges } = runNow('simulate', {
     family: model.family.name,
     draws: packDraws([draw]),

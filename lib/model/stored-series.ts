@@ -1,7 +1,8 @@
 import { filled, toArray } from '../math/linear.js';
 import { averagesOn, withAverages } from './averages.js';
+import { calendarOf, type Period } from './calendar.js';
 import type { Model } from './compose.js';
-import type { Series } from './data.js';
+import type { Compounding, Series } from './data.js';
 import { checkRegressors, nestRegressors, type Regressors } from './regressors.js';
 
 /** A series as a fit stores it: plain data, with null for a missing value. */
@@ -10,6 +11,11 @@ export interface StoredSeries {
   dates: string[] | null;
   units: string | null;
   y0: number;
+  /** From the dates. Null without any, or if their step is none that has a name. */
+  period: Period | null;
+  /** As given, or from the dates. */
+  periodsPerYear: number | null;
+  compounding: Compounding;
   /** These three are there only if the model uses them. */
   ranges?: (number | null)[];
   regressors?: Regressors<number[]>;
@@ -28,12 +34,16 @@ function withoutNulls(values: readonly (number | null)[]): Float64Array {
 
 export function storeSeries(model: Model, series: Series): StoredSeries {
   const { returns, dates, units, y0, ranges, regressors } = series;
+  const calendar = calendarOf(dates);
   const own = Object.fromEntries(model.regressors.map((name) => [name, toArray(regressors[name])]));
   return {
     returns: withNulls(returns),
     dates,
     units,
     y0,
+    period: calendar.period,
+    periodsPerYear: series.periodsPerYear ?? calendar.periodsPerYear,
+    compounding: series.compounding,
     ...(ranges && { ranges: withNulls(ranges) }),
     ...(model.regressors.length > 0 && { regressors: nestRegressors(own) }),
     ...(model.averages.length > 0 && { averages: averagesOn(model, series, 0) }),
@@ -41,14 +51,23 @@ export function storeSeries(model: Model, series: Series): StoredSeries {
 }
 
 export function restoreSeries(model: Model, stored: StoredSeries): Series {
-  const { returns, dates, units, y0, ranges, regressors, averages } = stored;
+  const { returns, dates, units, y0, ranges, regressors, averages, compounding, periodsPerYear } =
+    stored;
   const series = {
     returns: withoutNulls(returns),
     dates,
     units,
     y0,
+    compounding,
+    periodsPerYear,
     ranges: ranges ? withoutNulls(ranges) : null,
     regressors: checkRegressors(regressors, returns.length, 'return', (day) => `index ${day}`),
   };
   return withAverages(model, series, averages);
+}
+
+/** The first releases stored no calendar, and knew only log returns. */
+export function upgradeSeries(stored: StoredSeries): StoredSeries {
+  if ('period' in (stored as object)) return stored;
+  return { ...stored, ...calendarOf(stored.dates), compounding: 'log' };
 }

@@ -1,7 +1,7 @@
 // The only file that loads the addon. native/napi/addon.cc is the other side of these types.
 import { join } from 'node:path';
 import { messageOf, VolgridError } from '../errors.js';
-import type { FilterRequest, Jobs } from './requests.js';
+import type { FilterRequest, Jobs, ReturnColumns, RiskPlan } from './requests.js';
 
 interface Snapshot {
   lag: number;
@@ -17,7 +17,8 @@ export interface NativeFilter {
   ): Record<'logDensity' | 'pseudoResidual' | 'logVariance' | 'volatility' | 'extreme', number>;
   absorb(request: Record<'returns' | 'means' | 'logVariances', Float64Array>): void;
   quantile(probability: number): number;
-  tailMean(probability: number): number;
+  tailMean(level: number, upper: boolean): number;
+  risk(request: { risk: RiskPlan }): { next: ReturnColumns };
   volatility(): number;
   save(): Snapshot;
   restore(snapshot: Snapshot): void;

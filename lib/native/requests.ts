@@ -36,13 +36,15 @@ export type RegressorColumns = Record<'mean' | 'variance', Record<string, Float6
 export interface Problem extends FilterRequest {
   regressors: RegressorColumns;
   returns: Float64Array;
+  /** The days before it only bring the filter up to date. */
+  firstScored?: number;
 }
 
 /** native/model/memory.h explains each field. */
 export interface Memory {
   averages: Record<
     string,
-    { source: string } & Record<'days' | 'start' | 'lowest' | 'highest' | 'pull' | 'usual', number>
+    { source: string } & Record<'days' | 'lowest' | 'highest' | 'pull' | 'usual', number>
   >;
   rangeRatios: Float64Array;
   rangesFollowState: 0 | 1;
@@ -53,8 +55,26 @@ type Columns<Name extends string> = Record<Name, Float64Array>;
 /** The mean of v, then the mean and the 95% band of exp(v / 2). */
 export type VolatilityColumns = Columns<'logVariance' | 'mean' | 'lower' | 'median' | 'upper'>;
 
-/** The last two run through the probabilities for each step. */
-export type ReturnColumns = Columns<'mean' | 'standardDeviation' | 'quantiles' | 'tailMeans'>;
+/** native/prediction/risk.h explains both. */
+export interface RiskPlan {
+  probabilities: Float64Array;
+  levels: Float64Array;
+  upperTail: 0 | 1;
+  logUnit: number;
+}
+
+/** Step after step. Quantiles run through the probabilities, and the last three through the levels. */
+export type ReturnColumns = Columns<
+  'mean' | 'standardDeviation' | 'quantiles' | 'bounds' | 'tailMeans' | 'tailGrowths'
+>;
+
+export interface PathPlan {
+  instructionSet: string;
+  horizon: number;
+  paths: number;
+  seed: number;
+  memory: Memory;
+}
 
 type Curve = 'logDensity' | 'logTail' | 'tailMoment' | 'fastLogDensity' | 'fastNormalScore';
 
@@ -71,20 +91,17 @@ export interface Jobs {
   denseLikelihood: Job<Problem & { grid: Grid }, Columns<'logLikelihood'>>;
   smooth: Job<Problem, Record<'filtered' | 'smoothed', VolatilityColumns>>;
   viterbi: Job<Problem, Columns<'logVariance'>>;
-  eachDay: Job<
-    Problem & { first: number; levels: Float64Array },
-    Columns<'volatility' | 'quantiles' | 'tailMeans' | 'logDensity' | 'pseudoResidual' | 'extreme'>
+  eachPeriod: Job<
+    Problem & PathPlan & { risk: RiskPlan },
+    Columns<'volatility' | 'logDensity' | 'pseudoResidual' | 'extreme'> & {
+      forecast: ReturnColumns;
+    }
   >;
   forecast: Job<
-    Problem & {
-      horizon: number;
-      pathsPerDraw: number;
-      seed: number;
-      probabilities: Float64Array;
-      memory: Memory;
-    },
+    Problem & PathPlan & { risk: RiskPlan },
     { volatility: VolatilityColumns; daily: ReturnColumns; cumulative: ReturnColumns }
   >;
+  scenarios: Job<Problem & PathPlan, Columns<'returns' | 'volatility'>>;
   simulate: Job<
     ModelRequest & {
       regressors: RegressorColumns;
@@ -96,5 +113,6 @@ export interface Jobs {
     Columns<'returns' | 'logVariance' | 'ranges'>
   >;
   curve: Job<ModelRequest & { curve: Curve; z: Float64Array; core?: true }, Columns<'values'>>;
+  innovation: Job<ModelRequest, { variance: number }>;
   peak: Job<{ instructionSet: string; rounds: number }, { operations: number }>;
 }

@@ -5,6 +5,7 @@ import { LIMITS } from '../limits.js';
 import type { Returns } from '../model/data.js';
 import { checkControl, stopIfAborted } from '../native/control.js';
 import { availableCores } from '../native/machine.js';
+import type { UpdateOptions } from '../prediction/update.js';
 import { checkCount, checkKeys, invalid, isRecord, optional } from '../validate.js';
 import { asCompleted } from '../workers/stream.js';
 import { Workers } from '../workers/workers.js';
@@ -22,7 +23,7 @@ export interface PoolOptions {
 type InPool<Options> = Omit<NonNullable<Options>, 'threads'> & Pick<PoolOptions, 'timeout'>;
 
 type PoolCalls = {
-  [Name in keyof Calls]: (
+  [Name in Exclude<keyof Calls, 'update'>]: (
     subject: Parameters<Calls[Name]>[0],
     options?: InPool<Parameters<Calls[Name]>[1]>,
   ) => ReturnType<Calls[Name]>;
@@ -37,6 +38,7 @@ type FitOutcome = { index: number; id: string | undefined } & (
 
 /** The library's calls with the same results, each on one worker thread. */
 export interface Pool extends PoolCalls {
+  update(result: Fit, newReturns: Returns, options?: InPool<UpdateOptions>): Promise<Fit>;
   /** Yields each fit or failure as it finishes. It takes a series only when there is room for it. */
   fitMany(
     series: Iterable<SeriesToFit> | AsyncIterable<SeriesToFit>,
@@ -81,7 +83,7 @@ export function createPool(options: PoolOptions = {}): Pool {
 
   async function call<Output>(
     name: keyof Calls,
-    subject: unknown,
+    subjects: unknown[],
     all: unknown = {},
     patient = false,
   ): Promise<Output> {
@@ -95,7 +97,7 @@ export function createPool(options: PoolOptions = {}): Pool {
     };
     return (await workers.run(
       callTask,
-      copyOf({ name, subject, options: rest }),
+      copyOf({ name, subjects, options: rest }),
       control,
       limits,
     )) as Output;
@@ -116,7 +118,7 @@ export function createPool(options: PoolOptions = {}): Pool {
       return {
         index,
         id,
-        result: await call<Fit>('fit', returns, { ...shared, ...own, signal }, true),
+        result: await call<Fit>('fit', [returns], { ...shared, ...own, signal }, true),
       };
     } catch (error) {
       // These end the whole stream; any other failure belongs to its series.
@@ -127,11 +129,14 @@ export function createPool(options: PoolOptions = {}): Pool {
   }
 
   return {
-    fit: (returns, own) => call('fit', returns, own),
-    forecast: (result, own) => call('forecast', result, own),
-    volatility: (result, own) => call('volatility', result, own),
-    backtest: (returns, own) => call('backtest', returns, own),
-    compare: (returns, own) => call('compare', returns, own),
+    fit: (returns, own) => call('fit', [returns], own),
+    update: (result, returns, own) => call('update', [result, returns], own),
+    scenarios: (result, own) => call('scenarios', [result], own),
+    residuals: (result, own) => call('residuals', [result], own),
+    forecast: (result, own) => call('forecast', [result], own),
+    volatility: (result, own) => call('volatility', [result], own),
+    backtest: (returns, own) => call('backtest', [returns], own),
+    compare: (returns, own) => call('compare', [returns], own),
     async *fitMany(series, shared = {}) {
       const source: unknown = series;
       if (

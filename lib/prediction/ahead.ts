@@ -15,13 +15,14 @@ import type { Draw } from '../model/parts/part.js';
 import { checkRegressors, requireRegressors, type Regressors } from '../model/regressors.js';
 import { RUN_OPTIONS, type Control, type RunOptions } from '../native/control.js';
 import { runJob } from '../native/jobs.js';
-import type { Memory, Problem } from '../native/requests.js';
+import { instructionSet } from '../native/machine.js';
+import type { PathPlan, Problem } from '../native/requests.js';
 import { checkCount, checkSeed } from '../validate.js';
 import { extrapolationWarnings, usualValues } from './extrapolation.js';
 import { evenDraws, remembered, subjectOf } from './from-fit.js';
 
 export interface AheadOptions extends RunOptions {
-  /** Days ahead. 10 by default. */
+  /** Periods ahead. 10 by default. */
   horizon?: number;
   seed?: number;
   /** For a fit with regressors: the value of each on every day ahead. */
@@ -35,16 +36,19 @@ const DRAWS_AHEAD = 256;
 const RATIO_DAYS = 1000;
 
 /** Each recent day's range over what its volatility and innovation suggest, in the innovations' order. */
-async function rangeRatiosOf(subject: Subject, fit: Fit, control: Control): Promise<Float64Array> {
+export async function rangeRatiosOf(
+  subject: Subject,
+  estimate: Draw,
+  control: Control,
+): Promise<Float64Array> {
   const { returns, ranges } = subject.series;
   if (!ranges) return new Float64Array();
   let first = returns.length;
   for (let count = 0; first > 0 && count < RATIO_DAYS;) {
     if (ranges[--first] > 0 && !Number.isNaN(returns[first])) count++;
   }
-  const estimate = named(fit.estimate);
   const series = sliceSeries(subject.series, first, returns.length);
-  const problem = toProblem({ ...subject, series }, [estimate], TIERS[fit.diagnostics.gridLevel]);
+  const problem = toProblem({ ...subject, series }, [estimate], TIERS[1]);
   const { smoothed } = await runJob('smooth', problem, control);
   const days = filled(series.returns.length, (day) => day).filter(
     (day) => ranges[first + day] > 0 && !Number.isNaN(series.returns[day]),
@@ -59,8 +63,7 @@ async function rangeRatiosOf(subject: Subject, fit: Fit, control: Control): Prom
 export interface Ahead {
   model: Model;
   horizon: number;
-  draws: Draw[];
-  request: Problem & { horizon: number; seed: number; memory: Memory };
+  request: Problem & Omit<PathPlan, 'paths'>;
   warnings: Warning[];
 }
 
@@ -68,6 +71,7 @@ export async function lookAhead(
   fit: Fit,
   given: Partial<Record<keyof AheadOptions, unknown>>,
   control: Control,
+  mostDraws = DRAWS_AHEAD,
 ): Promise<Ahead> {
   const { horizon: givenHorizon = 10 } = given;
   const horizon = checkCount('horizon', givenHorizon, 1, LIMITS.horizon);
@@ -82,7 +86,7 @@ export async function lookAhead(
   );
   requireRegressors(model.regressors, future, `on each day ahead (${horizon} in all)`);
 
-  const draws = evenDraws(fit, DRAWS_AHEAD);
+  const draws = evenDraws(fit, Math.min(mostDraws, DRAWS_AHEAD));
   const starts = averagesOn(model, series, series.returns.length);
   for (const [name, start] of Object.entries(starts)) {
     future[name] = new Float64Array(horizon).fill(regressorOf(start));
@@ -91,14 +95,16 @@ export async function lookAhead(
   const regressors = mapValues(recent.regressors, (column, name) => joined(column, future[name]));
   // One exact step simulates no range.
   const ratios =
-    horizon > 1 || !series.ranges ? await rangeRatiosOf(subject, fit, control) : Float64Array.of(1);
+    horizon > 1 || !series.ranges
+      ? await rangeRatiosOf(subject, named(fit.estimate), control)
+      : Float64Array.of(1);
   const resolution = TIERS[fit.diagnostics.gridLevel + 1];
   return {
     model,
     horizon,
-    draws,
     request: {
       ...toProblem({ ...subject, series: { ...recent, regressors } }, draws, resolution),
+      instructionSet: instructionSet(),
       horizon,
       seed,
       memory: memoryOf(model, starts, ratios, series),

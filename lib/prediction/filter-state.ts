@@ -1,8 +1,9 @@
 // A live filter as plain data.
 import { checkAverages, type Averages } from '../model/averages.js';
 import { formatVersionOf, type Model, type ModelName } from '../model/compose.js';
+import { COMPOUNDINGS, type Compounding } from '../model/data.js';
 import type { Parameters } from '../model/parameters.js';
-import { each, finite, listOf, oneOf, record } from '../schema.js';
+import { each, finite, listOf, oneOf, orAbsent, orNull, record, text } from '../schema.js';
 
 /** Plain data from which createFilter resumes. */
 export interface FilterState {
@@ -19,6 +20,11 @@ export interface FilterState {
   averages?: Record<string, number>;
   /** The values of each regressor that raise no warning. */
   usual?: Record<string, { lowest: number; highest: number }>;
+  /** The first releases saved none of these. `oddRun` counts returns far from `usualSize`. */
+  units?: string | null;
+  compounding?: Compounding;
+  usualSize?: number;
+  oddRun?: number;
 }
 
 const STATE = record({
@@ -27,6 +33,10 @@ const STATE = record({
   repeats: finite,
   firstState: finite,
   predicted: listOf(finite),
+  units: orAbsent(orNull(text)),
+  compounding: orAbsent(oneOf(COMPOUNDINGS)),
+  usualSize: orAbsent(finite),
+  oddRun: orAbsent(finite),
 });
 
 /** Returns its averages. */

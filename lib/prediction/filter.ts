@@ -17,34 +17,48 @@ import {
   type Model,
   type ModelName,
 } from '../model/compose.js';
-import { checkRange, checkY0, isReturn, returnError, type SeriesOptions } from '../model/data.js';
-import { checkParameters, named, packDraws, type Parameters } from '../model/parameters.js';
+import {
+  checkMeasure,
+  checkRange,
+  checkY0,
+  isReturn,
+  returnError,
+  type SeriesOptions,
+} from '../model/data.js';
+import {
+  checkParameters,
+  named,
+  ownNames,
+  packDraws,
+  type Parameters,
+} from '../model/parameters.js';
 import { MU } from '../model/parts/dynamics.js';
 import { EQUATIONS, type Draw } from '../model/parts/part.js';
 import { shiftOf } from '../model/parts/regressors.js';
 import { checkRegressorRow, requireRegressors, type Regressors } from '../model/regressors.js';
 import { dayRangeWarnings } from '../model/screen-ranges.js';
 import { LONG_RUN, tiesWarning } from '../model/screening.js';
+import { nextOddRun, ODD_RUN, unitsWarning } from '../model/units.js';
 import { addon, type NativeFilter } from '../native/addon.js';
-import type { Resolution } from '../native/requests.js';
 import { checkKeys, inRange, isRecord } from '../validate.js';
 import { extrapolationWarnings, usualValues } from './extrapolation.js';
 import { checkState, type FilterState } from './filter-state.js';
 import { remembered, subjectOf } from './from-fit.js';
-import { checkLevel, noMomentWarning } from './risk.js';
-
-/**
- * Tomorrow's return cannot be verified beforehand, so this keeps far more of the tail than a fit
- * needs. Saved states are numbered on its lattice: changing it takes a new state version.
- */
-export const LIVE_RESOLUTION: Resolution = {
-  spacing: 0.75,
-  band: 15,
-  reach: 60,
-  lowerCut: 1e-20,
-  upperCut: 1e-50,
-  bits: 64,
-};
+import { EXTREME_RESIDUAL, extremeWarning, LIVE_RESOLUTION } from './live-settings.js';
+import {
+  checkExposure,
+  checkLevel,
+  checkSide,
+  lossOf,
+  noMomentWarning,
+  probabilityOf,
+  quoteRisk,
+  riskOf,
+  riskPlan,
+  type Measure,
+  type QuotedRisk,
+  type RiskOptions,
+} from './risk.js';
 
 interface FilterUpdate {
   /** Of this return, under the forecast made before it. NaN for a missing return. */
@@ -74,27 +88,19 @@ export interface Filter {
   /** Takes the next return, or NaN for a missing one. A refused value changes nothing. */
   update(y: number, options?: UpdateOptions): FilterUpdate;
   /** The loss that the next return exceeds with probability `level`. A loss is positive. */
-  valueAtRisk(level: number, options?: DayOptions): number;
+  valueAtRisk(level: number, options?: DayOptions & Pick<RiskOptions, 'side'>): number;
   /** The mean loss beyond that. It throws MOMENT_UNDEFINED where the errors have no mean. */
-  expectedShortfall(level: number, options?: DayOptions): number;
+  expectedShortfall(level: number, options?: DayOptions & Pick<RiskOptions, 'side'>): number;
+  /** Both of those, and the same as a percentage of a position and in money. */
+  risk(level: number, options?: DayOptions & RiskOptions): QuotedRisk;
   /** The expected exp(v / 2) on the next day. */
   nextVolatility(options?: DayOptions): number;
   save(): FilterState;
 }
 
-interface FilterOptions extends Pick<SeriesOptions, 'y0' | 'averages'> {
+interface FilterOptions extends Pick<SeriesOptions, 'y0' | 'averages' | 'units' | 'compounding'> {
   model?: ModelName;
   parameters: Parameters;
-}
-
-/** A right model gives a pseudo-residual beyond this once in a billion days. */
-export const EXTREME_RESIDUAL = 6.1;
-
-export function extremeWarning(subject: string): Warning {
-  return {
-    code: 'EXTREME_RETURN',
-    message: `${subject} far beyond what the model allows, so the forecasts of the next days are doubtful. Check the data; if it is right, refit, with t or slash errors.`,
-  };
 }
 
 function shiftsOf({ parameters }: Model, draw: Draw, valueOf: (name: string) => number): number[] {
@@ -103,10 +109,7 @@ function shiftsOf({ parameters }: Model, draw: Draw, valueOf: (name: string) => 
 
 function nativeFilter(model: Model, parameters: Draw, y0: number): NativeFilter {
   // The regressors reach it as one shift a day.
-  const draws = packDraws(
-    [parameters],
-    model.parameters.filter(({ regressor }) => !regressor).map(({ name }) => name),
-  );
+  const draws = packDraws([parameters], ownNames(model));
   return new (addon().Filter)({
     family: model.family.name,
     draws,
@@ -127,11 +130,15 @@ function optionsOf<Key extends string>(
 }
 
 /** What a filter remembers besides the probabilities of its states. */
-type Carried = Pick<FilterState, 'repeats' | 'usual'> & { averages: Averages };
+interface Carried
+  extends Pick<FilterState, 'repeats' | 'usual' | 'usualSize' | 'oddRun'>, Partial<Measure> {
+  averages: Averages;
+}
 
 function wrap(model: Model, parameters: Draw, native: NativeFilter, carried: Carried): Filter {
-  let { repeats, averages } = carried;
-  const { usual } = carried;
+  let { repeats, averages, usualSize, oddRun = 0 } = carried;
+  const { usual, units = null, compounding = 'log' } = carried;
+  let shift = 0;
   let last = native.save().lag;
 
   /** Tells the native filter what the regressors add on the coming day. */
@@ -152,6 +159,7 @@ function wrap(model: Model, parameters: Draw, native: NativeFilter, carried: Car
       );
     }
     native.expect(mean, logVariance);
+    shift = logVariance;
     return row;
   }
 
@@ -170,6 +178,10 @@ function wrap(model: Model, parameters: Draw, native: NativeFilter, carried: Car
         repeats >= LONG_RUN ? [tiesWarning(`The last ${repeats} returns are exactly ${y}`)] : [];
       if (extreme || Math.abs(pseudoResidual) > EXTREME_RESIDUAL)
         warnings.push(extremeWarning(`The return ${y} is`));
+      usualSize ??= Math.exp((parameters.mu + shift) / 2);
+      oddRun = nextOddRun(oddRun, y, usualSize);
+      if (Math.abs(oddRun) >= ODD_RUN)
+        warnings.push(unitsWarning(`The last ${Math.abs(oddRun)} returns`, oddRun < 0));
       if (usual)
         warnings.push(
           ...extrapolationWarnings(
@@ -185,12 +197,24 @@ function wrap(model: Model, parameters: Draw, native: NativeFilter, carried: Car
       return { logDensity, pseudoResidual, logVariance, volatility, warnings };
     },
     valueAtRisk(level, options) {
-      expect(optionsOf('valueAtRisk', options, ['regressors']).regressors);
-      return -native.quantile(checkLevel(level));
+      const given = optionsOf('valueAtRisk', options, ['regressors', 'side']);
+      const side = checkSide(given.side);
+      expect(given.regressors);
+      return lossOf(native.quantile(probabilityOf(checkLevel(level), side)), side);
+    },
+    risk(level, options) {
+      const given = optionsOf('risk', options, ['regressors', 'side', 'position']);
+      const exposure = checkExposure(given, { units, compounding });
+      expect(given.regressors);
+      const { next } = native.risk({ risk: riskPlan([checkLevel(level)], exposure) });
+      return quoteRisk(riskOf(level, exposure.side, next, 0), exposure, next.tailGrowths[0]);
     },
     expectedShortfall(level, options) {
-      expect(optionsOf('expectedShortfall', options, ['regressors']).regressors);
-      if (hasMoment(model, parameters, 1)) return -native.tailMean(checkLevel(level));
+      const given = optionsOf('expectedShortfall', options, ['regressors', 'side']);
+      const side = checkSide(given.side);
+      expect(given.regressors);
+      if (hasMoment(model, parameters, 1))
+        return lossOf(native.tailMean(checkLevel(level), side === 'short'), side);
       throw new VolgridError(
         'MOMENT_UNDEFINED',
         noMomentWarning('mean', 'Expected Shortfall').message,
@@ -213,6 +237,10 @@ function wrap(model: Model, parameters: Draw, native: NativeFilter, carried: Car
         predicted: Array.from(predicted),
         ...(model.averages.length > 0 && { averages: { ...averages } }),
         ...(usual && { usual: structuredClone(usual) }),
+        units,
+        compounding,
+        ...(usualSize !== undefined && { usualSize }),
+        oddRun,
       };
     },
   };
@@ -226,7 +254,7 @@ function resume(state: FilterState): Filter {
     const averages = checkState(model, state);
     native.restore({ ...state, predicted: Float64Array.from(state.predicted) });
     return wrap(model, parameters, native, {
-      repeats: state.repeats,
+      ...state,
       averages,
       usual: structuredClone(state.usual),
     });
@@ -237,7 +265,7 @@ function resume(state: FilterState): Filter {
 }
 
 function carryOn(fit: Fit): Filter {
-  const { model, series } = subjectOf(fit);
+  const { model, series, centre } = subjectOf(fit);
   const parameters = { ...named(fit.estimate) };
   const { returns, y0, regressors } = remembered(series, [parameters]);
   const shifts = filled(returns.length, (day) =>
@@ -251,6 +279,9 @@ function carryOn(fit: Fit): Filter {
   });
   return wrap(model, parameters, native, {
     repeats: 0,
+    units: series.units,
+    compounding: series.compounding,
+    usualSize: Math.exp(centre / 2),
     averages: averagesOn(model, series, series.returns.length),
     usual: model.regressors.length > 0 ? usualValues(model, series) : undefined,
   });
@@ -273,6 +304,8 @@ export function createFilter(source: Fit | FilterOptions | FilterState): Filter 
     'parameters',
     'y0',
     'averages',
+    'units',
+    'compounding',
   ]);
   const model = modelOf(given.model, given.parameters);
   const parameters = checkParameters(model, given.parameters);
@@ -280,5 +313,6 @@ export function createFilter(source: Fit | FilterOptions | FilterState): Filter 
   return wrap(model, parameters, nativeFilter(model, parameters, checkY0(given.y0)), {
     repeats: 0,
     averages,
+    ...checkMeasure(given),
   });
 }

@@ -3,16 +3,31 @@ import { checkFit } from '../inference/check-fit.js';
 import type { Fit } from '../inference/result.js';
 import { LIMITS } from '../limits.js';
 import { filled } from '../math/linear.js';
-import { hasMoment, type ModelName } from '../model/compose.js';
-import { named } from '../model/parameters.js';
+import type { ModelName } from '../model/compose.js';
+import type { SeriesOptions } from '../model/data.js';
 import { checkControl } from '../native/control.js';
 import { runJob } from '../native/jobs.js';
 import type { ReturnColumns } from '../native/requests.js';
 import { checkCount, checkKeys } from '../validate.js';
 import { AHEAD_OPTIONS, lookAhead, type AheadOptions } from './ahead.js';
-import { checkLevels, noMomentWarning, riskOf, type Risk } from './risk.js';
+import { driftWarnings } from './drift.js';
+import { alwaysHasMoment, labelsOf, type Labels } from './from-fit.js';
+import {
+  checkExposure,
+  checkLevels,
+  fewPathsWarning,
+  noMomentWarning,
+  probabilityOf,
+  quoteRisk,
+  riskOf,
+  riskPlan,
+  type QuotedRisk,
+  type RiskOptions,
+  type Side,
+} from './risk.js';
 
-export interface ForecastOptions extends AheadOptions {
+export interface ForecastOptions
+  extends AheadOptions, RiskOptions, Pick<SeriesOptions, 'periodsPerYear'> {
   /** Tail probabilities for the risk figures. [0.01, 0.05] by default. */
   levels?: readonly number[];
   /** Simulated paths, for the steps after the first. 200,000 by default. */
@@ -24,14 +39,16 @@ export interface ReturnForecast {
   mean: number | null;
   standardDeviation: number | null;
   quantiles: { probability: number; value: number }[];
-  risk: Risk[];
+  risk: QuotedRisk[];
+  /** The standard deviation scaled to a year. Null unless the periods in a year are known. */
+  annualisedStandardDeviation: number | null;
 }
 
 interface ForecastStep {
   /** 1 is the day after the series ends. */
   step: number;
   method: 'exact' | 'simulated';
-  /** exp(v / 2), the daily scale of the returns, with its 95% band. It is not a variance. */
+  /** exp(v / 2), the scale of one period's return, with its 95% band. It is not a variance. */
   volatility: { mean: number; lower: number; median: number; upper: number };
   /** That day's return alone. */
   daily: ReturnForecast;
@@ -40,20 +57,18 @@ interface ForecastStep {
 }
 
 /** Everything is in the units of the returns, and averaged over the posterior. */
-export interface Forecast {
+export interface Forecast extends Labels {
   model: ModelName;
   /** The date of the last return. */
   origin: string | null;
-  units: string | null;
   horizon: number;
   steps: ForecastStep[];
   warnings: Warning[];
+  side: Side;
+  position: number | null;
 }
 
 const FAN = [0.025, 0.1, 0.25, 0.5, 0.75, 0.9, 0.975];
-/** With fewer paths beyond it, a simulated VaR is off by 2% or more. */
-const FEWEST_TAIL_PATHS = 100;
-
 /** A normal distribution's SD is 0.26 of its 95% range. At twice that, a few paths make most of it. */
 const WILD_SPREAD = 0.5;
 
@@ -81,6 +96,9 @@ export async function forecast(result: Fit, options: ForecastOptions = {}): Prom
   const given = checkKeys('the options of forecast', options, [
     'levels',
     'paths',
+    'side',
+    'position',
+    'periodsPerYear',
     ...AHEAD_OPTIONS,
   ]);
   const { paths: givenPaths = 200_000 } = given;
@@ -89,41 +107,48 @@ export async function forecast(result: Fit, options: ForecastOptions = {}): Prom
   const control = checkControl(given);
   const fit = checkFit(result);
 
-  control.report('forecasting', 0);
-  const { model, horizon, draws, request, warnings } = await lookAhead(fit, given, control);
-  const probabilities = [...new Set([...FAN, ...levels])].sort((a, b) => a - b);
-  const columns = await runJob(
-    'forecast',
-    {
-      ...request,
-      pathsPerDraw: Math.ceil(paths / draws.length),
-      probabilities: Float64Array.from(probabilities),
-    },
-    control,
-  );
+  const labels = labelsOf(fit, given.periodsPerYear);
+  const exposure = checkExposure(given, labels);
+  const { side, position } = exposure;
 
-  const lowestNu = (fit.posterior.draws.nu ?? []).reduce((a, b) => Math.min(a, b), Infinity);
-  const [hasMean, hasVariance] = [1, 2].map((order) =>
-    hasMoment(model, { ...named(fit.estimate), nu: lowestNu }, order),
-  );
-  const describe = (returns: ReturnColumns, step: number): ReturnForecast => {
+  control.report('forecasting', 0);
+  const { model, horizon, request, warnings } = await lookAhead(fit, given, control);
+  const risk = riskPlan(levels, exposure, FAN);
+  const columns = await runJob('forecast', { ...request, paths, risk }, control);
+
+  const [hasMean, hasVariance] = [1, 2].map((order) => alwaysHasMoment(model, fit, order));
+  const describe = (returns: ReturnColumns, step: number, periods: number): ReturnForecast => {
     const [mean, sd] = [returns.mean[step], returns.standardDeviation[step]];
-    const quantiles = returns.quantiles.subarray(step * probabilities.length);
-    const tailMeans = returns.tailMeans.subarray(step * probabilities.length);
     if (!Number.isFinite(mean) || (hasVariance && !Number.isFinite(sd))) {
       throw new VolgridError(
         'NUMERICAL_FAILURE',
         `The forecast overflows at step ${step + 1}, because the volatility can grow without bound. Use a shorter horizon.`,
       );
     }
+    const first = step * levels.length;
+    const quantiles = new Map([
+      ...FAN.map(
+        (probability, k) => [probability, returns.quantiles[step * FAN.length + k]] as const,
+      ),
+      ...levels.map((level, k) => [probabilityOf(level, side), returns.bounds[first + k]] as const),
+    ]);
     return {
       mean: hasMean ? mean : null,
       standardDeviation: hasVariance ? sd : null,
-      quantiles: probabilities.map((probability, k) => ({ probability, value: quantiles[k] })),
-      risk: levels.map((level) => {
-        const k = probabilities.indexOf(level);
-        return riskOf(level, quantiles[k], hasMean ? tailMeans[k] : NaN);
-      }),
+      quantiles: Array.from(quantiles, ([probability, value]) => ({ probability, value })).sort(
+        (a, b) => a.probability - b.probability,
+      ),
+      risk: levels.map((level, k) =>
+        quoteRisk(
+          riskOf(level, side, returns, first + k, hasMean),
+          exposure,
+          returns.tailGrowths[first + k],
+        ),
+      ),
+      annualisedStandardDeviation:
+        hasVariance && labels.periodsPerYear !== null
+          ? sd * Math.sqrt(labels.periodsPerYear / periods)
+          : null,
     };
   };
   const steps = filled(horizon, (step): ForecastStep => {
@@ -137,23 +162,24 @@ export async function forecast(result: Fit, options: ForecastOptions = {}): Prom
         median: median[step],
         upper: upper[step],
       },
-      daily: describe(columns.daily, step),
-      cumulative: describe(columns.cumulative, step),
+      daily: describe(columns.daily, step, 1),
+      cumulative: describe(columns.cumulative, step, step + 1),
     };
   });
 
   if (!hasMean)
     warnings.push(noMomentWarning('mean', 'mean, standard deviation or Expected Shortfall'));
   else if (!hasVariance) warnings.push(noMomentWarning('variance', 'standard deviation'));
-  const lowest = Math.min(...levels);
-  if (horizon > 1 && lowest * paths < FEWEST_TAIL_PATHS) {
-    warnings.push({
-      code: 'FEW_TAIL_PATHS',
-      message: `Only about ${Math.floor(lowest * paths)} simulated paths lie beyond the level ${lowest}, so its risk figures after the first step are imprecise. Raise paths to ${Math.ceil(FEWEST_TAIL_PATHS / lowest)} or more.`,
-    });
-  }
-  warnings.push(...wildPathWarning(steps));
+  if (horizon > 1) warnings.push(...fewPathsWarning(levels, paths));
+  warnings.push(
+    ...wildPathWarning(steps),
+    ...driftWarnings(
+      fit,
+      steps.map(({ cumulative }) => cumulative),
+    ),
+  );
   control.report('done', 1);
-  const { dates, units } = fit.series;
-  return { model: fit.model, origin: dates?.at(-1) ?? null, units, horizon, steps, warnings };
+  const { units, ...rest } = labels;
+  const origin = fit.series.dates?.at(-1) ?? null;
+  return { model: fit.model, origin, units, horizon, steps, warnings, side, position, ...rest };
 }

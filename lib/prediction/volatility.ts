@@ -5,25 +5,27 @@ import { TIERS } from '../inference/likelihood/resolution.js';
 import type { Band, Fit } from '../inference/result.js';
 import { toArray } from '../math/linear.js';
 import type { ModelName } from '../model/compose.js';
-import { named } from '../model/parameters.js';
+import type { SeriesOptions } from '../model/data.js';
+import { named, ownNames, packDraws } from '../model/parameters.js';
 import { checkControl, RUN_OPTIONS, type RunOptions } from '../native/control.js';
-import { runJob } from '../native/jobs.js';
+import { runJob, runNow } from '../native/jobs.js';
 import type { VolatilityColumns } from '../native/requests.js';
 import { checkKeys } from '../validate.js';
-import { evenDraws, subjectOf } from './from-fit.js';
+import { evenDraws, labelsOf, subjectOf, type Labels } from './from-fit.js';
 
 interface VolatilityPath extends Band {
   median: number[];
   /** The mean of v. */
   logVariance: number[];
   includesParameterUncertainty: boolean;
+  /** `mean` times the SD of the errors, scaled to a year. Null if either factor is unknown. */
+  annualisedStandardDeviation: number[] | null;
 }
 
-/** Volatility is exp(v / 2), the daily scale of the returns, in their units. Bands hold 95%. */
-export interface Volatility {
+/** Volatility is exp(v / 2), the scale of one period's return, in their units. Bands hold 95%. */
+export interface Volatility extends Labels {
   model: ModelName;
   dates: string[] | null;
-  units: string | null;
   /** Given the returns up to each day, with parameters from the whole sample. */
   filtered: VolatilityPath;
   /** Given all the returns. */
@@ -33,12 +35,18 @@ export interface Volatility {
   warnings: Warning[];
 }
 
+export type VolatilityOptions = RunOptions & Pick<SeriesOptions, 'periodsPerYear'>;
+
 /** Parameters are a few percent of the uncertainty about h, so few draws pin their share down. */
 const PATH_DRAWS = 32;
 /** In transition SDs. A path must be able to move by less than its typical step. */
 const VITERBI_SPACING = 0.25;
 
-function pathOf(columns: VolatilityColumns, includesParameterUncertainty: boolean): VolatilityPath {
+function pathOf(
+  columns: VolatilityColumns,
+  includesParameterUncertainty: boolean,
+  toAnnual: number,
+): VolatilityPath {
   return {
     mean: toArray(columns.mean),
     lower: toArray(columns.lower),
@@ -46,6 +54,9 @@ function pathOf(columns: VolatilityColumns, includesParameterUncertainty: boolea
     upper: toArray(columns.upper),
     logVariance: toArray(columns.logVariance),
     includesParameterUncertainty,
+    annualisedStandardDeviation: Number.isFinite(toAnnual)
+      ? toArray(columns.mean).map((value) => toAnnual * value)
+      : null,
   };
 }
 
@@ -55,10 +66,20 @@ function pathOf(columns: VolatilityColumns, includesParameterUncertainty: boolea
  * @example
  * const { dates, smoothed } = await volatility(result);
  */
-export async function volatility(result: Fit, options: RunOptions = {}): Promise<Volatility> {
-  const control = checkControl(checkKeys('the options of volatility', options, RUN_OPTIONS));
+export async function volatility(
+  result: Fit,
+  options: VolatilityOptions = {},
+): Promise<Volatility> {
+  const given = checkKeys('the options of volatility', options, ['periodsPerYear', ...RUN_OPTIONS]);
+  const control = checkControl(given);
   const fit = checkFit(result);
   const subject = subjectOf(fit);
+  const { units, ...labels } = labelsOf(fit, given.periodsPerYear);
+  const { variance } = runNow('innovation', {
+    family: subject.model.family.name,
+    draws: packDraws([named(fit.estimate)], ownNames(subject.model)),
+  });
+  const toAnnual = Math.sqrt(variance * (labels.periodsPerYear ?? NaN));
   const uncertain = fit.posterior.weights.length > 1;
   const resolution = TIERS[fit.diagnostics.gridLevel + 1];
 
@@ -77,14 +98,15 @@ export async function volatility(result: Fit, options: RunOptions = {}): Promise
   return {
     model: fit.model,
     dates: fit.series.dates,
-    units: fit.series.units,
-    filtered: pathOf(filtered, uncertain),
-    smoothed: pathOf(smoothed, uncertain),
+    units,
+    filtered: pathOf(filtered, uncertain, toAnnual),
+    smoothed: pathOf(smoothed, uncertain, toAnnual),
     viterbi: {
       volatility: logVariance.map((v) => Math.exp(v / 2)),
       logVariance,
       includesParameterUncertainty: false,
     },
     warnings: fit.warnings,
+    ...labels,
   };
 }

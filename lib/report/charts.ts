@@ -1,128 +1,40 @@
-// What each figure of the report shows.
+// The figures of series, forecasts and residuals.
 import type { Backtest } from '../checking/backtest.js';
+import type { Residuals } from '../checking/residuals.js';
 import type { Fit } from '../inference/result.js';
 import { filled } from '../math/linear.js';
-import { weightedQuantiles } from '../math/statistics.js';
-import { modelOf } from '../model/compose.js';
-import { byParameter, named } from '../model/parameters.js';
-import type { Parameter } from '../model/parts/part.js';
-import { buildPrior } from '../model/priors/density.js';
-import type { Distribution } from '../model/priors/spec.js';
-import { spreadsOf } from '../model/regressors.js';
-import { Space } from '../model/space.js';
 import type { Forecast } from '../prediction/forecast.js';
-import { subjectOf } from '../prediction/from-fit.js';
+import { lossOf, probabilityOf, type Measure, type Side } from '../prediction/risk.js';
+import type { Scenarios } from '../prediction/scenarios.js';
 import type { Volatility } from '../prediction/volatility.js';
-import { percent } from './tables.js';
+import { BLUE, edge, GREY, ORANGE, PALETTE, RED, SHADE } from './chart-style.js';
 import { timeAxis } from './time-axis.js';
+import { adjectiveOf, nounOf, percent, unitsOf } from './words.js';
 import type { ChartSpec, Line } from './browser/chart-spec.js';
 
-const [BLUE, ORANGE, RED, GREY] = ['#175cd3', '#dc6803', '#b42318', '#98a2b3'];
-const PALETTE = [BLUE, ORANGE, '#079455', '#9e4fd1'];
-const SHADE = '#175cd330';
+const inUnits = (quantity: string, measure: Measure): string =>
+  `${quantity} (${unitsOf(measure).replace(/^the /, '')})`;
 
-const edge = (values: Line['values']): Line => ({ values, colour: BLUE, style: 'hidden' });
-const inUnits = (quantity: string, units: string | null): string =>
-  `${quantity} (${units ?? 'units of the returns'})`;
+/** The VaR as a return, which is where it is drawn. */
+const boundLabel = (level: number, side: Side): string =>
+  `${side === 'long' ? 'minus ' : ''}the ${percent(level)} VaR`;
 
-function freeParameters({ model, priors }: Fit): [Parameter, Distribution][] {
-  return modelOf(model, priors).parameters.flatMap((parameter): [Parameter, Distribution][] => {
-    const spec = named(priors)[parameter.name];
-    return 'fixed' in spec ? [] : [[parameter, spec]];
-  });
-}
-
-export function priorCharts(fit: Fit): ChartSpec[] {
-  const { weights } = fit.posterior;
-  const { model, series } = subjectOf(fit);
-  // The priors of mu and beta0 are for regressors at their means, so those are what is drawn.
-  const space = new Space(model, fit.priors, 1, spreadsOf(series.regressors));
-  const columns = named(fit.posterior.draws);
-  const draws = weights.map((_, i) =>
-    space.centred(byParameter(model, ({ name }) => columns[name][i])),
+export function volatilityChart(paths: Volatility, fit: Fit | undefined): ChartSpec {
+  const { dates, period, smoothed } = paths;
+  const { axis, remark, highest, lowest, average } = timeAxis(
+    dates,
+    smoothed.mean.length,
+    nounOf(period),
   );
-  return freeParameters(fit).flatMap(([parameter, spec]): ChartSpec[] => {
-    const { name, label } = parameter;
-    const prior = buildPrior(parameter, spec, 1);
-    const { transform } = prior;
-    const values = draws.map((draw) => draw[name]);
-    const [lower, upper] = weightedQuantiles(values, weights, [0.025, 0.975]);
-    const moved = values[0] !== columns[name][0];
-    const [low, high] = [transform.free(lower), transform.free(upper)];
-    const width = high - low;
-    if (!(width > 0 && width < Infinity)) return [];
-    // A kernel estimate on the unconstrained scale, so that nothing spills over a bound.
-    const bandwidth = 0.27 * width * fit.diagnostics.ess ** -0.2;
-    const points = values.map((value) => transform.free(value));
-    const grid = filled(80, (k) => low + width * ((1.7 * k) / 79 - 0.35));
-    const posterior = grid.map((u) => {
-      const height = points.reduce(
-        (sum, point, i) => sum + weights[i] * Math.exp(-(((u - point) / bandwidth) ** 2) / 2),
-        0,
-      );
-      return height / (bandwidth * Math.sqrt(2 * Math.PI) * transform.slope(u));
-    });
-    return [
-      {
-        title: `${name}: ${label}${moved ? ', at typical regressors' : ''}`,
-        x: grid.map((u) => transform.natural(u)),
-        dated: false,
-        xLabel: name,
-        yLabel: 'density',
-        lines: [
-          { label: 'posterior', values: posterior, colour: '#175cd366', style: 'area' },
-          {
-            label: 'prior',
-            values: grid.map((u) => Math.exp(prior.logDensity(u)) / transform.slope(u)),
-            colour: ORANGE,
-            style: 'line',
-          },
-        ],
-        bands: [],
-        small: true,
-      },
-    ];
-  });
-}
-
-const TRACE_POINTS = 400;
-
-export function traceCharts(fit: Fit): ChartSpec[] {
-  const { mcmc } = fit.diagnostics;
-  if (!mcmc) return [];
-  const length = Math.floor(fit.posterior.weights.length / mcmc.chains);
-  const stride = Math.ceil(length / TRACE_POINTS);
-  const shown = filled(Math.ceil(length / stride), (k) => k * stride);
-  return freeParameters(fit).map(([{ name }]) => ({
-    title: `${name}: ${mcmc.chains === 1 ? 'one chain' : 'a colour for each chain'}`,
-    x: shown.map((index) => (index + 1) * mcmc.thin),
-    dated: false,
-    xLabel: 'iteration after warm-up',
-    yLabel: name,
-    lines: filled(mcmc.chains, (chain) => ({
-      values: shown.map((index) => named(fit.posterior.draws)[name][chain * length + index]),
-      colour: `${PALETTE[chain % PALETTE.length]}99`,
-      style: 'thin',
-    })),
-    bands: [],
-    small: true,
-  }));
-}
-
-export function volatilityChart(
-  { dates, units, smoothed }: Volatility,
-  fit: Fit | undefined,
-): ChartSpec {
-  const { axis, remark, highest, lowest, average } = timeAxis(dates, smoothed.mean.length);
   const sizes = fit?.series.returns.map((y) => (y === null ? null : Math.abs(y)));
   const sampled = fit?.diagnostics.mcmc?.volatility.mean;
   const behind: Line[] = sizes
     ? [{ label: 'absolute return', values: highest(sizes), colour: '#d0d5dd', style: 'area' }]
     : [];
   return {
-    title: `Smoothed daily volatility exp(v/2)${remark}`,
+    title: `Smoothed ${adjectiveOf(period).toLowerCase()} volatility exp(v/2)${remark}`,
     ...axis,
-    yLabel: inUnits('volatility', units),
+    yLabel: inUnits('volatility', paths),
     lines: [
       ...behind,
       edge(highest(smoothed.upper)),
@@ -144,7 +56,8 @@ export function volatilityChart(
   };
 }
 
-export function fanChart({ steps, units }: Forecast): ChartSpec {
+export function fanChart(ahead: Forecast): ChartSpec {
+  const { steps, side, period } = ahead;
   const quantile = (wanted: number): Line['values'] => [
     0,
     ...steps.map(
@@ -157,14 +70,14 @@ export function fanChart({ steps, units }: Forecast): ChartSpec {
     title: 'Forecast of the cumulative return',
     x: [0, ...steps.map(({ step }) => step)],
     dated: false,
-    xLabel: 'days ahead',
-    yLabel: inUnits('return', units),
+    xLabel: `${nounOf(period)}s ahead`,
+    yLabel: inUnits('return', ahead),
     lines: [
       ...[0.975, 0.025, 0.9, 0.1, 0.75, 0.25].map((probability) => edge(quantile(probability))),
       { label: 'median', values: quantile(0.5), colour: BLUE, style: 'line' },
       {
-        label: `minus the ${percent(level)} VaR`,
-        values: quantile(level),
+        label: boundLabel(level, side),
+        values: quantile(probabilityOf(level, side)),
         colour: RED,
         style: 'dashed',
       },
@@ -178,11 +91,13 @@ export function fanChart({ steps, units }: Forecast): ChartSpec {
   };
 }
 
-export function violationChart({ days, levels, units }: Backtest): ChartSpec {
+export function violationChart(tested: Backtest): ChartSpec {
+  const { days, levels, side, horizon, period } = tested;
   const { axis, remark, highest, lowest, average } = timeAxis(
     days.map(({ date }) => date),
     days.length,
-    days[0].index,
+    horizon > 1 ? 'period' : nounOf(period),
+    horizon > 1 ? 0 : days[0].index,
   );
   const returns = days.map((day) => day.return);
   // The rarest level last, so that its marks lie on top.
@@ -192,14 +107,16 @@ export function violationChart({ days, levels, units }: Backtest): ChartSpec {
     const name = percent(levels[k].level);
     return [
       {
-        label: `minus the ${name} VaR`,
-        values: average(days.map(({ risk }) => -risk[k].valueAtRisk)),
+        label: boundLabel(levels[k].level, side),
+        values: average(days.map(({ risk }) => lossOf(risk[k].valueAtRisk, side))),
         colour,
         style: 'thin',
       },
       {
         label: `${name} violation`,
-        values: lowest(days.map((day) => (day.risk[k].violation ? day.return : null))),
+        values: (side === 'long' ? lowest : highest)(
+          days.map((day) => (day.risk[k].violation ? day.return : null)),
+        ),
         colour,
         style: 'marks',
       },
@@ -208,7 +125,7 @@ export function violationChart({ days, levels, units }: Backtest): ChartSpec {
   return {
     title: `Returns against Value at Risk${remark}`,
     ...axis,
-    yLabel: inUnits('return', units),
+    yLabel: inUnits('return', tested),
     lines: [
       { label: 'return', values: lowest(returns), colour: GREY, style: 'dots' },
       ...(remark ? [{ values: highest(returns), colour: GREY, style: 'dots' } as const] : []),
@@ -219,10 +136,15 @@ export function violationChart({ days, levels, units }: Backtest): ChartSpec {
   };
 }
 
-export function qqChart({ qq }: Backtest): ChartSpec {
+/** In normal scores. Dots that are closer than this overlap. */
+const QQ_STEP = 0.025;
+
+export function qqChart({ qq: all }: Pick<Backtest, 'qq'>): ChartSpec {
+  const cellOf = (k: number): number => Math.floor(all[k].expected / QQ_STEP);
+  const qq = all.filter((_, k) => k === 0 || cellOf(k) > cellOf(k - 1));
   const expected = qq.map((point) => point.expected);
   return {
-    title: 'QQ plot of the one-step pseudo-residuals',
+    title: 'QQ plot of the pseudo-residuals',
     x: expected,
     dated: false,
     xLabel: 'normal quantile',
@@ -246,7 +168,64 @@ export function qqChart({ qq }: Backtest): ChartSpec {
         style: 'dots',
       },
     ],
-    bands: [{ upper: 0, lower: 1, colour: SHADE, label: '95% simulated envelope' }],
+    bands: [{ upper: 0, lower: 1, colour: SHADE, label: '95% envelope' }],
+    small: false,
+  };
+}
+
+/** Dots are two pixels wide or more. */
+const MOST_DOTS = 550;
+
+export function residualChart({ dates, period, pseudoResiduals }: Residuals): ChartSpec {
+  const { axis, remark, highest, lowest } = timeAxis(
+    dates,
+    pseudoResiduals.length,
+    nounOf(period),
+    0,
+    MOST_DOTS,
+  );
+  const limit = (value: number): Line => ({
+    values: axis.x.map(() => value),
+    colour: RED,
+    style: 'dashed',
+  });
+  return {
+    title: `Pseudo-residuals through time${remark}`,
+    ...axis,
+    yLabel: 'pseudo-residual',
+    lines: [
+      { label: 'pseudo-residual', values: lowest(pseudoResiduals), colour: BLUE, style: 'dots' },
+      ...(remark
+        ? [{ values: highest(pseudoResiduals), colour: BLUE, style: 'dots' } as const]
+        : []),
+      { ...limit(-3.29), label: 'passed once in 1,000 under a right model' },
+      limit(3.29),
+    ],
+    bands: [],
+    small: false,
+  };
+}
+
+const SHOWN_PATHS = 40;
+
+export function scenarioChart(drawn: Scenarios): ChartSpec {
+  const { horizon, paths, period, returns } = drawn;
+  const shown = Math.min(paths, SHOWN_PATHS);
+  return {
+    title: `The cumulative return on ${shown} of the ${paths} paths`,
+    x: filled(horizon + 1, (step) => step),
+    dated: false,
+    xLabel: `${nounOf(period)}s ahead`,
+    yLabel: inUnits('return', drawn),
+    lines: filled(shown, (path) => {
+      let total = 0;
+      const values = filled(
+        horizon + 1,
+        (step) => (total += step > 0 ? returns[path * horizon + step - 1] : 0),
+      );
+      return { values, colour: `${BLUE}70`, style: 'thin' };
+    }),
+    bands: [],
     small: false,
   };
 }

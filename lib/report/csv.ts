@@ -1,4 +1,6 @@
 // Each result's main table, in full precision.
+import { constants } from 'node:buffer';
+import { VolgridError } from '../errors.js';
 import type { ReturnForecast } from '../prediction/forecast.js';
 import type { Risk } from '../prediction/risk.js';
 import { handle, type Handlers, type Result } from './results.js';
@@ -45,7 +47,22 @@ function returnCells({ mean, standardDeviation, quantiles, risk }: ReturnForecas
   return { mean, sd: standardDeviation, ...merged(points), ...riskCells(risk) };
 }
 
-const ROWS: Handlers<CsvRow[]> = {
+function quotedCells({ annualisedStandardDeviation, risk }: ReturnForecast): CsvRow {
+  const losses = risk.flatMap((own) =>
+    (['percent', 'money'] as const).map((kind) => {
+      const { valueAtRisk, expectedShortfall } = own[kind] ?? {};
+      return own[kind]
+        ? {
+            [`var_${kind}_${own.level}`]: valueAtRisk,
+            [`es_${kind}_${own.level}`]: expectedShortfall,
+          }
+        : {};
+    }),
+  );
+  return { annualised_sd: annualisedStandardDeviation, ...merged(losses) };
+}
+
+const ROWS: Handlers<Iterable<CsvRow>> = {
   fit: ({ parameters }) =>
     Object.entries(parameters).map(([parameter, summary]) => ({ parameter, ...summary })),
   volatility: ({ dates, filtered, smoothed, viterbi }) =>
@@ -58,16 +75,33 @@ const ROWS: Handlers<CsvRow[]> = {
       smoothed_lower: smoothed.lower[day],
       smoothed_upper: smoothed.upper[day],
       viterbi: decoded,
+      filtered_annualised_sd: filtered.annualisedStandardDeviation?.[day],
+      smoothed_annualised_sd: smoothed.annualisedStandardDeviation?.[day],
     })),
-  forecast: ({ steps }) =>
+  forecast: ({ steps, side }) =>
     steps.map(({ step, method, volatility, daily, cumulative }) => ({
       step,
       method,
       ...prefixed('volatility', volatility),
       ...prefixed('daily', returnCells(daily)),
       ...prefixed('cumulative', returnCells(cumulative)),
+      ...prefixed('daily', quotedCells(daily)),
+      ...prefixed('cumulative', quotedCells(cumulative)),
+      side,
     })),
-  backtest: ({ days }) => days.map(({ risk, ...day }) => ({ ...day, ...riskCells(risk) })),
+  *scenarios({ horizon, returns, volatility }) {
+    for (let index = 0; index < returns.length; index++) {
+      const [path, step] = [Math.floor(index / horizon) + 1, (index % horizon) + 1];
+      yield { path, step, return: returns[index], volatility: volatility[index] };
+    }
+  },
+  residuals: ({ dates, pseudoResiduals }) =>
+    pseudoResiduals.map((pseudoResidual, day) => ({
+      ...(dates ? { date: dates[day] } : { index: day }),
+      pseudoResidual,
+    })),
+  backtest: ({ days, side }) =>
+    days.map(({ risk, ...day }) => ({ ...day, ...riskCells(risk), side })),
   comparison: ({ models }) =>
     models.map(({ model, logMarginalLikelihood, probability, dic, lps, warnings }) => ({
       model,
@@ -87,6 +121,21 @@ const ROWS: Handlers<CsvRow[]> = {
     })),
 };
 
+const CHUNK_CHARACTERS = 1 << 16;
+
+export function* csvChunks(result: Result): Generator<string> {
+  let lines: string[] | undefined;
+  let size = 0;
+  for (const row of handle(ROWS, result)) {
+    const line = csvLine(Object.values(row));
+    (lines ??= [csvLine(Object.keys(row))]).push(line);
+    if ((size += line.length) < CHUNK_CHARACTERS) continue;
+    yield lines.splice(0).join('');
+    size = 0;
+  }
+  yield lines?.join('') ?? '';
+}
+
 /**
  * A result's main table as CSV: parameters for a fit, a row a day for a backtest, and so on.
  *
@@ -94,6 +143,15 @@ const ROWS: Handlers<CsvRow[]> = {
  * await writeFile('volatility.csv', toCsv(await volatility(result)));
  */
 export function toCsv(result: Result): string {
-  const rows = handle(ROWS, result);
-  return csvLine(Object.keys(rows[0])) + rows.map((row) => csvLine(Object.values(row))).join('');
+  let text = '';
+  for (const chunk of csvChunks(result)) {
+    if (text.length + chunk.length > constants.MAX_STRING_LENGTH) {
+      throw new VolgridError(
+        'LIMIT_EXCEEDED',
+        'The table is too long for one string. Ask for fewer rows, or use the command with --csv.',
+      );
+    }
+    text += chunk;
+  }
+  return text;
 }

@@ -2,19 +2,21 @@
 import type { Warning } from '../errors.js';
 import {
   fanChart,
-  priorCharts,
   qqChart,
-  traceCharts,
+  residualChart,
+  scenarioChart,
   violationChart,
   volatilityChart,
 } from './charts.js';
+import { forecastTables, scenarioTable } from './forecast-tables.js';
 import { chartHtml, chartsHtml, pageHtml, sectionHtml, tableHtml } from './html.js';
+import { priorCharts, traceCharts } from './parameter-charts.js';
 import type { Results } from './results.js';
 import {
   backtestTable,
   comparisonTable,
-  forecastTables,
   parameterTable,
+  residualTable,
   studyTable,
   summaryTable,
 } from './tables.js';
@@ -26,7 +28,7 @@ export function renderPage(
   notes: readonly string[],
   warnings: readonly Warning[],
 ): Promise<string> {
-  const { fit, volatility, forecast, backtest, comparison, study } = results;
+  const { fit, volatility, forecast, scenarios, residuals, backtest, comparison, study } = results;
   const sections = [
     comparison && sectionHtml('Model ranking', tableHtml(comparisonTable(comparison))),
     backtest &&
@@ -38,6 +40,13 @@ export function renderPage(
       ),
     volatility && sectionHtml('Volatility', chartHtml(volatilityChart(volatility, fit))),
     fit && sectionHtml('Parameters', tableHtml(parameterTable(fit)), tableHtml(summaryTable(fit))),
+    residuals &&
+      sectionHtml(
+        'Residuals',
+        tableHtml(residualTable(residuals)),
+        chartHtml(qqChart(residuals)),
+        chartHtml(residualChart(residuals)),
+      ),
     fit && sectionHtml('Prior against posterior', chartsHtml(priorCharts(fit))),
     fit && sectionHtml('Traces', chartsHtml(traceCharts(fit))),
     forecast &&
@@ -45,6 +54,12 @@ export function renderPage(
         'Forecast',
         chartHtml(fanChart(forecast)),
         ...forecastTables(forecast).map(tableHtml),
+      ),
+    scenarios &&
+      sectionHtml(
+        'Scenarios',
+        chartHtml(scenarioChart(scenarios)),
+        tableHtml(scenarioTable(scenarios)),
       ),
     study && sectionHtml('Simulation study', tableHtml(studyTable(study))),
   ];

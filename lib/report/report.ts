@@ -1,9 +1,11 @@
+import { residuals } from '../checking/residuals.js';
 import { VolgridError, type Warning } from '../errors.js';
+import { checkFit } from '../inference/check-fit.js';
 import { checkPath, writeAtomically, type Path } from '../io/files.js';
 import { RUN_OPTIONS, type RunOptions } from '../native/control.js';
 import { volatility } from '../prediction/volatility.js';
 import { checkKeys, checkText, invalid } from '../validate.js';
-import { kindOf, type Results } from './results.js';
+import { kindOf, upgraded, type Results } from './results.js';
 
 export type Reportable = Results[Exclude<keyof Results, 'simulation'>];
 
@@ -16,19 +18,19 @@ interface ReportOptions extends RunOptions {
 }
 
 function byKind(given: readonly unknown[]): Partial<Results> {
-  const entries = given.map((result) => [kindOf(result), result] as const);
+  const entries = given.map((result) => [kindOf(result), upgraded(result)] as const);
   const results: Partial<Results> = Object.fromEntries(entries);
   if (given.length === 0 || results.simulation || Object.keys(results).length < given.length) {
     throw new VolgridError(
       'INVALID_OPTION',
-      'A report takes one or more results of different kinds: a fit, volatility, forecast, backtest, comparison or study.',
+      'A report takes one or more results of different kinds: a fit, volatility, forecast, scenarios, residuals, backtest, comparison or study.',
     );
   }
   return results;
 }
 
 /**
- * Writes one self-contained HTML page that works offline. A fit brings its volatility path along.
+ * Writes one self-contained HTML page that works offline. A fit brings its volatility path and residuals along.
  *
  * @example
  * await writeReport('report.html', [result, await forecast(result)], { title: 'S&P 500' });
@@ -49,7 +51,13 @@ export async function writeReport(
   if (!Array.isArray(warnings)) throw invalid('warnings', 'an array of warnings', warnings);
   const file = checkPath(path);
   const parts = byKind([results].flat());
-  if (parts.fit) parts.volatility ??= await volatility(parts.fit, run as RunOptions);
+  if (parts.fit) {
+    const fit = (parts.fit = checkFit(parts.fit));
+    [parts.volatility, parts.residuals] = await Promise.all([
+      parts.volatility ?? volatility(fit, run as RunOptions),
+      parts.residuals ?? residuals(fit, { ...(run as RunOptions), onProgress: undefined }),
+    ]);
+  }
   const { renderPage } = await import('./page.js');
   await writeAtomically(
     file,

@@ -1,10 +1,12 @@
 // Tells the library's results apart.
 import type { Backtest } from '../checking/backtest.js';
 import type { Comparison } from '../checking/compare.js';
+import type { Residuals } from '../checking/residuals.js';
 import type { Study } from '../checking/study.js';
 import type { Fit } from '../inference/result.js';
 import type { Simulation } from '../model/simulate.js';
 import type { Forecast } from '../prediction/forecast.js';
+import type { Scenarios } from '../prediction/scenarios.js';
 import type { Volatility } from '../prediction/volatility.js';
 import { invalid, isRecord } from '../validate.js';
 
@@ -12,6 +14,8 @@ export interface Results {
   fit: Fit;
   volatility: Volatility;
   forecast: Forecast;
+  scenarios: Scenarios;
+  residuals: Residuals;
   backtest: Backtest;
   comparison: Comparison;
   study: Study;
@@ -25,7 +29,9 @@ const TELLTALES: Record<keyof Results, string> = {
   fit: 'posterior',
   volatility: 'viterbi',
   forecast: 'steps',
-  backtest: 'qq',
+  scenarios: 'paths',
+  residuals: 'pseudoResiduals',
+  backtest: 'refits',
   comparison: 'best',
   study: 'replicates',
   simulation: 'logVariance',
@@ -37,6 +43,15 @@ export function kindOf(result: unknown): keyof Results {
   return found[0] as keyof Results;
 }
 
+/** A result that an earlier release made, with the fields that have been added since. */
+export function upgraded<Given>(result: Given): Given {
+  const kind = kindOf(result);
+  if (!['forecast', 'volatility', 'backtest'].includes(kind) || 'period' in (result as object))
+    return result;
+  const labels = { period: null, periodsPerYear: null, compounding: 'log', side: 'long' };
+  return { ...labels, position: null, horizon: 1, ljungBoxSquaredP: NaN, ...result };
+}
+
 export function handle<Output>(handlers: Handlers<Output>, result: Result): Output {
-  return (handlers[kindOf(result)] as (result: Result) => Output)(result);
+  return (handlers[kindOf(result)] as (result: Result) => Output)(upgraded(result));
 }

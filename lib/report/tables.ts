@@ -1,12 +1,24 @@
 // Results as tables for people. The command line and the HTML report both show these.
 import type { Backtest } from '../checking/backtest.js';
 import type { Comparison } from '../checking/compare.js';
+import type { ResidualTests } from '../checking/residual-tests.js';
+import type { Residuals } from '../checking/residuals.js';
 import type { Study } from '../checking/study.js';
 import type { Fit } from '../inference/result.js';
 import { describeModel, modelOf } from '../model/compose.js';
 import type { ParameterName } from '../model/parameters.js';
-import type { Forecast } from '../prediction/forecast.js';
 import type { Volatility } from '../prediction/volatility.js';
+import {
+  adjectiveOf,
+  counted,
+  figure,
+  nounOf,
+  percent,
+  pValue,
+  spanOf,
+  testedOf,
+  unitsOf,
+} from './words.js';
 
 export interface Table {
   title: string;
@@ -15,25 +27,10 @@ export interface Table {
   notes: string[];
 }
 
-/** Four significant digits; "none" for a moment that does not exist. */
-export function figure(value: number | null, digits = 4): string {
-  if (value === null) return 'none';
-  if (value === 0) return '0';
-  const size = Math.abs(value);
-  if (size < 1e-5 || size >= 1e7) return value.toExponential(digits - 1);
-  return size >= 10 ** (digits - 1) ? value.toFixed(0) : value.toPrecision(digits);
-}
-
-export const percent = (share: number): string => `${Number((100 * share).toPrecision(4))}%`;
-const pValue = (p: number): string => (p < 0.001 ? '<0.001' : p.toFixed(3));
-const unitsOf = (units: string | null): string => units ?? 'the units of the returns';
-const spanOf = (dates: readonly (string | null)[] | null): string =>
-  dates?.[0] ? `, ${dates[0]} to ${dates[dates.length - 1]}` : '';
-
 export function summaryTable({ summary, series }: Fit): Table {
   const { observations, mean, sd, minimum, maximum, skewness, kurtosis } = summary;
   return {
-    title: `Returns${series.units ? ` in ${series.units}` : ''}${spanOf(series.dates)}`,
+    title: `Returns${series.units ? ` in ${unitsOf(series)}` : ''}${spanOf(series.dates)}`,
     header: ['count', 'mean', 'sd', 'min', 'max', 'skewness', 'kurtosis'],
     rows: [
       [
@@ -107,7 +104,9 @@ export function parameterTable({
 
 const LATEST_DAYS = 10;
 
-export function volatilityTable({ dates, units, filtered, smoothed, viterbi }: Volatility): Table {
+export function volatilityTable(paths: Volatility): Table {
+  const { dates, period, periodsPerYear, filtered, smoothed, viterbi } = paths;
+  const annualised = smoothed.annualisedStandardDeviation;
   const columns = [
     filtered.mean,
     filtered.lower,
@@ -116,10 +115,11 @@ export function volatilityTable({ dates, units, filtered, smoothed, viterbi }: V
     smoothed.lower,
     smoothed.upper,
     viterbi.volatility,
+    ...(annualised ? [annualised] : []),
   ];
   const days = [...viterbi.volatility.keys()].slice(-LATEST_DAYS);
   return {
-    title: `Daily volatility exp(v/2), in ${unitsOf(units)}: the last ${days.length} of ${viterbi.volatility.length} days`,
+    title: `${adjectiveOf(period)} volatility exp(v/2), in ${unitsOf(paths)}: the last ${days.length} of ${counted(viterbi.volatility.length, nounOf(period))}`,
     header: [
       dates ? 'date' : 'index',
       'filtered',
@@ -129,6 +129,7 @@ export function volatilityTable({ dates, units, filtered, smoothed, viterbi }: V
       '2.5%',
       '97.5%',
       'Viterbi',
+      ...(annualised ? ['annualised sd'] : []),
     ],
     rows: days.map((day) => [
       dates?.[day] ?? String(day),
@@ -138,65 +139,37 @@ export function volatilityTable({ dates, units, filtered, smoothed, viterbi }: V
       smoothed.includesParameterUncertainty
         ? 'Filtered and smoothed figures include parameter uncertainty; the Viterbi path does not.'
         : 'Every parameter is fixed, so no figure includes parameter uncertainty.',
+      ...(annualised
+        ? [
+            `The annualised sd is from the smoothed figure, with ${counted(periodsPerYear ?? 0, nounOf(period))} a year.`,
+          ]
+        : []),
     ],
   };
 }
 
-export function forecastTables({ model, origin, units, steps }: Forecast): Table[] {
-  const riskHeader = steps[0].daily.risk.flatMap(({ level }) => [
-    `VaR ${percent(level)}`,
-    `ES ${percent(level)}`,
-  ]);
-  const returnTable = (kind: 'daily' | 'cumulative', title: string, notes: string[]): Table => ({
-    title: `${title}, in ${unitsOf(units)}`,
-    header: ['day', 'mean', 'sd', '2.5%', '97.5%', ...riskHeader],
-    rows: steps.map(({ step, [kind]: { mean, standardDeviation, quantiles, risk } }) => {
-      const ends = quantiles.filter(
-        ({ probability }) => probability === 0.025 || probability === 0.975,
-      );
-      const losses = risk.flatMap(({ valueAtRisk, expectedShortfall }) => [
-        valueAtRisk,
-        expectedShortfall,
-      ]);
-      return [
-        String(step),
-        ...[mean, standardDeviation, ...ends.map(({ value }) => value), ...losses].map((value) =>
-          figure(value),
-        ),
-      ];
-    }),
-    notes,
-  });
-  return [
-    {
-      title: `Daily volatility exp(v/2) under ${model}${origin ? `, after ${origin}` : ''}, in ${unitsOf(units)}`,
-      header: ['day', 'mean', '2.5%', 'median', '97.5%'],
-      rows: steps.map(({ step, volatility }) => [
-        String(step),
-        ...Object.values(volatility).map((value) => figure(value)),
-      ]),
-      notes: [],
-    },
-    returnTable('daily', "Each day's return", []),
-    returnTable('cumulative', 'Cumulative return from day 1', [
-      'VaR and ES are losses: a positive number is a fall. In the other columns a fall is negative.',
-      'Day 1 is exact and later days are simulated. All average over the posterior.',
-    ]),
-  ];
+function residualNote({ jarqueBeraP, ljungBoxP, ljungBoxSquaredP }: ResidualTests): string {
+  return `Pseudo-residuals: Jarque-Bera p ${pValue(jarqueBeraP)}, Ljung-Box p ${pValue(ljungBoxP)}, and for their squares ${pValue(ljungBoxSquaredP)}. A p under 0.05 rejects the model.`;
 }
 
-export function backtestTable({
-  model,
-  observations,
-  days,
-  levels,
-  refits,
-  jarqueBeraP,
-  ljungBoxP,
-  logScore,
-}: Backtest): Table {
+export function residualTable(checked: Residuals): Table {
+  const { model, observations, dates, mean, sd, skewness, kurtosis } = checked;
   return {
-    title: `Backtest of ${model} on ${observations} days${spanOf(days.map(({ date }) => date))}${refits.length > 1 ? `, with ${refits.length} fits` : ''}`,
+    title: `Pseudo-residuals of ${model} on the ${observations} returns that were fitted${spanOf(dates)}`,
+    header: ['', 'mean', 'sd', 'skewness', 'kurtosis'],
+    rows: [
+      ['observed', ...[mean, sd, skewness, kurtosis].map((value) => value.toFixed(3))],
+      ['a right model', '0', '1', '0', '3'],
+    ],
+    notes: [residualNote(checked)],
+  };
+}
+
+export function backtestTable(tested: Backtest): Table {
+  const { model, side, days, levels, refits, logScore } = tested;
+  const span = spanOf([days[0].date, days[days.length - 1].lastDate ?? days[days.length - 1].date]);
+  return {
+    title: `Backtest of ${model}${side === 'short' ? ', short side,' : ''} on ${testedOf(tested)}${span}${refits.length > 1 ? `, with ${refits.length} fits` : ''}`,
     header: [
       'VaR level',
       'violations',
@@ -219,10 +192,7 @@ export function backtestTable({
       ].map(pValue),
       tests.trafficLight,
     ]),
-    notes: [
-      `Pseudo-residuals: Jarque-Bera p ${pValue(jarqueBeraP)}, Ljung-Box p ${pValue(ljungBoxP)}. A p under 0.05 rejects the model.`,
-      `Mean log score ${logScore.toFixed(4)}: higher is better.`,
-    ],
+    notes: [residualNote(tested), `Mean log score ${logScore.toFixed(4)}: higher is better.`],
   };
 }
 

@@ -1,6 +1,7 @@
 // A long series drawn with few points, without losing its extremes.
 import { filled } from '../math/linear.js';
 import { mean } from '../math/statistics.js';
+import { instantOf } from '../model/calendar.js';
 import type { ChartSpec } from './browser/chart-spec.js';
 
 /** About one for each pixel of a wide screen. */
@@ -20,14 +21,13 @@ interface TimeAxis {
 export function timeAxis(
   dates: readonly (string | null)[] | null,
   length: number,
+  noun: string,
   firstDay = 0,
+  mostPoints = MOST_POINTS,
 ): TimeAxis {
-  const span = Math.ceil(length / MOST_POINTS);
+  const span = Math.ceil(length / mostPoints);
   const starts = filled(Math.ceil(length / span), (point) => point * span);
-  const seconds = starts.map((day) => {
-    const date = dates?.[day] ?? '';
-    return /^\d{4}-\d\d/.test(date) ? Date.parse(date) / 1000 : NaN;
-  });
+  const seconds = starts.map((day) => instantOf(dates?.[day] ?? '') / 1000);
   const dated = seconds.every((time, point) => time > (seconds[point - 1] ?? -Infinity));
   const reduced = (reduce: (present: number[]) => number) => (values: Values) =>
     starts.map((day) => {
@@ -38,9 +38,9 @@ export function timeAxis(
     axis: {
       x: dated ? seconds : starts.map((day) => firstDay + day + 1),
       dated,
-      xLabel: dated ? 'date' : 'day',
+      xLabel: dated ? 'date' : noun,
     },
-    remark: span > 1 ? ` (each point covers ${span} days, and keeps their extremes)` : '',
+    remark: span > 1 ? ` (each point covers ${span} ${noun}s, and keeps their extremes)` : '',
     highest: reduced((present) => Math.max(...present)),
     lowest: reduced((present) => Math.min(...present)),
     average: reduced(mean),

@@ -8,10 +8,10 @@
 #include <mutex>
 
 #include "../dense.h"
-#include "../prediction/filter.h"
 #include "../prediction/forecast.h"
 #include "../prediction/paths.h"
 #include "../prediction/simulate.h"
+#include "../prediction/walk.h"
 #include "../targets/target.h"
 #include "curves.h"
 
@@ -31,22 +31,33 @@ Computation likelihood(const Request& request) {
   };
 }
 
-Computation eachDay(const Request& request) {
-  return [problem = request.problemAsGiven(), first = request.integer("first", 0, INT32_MAX),
-          levels = request.probabilities("levels")](const Work& work) {
-    return forecastEachDay(problem, first, levels, work);
+int horizonOf(const Request& request) { return request.integer("horizon", 1, 1 << 16); }
+
+PathPlan pathPlan(const Request& request, const Problem& problem) {
+  return {targetOf(request).kernel, horizonOf(request), request.integer("paths", 1, 1 << 24),
+          request.seed(), request.memory(problem.regressors)};
+}
+
+Computation eachPeriod(const Request& request) {
+  const Problem problem = request.problemAsGiven();
+  return [problem, plan = pathPlan(request, problem), risk = request.risk()](const Work& work) {
+    return forecastEachPeriod(problem, plan, risk, work);
   };
 }
 
 Computation forecast(const Request& request) {
-  const int horizon = request.integer("horizon", 1, 100000);
-  Problem problem = request.problem(horizon);
-  ForecastPlan plan{horizon, request.integer("pathsPerDraw", 2, 1 << 24), request.seed(),
-                    request.probabilities("probabilities"), request.memory(problem.regressors)};
-  std::sort(plan.probabilities.begin(), plan.probabilities.end());
-  return [problem = std::move(problem), plan](const Work& work) {
-    return forecastAhead(problem, plan, work);
+  const Problem problem = request.problem(horizonOf(request));
+  return [problem, plan = pathPlan(request, problem), risk = request.risk()](const Work& work) {
+    return forecastAhead(problem, plan, risk, work);
   };
+}
+
+Computation scenarios(const Request& request) {
+  constexpr double kMostValues = 1 << 26;
+  const Problem problem = request.problem(horizonOf(request));
+  const PathPlan plan = pathPlan(request, problem);
+  if (static_cast<double>(plan.paths) * plan.horizon > kMostValues) refuse("paths");
+  return [problem, plan](const Work& work) { return drawScenarios(problem, plan, work); };
 }
 
 Computation simulate(const Request& request) {
@@ -56,6 +67,12 @@ Computation simulate(const Request& request) {
           memory = request.memory(regressors), y0 = request.y0(),
           seed = request.seed()](const Work& /*work*/) {
     return simulateSeries(*family, draw, regressors, memory, length, y0, seed);
+  };
+}
+
+Computation innovation(const Request& request) {
+  return [family = &request.family(), draw = request.draws().front()](const Work& /*work*/) {
+    return Result{{}, {{"variance", Innovation(*family, draw).variance()}}};
   };
 }
 
@@ -70,15 +87,17 @@ Computation peak(const Request& request) {
 
 Computation prepare(const std::string& name, const Request& request) {
   using Preparer = Computation (*)(const Request&);
-  constexpr std::array<std::pair<const char*, Preparer>, 9> kCalls{{
+  constexpr std::array<std::pair<const char*, Preparer>, 11> kCalls{{
       {"likelihood", likelihood},
       {"denseLikelihood", onProblem<denseLogLikelihoods>},
       {"smooth", onProblem<smoothPaths>},
       {"viterbi", onProblem<viterbiPath>},
-      {"eachDay", eachDay},
+      {"eachPeriod", eachPeriod},
+      {"scenarios", scenarios},
       {"forecast", forecast},
       {"simulate", simulate},
       {"curve", prepareCurve},
+      {"innovation", innovation},
       {"peak", peak},
   }};
   for (const auto& [known, preparer] : kCalls) {

@@ -34,8 +34,15 @@ double LiveFilter::quantile(double probability) {
   return filter_.predictive().quantile(requireProbability(probability));
 }
 
-double LiveFilter::tailMean(double probability) {
-  return filter_.predictive().tailMean(probability, quantile(probability));
+double LiveFilter::tailMean(double level, bool upper) {
+  return filter_.predictive().tailMean(level, quantile(upper ? 1 - level : level), upper);
+}
+
+Result LiveFilter::risk(const Request& request) {
+  const std::atomic<bool> never{false};
+  Result result;
+  append(result, "next", filter_.predictive().summarise(request.risk(), {1, &never}));
+  return result;
 }
 
 Result LiveFilter::save() const {

@@ -16,7 +16,8 @@ class LiveFilter {
   Result update(double y);
   void absorb(const Request& request);
   double quantile(double probability);
-  double tailMean(double probability);
+  Result risk(const Request& request);
+  double tailMean(double level, bool upper);
   double volatility() { return filter_.predictive().meanScale(); }
   Result save() const;
   void restore(const Request& state);

@@ -155,6 +155,12 @@ std::vector<Regressor> Request::regressors(std::size_t days) const {
   return all;
 }
 
+RiskPlan Request::risk() const {
+  const Request given = nested("risk");
+  return {given.probabilities("probabilities"), given.probabilities("levels"),
+          given.integer("upperTail", 0, 1) == 1, given.number("logUnit", 0, kLargestReturn)};
+}
+
 Memory Request::memory(const std::vector<Regressor>& regressors) const {
   Memory memory;
   if (!has("memory")) return memory;
@@ -169,7 +175,7 @@ Memory Request::memory(const std::vector<Regressor>& regressors) const {
     const Average average{index,
                           own.text("source") == "range",
                           own.number("days", 1, 1e6),
-                          own.number("start", 1e-300, kLargestReturn),
+
                           lowest,
                           own.number("highest", lowest, kLargestReturn),
                           own.number("pull", 0, 1),
@@ -186,6 +192,8 @@ Problem Request::problemAsGiven(std::size_t ahead) const {
   if (problem.returns.empty() || problem.returns.size() > kMostReturns) refuse("returns");
   for (const double y : problem.returns) requireReturn(y);
   problem.regressors = regressors(problem.returns.size() + ahead);
+  if (has("firstScored"))
+    problem.firstScored = integer("firstScored", 0, static_cast<int>(problem.returns.size()));
   problem.draws = draws(problem.regressors);
   return problem;
 }

@@ -7,6 +7,7 @@
 #include "../distributions/families.h"
 #include "../model/memory.h"
 #include "../model/problem.h"
+#include "../prediction/risk.h"
 #include "fields.h"
 
 namespace volgrid {
@@ -33,6 +34,7 @@ class Request {
   // Each must have at least this many values.
   std::vector<Regressor> regressors(std::size_t days) const;
   Memory memory(const std::vector<Regressor>& regressors) const;
+  RiskPlan risk() const;
   double y0() const { return number("y0", -kLargestReturn, kLargestReturn); }
   Setting setting() const;
   // Its regressors run `ahead` days past the returns.

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "forward.h"
+#include "paths.h"
 
 namespace volgrid {
 
@@ -54,8 +55,9 @@ void runLanes(const Problem& problem, const Parameters* draws, const Work& work,
     states += forward.window().size();
     visited = visited.joined(forward.window());
     const auto evidence = forward.observe(y, regression.on(day));
-    likelihood.multiply(evidence.total, evidence.shift);
     forward.advance();
+    if (day < problem.firstScored) continue;
+    likelihood.multiply(evidence.total, evidence.shift);
     observed += std::isnan(y) ? 0 : 1;
   }
   const Lattice<V>& lattice = forward.lattice();
@@ -80,6 +82,8 @@ struct KernelOf {
       runLanes<Doubles>(problem, draws, work, results);
     }
   }
+
+  static Paths* startPaths(const PathRequest& request) { return new VectorPaths<Singles>(request); }
 };
 
 }  // namespace volgrid

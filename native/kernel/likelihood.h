@@ -4,6 +4,7 @@
 #include "../model/problem.h"
 #include "../parallel.h"
 #include "../result.h"
+#include "simulation.h"
 
 namespace volgrid {
 
@@ -18,9 +19,12 @@ struct Kernel {
   int vectorBytes;
   void (*run)(const Problem& problem, const Parameters* draws, const Work& work,
               DrawResult* results);
+  // The caller owns what it returns.
+  Paths* (*startPaths)(const PathRequest& request);
 };
 
-// "logLikelihood" for each draw; "visited", the first draw's grid; and "meanStates" in a window.
+// "logLikelihood" for each draw, of the days from problem.firstScored; "visited", the first draw's
+// grid; and "meanStates" in a window.
 Result logLikelihoods(const Problem& problem, const Kernel& kernel, const Work& work);
 
 }  // namespace volgrid

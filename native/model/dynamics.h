@@ -1,7 +1,7 @@
 // h' = h + (1 - phi) (mu - h) + sigma rho q + sigma sqrt(1 - rho^2) N(0, 1)
 #pragma once
 
-#include "../simd/math.h"
+#include "draws.h"
 
 namespace volgrid {
 
@@ -15,7 +15,7 @@ template <class V>
 class Dynamics {
  public:
   template <class RulerOf>
-  Dynamics(const Parameters* draws, const RulerOf& rulerOf)
+  Dynamics(Draws<V> draws, const RulerOf& rulerOf)
       : rate_(fromLanes<V>([&](int i) { return 1 - draws[i].phi; })),
         atOrigin_(fromLanes<V>([&](int i) {
           return (1 - draws[i].phi) * ((draws[i].mu - rulerOf(i).origin) / rulerOf(i).unit);

@@ -1,7 +1,7 @@
 // The mean of a return: beta0 + beta1 y[t-1] + beta2 exp(h).
 #pragma once
 
-#include "../simd/math.h"
+#include "draws.h"
 
 namespace volgrid {
 
@@ -9,10 +9,12 @@ template <class V>
 class Mean {
  public:
   // Returns are multiplied by `inverseUnit`, which keeps single precision in range.
-  explicit Mean(const Parameters* draws, double inverseUnit = 1)
-      : constant_(fromLanes<V>([&](int i) { return bounded<V>(draws[i].beta0 * inverseUnit); })),
-        lagged_(fromLanes<V>([&](int i) { return draws[i].beta1; })),
-        inMean_(fromLanes<V>([&](int i) { return bounded<V>(draws[i].beta2 / inverseUnit); })) {}
+  explicit Mean(Draws<V> draws, double inverseUnit = 1)
+      : constant_(
+            draws.map([&](const Parameters& p) { return bounded<V>(p.beta0 * inverseUnit); })),
+        lagged_(draws.map([&](const Parameters& p) { return p.beta1; })),
+        inMean_(draws.map([&](const Parameters& p) { return bounded<V>(p.beta2 / inverseUnit); })) {
+  }
 
   // A return less the terms that do not depend on the volatility.
   V residual(V y, V lag) const { return y - constant_ - lagged_ * lag; }

@@ -2,21 +2,17 @@
 // lib/model/averages.ts builds them from days that happened.
 #pragma once
 
-#include <algorithm>
-#include <array>
-#include <cmath>
 #include <cstddef>
 #include <vector>
 
 namespace volgrid {
 
-constexpr std::size_t kMostAverages = 4;
+constexpr std::size_t kMostAverages = 3;
 
 struct Average {
   std::size_t regressor;  // whose value is 2 log(average)
   bool ofRange;           // else of the return's size
   double days;
-  double start;
   // Nothing in the data says what happens beyond these, and the feedback could run away there.
   double lowest;
   double highest;
@@ -25,18 +21,17 @@ struct Average {
   double usual;
 };
 
+// A simulated range takes the ratio of a past day whose innovation ranks within this share of its
+// own.
+constexpr double kNeighbouringShare = 0.05;
+
 struct Memory {
-  std::vector<Average> averages;
+  std::vector<Average> averages;  // each starts from its regressor on the first day simulated
   // Each is range / sqrt(scale^2 + y^2) on some day, in the order of that day's innovation.
   std::vector<double> rangeRatios;
   // Whether that scale is exp(v / 2), as in a market. The likelihood takes a range to say nothing
   // of h, so a series that is to follow it exactly has h at mu in the scale.
   bool rangesFollowState = false;
 };
-
-// The move from close to close is in the return already, and a range says more without half of it.
-inline double netRange(double range, double y) { return range - std::min(range, std::abs(y)) / 2; }
-
-using Averages = std::array<double, kMostAverages>;
 
 }  // namespace volgrid

@@ -47,6 +47,9 @@ struct Regressor {
   std::vector<double> values;  // as given, less `centre`, over `unit`
   double centre = 0;
   double unit = 1;
+
+  // For one of the averages, whose value as given is 2 log(average).
+  double averageOn(std::size_t day) const { return std::exp((centre + unit * values[day]) / 2); }
 };
 
 struct Problem {
@@ -55,6 +58,7 @@ struct Problem {
   double y0;
   std::vector<Parameters> draws;
   std::vector<Regressor> regressors;
+  std::size_t firstScored = 0;  // the days before it only bring the filter up to date
 };
 
 // A missing return adds nothing to the next day's mean.

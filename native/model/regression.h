@@ -2,7 +2,7 @@
 #pragma once
 
 #include "../simd/buffer.h"
-#include "../simd/math.h"
+#include "draws.h"
 
 namespace volgrid {
 
@@ -16,13 +16,12 @@ template <class V>
 class Regression {
  public:
   // As in Mean, returns are multiplied by `inverseUnit`.
-  Regression(const std::vector<Regressor>& regressors, const Parameters* draws,
-             double inverseUnit = 1)
+  Regression(const std::vector<Regressor>& regressors, Draws<V> draws, double inverseUnit = 1)
       : regressors_(regressors), coefficients_(regressors.size()) {
     for (std::size_t k = 0; k < regressors.size(); ++k) {
       const double factor = regressors[k].inMean ? inverseUnit : 1;
       coefficients_[k] =
-          fromLanes<V>([&](int i) { return bounded<V>(draws[i].coefficients[k] * factor); });
+          draws.map([&](const Parameters& p) { return bounded<V>(p.coefficients[k] * factor); });
     }
   }
 

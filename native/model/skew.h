@@ -2,7 +2,7 @@
 // e = sinh(asinh(u) + skew) - m, with m = sinh(skew) E sqrt(1 + u^2).
 #pragma once
 
-#include "../simd/math.h"
+#include "draws.h"
 
 namespace volgrid {
 
@@ -14,11 +14,10 @@ class Skew {
     V slope;  // du/de
   };
 
-  Skew(const Family& family, const Parameters* draws)
-      : cosh_(fromLanes<V>([&](int i) { return std::cosh(draws[i].skew); })),
-        sinh_(fromLanes<V>([&](int i) { return std::sinh(draws[i].skew); })),
-        centre_(fromLanes<V>([&](int i) {
-          const Parameters& p = draws[i];
+  Skew(const Family& family, Draws<V> draws)
+      : cosh_(draws.map([&](const Parameters& p) { return std::cosh(p.skew); })),
+        sinh_(draws.map([&](const Parameters& p) { return std::sinh(p.skew); })),
+        centre_(draws.map([&](const Parameters& p) {
           return p.skew == 0 ? 0 : std::sinh(p.skew) * meanHypotenuse(family, p.nu);
         })),
         present_(anyAbove(magnitude(sinh_), V{})) {}

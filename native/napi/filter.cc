@@ -17,6 +17,7 @@ class FilterObject : public Napi::ObjectWrap<FilterObject> {
                         InstanceMethod("absorb", &FilterObject::absorb),
                         InstanceMethod("quantile", &FilterObject::quantile),
                         InstanceMethod("tailMean", &FilterObject::tailMean),
+                        InstanceMethod("risk", &FilterObject::risk),
                         InstanceMethod("volatility", &FilterObject::volatility),
                         InstanceMethod("save", &FilterObject::save),
                         InstanceMethod("restore", &FilterObject::restore)});
@@ -32,7 +33,10 @@ class FilterObject : public Napi::ObjectWrap<FilterObject> {
   Napi::Value update(Call info) { return toObject(info.Env(), live_.update(first(info))); }
   void absorb(Call info) { live_.absorb(toRequest(info[0])); }
   Napi::Value quantile(Call info) { return number(info, live_.quantile(first(info))); }
-  Napi::Value tailMean(Call info) { return number(info, live_.tailMean(first(info))); }
+  Napi::Value tailMean(Call info) {
+    return number(info, live_.tailMean(first(info), info[1].ToBoolean()));
+  }
+  Napi::Value risk(Call info) { return toObject(info.Env(), live_.risk(toRequest(info[0]))); }
   Napi::Value volatility(Call info) { return number(info, live_.volatility()); }
   Napi::Value save(Call info) { return toObject(info.Env(), live_.save()); }
   void restore(Call info) { live_.restore(toRequest(info[0])); }

@@ -105,33 +105,4 @@ void Filter::restore(const Snapshot& snapshot) {
   predictive_.components.clear();
 }
 
-Result forecastEachDay(const Problem& problem, std::size_t first, const std::vector<double>& levels,
-                       const Work& work) {
-  Filter filter(problem.setting, problem.draws.front(), problem.y0);
-  const Regression<double> regression(problem.regressors, problem.draws.data());
-  Result result;
-  auto& columns = result.columns;
-  for (std::size_t day = 0; day < problem.returns.size(); ++day) {
-    work.stopIfCancelled();
-    const double y = problem.returns[day];
-    filter.expect(regression.on(day));
-    if (day < first) {
-      filter.absorb(y);
-      continue;
-    }
-    const Predictive& next = filter.predictive();
-    columns["volatility"].push_back(next.meanScale());
-    for (const double level : levels) {
-      const double quantile = next.quantile(level);
-      columns["quantiles"].push_back(quantile);
-      columns["tailMeans"].push_back(next.tailMean(level, quantile));
-    }
-    const Filter::Step step = filter.update(y);
-    columns["logDensity"].push_back(step.logDensity);
-    columns["pseudoResidual"].push_back(step.pseudoResidual);
-    columns["extreme"].push_back(step.extreme ? 1 : 0);
-  }
-  return result;
-}
-
 }  // namespace volgrid

@@ -46,8 +46,4 @@ class Filter {
   Predictive predictive_;
 };
 
-// One-step forecasts and outcomes for each day from `first` on, at the problem's first draw.
-Result forecastEachDay(const Problem& problem, std::size_t first, const std::vector<double>& levels,
-                       const Work& work);
-
 }  // namespace volgrid

@@ -1,66 +1,34 @@
 #include "forecast.h"
 
-#include <gsl/gsl_randist.h>
-#include <gsl/gsl_statistics_double.h>
-
-#include <numeric>
-
-#include "filter.h"
-#include "histogram.h"
-#include "simulate.h"
+#include "tally.h"
 
 namespace volgrid {
 namespace {
 
-// The paths of one parameter draw.
-struct Bundle {
-  Filter filter;
-  Simulator simulator;
-  Random random;
-  Masses predicted;  // of h, until the paths have started; then of v
-  std::vector<PathState> paths;
+// Each draw's filter at the end of the series, on one grid.
+struct Origins {
+  Grid grid;
+  std::vector<std::unique_ptr<Filter>> filters;
+  std::vector<Origin> each;
 
-  Bundle(const Problem& problem, const Setting& setting, const ForecastPlan& plan, int draw,
-         const Work& work)
-      : filter(setting, problem.draws[draw], problem.y0),
-        simulator(problem.draws[draw], filter.innovation(), problem.regressors, plan.memory),
-        random(seededRandom(plan.seed, draw)) {
-    const Regression<double> regression(problem.regressors, &problem.draws[draw]);
+  Origins(const Problem& problem, const Work& work)
+      : filters(problem.draws.size()), each(problem.draws.size()) {
+    const Setting setting = onCommonGrid(problem);
+    grid = setting.grid;
     const std::size_t days = problem.returns.size();
-    for (std::size_t day = 0; day < days; ++day) {
-      work.stopIfCancelled();
-      filter.expect(regression.on(day));
-      filter.absorb(problem.returns[day]);
-    }
-    filter.expect(regression.on(days));
-    predicted = Masses(filter.forward().window());
-    predicted.values = filter.forward().save().predicted;
-    predicted.normalise();
-    if (plan.horizon > 1) startPaths(setting.grid, plan.pathsPerDraw);
-    predicted = predicted.shifted(regression.on(days).logVariance / setting.grid.spacing());
-  }
-
-  // Systematic sampling of the first day's state.
-  void startPaths(const Grid& grid, int count) {
-    const double jitter = gsl_rng_uniform(random.get());
-    int state = predicted.window.begin;
-    double covered = predicted[state];
-    for (int path = 0; path < count; ++path) {
-      while (covered < (path + jitter) / count && state + 1 < predicted.window.end) {
-        covered += predicted[++state];
+    work.forEach(static_cast<int>(filters.size()), [&](int index) {
+      const Parameters& draw = problem.draws[index];
+      Filter& filter = *(filters[index] = std::make_unique<Filter>(setting, draw, problem.y0));
+      const Regression<double> regression(problem.regressors, &draw);
+      for (std::size_t day = 0; day < days; ++day) {
+        work.stopIfCancelled();
+        filter.expect(regression.on(day));
+        filter.absorb(problem.returns[day]);
       }
-      paths.push_back(simulator.start(grid.midpoint(state), filter.forward().lag()));
-    }
+      filter.expect(regression.on(days));
+      each[index] = originOf(filter, draw, days);
+    });
   }
-};
-
-using Bundles = std::vector<std::unique_ptr<Bundle>>;
-
-struct ReturnSummary {
-  double mean;
-  double standardDeviation;
-  std::vector<double> quantiles;
-  std::vector<double> tailMeans;
 };
 
 struct Step {
@@ -69,112 +37,138 @@ struct Step {
   ReturnSummary cumulative;
 };
 
-Step forecastExactly(const Bundles& bundles, const Grid& grid, const ForecastPlan& plan,
+Step forecastExactly(const Problem& problem, const Origins& origins, const RiskPlan& risk,
                      const Work& work) {
   Predictive mixture;
+  std::vector<Masses> logVariances;
   std::vector<const Masses*> parts;
-  for (const auto& bundle : bundles) {
-    parts.push_back(&bundle->predicted);
-    for (Component component : bundle->filter.predictive().components) {
-      component.weight /= static_cast<double>(bundles.size());
+  logVariances.reserve(origins.each.size());
+  for (std::size_t index = 0; index < origins.each.size(); ++index) {
+    const Origin& origin = origins.each[index];
+    const double shift =
+        Regression<double>(problem.regressors, origin.draw).on(origin.day).logVariance;
+    parts.push_back(
+        &logVariances.emplace_back(origin.predicted.shifted(shift / origin.ruler.unit)));
+    for (Component component : origins.filters[index]->predictive().components) {
+      component.weight /= static_cast<double>(origins.each.size());
       mixture.components.push_back(component);
     }
   }
-  const std::vector<double>& probabilities = plan.probabilities;
-  ReturnSummary next{mixture.mean(), mixture.standardDeviation(), probabilities, probabilities};
-  work.forEach(static_cast<int>(probabilities.size()), [&](int index) {
-    next.quantiles[index] = mixture.quantile(probabilities[index]);
-    next.tailMeans[index] = mixture.tailMean(probabilities[index], next.quantiles[index]);
-  });
-  return {summarise(parts, grid), next, next};
+  const ReturnSummary next = mixture.summarise(risk, work);
+  return {summarise(parts, origins.grid), next, next};
 }
 
-ReturnSummary describe(std::vector<double> sample, const std::vector<double>& probabilities) {
-  const double mean = gsl_stats_mean(sample.data(), 1, sample.size());
-  // A NaN has no place in an ordering, and selecting with one is undefined.
-  if (!std::isfinite(mean)) {
-    const std::vector<double> unknown(probabilities.size(), NAN);
-    return {NAN, NAN, unknown, unknown};
-  }
-  ReturnSummary summary{mean, gsl_stats_sd_m(sample.data(), 1, sample.size(), mean), {}, {}};
-  auto placed = sample.begin();
-  double sumBelow = 0;
-  for (const double probability : probabilities) {
-    const auto rank =
-        static_cast<std::ptrdiff_t>(probability * static_cast<double>(sample.size() - 1));
-    const auto cut = sample.begin() + rank;
-    std::nth_element(placed, cut, sample.end());
-    sumBelow = std::accumulate(placed, cut, sumBelow);
-    placed = cut;
-    summary.quantiles.push_back(*cut);
-    summary.tailMeans.push_back((sumBelow + *cut) / static_cast<double>(rank + 1));
-  }
-  return summary;
+// A draw's paths are those whose numbers leave its index over when divided by the count of draws.
+std::size_t pathsOfDraw(const PathPlan& plan, std::size_t draws, std::size_t index) {
+  return (plan.paths + draws - 1 - index) / draws;
 }
 
-VolatilitySummary describeVolatility(const std::vector<double>& sample) {
-  const ReturnSummary summary =
-      describe(sample, {kBandProbabilities.begin(), kBandProbabilities.end()});
-  return {NAN, summary.mean, summary.quantiles[0], summary.quantiles[1], summary.quantiles[2]};
+std::unique_ptr<Paths> startDraw(const Problem& problem, const Origins& origins,
+                                 const PathPlan& plan, std::size_t index) {
+  const std::size_t draws = origins.each.size();
+  return origins.each[index].startPaths(problem, plan, pathsOfDraw(plan, draws, index),
+                                        index * pathsOfDraw(plan, draws, 0));
 }
+
+enum Quantity : std::uint8_t { kDaily, kCumulative, kVolatility, kQuantities };
+
+// Steps that are tallied at once. Their bins take 1 MB for each thread.
+constexpr int kStepsPerRound = 16;
 
 // Adds the steps after the first.
-void forecastBySimulation(const Problem& problem, const Bundles& bundles, const ForecastPlan& plan,
-                          const Work& work, std::vector<Step>& steps) {
-  const std::size_t count = bundles.size() * plan.pathsPerDraw;
-  std::vector<double> volatility(count);
-  std::vector<double> daily(count);
-  std::vector<double> cumulative(count);
-  for (int step = 0; step < plan.horizon; ++step) {
-    work.forEach(static_cast<int>(bundles.size()), [&](int draw) {
-      Bundle& bundle = *bundles[draw];
-      std::size_t index = static_cast<std::size_t>(draw) * plan.pathsPerDraw;
-      for (PathState& path : bundle.paths) {
-        const SimulatedDay day =
-            bundle.simulator.step(problem.returns.size() + step, bundle.random.get(), path);
-        volatility[index] = day.scale;
-        daily[index] = day.value;
-        cumulative[index] += daily[index];
-        ++index;
+void forecastBySimulation(const Problem& problem, const Origins& origins, const PathPlan& plan,
+                          const RiskPlan& risk, const Work& work, std::vector<Step>& steps) {
+  const std::size_t draws = std::min<std::size_t>(origins.each.size(), plan.paths);
+  const double unit = std::exp(problem.setting.centre / 2);
+  const double drift = steps.front().daily.mean / unit;
+  const double spread = steps.front().volatility.median / unit;
+  const RiskPlan band{{kBandProbabilities.begin(), kBandProbabilities.end()}, {}};
+  std::vector<std::unique_ptr<Paths>> paths(draws);
+
+  for (int first = 1; first < plan.horizon; first += kStepsPerRound) {
+    const int count = std::min(kStepsPerRound, plan.horizon - first);
+    const int cells = count * kQuantities;
+    std::vector<std::vector<Tally>> tallies(work.threads);
+    std::vector<Moments> moments(draws * cells);
+    std::atomic<std::size_t> taken{0};
+    work.forEach(work.threads, [&](int thread) {
+      std::vector<Tally>& own = tallies[thread];
+      for (int step = first; step < first + count; ++step) {
+        for (const double centre : {drift, (step + 1) * drift, 0.0})
+          own.emplace_back(centre, spread);
+      }
+      for (std::size_t draw = taken++; draw < draws; draw = taken++) {
+        if (!paths[draw]) (paths[draw] = startDraw(problem, origins, plan, draw))->next();
+        const std::size_t size = pathsOfDraw(plan, origins.each.size(), draw);
+        for (int cell = 0; cell < cells; cell += kQuantities) {
+          work.stopIfCancelled();
+          const PathDay day = paths[draw]->next();
+          Moments* const sums = &moments[draw * cells + cell];
+          sums[kDaily] = own[cell + kDaily].add(day.returns, size);
+          sums[kCumulative] = own[cell + kCumulative].add(day.sums, size);
+          sums[kVolatility] = own[cell + kVolatility].add(day.scales, size);
+        }
+        if (first + count == plan.horizon) paths[draw].reset();
       }
     });
-    if (step == 0) continue;
-    Step& summary = steps.emplace_back();
-    work.forEach(3, [&](int part) {
-      if (part == 0) summary.daily = describe(daily, plan.probabilities);
-      if (part == 1) summary.cumulative = describe(cumulative, plan.probabilities);
-      if (part == 2) summary.volatility = describeVolatility(volatility);
+
+    steps.resize(first + count);
+    work.forEach(cells, [&](int cell) {
+      Tally& tally = tallies.front()[cell];
+      for (int thread = 1; thread < work.threads; ++thread) tally.merge(tallies[thread][cell]);
+      Moments total;
+      for (std::size_t draw = 0; draw < draws; ++draw) total += moments[draw * cells + cell];
+      Step& step = steps[first + cell / kQuantities];
+      if (cell % kQuantities == kVolatility) {
+        const ReturnSummary scales = tally.summarise(total, unit, band);
+        step.volatility = {NAN, scales.mean, scales.quantiles[0], scales.quantiles[1],
+                           scales.quantiles[2]};
+      } else {
+        (cell % kQuantities == kDaily ? step.daily : step.cumulative) =
+            tally.summarise(total, unit, risk);
+      }
     });
   }
-}
-
-void append(Result& result, const std::string& name, const ReturnSummary& summary) {
-  const auto add = [&](const char* field, const std::vector<double>& values) {
-    std::vector<double>& column = result.columns[name + "." + field];
-    column.insert(column.end(), values.begin(), values.end());
-  };
-  add("mean", {summary.mean});
-  add("standardDeviation", {summary.standardDeviation});
-  add("quantiles", summary.quantiles);
-  add("tailMeans", summary.tailMeans);
 }
 
 }  // namespace
 
-Result forecastAhead(const Problem& problem, const ForecastPlan& plan, const Work& work) {
-  const Setting setting = onCommonGrid(problem);
-  Bundles bundles(problem.draws.size());
-  work.forEach(static_cast<int>(bundles.size()), [&](int draw) {
-    bundles[draw] = std::make_unique<Bundle>(problem, setting, plan, draw, work);
-  });
-  std::vector<Step> steps{forecastExactly(bundles, setting.grid, plan, work)};
-  if (plan.horizon > 1) forecastBySimulation(problem, bundles, plan, work, steps);
+Result forecastAhead(const Problem& problem, const PathPlan& plan, const RiskPlan& risk,
+                     const Work& work) {
+  const Origins origins(problem, work);
+  std::vector<Step> steps{forecastExactly(problem, origins, risk, work)};
+  forecastBySimulation(problem, origins, plan, risk, work, steps);
   Result result;
   for (const Step& step : steps) {
     addSummaries(result, "volatility", {step.volatility});
     append(result, "daily", step.daily);
     append(result, "cumulative", step.cumulative);
   }
+  return result;
+}
+
+Result drawScenarios(const Problem& problem, const PathPlan& plan, const Work& work) {
+  const Origins origins(problem, work);
+  const std::size_t draws = origins.each.size();
+  const double unit = std::exp(problem.setting.centre / 2);
+  Result result;
+  std::vector<double>& returns = result.columns["returns"];
+  std::vector<double>& volatility = result.columns["volatility"];
+  returns.resize(static_cast<std::size_t>(plan.paths) * plan.horizon);
+  volatility.resize(returns.size());
+  work.forEach(std::min(static_cast<int>(draws), plan.paths), [&](int draw) {
+    const std::unique_ptr<Paths> paths = startDraw(problem, origins, plan, draw);
+    const std::size_t size = pathsOfDraw(plan, draws, draw);
+    for (int step = 0; step < plan.horizon; ++step) {
+      work.stopIfCancelled();
+      const PathDay day = paths->next();
+      for (std::size_t path = 0; path < size; ++path) {
+        const std::size_t index = (path * draws + draw) * plan.horizon + step;
+        returns[index] = unit * day.returns[path];
+        volatility[index] = unit * day.scales[path];
+      }
+    }
+  });
   return result;
 }
 

@@ -1,25 +1,16 @@
-// Forecasts averaged over parameter draws: the first step exactly, the rest by simulation.
+// The days after a series, averaged over parameter draws.
 #pragma once
 
-#include <cstdint>
-
-#include "../model/memory.h"
-#include "../model/problem.h"
-#include "../parallel.h"
-#include "../result.h"
+#include "origin.h"
 
 namespace volgrid {
 
-struct ForecastPlan {
-  int horizon;
-  int pathsPerDraw;
-  std::uint32_t seed;
-  std::vector<double> probabilities;  // ascending
-  Memory memory;
-};
+// For each step, a VolatilitySummary in "volatility" and a ReturnSummary in "daily" and
+// "cumulative". The first step is exact, and the rest are simulated.
+Result forecastAhead(const Problem& problem, const PathPlan& plan, const RiskPlan& risk,
+                     const Work& work);
 
-// For each step: a VolatilitySummary in "volatility"; and in "daily" and "cumulative", the "mean"
-// and "standardDeviation", with the "quantiles" and the "tailMeans" below them by probability.
-Result forecastAhead(const Problem& problem, const ForecastPlan& plan, const Work& work);
+// "returns" and "volatility", path after path. The paths take the draws in turn.
+Result drawScenarios(const Problem& problem, const PathPlan& plan, const Work& work);
 
 }  // namespace volgrid

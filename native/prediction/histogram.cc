@@ -40,6 +40,19 @@ void Masses::normalise() {
   for (double& value : values) value /= total;
 }
 
+std::vector<double> Masses::sampleStates(std::size_t count, std::uint32_t seed) const {
+  std::vector<double> covered(values.size());
+  std::partial_sum(values.begin(), values.end(), covered.begin());
+  std::vector<double> states(count);
+  std::uint32_t turn = mixed(seed);
+  for (double& state : states) {
+    const double share = (turn += kGoldenRatio) * 0x1p-32 * covered.back();
+    state = window.begin +
+            (std::upper_bound(covered.begin(), covered.end() - 1, share) - covered.begin());
+  }
+  return states;
+}
+
 // Lagrange's cubic through the four nearest states, which keeps the first three moments.
 Masses Masses::shifted(double states) const {
   if (states == 0) return *this;

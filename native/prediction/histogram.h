@@ -32,6 +32,8 @@ struct Masses {
   double& operator[](int state) { return values[state - window.begin]; }
   double at(int state) const { return window.contains(state) ? values[state - window.begin] : 0; }
   void normalise();
+  // Evenly spread, in an order of which any first part is evenly spread too.
+  std::vector<double> sampleStates(std::size_t count, std::uint32_t seed) const;
   // The same smooth density, moved up by any number of states.
   Masses shifted(double states) const;
 };

@@ -41,10 +41,37 @@ double Innovation::variance() const {
          skew_.centre() * skew_.centre();
 }
 
-Innovation::Drawn Innovation::draw(const gsl_rng* random) const {
-  const double scale = family_.drawScale(random, nu_);
-  const double u = scale * gsl_ran_gaussian_ziggurat(random, 1);
-  return {skew_.present() ? skew_.apply(u) : u, u};
+// Hermite's cubics, through nodes that Newton's method finds on the scale of asinh(u).
+ShockTable Innovation::shockTable() const {
+  constexpr double kTolerance = 1e-6;
+  constexpr int kMostSteps = 60;
+  const auto slopeAt = [&](double q, double u) {
+    return gsl_ran_ugaussian_pdf(q) / symmetricDensity(u);
+  };
+  ShockTable table{};
+  double u = 0;
+  double slope = slopeAt(0, 0) / kShockPiecesPerUnit;
+  for (int piece = 0; piece < kShockPieces; ++piece) {
+    const double q = static_cast<double>(piece + 1) / kShockPiecesPerUnit;
+    double next = u + slope;
+    for (int step = 0; step < kMostSteps && next < kLargestShock; ++step) {
+      const double score = normalScore(next);
+      const double move = (q - score) * slopeAt(score, next) / std::sqrt(1 + next * next);
+      next = std::max(u, std::sinh(std::asinh(next) + std::clamp(move, -1.0, 3.0)));
+      if (std::abs(q - score) < kTolerance) break;
+    }
+    next = std::min(next, kLargestShock);
+    // A slope of over three times the rise would make the cubic turn back.
+    const double rise = next - u;
+    const double left = std::min(slope, 3 * rise);
+    slope = next < kLargestShock ? slopeAt(q, next) / kShockPiecesPerUnit : 0;
+    const double right = std::min(slope, 3 * rise);
+    const std::array<double, 4> cubic{u, left, 3 * rise - 2 * left - right,
+                                      left + right - 2 * rise};
+    std::copy(cubic.begin(), cubic.end(), &table.cubics[4 * static_cast<std::size_t>(piece)]);
+    u = next;
+  }
+  return table;
 }
 
 }  // namespace volgrid

@@ -2,17 +2,13 @@
 #pragma once
 
 #include "../kernel/curve.h"
+#include "../kernel/simulation.h"
 #include "../model/skew.h"
 
 namespace volgrid {
 
 class Innovation {
  public:
-  struct Drawn {
-    double value;      // e
-    double symmetric;  // u
-  };
-
   Innovation(const Family& family, const Parameters& parameters);
 
   double density(double e) const;
@@ -20,7 +16,8 @@ class Innovation {
   // E[e; e > bound], which is also -E[e; e <= bound].
   double tailMoment(double bound) const;
   double variance() const;
-  Drawn draw(const gsl_rng* random) const;
+  // u as a function of q.
+  ShockTable shockTable() const;
 
   // The same distribution seen through u.
   Skew<double>::Symmetric symmetric(double e) const;

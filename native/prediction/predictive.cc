@@ -1,6 +1,7 @@
 #include "predictive.h"
 
 #include <gsl/gsl_cdf.h>
+#include <gsl/gsl_integration.h>
 #include <gsl/gsl_randist.h>
 
 namespace volgrid {
@@ -60,15 +61,68 @@ double Predictive::quantile(double probability) const {
   return y;
 }
 
-// E[Y; Y <= q] = sum of weight (mean F(z) - scale E[e; e > z])
-double Predictive::tailMean(double probability, double quantile) const {
+double Predictive::cdf(double y) const {
+  double sum = 0;
+  for (const Component& c : components) {
+    if (c.weight >= kNegligibleWeight) sum += c.weight * c.innovation->cdf((y - c.mean) / c.scale);
+  }
+  return sum;
+}
+
+double Predictive::density(double y) const {
+  double sum = 0;
+  for (const Component& c : components) {
+    sum += c.weight * c.innovation->density((y - c.mean) / c.scale) / c.scale;
+  }
+  return sum;
+}
+
+// E[Y; Y <= q] = sum of weight (mean F(z) - scale E[e; e > z]), and the upper tail has the rest.
+double Predictive::tailMean(double level, double bound, bool upper) const {
   double sum = 0;
   for (const Component& c : components) {
     if (c.weight < kNegligibleWeight) continue;
-    const double z = (quantile - c.mean) / c.scale;
-    sum += c.weight * (c.mean * c.innovation->cdf(z) - c.scale * c.innovation->tailMoment(z));
+    const double z = (bound - c.mean) / c.scale;
+    const double below = c.innovation->cdf(z);
+    const double moment = c.scale * c.innovation->tailMoment(z);
+    sum += c.weight * (upper ? c.mean * (1 - below) + moment : c.mean * below - moment);
   }
-  return sum / probability;
+  return sum / level;
+}
+
+// By parts: E[exp(Y / c); Y <= q] = exp(q / c) (level - integral of F(q - x) exp(-x / c) dx / c).
+double Predictive::tailGrowth(double level, double bound, double tailMean, double unit) const {
+  constexpr std::size_t kNodes = 12;
+  // Never freed: jobs may outlive main().
+  static const auto* const rule = gsl_integration_glfixed_table_alloc(kNodes);
+  const double reach = 2 * std::min(std::max(bound - tailMean, 0.0), unit);
+  double integral = 0;
+  for (std::size_t node = 0; node < kNodes; ++node) {
+    double t = 0;
+    double weight = 0;
+    gsl_integration_glfixed_point(0, 1, node, &t, &weight, rule);
+    const double x = reach * t / (1 - t);
+    integral += weight * reach / ((1 - t) * (1 - t)) * cdf(bound - x) * std::exp(-x / unit);
+  }
+  return std::expm1(bound / unit) - std::exp(bound / unit) * integral / (unit * level);
+}
+
+ReturnSummary Predictive::summarise(const RiskPlan& plan, const Work& work) const {
+  const std::vector<double>& levels = plan.levels;
+  ReturnSummary summary{mean(), standardDeviation(), plan.probabilities, levels, levels, levels};
+  const int count = static_cast<int>(levels.size());
+  work.forEach(count + static_cast<int>(plan.probabilities.size()), [&](int index) {
+    if (index >= count) {
+      summary.quantiles[index - count] = quantile(plan.probabilities[index - count]);
+      return;
+    }
+    const double level = levels[index];
+    const double bound = summary.bounds[index] = quantile(plan.probabilityOf(level));
+    const double beyond = summary.tailMeans[index] = tailMean(level, bound, plan.upperTail);
+    summary.tailGrowths[index] =
+        plan.logUnit > 0 ? tailGrowth(level, bound, beyond, plan.logUnit) : 0;
+  });
+  return summary;
 }
 
 double Predictive::mean() const {

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "innovation.h"
+#include "risk.h"
 
 namespace volgrid {
 
@@ -19,8 +20,13 @@ struct Predictive {
   // Phi^-1(P(Y <= y)), from the nearer tail. It stops at about 37 either way.
   double pseudoResidual(double y) const;
   double quantile(double probability) const;
-  // E[Y | Y <= quantile], minus infinity if there is no mean.
-  double tailMean(double probability, double quantile) const;
+  // The mean in the tail of this probability that lies beyond `bound`. Infinite if there is none.
+  double tailMean(double level, double bound, bool upper) const;
+  // E[exp(Y / unit) - 1] in the lower tail, given its mean.
+  double tailGrowth(double level, double bound, double tailMean, double unit) const;
+  double cdf(double y) const;
+  double density(double y) const;
+  ReturnSummary summarise(const RiskPlan& plan, const Work& work) const;
   double mean() const;
   double standardDeviation() const;
   double meanScale() const;

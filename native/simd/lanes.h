@@ -29,6 +29,8 @@ using Real = typename Lanes<V>::Real;
 template <class V>
 using Bits = typename Lanes<V>::Bits;
 template <class V>
+using Integers = typename VectorOf<std::make_signed_t<typename Lanes<V>::Word>, sizeof(V)>::Type;
+template <class V>
 constexpr int kLanes = sizeof(V) / sizeof(Real<V>);
 template <class V>
 constexpr bool kSingle = sizeof(Real<V>) == 4;

@@ -26,7 +26,24 @@ inline V exp2Of(V x) {
   return Instructions<V>::exp2(x);
 }
 
-// For x from 1 to the square of kLargestValue.
+// For positive, normal x. In single precision it is right to 2e-7.
+template <class V>
+inline V log2Of(V x) {
+  if constexpr (kSingle<V>) {
+    // x = 2^whole m, with m between sqrt(1/2) and sqrt(2); log m = 2 atanh((m - 1) / (m + 1)).
+    constexpr std::int32_t kRootHalf = 0x3F3504F3;
+    const Integers<V> whole = (bitCast<Integers<V>>(x) - kRootHalf) >> kMantissaBits<V>;
+    const V m = bitCast<V>(bitCast<Bits<V>>(x) - (bitCast<Bits<V>>(whole) << kMantissaBits<V>));
+    const V t = (m - 1) / (m + 1);
+    const V s = t * t;
+    const V series = ((s * (1.0F / 7) + 1.0F / 5) * s + 1.0F / 3) * s + 1;
+    return __builtin_convertvector(whole, V) + t * series * static_cast<float>(2 * kLog2E);
+  } else {
+    return fromLanes<V>([&](int lane) { return std::log2(laneOf(x, lane)); });
+  }
+}
+
+// For positive, normal x.
 template <class V>
 inline V inverseSqrt(V x) {
   return Instructions<V>::inverseSqrt(x);

@@ -23,7 +23,7 @@ template struct volgrid::PeakOf<32>;
 #endif
 
 namespace volgrid {
-Target avx2Target() { return {{32, KernelOf<32>::run}, PeakOf<32>::run}; }
+Target avx2Target() { return {{32, KernelOf<32>::run, KernelOf<32>::startPaths}, PeakOf<32>::run}; }
 }  // namespace volgrid
 
 #endif

@@ -24,7 +24,9 @@ template struct volgrid::PeakOf<64>;
 #endif
 
 namespace volgrid {
-Target avx512Target() { return {{64, KernelOf<64>::run}, PeakOf<64>::run}; }
+Target avx512Target() {
+  return {{64, KernelOf<64>::run, KernelOf<64>::startPaths}, PeakOf<64>::run};
+}
 }  // namespace volgrid
 
 #endif

@@ -7,5 +7,7 @@
 #include "peak.h"
 
 namespace volgrid {
-Target baselineTarget() { return {{16, KernelOf<16>::run}, PeakOf<16>::run}; }
+Target baselineTarget() {
+  return {{16, KernelOf<16>::run, KernelOf<16>::startPaths}, PeakOf<16>::run};
+}
 }  // namespace volgrid

@@ -10,6 +10,7 @@
 #include <cstdint>
 #include <cstring>
 #include <limits>
+#include <memory>
 #include <new>
 #include <type_traits>
 #include <utility>
@@ -22,6 +23,8 @@
 #include "../distributions/core.h"
 #include "../distributions/hypotenuse.h"
 #include "../distributions/pieces.h"
+#include "../hash.h"
+#include "../kernel/simulation.h"
 #include "../kernel/window.h"
 #include "../model/problem.h"
 #include "../parallel.h"

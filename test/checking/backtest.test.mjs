@@ -1,5 +1,6 @@
 import { describe, expect, test } from 'vitest';
-import { jarqueBeraP, testLevel, trafficLight } from '../../dist/checking/coverage.js';
+import { jarqueBeraP } from '../../dist/math/statistics.js';
+import { testLevel, trafficLight } from '../../dist/checking/coverage.js';
 import { qqPoints } from '../../dist/checking/qq.js';
 import { backtest, createFilter, fit } from '../../dist/index.js';
 import { Random } from '../../dist/math/random.js';
@@ -29,14 +30,12 @@ describe('the statistics', () => {
         violated,
         violated.map(() => 0),
       ),
-    ).toMatchObject(
-      Object.fromEntries(
-        Object.entries(fixture('sp500.backtest.json')['svm-t'].levels[0]).map(([key, value]) => [
-          key,
-          expect.closeTo(value, 4),
-        ]),
-      ),
-    );
+    ).toMatchObject({
+      // From scripts/oracle/backtest.py.
+      unconditionalP: expect.closeTo(0.96037, 4),
+      independenceP: expect.closeTo(0.70401, 4),
+      conditionalP: expect.closeTo(0.92923, 4),
+    });
   });
 
   test('violations in a run fail the independence test alone', () => {

@@ -181,6 +181,8 @@ test('a fit is recognised whatever the order of its keys, and JSON prices are no
     expect((await volgrid(['fit', prices, '--out', path])).status).toBe(0);
   }
   const quotes = file('quotes.json', JSON.stringify({ format: 'daily', model: 'eod', returns }));
-  expect((await json(['forecast', quotes, '--horizon', '1'])).steps).toEqual(expected.steps);
+  const labels = ['--units', 'percent', '--periods-per-year', '252'];
+  const { steps } = await json(['forecast', quotes, '--horizon', '1', ...labels]);
+  expect(steps).toEqual(expected.steps);
   expect((await volgrid(['fit', prices, '--out', quotes])).stderr).toMatch(/not a saved fit/);
 });

@@ -165,9 +165,8 @@ describe("'auto'", async () => {
     async (result) => {
       const { steps, warnings } = await forecast(result, { horizon: 252, paths: 10_000 });
       expect(warnings).toEqual([]);
-      const [first, final] = [0, 251].map((step) => steps[step].daily.standardDeviation);
-      expect(final).toBeLessThan(first);
-      expectNear(Math.log2(final / result.summary.sd), 0, 1);
+      expect(steps[251].volatility.median).toBeLessThan(steps[0].volatility.median);
+      expectNear(Math.log2(steps[251].daily.standardDeviation / result.summary.sd), 0, 1);
     },
   );
 

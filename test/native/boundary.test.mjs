@@ -1,13 +1,23 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { TIERS } from '../../dist/inference/likelihood/resolution.js';
+import { NO_MEMORY } from '../../dist/model/averages.js';
+import { riskPlan } from '../../dist/prediction/risk.js';
 import { addon } from '../../dist/native/addon.js';
 import { checkControl } from '../../dist/native/control.js';
 import { runJob } from '../../dist/native/jobs.js';
 import { FAMILIES, simulated, typical } from '../support/common.mjs';
 import { problem } from '../support/plain-hmm.mjs';
 
-const JOBS = ['likelihood', 'denseLikelihood', 'smooth', 'viterbi', 'eachDay', 'forecast'];
+const JOBS = [
+  'likelihood',
+  'denseLikelihood',
+  'smooth',
+  'viterbi',
+  'eachPeriod',
+  'forecast',
+  'scenarios',
+];
 const sound = () => ({
   ...problem('svm-t-lev', [0.3, -1, NaN, 2], [typical('svm-t-lev')], TIERS[0], {
     points: 30,
@@ -16,12 +26,11 @@ const sound = () => ({
   }),
   ...{
     instructionSet: 'baseline',
-    first: 1,
-    levels: Float64Array.of(0.01),
     horizon: 2,
-    pathsPerDraw: 50,
+    paths: 50,
     seed: 1,
-    probabilities: Float64Array.of(0.1),
+    memory: NO_MEMORY,
+    risk: riskPlan([0.01], { side: 'long' }, [0.1]),
   },
 });
 const outcome = (name, request) =>

@@ -61,10 +61,10 @@ test.each([1100, 360])(
     ]);
     const { page, faults, figures, text } = await open(file('all.html'), width);
     expect(faults).toEqual([]);
-    // Violations, QQ, volatility, three priors, three traces and the fan.
-    expect(figures).toHaveLength(10);
+    // Violations, QQ, volatility, two of residuals, three priors, three traces and the fan.
+    expect(figures).toHaveLength(12);
     for (const { title, coloured } of figures) expect(coloured, title).toBeGreaterThan(200);
-    expect(figures[2]).toMatchObject({ dated: true, yLabel: 'volatility (percent)' });
+    expect(figures[2]).toMatchObject({ dated: true, yLabel: 'volatility (log percent)' });
     expect(await page.evaluate(() => document.documentElement.scrollWidth)).toBeLessThanOrEqual(
       width,
     );

@@ -12,6 +12,7 @@ import { createPool } from '../../pool/pool.js';
 import { asCompleted } from '../../workers/stream.js';
 import { inferenceOptionsOf, readOptionsOf, type Flags } from '../flags.js';
 import { complain, note, showProgress, warn } from '../output.js';
+import { seriesFrom } from '../series.js';
 import { checkOutputs, readInput, usageError } from '../session.js';
 import { csvFormat, digest, JSON_LINES, openLedger, type Entry } from './ledger.js';
 
@@ -68,7 +69,12 @@ export async function fitMany(given: string[], flags: Flags): Promise<void> {
   for (const model of models) checkSettings(options, model);
   const choice = flags.model ?? models[0].name;
   checkOutputs(files, [flags.out]);
-  const settings = digest(JSON.stringify([{ ...options, model: choice }, readOptionsOf(flags)]));
+  const settings = digest(
+    JSON.stringify([
+      { ...options, model: choice },
+      { ...readOptionsOf(flags), until: flags.until },
+    ]),
+  );
   const asCsv = flags.csv ?? (!flags.json && !flags.jsonl && /\.csv$/i.test(flags.out ?? ''));
   const pool = createPool({
     workers: checkControl(flags).threads,
@@ -88,8 +94,9 @@ export async function fitMany(given: string[], flags: Flags): Promise<void> {
     const { file, column, key } = item;
     try {
       if (ledger.done.has(key)) return undefined;
-      const { returns, units, notes, warnings, ranges, regressors } = item.read();
-      const result = await pool.fit(returns, { ...options, units, ranges, regressors, signal });
+      const { file: read, options: own } = seriesFrom(item.read(), flags);
+      const { returns, notes, warnings } = read;
+      const result = await pool.fit(returns, { ...options, ...own, signal });
       return {
         file,
         column,

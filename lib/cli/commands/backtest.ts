@@ -5,7 +5,7 @@ import type { Action } from '../program.js';
 import { Session } from '../session.js';
 
 export const run: Action = async ([file], flags) => {
-  const { model, holdout, refitEvery, window, levels } = flags;
+  const { model, holdout, refitEvery, window, levels, horizon, paths, side } = flags;
   const session = new Session(file, flags);
   const parameters = flags.fit === undefined ? flags.parameters : await loadFit(flags.fit);
   const { returns, options } = await session.read();
@@ -16,6 +16,9 @@ export const run: Action = async ([file], flags) => {
     refitEvery,
     window,
     levels,
+    horizon,
+    paths,
+    side,
     parameters,
   });
   await session.finish(

@@ -6,12 +6,10 @@ import { readBytes, writeAtomically } from '../../io/files.js';
 import { isMissing, parseNumber } from '../../io/reader/numbers.js';
 import { loadFit } from '../../io/saved-fit.js';
 import { LIMITS } from '../../limits.js';
-import { hasMoment, modelOf } from '../../model/compose.js';
-import { named } from '../../model/parameters.js';
 import type { Regressors } from '../../model/regressors.js';
 import type { FilterState } from '../../prediction/filter-state.js';
 import { createFilter, type Filter } from '../../prediction/filter.js';
-import { checkLevels } from '../../prediction/risk.js';
+import { checkExposure, checkLevels, checkSide } from '../../prediction/risk.js';
 import { checkKeys, invalid } from '../../validate.js';
 import { print, warn } from '../output.js';
 import type { Action } from '../program.js';
@@ -21,7 +19,9 @@ async function resume(path: string, fresh: Filter): Promise<Filter> {
   const text = (await readBytes(path, LIMITS.fileBytes)).toString();
   let live: Filter;
   try {
-    live = createFilter(JSON.parse(text) as FilterState);
+    // The first releases saved no units.
+    const { units, compounding } = fresh.save();
+    live = createFilter({ units, compounding, ...(JSON.parse(text) as FilterState) });
   } catch (cause) {
     throw new VolgridError(
       'INVALID_FIT',
@@ -71,12 +71,14 @@ function dayOf(line: string, name: string): Day {
 
 export const run: Action = async ([file], { state, ...flags }) => {
   const levels = checkLevels(flags.levels);
+  const side = checkSide(flags.side);
+  const { position } = flags;
   checkOutputs([file], [state]);
   const result = await loadFit(file);
   warn(result.warnings);
   const fresh = createFilter(result);
   const live = state !== undefined && existsSync(state) ? await resume(state, fresh) : fresh;
-  const hasMean = hasMoment(modelOf(live.model, live.parameters), named(live.parameters), 1);
+  checkExposure(flags, result.series);
 
   let lineNumber = 0;
   for await (const line of createInterface({ input: process.stdin })) {
@@ -87,11 +89,7 @@ export const run: Action = async ([file], { state, ...flags }) => {
     const update = live.update(y, { range, regressors });
     const next = { regressors: nextRegressors };
     const volatility = live.nextVolatility(next);
-    const risk = levels.map((level) => ({
-      level,
-      valueAtRisk: live.valueAtRisk(level, next),
-      expectedShortfall: hasMean ? live.expectedShortfall(level, next) : null,
-    }));
+    const risk = levels.map((level) => live.risk(level, { ...next, side, position }));
     if (state !== undefined) await writeAtomically(state, JSON.stringify(live.save()));
     await print(`${JSON.stringify({ return: y, ...update, next: { volatility, risk } })}\n`);
     warn(update.warnings);

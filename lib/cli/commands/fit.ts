@@ -1,9 +1,9 @@
 import { fit } from '../../inference/fit.js';
 import { availableCores, instructionSet } from '../../native/machine.js';
 import { parameterTable, summaryTable } from '../../report/tables.js';
-import { futureOf } from '../future.js';
 import { note } from '../output.js';
 import type { Action } from '../program.js';
+import { withForecast } from '../reported.js';
 import { Session, usageError } from '../session.js';
 
 export const run: Action = async (files, flags) => {
@@ -24,12 +24,6 @@ export const run: Action = async (files, flags) => {
   await session.finish(
     result,
     () => [summaryTable(result), parameterTable(result)],
-    async () => {
-      // Without the regressors' future there is no forecast to show.
-      if (options.regressors && !flags.future) return [result];
-      const regressors = futureOf(result, flags, session.nextRegressors);
-      const { forecast } = await import('../../prediction/forecast.js');
-      return [result, await forecast(result, { ...session.running, seed: flags.seed, regressors })];
-    },
+    () => withForecast(result, session, flags),
   );
 };

@@ -1,11 +1,11 @@
 import { forecast } from '../../prediction/forecast.js';
-import { forecastTables } from '../../report/tables.js';
+import { forecastTables } from '../../report/forecast-tables.js';
 import { futureOf } from '../future.js';
 import type { Action } from '../program.js';
 import { Session } from '../session.js';
 
 export const run: Action = async ([file], flags) => {
-  const { horizon, levels, paths, seed } = flags;
+  const { horizon, levels, paths, seed, side, position, periodsPerYear } = flags;
   const session = new Session(file, flags);
   const result = await session.savedOrNewFit();
   const regressors = futureOf(result, flags, session.nextRegressors);
@@ -16,6 +16,9 @@ export const run: Action = async ([file], flags) => {
     paths,
     seed,
     regressors,
+    side,
+    position,
+    periodsPerYear,
   });
   await session.finish(
     ahead,

@@ -7,11 +7,14 @@ import { Session } from '../session.js';
 export const run: Action = async ([file], flags) => {
   const session = new Session(file, flags);
   const result = await session.savedOrNewFit();
-  const paths = await volatility(result, session.running);
+  const paths = await volatility(result, {
+    ...session.running,
+    periodsPerYear: flags.periodsPerYear,
+  });
   await session.finish(
     paths,
     () => [volatilityTable(paths)],
     () => [result, paths],
   );
-  if (!flags.csv && !flags.json) note('Add --csv or --json for every day.');
+  if (!flags.csv && !flags.json) note('Add --csv or --json for every row.');
 };

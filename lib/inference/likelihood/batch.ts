@@ -20,6 +20,8 @@ export interface Subject {
   grid: Grid | undefined;
   /** A typical log variance. */
   centre: number;
+  /** The days before it only bring the filter up to date. */
+  firstScored?: number;
 }
 
 /** A subject whose centre is the log variance at a draw, with each regressor at its mean. */
@@ -36,7 +38,7 @@ export function toProblem(
   draws: readonly Draw[],
   resolution: Resolution,
 ): Problem {
-  const { model, series, grid, centre } = subject;
+  const { model, series, grid, centre, firstScored } = subject;
   const { returns, y0 } = series;
   return {
     family: model.family.name,
@@ -44,6 +46,7 @@ export function toProblem(
     y0,
     grid,
     centre,
+    firstScored,
     resolution,
     regressors: packRegressors(model, series.regressors),
     draws: packDraws(draws),

@@ -15,7 +15,9 @@ import { convergedLikelihoods, subjectAt, type Subject } from './batch.js';
 import { checkGrid, GRID_TOLERANCE, gridWarning } from './resolution.js';
 
 export interface LikelihoodOptions<Given = Parameters>
-  extends Omit<RunOptions, 'onProgress'>, Omit<SeriesOptions, 'dates' | 'units'> {
+  extends
+    Omit<RunOptions, 'onProgress'>,
+    Pick<SeriesOptions, 'y0' | 'ranges' | 'regressors' | 'averages'> {
   model?: ModelName;
   /** One set, or an array of sets for an array of answers. */
   parameters: Given;

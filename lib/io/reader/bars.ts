@@ -26,7 +26,7 @@ export function findBars(table: Table, column: number): [high: number, low: numb
 }
 
 /** A cell that is no positive number is only a range less: the closes can still be used. */
-export function pricesIn(sheet: Sheet, column: number): number[] {
+export function pricesIn(sheet: Sheet, column: number, anySign = false): number[] {
   const cells = cellsOf(sheet.table.rows, column);
   let decimal: Decimal;
   try {
@@ -40,8 +40,12 @@ export function pricesIn(sheet: Sheet, column: number): number[] {
   }
   return cells.map((cell) => {
     const price = parseNumber(cell, decimal);
-    return price > 0 ? price : NaN;
+    return anySign || price > 0 ? price : NaN;
   });
+}
+
+export function changeOf(from: number, to: number, inPoints: boolean): number {
+  return inPoints ? to - from : 100 * (Math.log(to) - Math.log(from));
 }
 
 /** Percent ranges are about 2 times the size of percent returns, and 200 times that of decimal ones. */
@@ -61,12 +65,13 @@ export function rangesOf(
   unitless?: number[],
 ): Ranged {
   const { table } = sheet;
+  const inPoints = sheet.options.input === 'differences';
   const bars = findBars(table, column);
   if (!bars) return { ranges: null, remarks: [], warnings: [] };
-  const [highs, lows] = bars.map((index) => pricesIn(sheet, index));
+  const [highs, lows] = bars.map((index) => pricesIn(sheet, index, inPoints));
   const crossed = rows.filter((row) => highs[row] < lows[row]);
   let ranges = rows.map((row) =>
-    highs[row] > lows[row] ? 100 * Math.log(highs[row] / lows[row]) : NaN,
+    highs[row] > lows[row] ? changeOf(lows[row], highs[row], inPoints) : NaN,
   );
   const known = ranges.filter((range) => range > 0);
   const [high, low] = bars.map((index) => describe(nameOf(table, index)));

@@ -1,4 +1,5 @@
 // Dates as people write them. The order of day and month is settled for a whole column.
+import { DAY } from '../../model/calendar.js';
 import { monthAmong } from './months.js';
 import { ambiguous } from './refusals.js';
 
@@ -15,7 +16,6 @@ export interface Stamp {
   offset: number;
 }
 
-export const DAY = 86_400_000;
 /** A two-digit year further ahead than this is of the last century. */
 const LATEST_SHORT_YEAR = (new Date().getUTCFullYear() % 100) + 5;
 const YMD: DateOrder[] = ['ymd'];

@@ -1,9 +1,12 @@
 // Whether a column holds prices or returns.
-import { sortedQuantile } from '../../math/statistics.js';
+import { autocovariances, clamp, sortedQuantile } from '../../math/statistics.js';
+import { isLikePrices } from '../../model/screening.js';
 import { namesPrices, RETURN, wordsOf } from './names.js';
 import { ambiguous } from './refusals.js';
 
-export type Kind = 'prices' | 'returns';
+/** 'differences' are prices too, whose changes are taken without a logarithm. */
+export const KINDS = ['prices', 'returns', 'differences'] as const;
+export type Kind = (typeof KINDS)[number];
 
 const medianOf = (values: number[]): number =>
   sortedQuantile(Float64Array.from(values).sort(), 0.5);
@@ -13,7 +16,10 @@ function isPersistent(all: number[]): boolean {
   const values = all.slice(-20_000);
   const centre = medianOf(values);
   const step = medianOf(values.slice(1).map((value, i) => Math.abs(value - values[i])));
-  return step <= 0.8 * medianOf(values.map((value) => Math.abs(value - centre)));
+  const spread = medianOf(values.map((value) => Math.abs(value - centre)));
+  const capped = values.map((value) => clamp(value - centre, -8 * spread, 8 * spread));
+  const [variance, covariance] = autocovariances(capped, 1);
+  return step <= 0.8 * spread || isLikePrices(covariance / variance, values.length);
 }
 
 /** With fewer, neither signs nor persistence show much. */
@@ -35,10 +41,17 @@ export function findKind(values: number[], name: string, label: string, inPercen
   // A stray zero or negative among prices is reported with its date.
   const likePrices = negatives <= 0.15 && (persistent || namedPrices || few);
   if (likePrices && !likeReturns && !namedReturns) return 'prices';
+  if (persistent && !namedReturns) {
+    throw ambiguous(
+      `The ${label} stays near its last value like a price or a spread, but is often negative, so it has no log return.`,
+      'input',
+      '"differences" for its changes',
+    );
+  }
   const cause = likeReturns
     ? 'is named as prices, but its values look like returns'
     : namedReturns
       ? 'is marked as returns or percentages, but its values do not move around zero like returns'
       : 'looks like neither prices, which stay positive and near their last value, nor returns, which move around zero';
-  throw ambiguous(`The ${label} ${cause}.`, 'input', '"prices" or "returns"');
+  throw ambiguous(`The ${label} ${cause}.`, 'input', '"prices", "returns" or "differences"');
 }

@@ -1,7 +1,7 @@
 import { nestRegressors, regressorEntries, type Regressors } from '../../model/regressors.js';
 import { checkChoice, checkKeys, invalid, optional } from '../../validate.js';
 import { DATE_ORDERS, type DateOrder } from './dates.js';
-import type { Kind } from './kind.js';
+import { KINDS, type Kind } from './kind.js';
 import type { Decimal } from './numbers.js';
 
 /** 'lagged' takes the value of the row before the return's; 'same-day' that of its own row. */
@@ -48,7 +48,7 @@ export function checkOptions(options: unknown): ReadOptions {
   }
   return {
     column: column as ReadOptions['column'],
-    input: optional(given.input, (kind) => checkChoice('input', kind, ['prices', 'returns'])),
+    input: optional(given.input, (kind) => checkChoice('input', kind, KINDS)),
     decimal: optional(given.decimal, (mark) => checkChoice('decimal', mark, ['.', ','])),
     dateOrder: optional(given.dateOrder, (order) => checkChoice('dateOrder', order, DATE_ORDERS)),
     regressors: optional(given.regressors, checkTimings),

@@ -2,9 +2,10 @@
 import type { Warning } from '../../errors.js';
 import { filled } from '../../math/linear.js';
 import { ascendingOrder } from '../../math/statistics.js';
+import { DAY } from '../../model/calendar.js';
 import { describe } from '../../validate.js';
 import type { Rows } from './cells.js';
-import { countOutOfOrder, DAY, dayOf, findOrder, type DateOrder } from './dates.js';
+import { countOutOfOrder, dayOf, findOrder, type DateOrder } from './dates.js';
 import { badFile } from './refusals.js';
 import type { Table } from './table.js';
 

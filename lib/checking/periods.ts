@@ -1,0 +1,120 @@
+// The forecast of each period of a holdout at given parameters, beside what happened.
+import { VolgridError } from '../errors.js';
+import { subjectAt, toProblem } from '../inference/likelihood/batch.js';
+import { filled } from '../math/linear.js';
+import { deriveSeed } from '../math/random.js';
+import { sum } from '../math/statistics.js';
+import { averagesOn, memoryOf, NO_MEMORY } from '../model/averages.js';
+import { hasMoment, type Model } from '../model/compose.js';
+import { nameOfDay, sliceSeries, type Series } from '../model/data.js';
+import type { Draw } from '../model/parts/part.js';
+import type { Control } from '../native/control.js';
+import { runJob } from '../native/jobs.js';
+import { instructionSet } from '../native/machine.js';
+import { rangeRatiosOf } from '../prediction/ahead.js';
+import { firstRemembered } from '../prediction/from-fit.js';
+import { EXTREME_RESIDUAL, LIVE_RESOLUTION } from '../prediction/live-settings.js';
+import { lossOf, riskOf, riskPlan, type Risk, type Side } from '../prediction/risk.js';
+
+/** What was forecast for a period from the days before it, and what happened. Null where it is missing. */
+export interface BacktestDay {
+  /** Of its first day, into the returns. */
+  index: number;
+  date: string | null;
+  return: number | null;
+  /** The expected exp(v / 2) on its first day. */
+  volatility: number;
+  logDensity: number | null;
+  pseudoResidual: number | null;
+  /** The return was far beyond what the model allows, and its density may be understated. */
+  extreme: boolean;
+  risk: (Risk & { violation: boolean })[];
+  /** If the horizon is above 1. */
+  lastDate?: string | null;
+}
+
+export interface Walk {
+  series: Series;
+  /** The first day of the holdout. Periods of `horizon` days follow it, back to back. */
+  start: number;
+  horizon: number;
+  levels: readonly number[];
+  side: Side;
+  /** For a horizon above 1. */
+  paths: number;
+  seed: number;
+  control: Control;
+}
+
+/** The whole periods that start from day `from` and before day `to`. */
+export async function forecastPeriods(
+  { series, start, horizon, levels, side, paths, seed, control }: Walk,
+  model: Model,
+  parameters: Draw,
+  from: number,
+  to: number,
+): Promise<BacktestDay[]> {
+  const origin = start + horizon * Math.ceil((from - start) / horizon);
+  const count = Math.min(
+    Math.ceil((to - origin) / horizon),
+    Math.floor((series.returns.length - origin) / horizon),
+  );
+  if (count <= 0) return [];
+  const first = firstRemembered(series.returns, origin, [parameters]);
+  // All that shapes the forecasts comes from the days before the first of them.
+  const past = subjectAt(model, sliceSeries(series, 0, Math.max(1, origin)), parameters);
+  const simulatesAverages = horizon > 1 && model.averages.length > 0;
+  const memory = simulatesAverages
+    ? memoryOf(
+        model,
+        averagesOn(model, series, origin),
+        await rangeRatiosOf(past, parameters, control),
+        past.series,
+      )
+    : NO_MEMORY;
+  const subject = {
+    ...past,
+    series: sliceSeries(series, first, origin + count * horizon),
+    firstScored: origin - first,
+  };
+  const out = await runJob(
+    'eachPeriod',
+    {
+      ...toProblem(subject, [parameters], LIVE_RESOLUTION),
+      instructionSet: instructionSet(),
+      horizon,
+      paths,
+      seed: deriveSeed(seed, origin),
+      memory,
+      risk: riskPlan(levels, { side }),
+    },
+    control,
+  );
+  if (horizon > 1 && out.forecast.mean.some(Number.isNaN)) {
+    throw new VolgridError(
+      'NUMERICAL_FAILURE',
+      `The forecasts from ${nameOfDay(series, origin)} overflow, because the volatility can grow without bound. Use a shorter horizon.`,
+    );
+  }
+  const hasMean = hasMoment(model, parameters, 1);
+  const orNull = (value: number): number | null => (Number.isNaN(value) ? null : value + 0);
+  return filled(count, (period) => {
+    const index = origin + period * horizon;
+    const y =
+      horizon === 1 ? series.returns[index] : sum(series.returns.subarray(index, index + horizon));
+    return {
+      index,
+      date: series.dates?.[index] ?? null,
+      return: orNull(y),
+      volatility: out.volatility[period],
+      logDensity: orNull(out.logDensity[period]),
+      pseudoResidual: orNull(out.pseudoResidual[period]),
+      extreme: out.extreme[period] > 0 || Math.abs(out.pseudoResidual[period]) > EXTREME_RESIDUAL,
+      risk: levels.map((level, k) => {
+        const risk = riskOf(level, side, out.forecast, period * levels.length + k, hasMean);
+        return { ...risk, violation: lossOf(y, side) > risk.valueAtRisk };
+      }),
+      ...(horizon > 1 && { lastDate: series.dates?.[index + horizon - 1] ?? null }),
+    };
+  });
+}

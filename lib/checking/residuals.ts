@@ -1,0 +1,72 @@
+import type { Warning } from '../errors.js';
+import { checkFit } from '../inference/check-fit.js';
+import type { Fit } from '../inference/result.js';
+import { moments } from '../math/statistics.js';
+import type { ModelName } from '../model/compose.js';
+import { named } from '../model/parameters.js';
+import { checkControl, RUN_OPTIONS, type RunOptions } from '../native/control.js';
+import { labelsOf, subjectOf, type Labels } from '../prediction/from-fit.js';
+import { checkKeys } from '../validate.js';
+import { extremeDayWarnings } from './backtest-warnings.js';
+import { forecastPeriods } from './periods.js';
+import { qqPoints, type QqPoint } from './qq.js';
+import { testResiduals, type ResidualTests } from './residual-tests.js';
+
+export interface Residuals extends ResidualTests, Labels {
+  model: ModelName;
+  dates: string[] | null;
+  /** Each return's place in the forecast made the period before, as a normal score. Null where it is missing. */
+  pseudoResiduals: (number | null)[];
+  /** The returns that are not missing. */
+  observations: number;
+  /** 0, 1, 0 and 3 under a right model. */
+  mean: number;
+  sd: number;
+  skewness: number;
+  kurtosis: number;
+  qq: QqPoint[];
+  warnings: Warning[];
+}
+
+/**
+ * The one-step pseudo-residuals of a fit at its `estimate`, with their tests. The parameters have
+ * seen these days, so it is a check of the model's shape; a backtest checks its forecasts.
+ *
+ * @example
+ * const { jarqueBeraP, ljungBoxSquaredP } = await residuals(result);
+ */
+export async function residuals(result: Fit, options: RunOptions = {}): Promise<Residuals> {
+  const control = checkControl(checkKeys('the options of residuals', options, RUN_OPTIONS));
+  const fit = checkFit(result);
+  const { model, series } = subjectOf(fit);
+  control.report('filtering', 0);
+  const walk = {
+    series,
+    start: 0,
+    levels: [],
+    side: 'long',
+    horizon: 1,
+    paths: 1,
+    seed: 0,
+    control,
+  } as const;
+  const days = await forecastPeriods(walk, model, named(fit.estimate), 0, series.returns.length);
+  const pseudoResiduals = days.map(({ pseudoResidual }) => pseudoResidual);
+  const present = pseudoResiduals.filter((residual) => residual !== null);
+  const { mean, variance, skewness, kurtosis } = moments(present);
+  control.report('done', 1);
+  return {
+    model: model.name,
+    dates: fit.series.dates,
+    ...labelsOf(fit),
+    pseudoResiduals,
+    observations: present.length,
+    mean,
+    sd: Math.sqrt(variance),
+    skewness,
+    kurtosis,
+    ...testResiduals(present),
+    qq: qqPoints(present),
+    warnings: [...fit.warnings, ...extremeDayWarnings(series, days)],
+  };
+}

@@ -1,0 +1,18 @@
+import type { Fit } from '../inference/result.js';
+import { forecast } from '../prediction/forecast.js';
+import type { Reportable } from '../report/report.js';
+import type { Flags } from './flags.js';
+import { futureOf } from './future.js';
+import type { Session } from './session.js';
+
+/** For a report. Without the regressors' future there is no forecast to show. */
+export async function withForecast(
+  result: Fit,
+  session: Session,
+  flags: Flags,
+): Promise<Reportable[]> {
+  if (result.series.regressors && !flags.future) return [result];
+  const regressors = futureOf(result, flags, session.nextRegressors);
+  const { seed, side, position } = flags;
+  return [result, await forecast(result, { ...session.running, seed, regressors, side, position })];
+}

@@ -1,0 +1,63 @@
+// From a file as it was read to the series that a command works on.
+import type { SeriesFile } from '../io/read-series.js';
+import { mapValues } from '../math/linear.js';
+import { instantOf } from '../model/calendar.js';
+import type { SeriesOptions } from '../model/data.js';
+import { nestRegressors, regressorEntries } from '../model/regressors.js';
+import { invalid } from '../validate.js';
+import type { Flags } from './flags.js';
+import { usageError } from './session.js';
+
+type FileColumns = Pick<SeriesFile, 'returns' | 'dates' | 'ranges' | 'regressors'>;
+
+export function sliceFile(
+  { returns, dates, ranges, regressors }: FileColumns,
+  from: number,
+  to?: number,
+): FileColumns {
+  const cut = (columns: Record<string, number[]> = {}) =>
+    mapValues(columns, (column) => column.slice(from, to));
+  return {
+    returns: returns.slice(from, to),
+    dates: dates?.slice(from, to) ?? null,
+    ranges: ranges?.slice(from, to) ?? null,
+    regressors: regressors && { mean: cut(regressors.mean), variance: cut(regressors.variance) },
+  };
+}
+
+function upTo(file: SeriesFile, until: string): SeriesFile {
+  if (!file.dates) throw usageError('--until needs a file with dates.');
+  if (Number.isNaN(instantOf(until))) throw invalid('--until', 'a date such as 2024-01-31', until);
+  const end = file.dates.findLastIndex((date) => date.slice(0, until.length) <= until) + 1;
+  if (end === 0) throw usageError(`The file starts on ${file.dates[0]}, after --until ${until}.`);
+  const next = regressorEntries(file.nextRegressors).map(([name]) => name);
+  const columns = new Map(regressorEntries(file.regressors) as [string, number[]][]);
+  return {
+    ...file,
+    ...sliceFile(file, 0, end),
+    ...(end < file.returns.length && {
+      nextRegressors: nestRegressors(
+        Object.fromEntries(
+          next.map((name) => [name, columns.get(name)?.slice(end, end + 1) ?? []]),
+        ),
+      ),
+    }),
+    notes: [`${file.notes[0]} Only the ${end} up to ${file.dates[end - 1]} are used.`],
+  };
+}
+
+/** The file cut to --until, and the options that describe it. */
+export function seriesFrom(
+  read: SeriesFile,
+  flags: Flags,
+): { file: SeriesFile; options: SeriesOptions } {
+  const file = flags.until === undefined ? read : upTo(read, flags.until);
+  const { dates, ranges, regressors } = file;
+  const { y0, periodsPerYear, units = file.units, compounding = file.compounding } = flags;
+  if (file.units !== null && units !== file.units) {
+    throw usageError(
+      `The file gives returns in ${file.units}, so --units ${units} cannot apply. Leave it out.`,
+    );
+  }
+  return { file, options: { y0, dates, units, compounding, periodsPerYear, ranges, regressors } };
+}

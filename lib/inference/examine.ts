@@ -1,0 +1,28 @@
+// All that is done with a series before any likelihood: its screening, its priors and their space.
+import type { Warning } from '../errors.js';
+import type { Model } from '../model/compose.js';
+import type { Series } from '../model/data.js';
+import type { ByParameter } from '../model/parameters.js';
+import { resolvePriors } from '../model/priors/resolve.js';
+import type { PriorSpec } from '../model/priors/spec.js';
+import { spreadsOf } from '../model/regressors.js';
+import { screenRanges } from '../model/screen-ranges.js';
+import { screenRegressors } from '../model/screen-regressors.js';
+import { screenSeries, type Screening } from '../model/screening.js';
+import { Space } from '../model/space.js';
+
+export interface Examined {
+  screening: Screening;
+  priors: ByParameter<PriorSpec>;
+  space: Space;
+  warnings: Warning[];
+}
+
+export function examine(model: Model, series: Series, givenPriors: unknown): Examined {
+  const screening = screenSeries(series);
+  const warnings = [...screening.warnings, ...screenRanges(series)];
+  screenRegressors(model, series);
+  const spreads = spreadsOf(series.regressors);
+  const priors = resolvePriors(model, givenPriors, screening.scale, spreads);
+  return { screening, priors, space: new Space(model, priors, screening.scale, spreads), warnings };
+}

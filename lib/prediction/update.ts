@@ -1,0 +1,152 @@
+// A fit of a longer series from yesterday's. A new day multiplies each draw's weight by that day's
+// predictive density, so the draws serve until the weights have drifted too far apart.
+import type { WarningCode } from '../errors.js';
+import { checkFit } from '../inference/check-fit.js';
+import { examine } from '../inference/examine.js';
+import { fitSeries } from '../inference/fit.js';
+import { effectiveSize, HIGHEST_SAFE_K, smoothWeights } from '../inference/importance/pareto.js';
+import { LANES, type Subject } from '../inference/likelihood/batch.js';
+import { verify } from '../inference/likelihood/verification.js';
+import { misfitWarnings } from '../inference/misfit.js';
+import { checkSettings, DEFAULT_DRAWS } from '../inference/options.js';
+import { Posterior } from '../inference/posterior.js';
+import type { Fit } from '../inference/result.js';
+import { criteriaOf, summarisePosterior } from '../inference/summary.js';
+import { LEAST_ESS, posteriorWarnings, weightWarnings } from '../inference/warnings.js';
+import { toArray } from '../math/linear.js';
+import { normaliseLogs } from '../math/statistics.js';
+import { sliceSeries, type Returns, type SeriesOptions } from '../model/data.js';
+import { storeSeries } from '../model/stored-series.js';
+import { checkControl, RUN_OPTIONS, type Control, type RunOptions } from '../native/control.js';
+import { checkKeys } from '../validate.js';
+import { allDraws, evenDraws, firstRemembered, subjectOf } from './from-fit.js';
+import { NEW_DAY_OPTIONS, withNewDays } from './new-days.js';
+
+export interface UpdateOptions
+  extends RunOptions, Pick<SeriesOptions, 'dates' | 'ranges' | 'regressors' | 'units'> {}
+
+/** The filter's start leaves an error of exp(-this) in a density, far below the sample's own. */
+const FORGETTING = 9;
+/** Of the draws. Below it, a mean could be off by a tenth of an SD. */
+const LEAST_SHARE = 0.45;
+const ENOUGH_ESS = 230;
+
+/** They come of how the draws were found, which reweighting does not repeat. */
+const KEPT: readonly WarningCode[] = [
+  'PRIOR_SCALE',
+  'MULTIPLE_MODES',
+  'GRID_TOO_COARSE',
+  'GRID_TOO_NARROW',
+  'GRID_NOT_CONVERGED',
+];
+
+/** Nothing if the draws no longer serve. */
+async function reweigh(fit: Fit, subject: Subject, control: Control): Promise<Fit | undefined> {
+  const { model, series } = subject;
+  const { weights: oldWeights, logLikelihoods: before } = fit.posterior;
+  if (!before) return undefined;
+  const { screening, priors, space, warnings } = examine(model, series, fit.priors);
+  const draws = allDraws(fit);
+  const known = fit.series.returns.length;
+  const first = firstRemembered(series.returns, known, evenDraws(fit, LANES), FORGETTING);
+  const recent = {
+    ...subject,
+    series: sliceSeries(series, first, series.returns.length),
+    firstScored: known - first,
+  };
+  const posterior = new Posterior(recent, space, screening, control, fit.diagnostics.gridLevel);
+
+  const gains = toArray((await posterior.likelihoods(draws)).values);
+  if (!gains.every(Number.isFinite)) return undefined;
+  const { weights, logSum } = normaliseLogs(gains.map((gain, i) => Math.log(oldWeights[i]) + gain));
+  const ess = effectiveSize(weights);
+  const paretoK = space.size > 0 ? smoothWeights(weights).paretoK : 0;
+  if (ess < Math.min(ENOUGH_ESS, LEAST_SHARE * draws.length) || paretoK >= HIGHEST_SAFE_K)
+    return undefined;
+
+  const estimate = space.centreOf(draws, weights);
+  const [verification, whole] = await Promise.all([
+    verify(posterior, { draws, weights, logLikelihoods: gains }),
+    posterior.atTier(posterior.tier + 1, subject).likelihoods([estimate]),
+  ]);
+  if (!verification.passed) return undefined;
+  const sample = {
+    draws,
+    weights,
+    ess,
+    paretoK,
+    logLikelihoods: gains.map((gain, i) => before[i] + gain + verification.bias),
+    logMarginalLikelihood: fit.criteria.logMarginalLikelihood + logSum + verification.bias,
+  };
+  const { columns, parameters } = await summarisePosterior(space, sample, undefined, control);
+  return {
+    ...fit,
+    parameters,
+    estimate,
+    criteria: criteriaOf(
+      sample,
+      { atEstimate: whole.values[0], bias: 0 },
+      screening.summary.observations,
+    ),
+    diagnostics: {
+      ...fit.diagnostics,
+      grid: { ...fit.diagnostics.grid },
+      ess,
+      paretoK,
+      likelihoodEvaluations: posterior.evaluations,
+      gridError: Math.max(fit.diagnostics.gridError, verification.error),
+      reweightedDays: (fit.diagnostics.reweightedDays ?? 0) + series.returns.length - known,
+    },
+    warnings: [
+      ...warnings,
+      ...fit.warnings.filter(({ code }) => KEPT.includes(code)),
+      ...(space.size > 0 ? weightWarnings(sample, LEAST_ESS, 'the posterior') : []),
+      ...posteriorWarnings(model, { parameters, priors }, screening),
+      ...misfitWarnings(space, series, screening, estimate),
+    ],
+    summary: screening.summary,
+    priors,
+    posterior: { weights, draws: columns, logLikelihoods: sample.logLikelihoods },
+    series: storeSeries(model, series),
+  };
+}
+
+async function refit(fit: Fit, { model, series, grid }: Subject, control: Control): Promise<Fit> {
+  const count = fit.posterior.weights.length;
+  // A larger sample than the default's was asked for, unless further rounds made it.
+  const asked =
+    fit.method === 'importance' && fit.diagnostics.rounds === 1 && count > DEFAULT_DRAWS;
+  const settings = checkSettings(
+    { priors: fit.priors, seed: fit.seed, grid, draws: asked ? count : undefined },
+    model,
+  );
+  const { result } = await fitSeries(series, settings, control);
+  return {
+    ...result,
+    diagnostics: { ...result.diagnostics, reweightedDays: 0 },
+    warnings: [...result.warnings, ...fit.warnings.filter(({ code }) => code === 'PRIOR_SCALE')],
+  };
+}
+
+/**
+ * The fit of a series that has grown, with the same model and priors. It reweights the draws when
+ * that is enough, and refits when it is not. The given fit is left as it was.
+ *
+ * @example
+ * const today = await update(yesterday, [-1.2], { dates: ['2024-05-02'], ranges: [1.9] });
+ */
+export async function update(
+  result: Fit,
+  newReturns: Returns,
+  options: UpdateOptions = {},
+): Promise<Fit> {
+  const given = checkKeys('the options of update', options, [...NEW_DAY_OPTIONS, ...RUN_OPTIONS]);
+  const control = checkControl(given);
+  const fit = checkFit(result);
+  const old = subjectOf(fit);
+  const { series, warnings } = withNewDays(fit, old, newReturns, given);
+  const subject = { ...old, series };
+  const updated = (await reweigh(fit, subject, control)) ?? (await refit(fit, subject, control));
+  control.report('done', 1);
+  return { ...updated, warnings: [...warnings, ...updated.warnings] };
+}

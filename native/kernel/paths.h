@@ -1,0 +1,101 @@
+// The vector side of simulation.h.
+#pragma once
+
+#include "../model/day.h"
+#include "../simd/random.h"
+
+namespace volgrid {
+
+template <class V>
+class VectorPaths : public Paths {
+ public:
+  explicit VectorPaths(const PathRequest& request)
+      : simulator_(*request.problem.setting.family, request.draw, request.problem.regressors,
+                   request.memory, request.problem.setting.centre),
+        ratios_(request.memory.rangeRatios),
+        vectors_((request.logVariances.size() + kLanes<V> - 1) / kLanes<V>),
+        states_(vectors_),
+        columns_(kColumns * vectors_),
+        day_(request.firstDay),
+        key_(request.seed),
+        firstPath_(request.firstPath) {
+    std::copy(request.shocks.cubics.begin(), request.shocks.cubics.end(), &table_[kPadding]);
+    const double centre = request.problem.setting.centre;
+    const auto inUnits = [&](double size) {
+      return broadcast<V>(bounded<V>(size * std::exp(-centre / 2)));
+    };
+    PathState<V> state{V{}, inUnits(request.lag), {}};
+    for (std::size_t k = 0; k < request.memory.averages.size(); ++k) {
+      const Regressor& regressor = request.problem.regressors[request.memory.averages[k].regressor];
+      state.averages[k] = inUnits(regressor.averageOn(day_)) + kTiny<V>;
+    }
+    const std::vector<double>& starts = request.logVariances;
+    for (std::size_t index = 0; index < vectors_; ++index) {
+      state.logVariance = fromLanes<V>([&](int lane) {
+        return starts[std::min(index * kLanes<V> + lane, starts.size() - 1)] - centre;
+      });
+      states_[index] = state;
+      column(kSums)[index] = V{};
+    }
+  }
+
+  PathDay next() override {
+    const std::array<std::uint32_t, 3> keys{nextKey(), nextKey(), nextKey()};
+    Bits<V> paths = laneNumbers<V>() + firstPath_;
+    for (std::size_t index = 0; index < vectors_; ++index, paths += kLanes<V>) {
+      const Bits<V> ranks = randomBits<V>(paths, keys[0]);
+      Shocks<V> shocks{V{}, normalOf<V>(ranks), normalOf<V>(randomBits<V>(paths, keys[1])), V{}};
+      shocks.symmetric = symmetricOf(shocks.score);
+      if (!ratios_.empty()) shocks.rangeRatio = ratioNear(ranks, randomBits<V>(paths, keys[2]));
+      const SimulatedDay<V> drawn = simulator_.step(day_, shocks, states_[index]);
+      column(kReturns)[index] = drawn.value;
+      column(kSums)[index] += drawn.value;
+      column(kMeans)[index] = drawn.mean;
+      column(kScales)[index] = drawn.scale;
+    }
+    ++day_;
+    const auto floats = [&](int which) { return reinterpret_cast<const float*>(column(which)); };
+    return {floats(kReturns), floats(kSums), floats(kMeans), floats(kScales)};
+  }
+
+ private:
+  enum : std::uint8_t { kReturns, kSums, kMeans, kScales, kColumns };
+
+  V* column(int which) const { return columns_.data() + which * vectors_; }
+  std::uint32_t nextKey() { return mixed(key_ += kGoldenRatio); }
+
+  __attribute__((always_inline)) V symmetricOf(V score) const {
+    const V position =
+        minimum(magnitude(score) * kShockPiecesPerUnit, broadcast<V>(kShockPieces - 0.5));
+    const auto pieces = __builtin_convertvector(position, Integers<V>);
+    const V along = position - __builtin_convertvector(pieces, V);
+    // Every lane reads the same table, so each takes back the offset that loadQuartets gives it.
+    const Bits<V> rows = (bitCast<Bits<V>>(pieces) + kLanes<V> - laneNumbers<V>()) * 4;
+    std::array<std::uint32_t, kLanes<V>> offsets{};
+    std::memcpy(offsets.data(), &rows, sizeof rows);
+    const Quartet<V> c = Instructions<V>::loadQuartets(table_.data(), offsets.data());
+    return withSignOf(((c.fourth * along + c.third) * along + c.second) * along + c.first, score);
+  }
+
+  V ratioNear(Bits<V> ranks, Bits<V> jitter) const {
+    constexpr auto kShare = static_cast<float>(kNeighbouringShare);
+    const auto count = static_cast<float>(ratios_.size());
+    const V place = ((1 - kShare) * uniformOf<V>(ranks) + kShare * uniformOf<V>(jitter)) * count;
+    const auto index =
+        __builtin_convertvector(minimum(place, broadcast<V>(count - 1)), Integers<V>);
+    return fromLanes<V>([&](int lane) { return ratios_[index[lane]]; });
+  }
+
+  DaySimulator<V> simulator_;
+  static constexpr std::size_t kPadding = 4 * std::size_t{kLanes<V>};
+  alignas(16) std::array<float, kPadding + sizeof(ShockTable) / sizeof(float)> table_{};
+  const std::vector<double>& ratios_;
+  std::size_t vectors_;
+  Buffer<PathState<V>> states_;
+  Buffer<V> columns_;
+  std::size_t day_;
+  std::uint32_t key_;
+  std::uint32_t firstPath_;
+};
+
+}  // namespace volgrid

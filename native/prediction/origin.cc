@@ -1,0 +1,23 @@
+#include "origin.h"
+
+namespace volgrid {
+
+std::unique_ptr<Paths> Origin::startPaths(const Problem& problem, const PathPlan& plan,
+                                          std::size_t count, std::uint32_t firstPath) const {
+  std::vector<double> logVariances = predicted.sampleStates(count, plan.seed ^ firstPath);
+  for (double& value : logVariances) value = ruler.origin + value * ruler.unit;
+  return std::unique_ptr<Paths>(
+      plan.kernel.startPaths({problem, *draw, plan.memory, innovation->shockTable(), day, lag,
+                              std::move(logVariances), plan.seed, firstPath}));
+}
+
+Origin originOf(const Filter& filter, const Parameters& draw, std::size_t day) {
+  const Forward<double>& forward = filter.forward();
+  Masses predicted(forward.window());
+  predicted.values = forward.save().predicted;
+  predicted.normalise();
+  const Ruler ruler{forward.lattice().logVariance(0, 0), forward.lattice().spacing(0)};
+  return {&draw, &filter.innovation(), day, forward.lag(), std::move(predicted), ruler};
+}
+
+}  // namespace volgrid

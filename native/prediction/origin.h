@@ -1,0 +1,36 @@
+// Where one draw's forecasts start.
+#pragma once
+
+#include <memory>
+
+#include "../kernel/likelihood.h"
+#include "filter.h"
+#include "histogram.h"
+
+namespace volgrid {
+
+struct PathPlan {
+  Kernel kernel;
+  int horizon;
+  int paths;
+  std::uint32_t seed;
+  Memory memory;
+};
+
+struct Origin {
+  const Parameters* draw;
+  const Innovation* innovation;
+  std::size_t day;  // the first to be forecast
+  double lag;
+  Masses predicted;  // of h
+  Ruler ruler;       // from its states to h
+
+  // `firstPath` must keep the numbers of one plan's paths apart.
+  std::unique_ptr<Paths> startPaths(const Problem& problem, const PathPlan& plan, std::size_t count,
+                                    std::uint32_t firstPath) const;
+};
+
+// From a filter that has seen the days before `day`.
+Origin originOf(const Filter& filter, const Parameters& draw, std::size_t day);
+
+}  // namespace volgrid
