@@ -3,10 +3,12 @@ import { readdirSync, readFileSync } from 'node:fs';
 import { join, parse, resolve } from 'node:path';
 import { Command, Option } from 'commander';
 import { accuracy, coverage, year } from './checks.mjs';
+import { alarms, tenDays, updates } from './desk.mjs';
 import { readMarket } from './protocol.mjs';
 import { CLOSES_ALONE, scores } from './scores.mjs';
 
-const TABLES = ['scores', 'year', 'accuracy', 'coverage'];
+const CHECKS = { year, accuracy, coverage, 'ten-days': tenDays, updates, alarms };
+const TABLES = ['scores', ...Object.keys(CHECKS)];
 
 const program = new Command('npm run bench:forecasts --')
   .argument('<folder>', 'files of daily prices, with highs and lows if they have them')
@@ -50,6 +52,4 @@ if (tables.includes('scores')) {
     reference && JSON.parse(readFileSync(fromCaller(reference), 'utf8')),
   );
 }
-if (tables.includes('year')) await year(markets);
-if (tables.includes('accuracy')) await accuracy(markets);
-if (tables.includes('coverage')) await coverage();
+for (const [name, check] of Object.entries(CHECKS)) if (tables.includes(name)) await check(markets);
