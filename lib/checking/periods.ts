@@ -1,6 +1,7 @@
 // The forecast of each period of a holdout at given parameters, beside what happened.
 import { VolgridError } from '../errors.js';
 import { subjectAt, toProblem } from '../inference/likelihood/batch.js';
+import { firstRemembered } from '../inference/likelihood/forgetting.js';
 import { filled } from '../math/linear.js';
 import { deriveSeed } from '../math/random.js';
 import { sum } from '../math/statistics.js';
@@ -10,9 +11,7 @@ import { nameOfDay, sliceSeries, type Series } from '../model/data.js';
 import type { Draw } from '../model/parts/part.js';
 import type { Control } from '../native/control.js';
 import { runJob } from '../native/jobs.js';
-import { instructionSet } from '../native/machine.js';
 import { rangeRatiosOf } from '../prediction/ahead.js';
-import { firstRemembered } from '../prediction/from-fit.js';
 import { EXTREME_RESIDUAL, LIVE_RESOLUTION } from '../prediction/live-settings.js';
 import { lossOf, riskOf, riskPlan, type Risk, type Side } from '../prediction/risk.js';
 
@@ -81,7 +80,6 @@ export async function forecastPeriods(
     'eachPeriod',
     {
       ...toProblem(subject, [parameters], LIVE_RESOLUTION),
-      instructionSet: instructionSet(),
       horizon,
       paths,
       seed: deriveSeed(seed, origin),

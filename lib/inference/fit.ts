@@ -44,7 +44,7 @@ export async function fitSeries(
   settings: Settings,
   control: Control,
   warm?: WarmStart,
-): Promise<{ result: Fit; warmStart: WarmStart }> {
+): Promise<{ result: Fit; warmStart: WarmStart; posterior: Posterior }> {
   stopIfAborted(control);
   const { model, grid, plan, mcmc } = settings;
   const examined = examine(model, series, settings.priors);
@@ -122,7 +122,7 @@ export async function fitSeries(
     series: storeSeries(model, series),
   };
   control.report('done', 1);
-  return { result, warmStart };
+  return { result, warmStart, posterior };
 }
 
 /**

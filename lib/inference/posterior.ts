@@ -5,7 +5,7 @@ import { tiesError, warned, type Screening } from '../model/screening.js';
 import type { Space } from '../model/space.js';
 import { inTurns, quiet, type Control } from '../native/control.js';
 import { logLikelihoods, type Likelihoods, type Subject } from './likelihood/batch.js';
-import { FIRST_DOUBLE_TIER, roundingNoise } from './likelihood/resolution.js';
+import { FIRST_DOUBLE_TIER, roundingNoise, TIERS } from './likelihood/resolution.js';
 
 interface Evaluated {
   draw: Draw;
@@ -41,7 +41,7 @@ export class Posterior {
   }
 
   get noise(): number {
-    return roundingNoise(this.subject.series.returns.length, this.tier);
+    return roundingNoise(this.subject.series.returns.length, TIERS[this.tier]);
   }
 
   async evaluate(points: readonly Vector[], control = quiet(this.control)): Promise<Evaluated[]> {
@@ -67,7 +67,7 @@ export class Posterior {
 
   likelihoods(draws: readonly Draw[], control = quiet(this.control)): Promise<Likelihoods> {
     this.tally.evaluations += draws.length;
-    return logLikelihoods(this.subject, draws, this.tier, control);
+    return logLikelihoods(this.subject, draws, TIERS[this.tier], control, this.tier === 0);
   }
 
   /** The log variance can dive to meet many zeros, and gains from every widening of the grid. */

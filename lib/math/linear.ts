@@ -19,7 +19,9 @@ export function mapValues<From, To>(
 
 /** Several times quicker than Array.from. */
 export function toArray(values: Float64Array): number[] {
-  return filled(values.length, (index) => values[index]);
+  const array: number[] = [];
+  for (let index = 0; index < values.length; index++) array.push(values[index]);
+  return array;
 }
 
 export function joined(first: Float64Array, second: Float64Array): Float64Array {

@@ -65,7 +65,12 @@ export function correlation(a: Numbers, b: Numbers): number {
 /** At lags 0 to `lags`, each divided by n. */
 export function autocovariances(values: Numbers, lags: number): number[] {
   const offsets = centred(values);
-  return filled(lags + 1, (lag) => dot(offsets.subarray(lag), offsets) / offsets.length);
+  // Not dot(), which sees every kind of array and so runs at a third of the speed.
+  return filled(lags + 1, (lag) => {
+    let total = 0;
+    for (let i = lag; i < offsets.length; i++) total += offsets[i] * offsets[i - lag];
+    return total / offsets.length;
+  });
 }
 
 export function chiSquaredTail(statistic: number, degrees: number): number {
@@ -113,8 +118,21 @@ export function sortedQuantile(sorted: Numbers, probability: number): number {
   return sorted[below] + (position - below) * (sorted[above] - sorted[below]);
 }
 
+/** For values that are not NaN. A typed sort and a search beat a sort that calls back threefold. */
 export function ascendingOrder(values: Numbers): number[] {
-  return filled(values.length, (i) => i).sort((a, b) => (values[a] < values[b] ? -1 : 1));
+  const sorted = new Float64Array(values).sort();
+  const ties = new Uint32Array(values.length);
+  const order = new Array<number>(values.length).fill(0);
+  for (let index = 0; index < values.length; index++) {
+    let low = 0;
+    for (let high = values.length - 1; low < high;) {
+      const middle = (low + high) >> 1;
+      if (sorted[middle] < values[index]) low = middle + 1;
+      else high = middle;
+    }
+    order[low + ties[low]++] = index;
+  }
+  return order;
 }
 
 /** For ascending probabilities and weights that sum to one. Each value sits mid-way in its weight. */

@@ -37,12 +37,18 @@ export function sortedSample(observed: Float64Array): Float64Array {
 /** The median, and the median distance from it, scaled to be the SD of a normal series. */
 export function locationAndScale(sorted: Float64Array): { location: number; scale: number } {
   const location = sortedQuantile(sorted, 0.5);
-  const distances = new Float64Array(sorted.length);
-  let count = 0;
-  for (let i = 0; i < sorted.length; i++) {
-    if (sorted[i] !== location) distances[count++] = Math.abs(sorted[i] - location);
+  // Outwards from the median on both sides at once, which is quicker than sorting again.
+  let above = sorted.findIndex((value) => value > location);
+  let below = sorted.findLastIndex((value) => value < location);
+  if (above < 0) above = sorted.length;
+  const count = below + 1 + sorted.length - above;
+  const distances = new Float64Array(count);
+  for (let k = 0; k < count && k <= count / 2 + 1; k++) {
+    const down = below < 0 ? Infinity : location - sorted[below];
+    const takeAbove = above < sorted.length && sorted[above] - location < down;
+    distances[k] = takeAbove ? sorted[above++] - location : location - sorted[below--];
   }
-  const median = count > 0 ? sortedQuantile(distances.subarray(0, count).sort(), 0.5) : 0;
+  const median = count > 0 ? sortedQuantile(distances, 0.5) : 0;
   return { location, scale: 1.4826 * median };
 }
 

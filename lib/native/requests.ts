@@ -24,6 +24,7 @@ interface ModelRequest {
 }
 
 export interface FilterRequest extends ModelRequest {
+  instructionSet: string;
   resolution: Resolution;
   grid?: Grid;
   centre: number;
@@ -52,6 +53,9 @@ export interface Memory {
 
 type Columns<Name extends string> = Record<Name, Float64Array>;
 
+/** native/model/problem.h explains this, and spans: the first day and the end of each. */
+export type Corridor = Columns<'lower' | 'upper'>;
+
 /** The mean of v, then the mean and the 95% band of exp(v / 2). */
 export type VolatilityColumns = Columns<'logVariance' | 'mean' | 'lower' | 'median' | 'upper'>;
 
@@ -69,7 +73,6 @@ export type ReturnColumns = Columns<
 >;
 
 export interface PathPlan {
-  instructionSet: string;
   horizon: number;
   paths: number;
   seed: number;
@@ -85,9 +88,10 @@ interface Job<Request, Result> {
 
 export interface Jobs {
   likelihood: Job<
-    Problem & { instructionSet: string },
+    Problem & { oneByOne?: true; overlap?: number; spans?: Float64Array; corridor?: Corridor },
     Columns<'logLikelihood'> & { visited: Grid; meanStates: number }
   >;
+  corridor: Job<Problem, Corridor>;
   denseLikelihood: Job<Problem & { grid: Grid }, Columns<'logLikelihood'>>;
   smooth: Job<Problem, Record<'filtered' | 'smoothed', VolatilityColumns>>;
   viterbi: Job<Problem, Columns<'logVariance'>>;

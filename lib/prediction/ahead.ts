@@ -1,7 +1,8 @@
 // What a simulation from the end of a fit needs, whether for a forecast or for scenarios.
 import type { Warning } from '../errors.js';
 import { toProblem, type Subject } from '../inference/likelihood/batch.js';
-import { TIERS } from '../inference/likelihood/resolution.js';
+import { remembered } from '../inference/likelihood/forgetting.js';
+import { resolutionAfter } from '../inference/likelihood/resolution.js';
 import type { Fit } from '../inference/result.js';
 import { LIMITS } from '../limits.js';
 import { filled, joined, mapValues } from '../math/linear.js';
@@ -15,11 +16,10 @@ import type { Draw } from '../model/parts/part.js';
 import { checkRegressors, requireRegressors, type Regressors } from '../model/regressors.js';
 import { RUN_OPTIONS, type Control, type RunOptions } from '../native/control.js';
 import { runJob } from '../native/jobs.js';
-import { instructionSet } from '../native/machine.js';
 import type { PathPlan, Problem } from '../native/requests.js';
 import { checkCount, checkSeed } from '../validate.js';
 import { extrapolationWarnings, usualValues } from './extrapolation.js';
-import { evenDraws, remembered, subjectOf } from './from-fit.js';
+import { evenDraws, resolutionFor, subjectOf } from './from-fit.js';
 
 export interface AheadOptions extends RunOptions {
   /** Periods ahead. 10 by default. */
@@ -32,6 +32,8 @@ export interface AheadOptions extends RunOptions {
 export const AHEAD_OPTIONS = ['horizon', 'seed', 'regressors', ...RUN_OPTIONS] as const;
 
 const DRAWS_AHEAD = 256;
+/** The filter's start leaves an error of exp(-this). */
+const FORGETTING = 18;
 /** Enough for the mean ratio to 1%, and recent enough to have today's overnight gaps. */
 const RATIO_DAYS = 1000;
 
@@ -48,7 +50,7 @@ export async function rangeRatiosOf(
     if (ranges[--first] > 0 && !Number.isNaN(returns[first])) count++;
   }
   const series = sliceSeries(subject.series, first, returns.length);
-  const problem = toProblem({ ...subject, series }, [estimate], TIERS[1]);
+  const problem = toProblem({ ...subject, series }, [estimate], resolutionAfter(0));
   const { smoothed } = await runJob('smooth', problem, control);
   const days = filled(series.returns.length, (day) => day).filter(
     (day) => ranges[first + day] > 0 && !Number.isNaN(series.returns[day]),
@@ -91,20 +93,19 @@ export async function lookAhead(
   for (const [name, start] of Object.entries(starts)) {
     future[name] = new Float64Array(horizon).fill(regressorOf(start));
   }
-  const recent = remembered(series, draws);
+  const recent = remembered(series, draws, FORGETTING);
   const regressors = mapValues(recent.regressors, (column, name) => joined(column, future[name]));
   // One exact step simulates no range.
   const ratios =
     horizon > 1 || !series.ranges
       ? await rangeRatiosOf(subject, named(fit.estimate), control)
       : Float64Array.of(1);
-  const resolution = TIERS[fit.diagnostics.gridLevel + 1];
+  const resolution = resolutionFor(fit);
   return {
     model,
     horizon,
     request: {
       ...toProblem({ ...subject, series: { ...recent, regressors } }, draws, resolution),
-      instructionSet: instructionSet(),
       horizon,
       seed,
       memory: memoryOf(model, starts, ratios, series),

@@ -1,6 +1,7 @@
 // The live filter: one return at a time, at fixed parameters, in constant memory.
 import { messageOf, VolgridError, type Warning } from '../errors.js';
 import { checkFit } from '../inference/check-fit.js';
+import { remembered } from '../inference/likelihood/forgetting.js';
 import type { Fit } from '../inference/result.js';
 import { filled, mapValues } from '../math/linear.js';
 import {
@@ -40,10 +41,11 @@ import { dayRangeWarnings } from '../model/screen-ranges.js';
 import { LONG_RUN, tiesWarning } from '../model/screening.js';
 import { nextOddRun, ODD_RUN, unitsWarning } from '../model/units.js';
 import { addon, type NativeFilter } from '../native/addon.js';
+import { instructionSet } from '../native/machine.js';
 import { checkKeys, inRange, isRecord } from '../validate.js';
 import { extrapolationWarnings, usualValues } from './extrapolation.js';
 import { checkState, type FilterState } from './filter-state.js';
-import { remembered, subjectOf } from './from-fit.js';
+import { subjectOf } from './from-fit.js';
 import { EXTREME_RESIDUAL, extremeWarning, LIVE_RESOLUTION } from './live-settings.js';
 import {
   checkExposure,
@@ -113,6 +115,7 @@ function nativeFilter(model: Model, parameters: Draw, y0: number): NativeFilter 
   return new (addon().Filter)({
     family: model.family.name,
     draws,
+    instructionSet: instructionSet(),
     resolution: LIVE_RESOLUTION,
     centre: 0,
     y0,

@@ -1,14 +1,15 @@
 // What prediction takes from a fit.
 import { subjectAt, type Subject } from '../inference/likelihood/batch.js';
+import { resolutionAfter, TIERS } from '../inference/likelihood/resolution.js';
 import type { Fit } from '../inference/result.js';
-import { ascendingOrder, GOLDEN_SECTION, largest, systematicSample } from '../math/statistics.js';
+import { ascendingOrder, GOLDEN_SECTION, systematicSample } from '../math/statistics.js';
 import type { Calendar } from '../model/calendar.js';
 import { hasMoment, modelOf, type Model } from '../model/compose.js';
-import { checkPeriodsPerYear, sliceSeries, type Series } from '../model/data.js';
+import { checkPeriodsPerYear } from '../model/data.js';
 import { byParameter, named } from '../model/parameters.js';
-import { transitionSd } from '../model/parts/dynamics.js';
 import type { Draw } from '../model/parts/part.js';
 import { restoreSeries } from '../model/stored-series.js';
+import type { Resolution } from '../native/requests.js';
 import type { Measure } from './risk.js';
 
 export function subjectOf({ model: name, series, diagnostics, estimate }: Fit): Subject {
@@ -36,42 +37,11 @@ export function evenDraws(
   );
 }
 
-/** What a return tells of h, as a precision: 0.5 under normal errors, and about this under heavy tails. */
-const DAILY_INFORMATION = 0.15;
-/** The start's influence falls by exp(-this), which is below rounding. */
-const FORGETTING = 36;
-/** For each unit of that, since a crash is remembered for longer than an ordinary day. */
-const FEWEST_DAYS_EACH = 300 / FORGETTING;
-
-/** A filter forgets its start at the rate of the Kalman filter for an AR(1) seen through noise. */
-function daysRemembered(parameters: Draw, forgetting: number): number {
-  const { phi } = parameters;
-  const gain = DAILY_INFORMATION * transitionSd(parameters) ** 2;
-  const half = (1 - phi * phi - gain) / 2;
-  const signal = Math.sqrt(half * half + gain) - half;
-  return Math.max(
-    FEWEST_DAYS_EACH * forgetting,
-    forgetting / Math.log((1 + signal) / Math.abs(phi)),
-  );
-}
-
-/** The first day that can still affect the filter on day `end`, under any of the draws. */
-export function firstRemembered(
-  returns: Float64Array,
-  end: number,
-  draws: readonly Draw[],
-  forgetting = FORGETTING,
-): number {
-  let wanted = largest(draws.map((draw) => daysRemembered(draw, forgetting)));
-  let first = end;
-  while (first > 0 && wanted > 0) if (!Number.isNaN(returns[--first])) wanted--;
-  return first;
-}
-
-/** The end of the series that decides what comes next. */
-export function remembered(series: Series, draws: readonly Draw[]): Series {
-  const { length } = series.returns;
-  return sliceSeries(series, firstRemembered(series.returns, length, draws), length);
+/** A mixture of draws is far less exact than single precision. One draw has no such error. */
+export function resolutionFor({ diagnostics: { gridLevel }, posterior }: Fit): Resolution {
+  return posterior.weights.length > 1
+    ? resolutionAfter(gridLevel)
+    : { ...TIERS[gridLevel + 1], bits: 64 };
 }
 
 /** How to read the figures of a result. */

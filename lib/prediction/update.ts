@@ -6,6 +6,7 @@ import { examine } from '../inference/examine.js';
 import { fitSeries } from '../inference/fit.js';
 import { effectiveSize, HIGHEST_SAFE_K, smoothWeights } from '../inference/importance/pareto.js';
 import { LANES, type Subject } from '../inference/likelihood/batch.js';
+import { firstRemembered } from '../inference/likelihood/forgetting.js';
 import { verify } from '../inference/likelihood/verification.js';
 import { misfitWarnings } from '../inference/misfit.js';
 import { checkSettings, DEFAULT_DRAWS } from '../inference/options.js';
@@ -19,7 +20,7 @@ import { sliceSeries, type Returns, type SeriesOptions } from '../model/data.js'
 import { storeSeries } from '../model/stored-series.js';
 import { checkControl, RUN_OPTIONS, type Control, type RunOptions } from '../native/control.js';
 import { checkKeys } from '../validate.js';
-import { allDraws, evenDraws, firstRemembered, subjectOf } from './from-fit.js';
+import { allDraws, evenDraws, subjectOf } from './from-fit.js';
 import { NEW_DAY_OPTIONS, withNewDays } from './new-days.js';
 
 export interface UpdateOptions

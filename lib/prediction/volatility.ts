@@ -1,7 +1,6 @@
 import type { Warning } from '../errors.js';
 import { checkFit } from '../inference/check-fit.js';
 import { toProblem } from '../inference/likelihood/batch.js';
-import { TIERS } from '../inference/likelihood/resolution.js';
 import type { Band, Fit } from '../inference/result.js';
 import { toArray } from '../math/linear.js';
 import type { ModelName } from '../model/compose.js';
@@ -11,7 +10,7 @@ import { checkControl, RUN_OPTIONS, type RunOptions } from '../native/control.js
 import { runJob, runNow } from '../native/jobs.js';
 import type { VolatilityColumns } from '../native/requests.js';
 import { checkKeys } from '../validate.js';
-import { evenDraws, labelsOf, subjectOf, type Labels } from './from-fit.js';
+import { evenDraws, labelsOf, resolutionFor, subjectOf, type Labels } from './from-fit.js';
 
 interface VolatilityPath extends Band {
   median: number[];
@@ -81,17 +80,17 @@ export async function volatility(
   });
   const toAnnual = Math.sqrt(variance * (labels.periodsPerYear ?? NaN));
   const uncertain = fit.posterior.weights.length > 1;
-  const resolution = TIERS[fit.diagnostics.gridLevel + 1];
+  const resolution = resolutionFor(fit);
 
   control.report('smoothing', 0);
   const draws = evenDraws(fit, uncertain ? PATH_DRAWS : 1);
+  const fine = { ...resolution, spacing: VITERBI_SPACING };
   const { filtered, smoothed } = await runJob(
     'smooth',
     toProblem(subject, draws, resolution),
     control,
   );
-  control.report('decoding', 0.85);
-  const fine = { ...resolution, spacing: VITERBI_SPACING };
+  control.report('decoding', 0.7);
   const decoded = await runJob('viterbi', toProblem(subject, [named(fit.estimate)], fine), control);
   const logVariance = Array.from(decoded.logVariance);
   control.report('done', 1);

@@ -8,6 +8,7 @@
 #include <mutex>
 
 #include "../dense.h"
+#include "../kernel/likelihood.h"
 #include "../prediction/forecast.h"
 #include "../prediction/paths.h"
 #include "../prediction/simulate.h"
@@ -18,23 +19,33 @@
 namespace volgrid {
 namespace {
 
-Target targetOf(const Request& request) { return targetFor(request.text("instructionSet")); }
-
-template <Result (*Compute)(const Problem&, const Work&)>
-Computation onProblem(const Request& request) {
-  return [problem = request.problem()](const Work& work) { return Compute(problem, work); };
+template <auto Compute>
+Computation onKernel(const Request& request) {
+  return [problem = request.problem(), kernel = request.kernel()](const Work& work) {
+    return Compute(problem, kernel, work);
+  };
 }
 
 Computation likelihood(const Request& request) {
-  return [problem = request.problem(), target = targetOf(request)](const Work& work) {
-    return logLikelihoods(problem, target.kernel, work);
+  Problem problem = request.problem();
+  const int longest = static_cast<int>(problem.returns.size() / 2);
+  Division division{request.has("oneByOne")};
+  if (request.has("overlap")) division.overlap = request.integer("overlap", 1, longest);
+  return [problem = std::move(problem), kernel = request.kernel(), division](const Work& work) {
+    return logLikelihoods(problem, kernel, division, work);
+  };
+}
+
+Computation denseLikelihood(const Request& request) {
+  return [problem = request.problem()](const Work& work) {
+    return denseLogLikelihoods(problem, work);
   };
 }
 
 int horizonOf(const Request& request) { return request.integer("horizon", 1, 1 << 16); }
 
 PathPlan pathPlan(const Request& request, const Problem& problem) {
-  return {targetOf(request).kernel, horizonOf(request), request.integer("paths", 1, 1 << 24),
+  return {request.kernel(), horizonOf(request), request.integer("paths", 1, 1 << 24),
           request.seed(), request.memory(problem.regressors)};
 }
 
@@ -77,7 +88,7 @@ Computation innovation(const Request& request) {
 }
 
 Computation peak(const Request& request) {
-  return [target = targetOf(request),
+  return [target = targetFor(request.text("instructionSet")),
           rounds = request.integer("rounds", 1, 1 << 30)](const Work& /*work*/) {
     return Result{{}, {{"operations", target.peak(rounds)}}};
   };
@@ -87,11 +98,12 @@ Computation peak(const Request& request) {
 
 Computation prepare(const std::string& name, const Request& request) {
   using Preparer = Computation (*)(const Request&);
-  constexpr std::array<std::pair<const char*, Preparer>, 11> kCalls{{
+  constexpr std::array<std::pair<const char*, Preparer>, 12> kCalls{{
       {"likelihood", likelihood},
-      {"denseLikelihood", onProblem<denseLogLikelihoods>},
-      {"smooth", onProblem<smoothPaths>},
-      {"viterbi", onProblem<viterbiPath>},
+      {"denseLikelihood", denseLikelihood},
+      {"corridor", onKernel<findCorridor>},
+      {"smooth", onKernel<smoothPaths>},
+      {"viterbi", onKernel<viterbiPath>},
       {"eachPeriod", eachPeriod},
       {"scenarios", scenarios},
       {"forecast", forecast},

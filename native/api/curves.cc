@@ -5,14 +5,11 @@
 namespace volgrid {
 namespace {
 
-double tabulated(const CurveTable<double>& table, bool isDensity, bool useCore, double z) {
-  double value = table.at(z);
-  if (useCore && table.hasCore() && z <= kCoreLimit) {
-    table.forEachInCore(
-        {0, 1}, [z](int /*state*/) { return z; },
-        [&](int /*state*/, double /*z*/, double core) { value = isDensity ? core : z * core; });
-  }
-  return isDensity ? kLn2 * value : value;
+double tabulated(const CurveTable<double>& table, bool isDensity, double z) {
+  if (!table.hasCore() || z > kCoreLimit) return table.at(z) * (isDensity ? kLn2 : 1);
+  const auto squared = Several<double>::all(z * z);
+  return isDensity ? std::log(table.core<Curve::kLog2Density>(squared).each[0])
+                   : z * table.core<Curve::kNormalScore>(squared).each[0];
 }
 
 Result curveAt(const Family& family, const Parameters& draw, const std::string& name, bool useCore,
@@ -26,9 +23,10 @@ Result curveAt(const Family& family, const Parameters& draw, const std::string& 
   if (name == "tailMoment") return mapped([&](double z) { return family.tailMoment(z, draw.nu); });
   const bool isDensity = name == "fastLogDensity";
   if (!isDensity && name != "fastNormalScore") refuse("curve");
-  const CurveTable<double> table(family, isDensity ? Curve::kLog2Density : Curve::kNormalScore,
-                                 &draw);
-  return mapped([&](double z) { return tabulated(table, isDensity, useCore, z); });
+  CurveTable<double> table(family, isDensity ? Curve::kLog2Density : Curve::kNormalScore, &draw,
+                           true, useCore);
+  table.requireAll();
+  return mapped([&](double z) { return tabulated(table, isDensity, z); });
 }
 
 }  // namespace

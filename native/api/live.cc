@@ -46,7 +46,7 @@ Result LiveFilter::risk(const Request& request) {
 }
 
 Result LiveFilter::save() const {
-  const Snapshot snapshot = filter_.forward().save();
+  const Snapshot snapshot = filter_.recursion().save();
   return {{{"predicted", snapshot.predicted}},
           {{"lag", snapshot.lag}, {"firstState", snapshot.firstState}}};
 }

@@ -9,7 +9,7 @@ namespace volgrid {
 class LiveFilter {
  public:
   explicit LiveFilter(const Request& request)
-      : filter_(request.setting(), request.draws().front(), request.y0()) {}
+      : filter_(request.kernel(), request.setting(), request.draws().front(), request.y0()) {}
 
   // What the regressors add on the coming day.
   void expect(double mean, double logVariance);

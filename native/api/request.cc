@@ -4,6 +4,8 @@
 #include <numeric>
 #include <stdexcept>
 
+#include "../targets/target.h"
+
 namespace volgrid {
 namespace {
 
@@ -33,14 +35,16 @@ std::vector<double> requireFinite(std::vector<double> values, const std::string&
 
 // The same model with each column near zero and one in size, where single precision is enough and
 // all draws keep their probability in the same states. A given grid pins h down, so not then.
+// The first span decides, so that its rounding does not depend on later days.
 void standardiseRegressors(Problem& problem) {
-  const auto days = static_cast<std::ptrdiff_t>(problem.returns.size());
+  const auto days = static_cast<std::ptrdiff_t>(problem.spans.front().end);
   for (std::size_t k = 0; k < problem.regressors.size(); ++k) {
     auto& [name, inMean, values, centre, unit] = problem.regressors[k];
     if (inMean || problem.setting.grid.automatic()) {
       centre = std::accumulate(values.begin(), values.begin() + days, 0.0) / days;
     }
-    const auto [lowest, highest] = std::minmax_element(values.begin(), values.end());
+    const auto [lowest, highest] = std::minmax_element(
+        values.begin(), problem.spans.size() > 1 ? values.begin() + days : values.end());
     unit = std::max(*highest - centre, centre - *lowest);
     if (unit == 0) unit = 1;
     for (double& value : values) value = (value - centre) / unit;
@@ -50,6 +54,29 @@ void standardiseRegressors(Problem& problem) {
       draw.coefficients[k] *= unit;
     }
   }
+}
+
+// From the first day and the end of each, one after another.
+std::vector<Span> spansOf(const std::vector<double>& bounds, std::size_t days) {
+  std::vector<Span> spans;
+  for (std::size_t k = 0; k + 1 < bounds.size(); k += 2) {
+    const bool inOrder =
+        bounds[k] >= 0 && bounds[k] < bounds[k + 1] && bounds[k + 1] <= static_cast<double>(days);
+    if (!inOrder) refuse("spans");
+    spans.push_back({static_cast<std::size_t>(bounds[k]), static_cast<std::size_t>(bounds[k + 1])});
+  }
+  if (spans.empty()) refuse("spans");
+  return spans;
+}
+
+Corridor corridorOf(const Request& given, std::size_t days) {
+  Corridor corridor{given.numbers("lower"), given.numbers("upper")};
+  const auto isSound = [](double h) { return std::abs(h) <= kLargestReturn; };
+  for (const std::vector<double>* side : {&corridor.lower, &corridor.upper}) {
+    if (side->size() != days || !std::all_of(side->begin(), side->end(), isSound))
+      refuse("corridor");
+  }
+  return corridor;
 }
 
 }  // namespace
@@ -126,6 +153,8 @@ std::vector<Parameters> Request::draws(const std::vector<Regressor>& regressors)
   return draws;
 }
 
+Kernel Request::kernel() const { return targetFor(text("instructionSet")).kernel; }
+
 Setting Request::setting() const {
   const Request given = nested("resolution");
   const Resolution resolution{
@@ -175,7 +204,6 @@ Memory Request::memory(const std::vector<Regressor>& regressors) const {
     const Average average{index,
                           own.text("source") == "range",
                           own.number("days", 1, 1e6),
-
                           lowest,
                           own.number("highest", lowest, kLargestReturn),
                           own.number("pull", 0, 1),
@@ -194,6 +222,9 @@ Problem Request::problemAsGiven(std::size_t ahead) const {
   problem.regressors = regressors(problem.returns.size() + ahead);
   if (has("firstScored"))
     problem.firstScored = integer("firstScored", 0, static_cast<int>(problem.returns.size()));
+  problem.spans = {{0, problem.returns.size()}};
+  if (has("spans")) problem.spans = spansOf(numbers("spans"), problem.returns.size());
+  if (has("corridor")) problem.corridor = corridorOf(nested("corridor"), problem.returns.size());
   problem.draws = draws(problem.regressors);
   return problem;
 }

@@ -5,8 +5,7 @@
 #include <cstdint>
 
 #include "../distributions/families.h"
-#include "../model/memory.h"
-#include "../model/problem.h"
+#include "../kernel/kernel.h"
 #include "../prediction/risk.h"
 #include "fields.h"
 
@@ -36,6 +35,7 @@ class Request {
   Memory memory(const std::vector<Regressor>& regressors) const;
   RiskPlan risk() const;
   double y0() const { return number("y0", -kLargestReturn, kLargestReturn); }
+  Kernel kernel() const;
   Setting setting() const;
   // Its regressors run `ahead` days past the returns.
   Problem problem(std::size_t ahead = 0) const;

@@ -9,17 +9,40 @@
 namespace volgrid {
 namespace {
 
-// With the pieces' own error, this keeps the log density within 1e-6.
+// With the pieces' own error, this keeps either curve within 1e-6.
 constexpr double kTolerance = 6e-7;
+
+double followed(const CurveOfZ& curve, bool isScore, double z) {
+  return isScore ? curve(z) / z : std::exp2(-curve(z) / 4);
+}
+
+// The error is largest at the ends, where a cusp or a near pole shows: check there.
+bool isEnough(int terms, const ChebyshevSeries& series, bool isScore, double first, double last) {
+  double atZero = 0;
+  double atLimit = 0;
+  double dropped = 0;
+  for (int k = 0; k < 2 * kCoreTerms; ++k) {
+    if (k >= terms) {
+      dropped = std::max(dropped, std::abs(series[k]));
+    } else {
+      atZero += k % 2 == 0 ? series[k] : -series[k];
+      atLimit += series[k];
+    }
+  }
+  if (isScore) return std::max(2 * dropped, kCoreLimit * std::abs(atLimit - last)) <= kTolerance;
+  return 4 * std::max(
+                 {dropped / first, std::abs(atZero / first - 1), std::abs(atLimit / last - 1)}) <=
+         kTolerance;
+}
 
 }  // namespace
 
-ChebyshevSeries chebyshevSeries(const CurveOfZ& curve, bool odd) {
+ChebyshevSeries chebyshevSeries(const CurveOfZ& curve, bool isScore) {
   ChebyshevSeries series{};
   const std::unique_ptr<gsl_cheb_series, void (*)(gsl_cheb_series*)> fit(
       gsl_cheb_alloc(series.size() - 1), gsl_cheb_free);
   if (!fit) throw std::bad_alloc();
-  CurveOfZ even = [&](double z) { return curve(z) / (odd ? z : 1); };
+  CurveOfZ even = [&](double z) { return followed(curve, isScore, z); };
   const gsl_function ofSquare{
       [](double square, void* of) { return (*static_cast<CurveOfZ*>(of))(std::sqrt(square)); },
       &even};
@@ -29,29 +52,20 @@ ChebyshevSeries chebyshevSeries(const CurveOfZ& curve, bool odd) {
   return series;
 }
 
-std::optional<Core> coreOf(const ChebyshevSeries& series, const CurveOfZ& curve, bool odd) {
-  // The error is largest at the ends, where a cusp or a near pole shows: check there.
-  double atZero = 0;
-  double atLimit = 0;
-  double dropped = 0;
-  for (int k = 0; k < 2 * kCoreTerms; ++k) {
-    if (k >= kCoreTerms) {
-      dropped = std::max(dropped, std::abs(series[k]));
-    } else {
-      atZero += k % 2 == 0 ? series[k] : -series[k];
-      atLimit += series[k];
-    }
-  }
-  const double error = std::max({2 * dropped, odd ? 0 : std::abs(atZero - curve(0)),
-                                 std::abs(atLimit * (odd ? kCoreLimit : 1) - curve(kCoreLimit))});
-  if (error > kTolerance) return std::nullopt;
+std::optional<Core> coreOf(const ChebyshevSeries& series, const CurveOfZ& curve, bool isScore) {
+  const double first = isScore ? 0 : followed(curve, isScore, 0);
+  const double last = followed(curve, isScore, kCoreLimit);
+  const int terms =
+      isEnough(kFewerCoreTerms, series, isScore, first, last) ? kFewerCoreTerms : kCoreTerms;
+  if (!isEnough(terms, series, isScore, first, last)) return std::nullopt;
 
   // T[k + 1] = 2 u T[k] - T[k - 1], in powers of u.
-  Core powers{};
-  Core previous{0, 1};
-  Core current{1};
-  for (int k = 0; k < kCoreTerms; ++k) {
-    Core next{};
+  using Powers = decltype(Core::powers);
+  Powers powers{};
+  Powers previous{0, 1};
+  Powers current{1};
+  for (int k = 0; k < terms; ++k) {
+    Powers next{};
     for (int power = 0; power < kCoreTerms; ++power) {
       powers[power] += series[k] * current[power];
       next[power] = (power > 0 ? 2 * current[power - 1] : 0) - previous[power];
@@ -59,7 +73,7 @@ std::optional<Core> coreOf(const ChebyshevSeries& series, const CurveOfZ& curve,
     previous = current;
     current = next;
   }
-  return powers;
+  return Core{powers, terms};
 }
 
 }  // namespace volgrid

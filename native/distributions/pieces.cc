@@ -1,5 +1,6 @@
 #include "pieces.h"
 
+#include <algorithm>
 #include <map>
 #include <mutex>
 #include <tuple>
@@ -44,7 +45,7 @@ const Node& nodeAt(const Family& family, Curve curve, int index) {
   std::call_once(entry.built, [&] {
     const double nu = nuAtNode(family, index);
     for (int piece = 0; piece < kPieces; ++piece) {
-      entry.node.pieces[piece] = fitPiece(family, curve, nu, piece);
+      std::copy_n(fitPiece(family, curve, nu, piece).begin(), 4, &entry.node.pieces[4L * piece]);
     }
     entry.node.series =
         chebyshevSeries([&](double z) { return entry.node.at(z); }, curve == Curve::kNormalScore);
@@ -66,7 +67,7 @@ double Node::at(double z) const {
   const int widths = static_cast<int>(x / width);
   const int piece = ((octave - kLowestOctave - 1) * (1 << kPieceBits)) + widths;
   const double along = x - widths * width;
-  const auto& c = pieces[piece];
+  const double* const c = &pieces[4L * piece];
   return ((c[3] * along + c[2]) * along + c[1]) * along + c[0];
 }
 

@@ -25,7 +25,7 @@ enum class Curve : std::uint8_t { kLog2Density, kNormalScore };
 double exactCurve(const Family& family, Curve curve, double z, double nu);
 
 // Four coefficients a piece, in powers of the distance from its left end.
-using Pieces = std::array<std::array<double, 4>, kPieces>;
+using Pieces = std::array<double, 4 * std::size_t{kPieces}>;
 
 double nuAtNode(const Family& family, int node);
 

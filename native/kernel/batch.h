@@ -2,7 +2,6 @@
 #pragma once
 
 #include "forward.h"
-#include "paths.h"
 
 namespace volgrid {
 
@@ -40,50 +39,84 @@ class LogProduct {
   std::array<double, kLanes<V>> shifts_{};
 };
 
+// The states of any lane that lie within a day's corridor.
 template <class V>
-void runLanes(const Problem& problem, const Parameters* draws, const Work& work,
-              DrawResult* results) {
+class CorridorStates {
+ public:
+  CorridorStates(const Corridor& corridor, const Lattice<V>& lattice)
+      : anchor_(fromLanes<V>([&](int lane) { return lattice.ruler(lane).origin; })),
+        perUnit_(fromLanes<V>([&](int lane) { return 1 / lattice.spacing(lane); })),
+        corridor_(corridor),
+        middle_(lattice.middle()) {}
+
+  Window on(std::size_t day) const {
+    const V below = (anchor_ - static_cast<Real<V>>(corridor_.lower[day])) * perUnit_;
+    const V above = (static_cast<Real<V>>(corridor_.upper[day]) - anchor_) * perUnit_;
+    return {middle_ - farthest(below), middle_ + farthest(above) + 1};
+  }
+
+ private:
+  int farthest(V states) const {
+    return static_cast<int>(std::floor(largestLane(limited(states, middle_ + 1))));
+  }
+
+  V anchor_;
+  V perUnit_;
+  const Corridor& corridor_;
+  int middle_;
+};
+
+template <class V>
+void runLanes(const Problem& problem, const std::vector<Span>& spans, const Parameters* draws,
+              const Work& work, DrawResult* results) {
   Forward<V> forward(problem.setting, draws, problem.y0);
+  const Lattice<V>& lattice = forward.lattice();
   const Regression<V> regression(problem.regressors, draws, forward.inverseUnit());
+  const CorridorStates<V> corridor(problem.corridor, lattice);
   LogProduct<V> likelihood;
   Window visited = forward.window();
+  Span done{0, 0};
   double observed = 0;
   double states = 0;
-  for (std::size_t day = 0; day < problem.returns.size(); ++day) {
-    const double y = problem.returns[day];
-    work.stopIfCancelled();
-    states += forward.window().size();
-    visited = visited.joined(forward.window());
-    const auto evidence = forward.observe(y, regression.on(day));
-    forward.advance();
-    if (day < problem.firstScored) continue;
-    likelihood.multiply(evidence.total, evidence.shift);
-    observed += std::isnan(y) ? 0 : 1;
-  }
-  const Lattice<V>& lattice = forward.lattice();
-  for (int lane = 0; lane < kLanes<V>; ++lane) {
-    results[lane] = {likelihood.log(lane) - observed * lattice.centre() / 2,
-                     {visited.size(), lattice.logVariance(lane, visited.begin - 0.5),
-                      lattice.logVariance(lane, visited.end - 0.5)},
-                     states / static_cast<double>(problem.returns.size())};
-  }
-}
-
-template <int Bytes>
-struct KernelOf {
-  using Singles = typename VectorOf<float, Bytes>::Type;
-  using Doubles = typename VectorOf<double, Bytes>::Type;
-
-  static void run(const Problem& problem, const Parameters* draws, const Work& work,
-                  DrawResult* results) {
-    if (problem.setting.resolution.singlePrecision) {
-      runLanes<Singles>(problem, draws, work, results);
-    } else {
-      runLanes<Doubles>(problem, draws, work, results);
+  for (const Span& span : spans) {
+    if (span.begin != done.begin || span.end < done.end) {
+      forward.start(problem.lagOn(span.begin));
+      likelihood = {};
+      observed = 0;
+      done.end = span.begin;
+    }
+    for (std::size_t day = done.end; day < span.end; ++day) {
+      const double y = problem.returns[day];
+      work.stopIfCancelled();
+      states += forward.window().size();
+      visited = visited.joined(forward.window());
+      const auto evidence = forward.observe(y, regression.on(day));
+      if (day + 1 < problem.corridor.lower.size()) {
+        forward.advanceInto(corridor.on(day + 1));
+      } else {
+        forward.advance();
+      }
+      if (day < problem.firstScored) continue;
+      likelihood.multiply(evidence.total, evidence.shift);
+      observed += std::isnan(y) ? 0 : 1;
+    }
+    done = span;
+    for (int lane = 0; lane < kLanes<V>; ++lane) {
+      results[lane].logLikelihoods.push_back(likelihood.log(lane) -
+                                             observed * lattice.centre() / 2);
     }
   }
-
-  static Paths* startPaths(const PathRequest& request) { return new VectorPaths<Singles>(request); }
-};
+  const Window window = forward.window();
+  for (int lane = 0; lane < kLanes<V>; ++lane) {
+    DrawResult& result = results[lane];
+    result.visited = {visited.size(), lattice.logVariance(lane, visited.begin - 0.5),
+                      lattice.logVariance(lane, visited.end - 0.5)};
+    result.meanStates = states / static_cast<double>(problem.returns.size());
+    result.last = {forward.lag(), window.begin, std::vector<double>(window.size())};
+    for (int k = 0; k < window.size(); ++k) {
+      result.last.predicted[k] = forward.predicted()[window.begin + k][lane];
+    }
+  }
+}
 
 }  // namespace volgrid

@@ -1,8 +1,9 @@
 // A family's log density or normal score, read from cubic pieces with a different nu in each lane.
 #pragma once
 
+#include "../model/draws.h"
 #include "../simd/buffer.h"
-#include "../simd/math.h"
+#include "../simd/several.h"
 
 namespace volgrid {
 
@@ -10,43 +11,50 @@ template <class V>
 class CurveTable {
  public:
   // The normal family needs no table, and an unwanted curve gets none.
-  CurveTable(const Family& family, Curve curve, const Parameters* draws, bool wanted = true)
-      : family_(family), curve_(curve) {
-    if (!wanted || !family.hasNu) return;
+  CurveTable(const Family& family, Curve curve, Draws<V> draws, bool wanted = true,
+             bool withCore = kSingle<V>)
+      : family_(family), curve_(curve), hasTable_(wanted && family.hasNu) {
+    if (!hasTable_) return;
     cubics_.grow(std::size_t{4} * kPieces);
     core_.grow(kCoreTerms);
-    hasCore_ = true;
+    hasCore_ = withCore;
     for (int lane = 0; lane < kLanes<V>; ++lane) {
       nu_[lane] = draws[lane].nu;
       hasCusp_ |= nu_[lane] < family.cuspBelow;
-      const Blend blend = blendFor(family, curve, nu_[lane]);
-      fill(lane, blend);
-      if (hasCore_) fillCore(lane, blend.core(curve));
+      blends_[lane] = repeats(lane) ? blends_[lane - 1] : blendFor(family, curve, nu_[lane]);
+      if (hasCore_) fillCore(lane, blends_[lane].core(curve));
     }
+  }
+
+  // The pieces are filled an octave at a time, and must be asked for before they are read.
+  void require(V smallest, V largest) {
+    if (anyAbove(largest, filledTo_) || anyAbove(filledFrom_, smallest)) {
+      extend(-largestLane(-smallest), largestLane(largest));
+    }
+  }
+
+  void requireAll() {
+    if (hasTable_) require(V{}, broadcast<V>(kLargestTabulated));
   }
 
   bool hasCusp() const { return hasCusp_; }
   bool hasCore() const { return hasCore_; }
 
-  // Calls take(state, z, polynomial) for each state. Right only while |z| <= kCoreLimit.
-  template <class Standardised, class Take>
-  __attribute__((always_inline)) void forEachInCore(Window states, const Standardised& zOf,
-                                                    const Take& take) const {
-    V c[kCoreTerms];  // NOLINT(modernize-avoid-c-arrays): a local copy can stay in registers
-    for (int k = 0; k < kCoreTerms; ++k) c[k] = core_[k];
-    for (int state = states.begin; state < states.end; ++state) {
-      const V z = zOf(state);
-      const V u = z * z * static_cast<Real<V>>(2 / (kCoreLimit * kCoreLimit)) - 1;
-      // Even and odd powers apart, for two short chains in place of one long one.
-      const V squared = u * u;
-      V even = c[kCoreTerms - 2];
-      V odd = c[kCoreTerms - 1];
-      for (int k = kCoreTerms - 4; k >= 0; k -= 2) {
-        even = even * squared + c[k];
-        odd = odd * squared + c[k + 1];
-      }
-      take(state, z, even + odd * u);
+  // The density, or the normal score over z. Right only while |z| <= kCoreLimit.
+  template <Curve Which>
+  VOLGRID_INLINE Several<V> core(const Several<V>& zSquared) const {
+    using Many = Several<V>;
+    const Many u = zSquared.timesPlus(Many::all(broadcast<V>(2 / (kCoreLimit * kCoreLimit))),
+                                      broadcast<V>(-1));
+    const V* const c = core_.data();
+    Many sum = Many::all(c[coreTerms_ - 1]);
+    if (coreTerms_ == kCoreTerms) {
+      for (int k = kCoreTerms - 2; k >= kFewerCoreTerms - 1; --k) sum = sum.timesPlus(u, c[k]);
     }
+    for (int k = kFewerCoreTerms - 2; k >= 0; --k) sum = sum.timesPlus(u, c[k]);
+    if constexpr (Which == Curve::kNormalScore) return sum;
+    const Many squared = sum * sum;
+    return (squared * squared).inverse();
   }
 
   // Where each lane's z falls: the row of its piece, and the distance along it.
@@ -67,7 +75,7 @@ class CurveTable {
     std::memcpy(place.rows.data(), &rows, sizeof rows);
   }
 
-  __attribute__((always_inline)) V tabulated(const Place& place) const {
+  VOLGRID_INLINE V tabulated(const Place& place) const {
     const Quartet<V> c = Instructions<V>::loadQuartets(cell(0, 0), place.rows.data());
     return ((c.fourth * place.along + c.third) * place.along + c.second) * place.along + c.first;
   }
@@ -102,31 +110,66 @@ class CurveTable {
     return reinterpret_cast<Real<V>*>(cubics_.data()) + row + std::ptrdiff_t{4} * lane;
   }
 
-  void fill(int lane, const Blend& blend) {
-    for (std::size_t piece = 0; piece < kPieces; ++piece) {
-      std::array<double, 4> sum{};
-      for (int node = 0; node < kBlendedNodes; ++node) {
-        const double* const cubic = blend.nodes[node]->pieces[piece].data();
+  bool repeats(int lane) const { return lane > 0 && nu_[lane] == nu_[lane - 1]; }
+
+  // A margin keeps rounding from carrying a z into an octave that is not filled.
+  __attribute__((noinline)) void extend(double smallest, double largest) {
+    constexpr double kMargin = 1.001;
+    const auto octaveOf = [](double x) {
+      return std::clamp(std::ilogb(x) - kLowestOctave, 0, kOctaves - 1);
+    };
+    const auto startOf = [](int octave) { return std::ldexp(1.0, octave + kLowestOctave); };
+    Window wanted{octaveOf((smallest + kPieceOffset) / kMargin),
+                  octaveOf((largest + kPieceOffset) * kMargin) + 1};
+    if (filled_.size() > 0) wanted = wanted.joined(filled_);
+    for (int octave = wanted.begin; octave < wanted.end; ++octave) {
+      if (!filled_.contains(octave)) fill(octave);
+    }
+    filled_ = wanted;
+    filledFrom_ =
+        broadcast<V>(wanted.begin == 0 ? 0 : startOf(wanted.begin) * kMargin - kPieceOffset);
+    filledTo_ = broadcast<V>(wanted.end == kOctaves ? std::numeric_limits<double>::infinity()
+                                                    : startOf(wanted.end) / kMargin - kPieceOffset);
+  }
+
+  void fill(int octave) {
+    constexpr std::size_t kCount = 4 << kPieceBits;
+    const std::size_t first = static_cast<std::size_t>(octave) << kPieceBits;
+    std::array<double, kCount> sums{};
+    for (int lane = 0; lane < kLanes<V>; ++lane) {
+      if (!repeats(lane)) sums.fill(0);
+      for (int node = 0; node < kBlendedNodes && !repeats(lane); ++node) {
+        const double weight = blends_[lane].weights[node];
+        const double* const cubics = &blends_[lane].nodes[node]->pieces[4 * first];
 #pragma omp simd
-        for (int k = 0; k < 4; ++k) sum[k] += blend.weights[node] * cubic[k];
+        for (std::size_t k = 0; k < kCount; ++k) sums[k] += weight * cubics[k];
       }
-      Real<V>* const out = cell(piece * 4 * kLanes<V>, lane);
-      for (int k = 0; k < 4; ++k) out[k] = static_cast<Real<V>>(sum[k]);
+      for (std::size_t k = 0; k < kCount; k += 4) {
+        Real<V>* const out = cell((4 * first + k) * kLanes<V>, lane);
+        for (std::size_t j = 0; j < 4; ++j) out[j] = static_cast<Real<V>>(sums[k + j]);
+      }
     }
   }
 
   void fillCore(int lane, const std::optional<Core>& core) {
     hasCore_ = core.has_value();
     for (int k = 0; core && k < kCoreTerms; ++k) {
-      reinterpret_cast<Real<V>*>(&core_[k])[lane] = static_cast<Real<V>>((*core)[k]);
+      reinterpret_cast<Real<V>*>(&core_[k])[lane] = static_cast<Real<V>>(core->powers[k]);
     }
+    if (core) coreTerms_ = std::max(coreTerms_, core->terms);
   }
 
+  V filledFrom_ = broadcast<V>(kLargestTabulated);
+  V filledTo_{};
+  Window filled_;
   const Family& family_;
   Curve curve_;
+  bool hasTable_;
   bool hasCusp_ = false;
   bool hasCore_ = false;
+  int coreTerms_ = 0;
   std::array<double, kLanes<V>> nu_{};
+  std::array<Blend, kLanes<V>> blends_{};
   Buffer<V> cubics_;
   Buffer<V> core_;
 };

@@ -18,19 +18,19 @@ class Emission {
     V shift;
   };
 
-  Emission(const Family& family, const Lattice<V>& lattice, const Parameters* draws, bool leverage)
-      : mean_(draws, std::exp(-lattice.centre() / 2)),
+  Emission(const Family& family, const Lattice<V>& lattice, Draws<V> draws)
+      : leverage_(anyAbove(magnitude(draws.map([](const Parameters& p) { return p.rho; })), V{})),
+        mean_(draws, std::exp(-lattice.centre() / 2)),
         skew_(family, draws),
         densities_(family, Curve::kLog2Density, draws),
-        normalScores_(family, Curve::kNormalScore, draws, leverage),
+        normalScores_(family, Curve::kNormalScore, draws, leverage_),
         tabulated_(family.hasNu),
-        leverage_(leverage),
         inverseUnit_(std::exp(-lattice.centre() / 2)),
         inverseScale_(lattice.points()),
         feedback_(lattice.points()),
         symmetric_(lattice.points()),
         exposure_(lattice.points()),
-        scores_(leverage ? lattice.points() : 0) {
+        scores_(leverage_ ? lattice.points() : 0) {
     const V step = fromLanes<V>([&](int lane) { return lattice.spacing(lane) * kLog2E / 2; });
     const V atMiddle = fromLanes<V>([&](int lane) {
       return (lattice.logVariance(lane, lattice.middle()) - lattice.centre()) * kLog2E / 2;
@@ -85,17 +85,17 @@ class Emission {
     const V* const inverseScale = inverseScale_.data();
     const V* const feedback = feedback_.data();
     const Skew<V> skew = skew_;
+#pragma GCC unroll 1
     for (int state = window.begin; state < window.end; ++state) {
-      symmetric[state] = innovationOf(scaled, inverseScale[state], feedback[state] * growth);
-      exposure[state] = predicted[state] * inverseScale[state];
-      if (!skew.present()) continue;
-      const auto u = skew.undo(limited(symmetric[state], kLargestValue<V>));
+      const V e = innovationOf(scaled, inverseScale[state], feedback[state] * growth);
+      const auto u = skew.present() ? skew.undo(limited(e, kLargestValue<V>))
+                                    : typename Skew<V>::Symmetric{e, broadcast<V>(1)};
       symmetric[state] = u.value;
-      exposure[state] *= u.slope;
+      exposure[state] = predicted[state] * inverseScale[state] * u.slope;
     }
   }
 
-  // Each of the next three writes log2 densities and any scores, and returns the largest |z|.
+  // Each of the next two writes log2 densities and any scores, and returns the largest |z|.
   // Separate short loops let the processor overlap more states than one long one.
   V fromFormula(Window states, V* log2Densities) {
     V* const scores = scores_.data();
@@ -109,31 +109,20 @@ class Emission {
     return largest;
   }
 
-  V fromCore(Window states, V* log2Densities) {
-    V* const scores = scores_.data();
-    V largest{};
-    const auto zOf = [&](int state) { return symmetric_[state]; };
-    densities_.forEachInCore(states, zOf, [&](int state, V z, V value) {
-      largest = maximum(largest, magnitude(z));
-      log2Densities[state] = value;
-    });
-    if (leverage_) {
-      normalScores_.forEachInCore(states, zOf,
-                                  [&](int state, V z, V ratio) { scores[state] = z * ratio; });
-    }
-    return largest;
-  }
-
   V fromPieces(Window states, V* log2Densities) {
     V* const scores = scores_.data();
     V largest{};
+    V smallest = broadcast<V>(kLargestTabulated);
     places_.grow(states.size());
     auto* const places = places_.data();
     for (int state = states.begin; state < states.end; ++state) {
       const V size = magnitude(symmetric_[state]);
       largest = maximum(largest, size);
+      smallest = minimum(smallest, size);
       CurveTable<V>::locate(size, places[state - states.begin]);
     }
+    densities_.require(smallest, largest);
+    if (leverage_) normalScores_.require(smallest, largest);
     for (int state = states.begin; state < states.end; ++state) {
       log2Densities[state] = densities_.tabulated(places[state - states.begin]);
     }
@@ -144,26 +133,45 @@ class Emission {
     return largest;
   }
 
-  V fillLog2Densities(Window window, V* log2Densities) {
-    if (!tabulated_) return fromFormula(window, log2Densities);
-    // Double precision is asked for when accuracy matters more, and the pieces are closer.
-    if (kSingle<V> && densities_.hasCore() && (!leverage_ || normalScores_.hasCore())) {
-      // |z| falls as the state rises, unless beta2 turns it round.
-      const V limit = broadcast<V>(kCoreLimit);
-      int first = window.begin;
-      while (first < window.end && anyAbove(magnitude(symmetric_[first]), limit)) ++first;
-      if (!anyAbove(fromCore({first, window.end}, log2Densities), limit)) window.end = first;
+  // Weighs the upper states that the polynomials cover, and returns the rest.
+  Window weighCore(Window window, V* __restrict weights) {
+    const V* const symmetric = symmetric_.data();
+    const V* const exposure = exposure_.data();
+    V* const scores = scores_.data();
+    // |z| falls as the state rises, unless beta2 turns it round.
+    const V limit = broadcast<V>(kCoreLimit);
+    Window core = window;
+    while (core.size() > 0 && anyAbove(magnitude(symmetric[core.begin]), limit)) ++core.begin;
+    V largestSquare{};
+    using Many = Several<V>;
+#pragma GCC unroll 1
+    for (int first = core.begin; first < core.end; first += Many::kCount) {
+      const Many z = Many::load(symmetric, first, core.end);
+      const Many squared = z * z;
+      for (const V square : squared.each) largestSquare = maximum(largestSquare, square);
+      const Many density = densities_.template core<Curve::kLog2Density>(squared);
+      (density * Many::load(exposure, first, core.end)).store(weights, first, core.end);
+      if (!leverage_) continue;
+      (z * normalScores_.template core<Curve::kNormalScore>(squared))
+          .store(scores, first, core.end);
     }
-    return fromPieces(window, log2Densities);
+    if (anyAbove(largestSquare, limit * limit)) return window;
+    return {window.begin, core.begin};
   }
 
   V weighQuickly(Window window, V* weights, V& largestSeen) {
-    largestSeen = fillLog2Densities(window, weights);
-    V total{};
-    for (int state = window.begin; state < window.end; ++state) {
-      weights[state] = exp2Of(weights[state]) * exposure_[state];
-      total += weights[state];
+    // Double precision is asked for when accuracy matters more, and has only the closer pieces.
+    const bool hasCore = densities_.hasCore() && (!leverage_ || normalScores_.hasCore());
+    const Window rest = hasCore ? weighCore(window, weights) : window;
+    if (rest.size() > 0) {
+      largestSeen = tabulated_ ? fromPieces(rest, weights) : fromFormula(rest, weights);
+      for (int state = rest.begin; state < rest.end; ++state) {
+        weights[state] = exp2Of(weights[state]) * exposure_[state];
+      }
     }
+    V total{};
+#pragma GCC unroll 1
+    for (int state = window.begin; state < window.end; ++state) total += weights[state];
     return total;
   }
 
@@ -171,6 +179,8 @@ class Emission {
   Evidence weighCarefully(Window window, V* weights) {
     const V lowest = broadcast<V>(-kLargestValue<V> * kLargestValue<V>);
     V shift = lowest;
+    densities_.requireAll();
+    normalScores_.requireAll();
     for (int state = window.begin; state < window.end; ++state) {
       const V z = limited(symmetric_[state], kLargestValue<V>);
       const V possible = exposure_[state];
@@ -186,12 +196,12 @@ class Emission {
     return {total, shift};
   }
 
+  bool leverage_;
   Mean<V> mean_;
   Skew<V> skew_;
   CurveTable<V> densities_;
   CurveTable<V> normalScores_;
   bool tabulated_;
-  bool leverage_;
   double inverseUnit_;
   Buffer<V> inverseScale_;
   Buffer<V> feedback_;

@@ -1,4 +1,4 @@
-// The scaled forward recursion: observe() a return, then advance() a day.
+// The scaled forward recursion with a draw in each lane: observe() a return, then advance() a day.
 #pragma once
 
 #include "emission.h"
@@ -6,21 +6,31 @@
 
 namespace volgrid {
 
+// Without the states at either end that hold next to nothing in any lane.
+template <class V>
+inline Window trimmed(Window kept, const V* mass, V total, const Resolution& resolution) {
+  const V lowerCut = total * static_cast<Real<V>>(resolution.lowerCut);
+  const V upperCut = total * static_cast<Real<V>>(resolution.upperCut);
+  while (kept.size() > 1 && !anyAbove(mass[kept.begin], lowerCut)) ++kept.begin;
+  while (kept.size() > 1 && !anyAbove(mass[kept.end - 1], upperCut)) --kept.end;
+  return kept;
+}
+
 template <class V>
 class Forward {
  public:
   using Evidence = typename Emission<V>::Evidence;
 
   Forward(const Setting& setting, const Parameters* draws, double y0)
-      : resolution_(setting.resolution),
+      : draws_(draws),
+        resolution_(setting.resolution),
         lattice_(setting, draws),
-        emission_(*setting.family, lattice_, draws, anyLeverage(draws)),
+        emission_(*setting.family, lattice_, draws),
         plain_(lattice_, draws, resolution_.band),
         leverage_(lattice_, draws, resolution_.band),
         predicted_(lattice_.points()),
-        weights_(lattice_.points()),
-        lag_(y0) {
-    startFromStationary(draws);
+        weights_(lattice_.points()) {
+    start(y0);
   }
 
   const Lattice<V>& lattice() const { return lattice_; }
@@ -28,12 +38,15 @@ class Forward {
   // What a shift of the mean must be multiplied by.
   double inverseUnit() const { return emission_.inverseUnit(); }
   double lag() const { return lag_; }
-  V predicted(int state) const { return predicted_[state]; }
+  const V* predicted() const { return predicted_.data(); }
   V filtered(int state) const { return weights_[state] * inverseTotal_; }
   // The day's normal scores if they steer the next move, else null.
   const V* scores() const { return scores_; }
 
-  void startFromStationary(const Parameters* draws) {
+  // From the stationary distribution.
+  void start(double lag) {
+    const Parameters* const draws = draws_;
+    lag_ = lag;
     const LatticeGaussian<V> stationary(
         std::sqrt(-2 * std::log(resolution_.upperCut)),
         [&](int lane) { return draws[lane].stationarySd() / lattice_.spacing(lane); });
@@ -61,96 +74,52 @@ class Forward {
     }
     lag_ = lagAfter(y);
     evidence.total = maximum(evidence.total, broadcast<V>(kTiny<V>));
-    inverseTotal_ = 1 / evidence.total;
-    trim(weights_.data(), evidence.total);
+    total_ = evidence.total;
+    inverseTotal_ = 1 / total_;
     return evidence;
   }
 
+  // Keeps the states that hold probability.
   void advance() {
-    const Window sources = window_;
-    withTransition(sources, scores_, [&](const auto& transition, Window targets) {
-      clear(targets);
-      transition.apply(sources, weights_.data(), inverseTotal_, predicted_.data());
-    });
+    trim(weights_.data(), total_);
+    advanceInto({0, lattice_.points()});
     trim(predicted_.data(), broadcast<V>(1));
   }
 
-  // The backward step: calls take(source, sum over targets of P(source, target) gain(target)).
-  template <class Gain, class Take>
-  void forEachSum(Window sources, const V* scores, const Gain& gain, const Take& take) {
-    withTransition(sources, scores, [&](const auto& transition, Window /*targets*/) {
-      for (int source = sources.begin; source < sources.end; ++source) {
-        V sum{};
-        transition.forEachMove(source, [&](int target, V weight) { sum += weight * gain(target); });
-        take(source, sum);
-      }
-    });
+  // Keeps the given states, which the caller knows to be those that matter.
+  void advanceInto(Window wanted) {
+    const V* const from = weights_.data();
+    V* const to = predicted_.data();
+    // A missing return has no scores, so even a leverage model then makes a plain move.
+    window_ = scores_ != nullptr
+                  ? leverage_.apply(window_, scores_, wanted, from, inverseTotal_, to)
+                  : plain_.apply(window_, wanted, from, inverseTotal_, to);
   }
 
-  // advance() with the best move into each state in place of the sum: Viterbi's recursion.
-  void advanceByBestMove(std::vector<int>& bestSource) {
-    const Window sources = window_;
-    withTransition(sources, scores_, [&](const auto& transition, Window targets) {
-      clear(targets);
-      for (int source = sources.begin; source < sources.end; ++source) {
-        const V mass = filtered(source);
-        transition.forEachMove(source, [&](int target, V weight) {
-          if (mass * weight < predicted_[target]) return;
-          predicted_[target] = mass * weight;
-          bestSource[target] = source;
-        });
-      }
-    });
-    trim(predicted_.data(), broadcast<V>(1));
+  // The backward step, for a day with these scores.
+  template <class Take>
+  void forEachMean(Window sources, const V* scores, const V* values, const Take& take) {
+    if (scores != nullptr) {
+      leverage_.forEachMean(sources, scores, values, take);
+    } else {
+      plain_.forEachMean(sources, values, take);
+    }
   }
 
-  Snapshot save() const {
-    return {lag_, window_.begin, {&predicted_[window_.begin], predicted_.data() + window_.end}};
-  }
-
-  void restore(const Snapshot& snapshot) {
-    lag_ = snapshot.lag;
-    window_ = {snapshot.firstState,
-               snapshot.firstState + static_cast<int>(snapshot.predicted.size())};
-    std::copy(snapshot.predicted.begin(), snapshot.predicted.end(), &predicted_[window_.begin]);
+  // `predicted` is indexed by state.
+  void restore(Window window, const V* predicted, double lag) {
+    window_ = window;
+    lag_ = lag;
+    for (int state = window.begin; state < window.end; ++state)
+      predicted_[state] = predicted[state];
   }
 
  private:
-  static bool anyLeverage(const Parameters* draws) {
-    for (int lane = 0; lane < kLanes<V>; ++lane) {
-      if (draws[lane].rho != 0) return true;
-    }
-    return false;
-  }
+  void trim(const V* mass, V total) { window_ = trimmed(window_, mass, total, resolution_); }
 
-  // A missing return has no scores, so even a leverage model then makes a plain move.
-  template <class Use>
-  void withTransition(Window sources, const V* scores, const Use& use) {
-    if (scores != nullptr) {
-      use(leverage_, leverage_.prepare(sources, scores));
-    } else {
-      use(plain_, plain_.prepare(sources));
-    }
-  }
-
-  void clear(Window targets) {
-    window_ = targets;
-    // A zero that the compiler cannot see, or it calls memset, which is slow for so little.
-    const V zero = inverseTotal_ * 0;
-    V* const predicted = predicted_.data();
-    for (int state = targets.begin; state < targets.end; ++state) predicted[state] = zero;
-  }
-
-  void trim(const V* mass, V total) {
-    const V lowerCut = total * static_cast<Real<V>>(resolution_.lowerCut);
-    const V upperCut = total * static_cast<Real<V>>(resolution_.upperCut);
-    Window kept = window_;
-    while (kept.size() > 1 && !anyAbove(mass[kept.begin], lowerCut)) ++kept.begin;
-    while (kept.size() > 1 && !anyAbove(mass[kept.end - 1], upperCut)) --kept.end;
-    window_ = kept;
-  }
-
+  V total_{};
   V inverseTotal_{};
+  const Parameters* draws_;
   Resolution resolution_;
   Lattice<V> lattice_;
   Emission<V> emission_;
@@ -160,7 +129,7 @@ class Forward {
   Buffer<V> weights_;
   const V* scores_ = nullptr;
   Window window_;
-  double lag_;
+  double lag_ = 0;
 };
 
 }  // namespace volgrid

@@ -1,41 +1,33 @@
-// The states of the log variance. Lanes share the state numbers; each has its own spacing.
-//
-// The automatic lattice is far wider than any series needs. That costs nothing, because the
-// recursion only visits the window of states that hold probability.
+// The log variance behind each vector of the recursion, lane by lane.
 #pragma once
 
 #include "../model/dynamics.h"
+#include "axis.h"
 
 namespace volgrid {
-
-// A wider spacing would miss the shape of the emission, however large sigma is.
-constexpr double kWidestUnit = 0.45;
-// In log variance: thirteen orders of magnitude of volatility either way.
-constexpr double kWidestReach = 60;
-constexpr int kMostStatesEachSide = 8192;
 
 template <class V>
 class Lattice {
  public:
+  // A draw in each lane. Lanes share the state numbers; each has its own spacing.
   Lattice(const Setting& setting, const Parameters* draws) : centre_(setting.centre) {
-    const Grid& grid = setting.grid;
-    if (grid.automatic()) {
-      for (int lane = 0; lane < kLanes<V>; ++lane) {
-        const Parameters& p = draws[lane];
-        const double sd = p.stationarySd();
-        spacing_[lane] = setting.resolution.spacing * std::min(p.transitionSd(), kWidestUnit);
-        // Lanes anchored at the same value keep their probability in the same states.
-        anchor_[lane] = std::clamp(centre_, p.mu - sd, p.mu + sd);
-        const double reach = std::min(setting.resolution.reach * sd, kWidestReach);
-        const double states = std::min<double>(reach / spacing_[lane], kMostStatesEachSide);
-        middle_ = std::max(middle_, static_cast<int>(states) + 1);
-      }
-      points_ = 2 * middle_ + 1;
-    } else {
-      points_ = grid.points;
-      middle_ = points_ / 2;
-      spacing_.fill(grid.spacing());
-      anchor_.fill(grid.midpoint(middle_));
+    for (int lane = 0; lane < kLanes<V>; ++lane) {
+      const Axis axis = Axis::of(setting, draws[lane]);
+      spacing_[lane] = axis.spacing;
+      anchor_[lane] = axis.anchor;
+      points_ = std::max(points_, axis.points);
+    }
+    middle_ = points_ / 2;
+  }
+
+  // One draw, with neighbouring states in the lanes: what is a state here is a block of the axis.
+  Lattice(const Axis& axis, double centre)
+      : centre_(centre),
+        points_((axis.points + kLanes<V> - 1) / kLanes<V>),
+        middle_(axis.middle / kLanes<V>) {
+    for (int lane = 0; lane < kLanes<V>; ++lane) {
+      spacing_[lane] = kLanes<V> * axis.spacing;
+      anchor_[lane] = axis.logVariance(middle_ * kLanes<V> + lane);
     }
   }
 

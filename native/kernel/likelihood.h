@@ -1,30 +1,42 @@
-// The log likelihood of many parameter draws, on the widest vectors that the processor has.
+// The log likelihood of any number of draws, on the widest vectors that the processor has.
 #pragma once
 
-#include "../model/problem.h"
-#include "../parallel.h"
 #include "../result.h"
-#include "simulation.h"
+#include "kernel.h"
 
 namespace volgrid {
 
-struct DrawResult {
-  double logLikelihood;
-  Grid visited;       // the states that held probability on any day
-  double meanStates;  // in the window, over the days
+// The draws in groups that each fill a vector. The last is filled up with repeats.
+class Vectors {
+ public:
+  Vectors(const Problem& problem, const Kernel& kernel);
+
+  int count() const { return static_cast<int>(draws_.size()) / lanes_; }
+  int firstOf(int vector) const { return vector * lanes_; }
+  // Without the repeats.
+  int sizeOf(int vector) const { return std::min(lanes_, given_ - firstOf(vector)); }
+  const Parameters* drawsOf(int vector) const { return &draws_[firstOf(vector)]; }
+
+ private:
+  int lanes_;
+  int given_;
+  std::vector<Parameters> draws_;
 };
 
-// One instruction set's copy of the kernel. It fills `results` for as many draws as it has lanes.
-struct Kernel {
-  int vectorBytes;
-  void (*run)(const Problem& problem, const Parameters* draws, const Work& work,
-              DrawResult* results);
-  // The caller owns what it returns.
-  Paths* (*startPaths)(const PathRequest& request);
+std::vector<DrawResult> runVectors(const Problem& problem, const Kernel& kernel, const Work& work);
+
+// How to keep every lane and thread at work when the draws are few. Neither takes spans.
+struct Division {
+  bool oneByOne = false;    // each draw has its states in the lanes
+  std::size_t overlap = 0;  // if not zero, the second half of the days starts this many days early
 };
 
-// "logLikelihood" for each draw, of the days from problem.firstScored; "visited", the first draw's
-// grid; and "meanStates" in a window.
-Result logLikelihoods(const Problem& problem, const Kernel& kernel, const Work& work);
+// "logLikelihood" for each draw and then each span, of the days from problem.firstScored;
+// "visited", the first draw's grid; and "meanStates" in a window.
+Result logLikelihoods(const Problem& problem, const Kernel& kernel, Division division,
+                      const Work& work);
+
+// "lower" and "upper": a corridor for these draws, and so for any that lie among them.
+Result findCorridor(Problem problem, const Kernel& kernel, const Work& work);
 
 }  // namespace volgrid

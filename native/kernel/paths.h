@@ -64,7 +64,7 @@ class VectorPaths : public Paths {
   V* column(int which) const { return columns_.data() + which * vectors_; }
   std::uint32_t nextKey() { return mixed(key_ += kGoldenRatio); }
 
-  __attribute__((always_inline)) V symmetricOf(V score) const {
+  VOLGRID_INLINE V symmetricOf(V score) const {
     const V position =
         minimum(magnitude(score) * kShockPiecesPerUnit, broadcast<V>(kShockPieces - 0.5));
     const auto pieces = __builtin_convertvector(position, Integers<V>);

@@ -15,11 +15,19 @@ struct Window {
   Window joined(Window other) const {
     return {std::min(begin, other.begin), std::max(end, other.end)};
   }
-  // Never empty: what lies wholly off the lattice leaves its nearest state.
-  Window within(int points) const {
-    const int first = std::clamp(begin, 0, points - 1);
-    return {first, std::clamp(end, first + 1, points)};
+  // Never empty: what lies wholly outside leaves the nearest of its own states.
+  Window cutTo(Window limit) const {
+    const int first = std::clamp(limit.begin, begin, end - 1);
+    return {first, std::clamp(limit.end, first + 1, end)};
   }
+  // Never empty: what lies wholly off the lattice leaves its nearest state.
+  Window within(int points) const { return Window{0, points}.cutTo(*this); }
+};
+
+// A window, and its place in a longer array.
+struct TrailEntry {
+  Window window;
+  std::ptrdiff_t origin;
 };
 
 // All that the recursion carries from one day to the next.

@@ -54,8 +54,8 @@ class DaySimulator {
         centre_(centre) {}
 
   // `day` indexes the regressors. The state moves on to the next day.
-  __attribute__((always_inline)) SimulatedDay<V> step(std::size_t day, const Shocks<V>& shocks,
-                                                      PathState<V>& state) const {
+  VOLGRID_INLINE SimulatedDay<V> step(std::size_t day, const Shocks<V>& shocks,
+                                      PathState<V>& state) const {
     const Shift<V> shift = shiftOn(day, state);
     const V logVariance = state.logVariance + shift.logVariance;
     const V scale = scaleOf(logVariance);
@@ -83,8 +83,7 @@ class DaySimulator {
     return static_cast<Real<V>>(bounded<V>(size * inverseUnit_));
   }
 
-  __attribute__((always_inline)) Shift<V> shiftOn(std::size_t day,
-                                                  const PathState<V>& state) const {
+  VOLGRID_INLINE Shift<V> shiftOn(std::size_t day, const PathState<V>& state) const {
     return regression_.from([&](std::size_t index) {
       const Regressor& regressor = regressors_[index];
       for (std::size_t k = 0; k < memory_.averages.size(); ++k) {
@@ -96,7 +95,7 @@ class DaySimulator {
     });
   }
 
-  __attribute__((always_inline)) void remember(V y, V range, PathState<V>& state) const {
+  VOLGRID_INLINE void remember(V y, V range, PathState<V>& state) const {
     const V size = magnitude(y);
     // The move from close to close is in the return already, and a range says more without half of
     // it.

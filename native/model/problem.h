@@ -52,6 +52,22 @@ struct Regressor {
   double averageOn(std::size_t day) const { return std::exp((centre + unit * values[day]) / 2); }
 };
 
+// A missing return adds nothing to the next day's mean.
+inline double lagAfter(double y) { return std::isnan(y) ? 0 : y; }
+
+// A run of days, filtered from the stationary distribution.
+struct Span {
+  std::size_t begin;
+  std::size_t end;
+};
+
+// For each day, the least and the greatest h that matter, given all the returns. The recursion
+// alone must also keep the states that tomorrow's return might revive, which are twice as many.
+struct Corridor {
+  std::vector<double> lower;
+  std::vector<double> upper;
+};
+
 struct Problem {
   Setting setting;
   std::vector<double> returns;  // NaN is a missing return
@@ -59,9 +75,11 @@ struct Problem {
   std::vector<Parameters> draws;
   std::vector<Regressor> regressors;
   std::size_t firstScored = 0;  // the days before it only bring the filter up to date
-};
+  // Each gets a likelihood. One that carries on from the last costs only its further days.
+  std::vector<Span> spans{};
+  Corridor corridor{};  // empty unless it is known
 
-// A missing return adds nothing to the next day's mean.
-inline double lagAfter(double y) { return std::isnan(y) ? 0 : y; }
+  double lagOn(std::size_t day) const { return day == 0 ? y0 : lagAfter(returns[day - 1]); }
+};
 
 }  // namespace volgrid

@@ -28,7 +28,7 @@ class Skew {
   V centre() const { return centre_; }
 
   // For |e| up to kLargestValue.
-  Symmetric undo(V e) const {
+  VOLGRID_INLINE Symmetric undo(V e) const {
     const V z = e + centre_;
     const V squared = z * z + 1;
     const V inverseRoot = inverseSqrt(squared);

@@ -16,19 +16,20 @@ Setting centredOn(Setting setting, const Parameters& parameters) {
 
 }  // namespace
 
-Filter::Filter(const Setting& setting, const Parameters& parameters, double y0)
+Filter::Filter(const Kernel& kernel, const Setting& setting, const Parameters& parameters,
+               double y0)
     : parameters_(parameters),
       mean_(&parameters),
       innovation_(*setting.family, parameters),
-      forward_(centredOn(setting, parameters), &parameters, y0),
+      recursion_(kernel.startRecursion(centredOn(setting, parameters), parameters, y0)),
       // Predicted probabilities near the cut have themselves lost paths to it.
       trustedProbability_(std::pow(setting.resolution.upperCut, 0.75)),
-      scales_(forward_.lattice().points()) {}
+      scales_(recursion_->axis().points) {}
 
 double Filter::scaleOf(int state) {
   double& scale = scales_[state];
   if (scale == 0) {
-    scale = std::exp(std::clamp(forward_.lattice().logVariance(0, state), -600.0, 600.0) / 2);
+    scale = std::exp(std::clamp(recursion_->axis().logVariance(state), -600.0, 600.0) / 2);
   }
   return scale * scaleFactor_;
 }
@@ -40,20 +41,22 @@ void Filter::expect(const Shift<double>& shift) {
   predictive_.components.clear();
 }
 
-Forward<double>::Evidence Filter::observe(double y) {
-  return forward_.observe(y, {shift_.mean * forward_.inverseUnit(), shift_.logVariance});
+Recursion::Evidence Filter::observe(double y) {
+  return recursion_->observe(y, shift_.mean, shift_.logVariance);
 }
 
 const Predictive& Filter::predictive() {
   std::vector<Component>& components = predictive_.components;
   if (!components.empty()) return predictive_;
-  const Window window = forward_.window();
+  const Window window = recursion_->window();
+  const double* const predicted = recursion_->predicted();
+  const double lag = recursion_->lag();
   double total = 0;
-  for (int state = window.begin; state < window.end; ++state) total += forward_.predicted(state);
+  for (int state = window.begin; state < window.end; ++state) total += predicted[state];
   for (int state = window.begin; state < window.end; ++state) {
     const double scale = scaleOf(state);
-    components.push_back({forward_.predicted(state) / total,
-                          mean_.at(forward_.lag(), scale) + shift_.mean, scale, &innovation_});
+    components.push_back(
+        {predicted[state] / total, mean_.at(lag, scale) + shift_.mean, scale, &innovation_});
   }
   return predictive_;
 }
@@ -63,16 +66,19 @@ Filter::Step Filter::update(double y) {
   if (!std::isnan(y)) step.pseudoResidual = predictive().pseudoResidual(y);
   const auto evidence = observe(y);
   if (!std::isnan(y)) {
-    step.logDensity =
-        std::log(evidence.total) + evidence.shift * kLn2 - forward_.lattice().centre() / 2;
+    step.logDensity = std::log(evidence.total) + evidence.shift * kLn2 - parameters_.mu / 2;
   }
+  const Window window = recursion_->window();
+  const Axis& axis = recursion_->axis();
+  const double* const predicted = recursion_->predicted();
+  const double* const weights = recursion_->weights();
   double doubtful = 0;
-  for (int state = forward_.window().begin; state < forward_.window().end; ++state) {
-    const double probability = forward_.filtered(state);
-    step.logVariance += probability * forward_.lattice().logVariance(0, state);
+  for (int state = window.begin; state < window.end; ++state) {
+    const double probability = weights[state] / evidence.total;
+    step.logVariance += probability * axis.logVariance(state);
     step.volatility += probability * scaleOf(state);
-    const bool atEdge = state == 0 || state == forward_.lattice().points() - 1;
-    if (atEdge || forward_.predicted(state) < trustedProbability_) doubtful += probability;
+    const bool atEdge = state == 0 || state == axis.points - 1;
+    if (atEdge || predicted[state] < trustedProbability_) doubtful += probability;
   }
   step.extreme = !advance() || doubtful > kToleratedShare;
   return step;
@@ -85,23 +91,28 @@ void Filter::absorb(double y) {
 
 bool Filter::advance() {
   predictive_.components.clear();
-  forward_.advance();
-  for (int state = forward_.window().begin; state < forward_.window().end; ++state) {
-    if (forward_.predicted(state) > trustedProbability_) return true;
+  recursion_->advance();
+  const Window window = recursion_->window();
+  const double* const predicted = recursion_->predicted();
+  for (int state = window.begin; state < window.end; ++state) {
+    if (predicted[state] > trustedProbability_) return true;
   }
-  forward_.startFromStationary(&parameters_);
+  recursion_->start();
   return false;
 }
 
-void Filter::restore(const Snapshot& snapshot) {
+bool Filter::accepts(const Snapshot& snapshot) const {
   const std::vector<double>& predicted = snapshot.predicted;
   const auto isProbability = [](double value) { return value >= 0 && value <= 2; };
-  const bool valid = std::isfinite(snapshot.lag) && snapshot.firstState >= 0 &&
-                     snapshot.firstState + predicted.size() <= scales_.size() &&
-                     std::all_of(predicted.begin(), predicted.end(), isProbability) &&
-                     std::accumulate(predicted.begin(), predicted.end(), 0.0) > trustedProbability_;
-  if (!valid) throw std::invalid_argument("the probabilities do not fit the lattice");
-  forward_.restore(snapshot);
+  return std::isfinite(snapshot.lag) && snapshot.firstState >= 0 &&
+         snapshot.firstState + predicted.size() <= scales_.size() &&
+         std::all_of(predicted.begin(), predicted.end(), isProbability) &&
+         std::accumulate(predicted.begin(), predicted.end(), 0.0) > trustedProbability_;
+}
+
+void Filter::restore(const Snapshot& snapshot) {
+  if (!accepts(snapshot)) throw std::invalid_argument("the probabilities do not fit the lattice");
+  recursion_->restore(snapshot);
   predictive_.components.clear();
 }
 

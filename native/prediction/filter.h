@@ -1,7 +1,11 @@
 // The recursion at one set of parameters, one return at a time.
 #pragma once
 
-#include "../kernel/forward.h"
+#include <memory>
+
+#include "../kernel/kernel.h"
+#include "../model/mean.h"
+#include "../model/regression.h"
 #include "predictive.h"
 
 namespace volgrid {
@@ -16,7 +20,7 @@ class Filter {
     bool extreme;        // the return needed states beyond those that are kept
   };
 
-  Filter(const Setting& setting, const Parameters& parameters, double y0);
+  Filter(const Kernel& kernel, const Setting& setting, const Parameters& parameters, double y0);
 
   // What the regressors add on the coming day. It holds until it is set again.
   void expect(const Shift<double>& shift);
@@ -26,19 +30,20 @@ class Filter {
   const Predictive& predictive();
 
   const Innovation& innovation() const { return innovation_; }
-  const Forward<double>& forward() const { return forward_; }
+  const Recursion& recursion() const { return *recursion_; }
+  bool accepts(const Snapshot& snapshot) const;
   void restore(const Snapshot& snapshot);
 
  private:
   double scaleOf(int state);
-  Forward<double>::Evidence observe(double y);
+  Recursion::Evidence observe(double y);
   // False if no probability was left, and the filter had to start afresh.
   bool advance();
 
   Parameters parameters_;
   Mean<double> mean_;
   Innovation innovation_;
-  Forward<double> forward_;
+  std::unique_ptr<Recursion> recursion_;
   double trustedProbability_;
   Shift<double> shift_{0, 0};
   double scaleFactor_ = 1;

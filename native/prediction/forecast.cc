@@ -1,5 +1,6 @@
 #include "forecast.h"
 
+#include "../kernel/likelihood.h"
 #include "tally.h"
 
 namespace volgrid {
@@ -11,16 +12,23 @@ struct Origins {
   std::vector<std::unique_ptr<Filter>> filters;
   std::vector<Origin> each;
 
-  Origins(const Problem& problem, const Work& work)
+  Origins(const Problem& problem, const Kernel& kernel, const Work& work)
       : filters(problem.draws.size()), each(problem.draws.size()) {
-    const Setting setting = onCommonGrid(problem);
+    Problem common = problem;
+    const Setting setting = common.setting = onCommonGrid(problem);
     grid = setting.grid;
+    const std::vector<DrawResult> ends = runVectors(common, kernel, work);
     const std::size_t days = problem.returns.size();
     work.forEach(static_cast<int>(filters.size()), [&](int index) {
       const Parameters& draw = problem.draws[index];
-      Filter& filter = *(filters[index] = std::make_unique<Filter>(setting, draw, problem.y0));
+      Filter& filter =
+          *(filters[index] = std::make_unique<Filter>(kernel, setting, draw, problem.y0));
       const Regression<double> regression(problem.regressors, &draw);
-      for (std::size_t day = 0; day < days; ++day) {
+      // A filter starts afresh after an impossible day, which the vectors cannot.
+      const bool arrived =
+          std::isfinite(ends[index].logLikelihoods.front()) && filter.accepts(ends[index].last);
+      if (arrived) filter.restore(ends[index].last);
+      for (std::size_t day = 0; !arrived && day < days; ++day) {
         work.stopIfCancelled();
         filter.expect(regression.on(day));
         filter.absorb(problem.returns[day]);
@@ -135,7 +143,7 @@ void forecastBySimulation(const Problem& problem, const Origins& origins, const 
 
 Result forecastAhead(const Problem& problem, const PathPlan& plan, const RiskPlan& risk,
                      const Work& work) {
-  const Origins origins(problem, work);
+  const Origins origins(problem, plan.kernel, work);
   std::vector<Step> steps{forecastExactly(problem, origins, risk, work)};
   forecastBySimulation(problem, origins, plan, risk, work, steps);
   Result result;
@@ -148,7 +156,7 @@ Result forecastAhead(const Problem& problem, const PathPlan& plan, const RiskPla
 }
 
 Result drawScenarios(const Problem& problem, const PathPlan& plan, const Work& work) {
-  const Origins origins(problem, work);
+  const Origins origins(problem, plan.kernel, work);
   const std::size_t draws = origins.each.size();
   const double unit = std::exp(problem.setting.centre / 2);
   Result result;

@@ -2,9 +2,7 @@
 
 #include <gsl/gsl_cdf.h>
 
-#include <numeric>
-
-#include "../kernel/lattice.h"
+#include "../kernel/axis.h"
 
 namespace volgrid {
 namespace {
@@ -34,44 +32,6 @@ double quantile(const Masses& masses, double probability) {
 
 }  // namespace
 
-void Masses::normalise() {
-  const double total = std::accumulate(values.begin(), values.end(), 0.0);
-  if (total == 0) return;
-  for (double& value : values) value /= total;
-}
-
-std::vector<double> Masses::sampleStates(std::size_t count, std::uint32_t seed) const {
-  std::vector<double> covered(values.size());
-  std::partial_sum(values.begin(), values.end(), covered.begin());
-  std::vector<double> states(count);
-  std::uint32_t turn = mixed(seed);
-  for (double& state : states) {
-    const double share = (turn += kGoldenRatio) * 0x1p-32 * covered.back();
-    state = window.begin +
-            (std::upper_bound(covered.begin(), covered.end() - 1, share) - covered.begin());
-  }
-  return states;
-}
-
-// Lagrange's cubic through the four nearest states, which keeps the first three moments.
-Masses Masses::shifted(double states) const {
-  if (states == 0) return *this;
-  states =
-      std::isnan(states) ? 0 : std::clamp<double>(states, -kMostCommonPoints, kMostCommonPoints);
-  const int whole = static_cast<int>(std::floor(states));
-  const double t = states - whole;
-  const std::array<double, 4> weights{-t * (t - 1) * (t - 2) / 6, (t + 1) * (t - 1) * (t - 2) / 2,
-                                      -(t + 1) * t * (t - 2) / 2, (t + 1) * t * (t - 1) / 6};
-  Masses moved({window.begin + whole - 1, window.end + whole + 2});
-  for (std::size_t from = 0; from < values.size(); ++from) {
-    for (std::size_t k = 0; k < weights.size(); ++k)
-      moved.values[from + k] += weights[k] * values[from];
-  }
-  // Only the far tails, which fall faster than any cubic, can come out negative.
-  for (double& value : moved.values) value = std::max(value, 0.0);
-  return moved;
-}
-
 void addSummaries(Result& result, const std::string& name,
                   const std::vector<VolatilitySummary>& summaries) {
   const auto add = [&](const char* field, double VolatilitySummary::*member) {
@@ -96,9 +56,11 @@ VolatilitySummary summarise(const std::vector<const Masses*>& parts, const Grid&
   }
   mixture.normalise();
   VolatilitySummary summary;
-  for (int state = all.begin; state < all.end; ++state) {
+  const double growth = std::exp(grid.spacing() / 2);
+  double scale = std::exp(grid.midpoint(all.begin) / 2);
+  for (int state = all.begin; state < all.end; ++state, scale *= growth) {
     summary.logVariance += mixture[state] * grid.midpoint(state);
-    summary.mean += mixture[state] * std::exp(grid.midpoint(state) / 2);
+    summary.mean += mixture[state] * scale;
   }
   const auto point = [&](double probability) {
     return std::exp(grid.midpoint(quantile(mixture, probability)) / 2);
@@ -114,10 +76,10 @@ Setting onCommonGrid(const Problem& problem) {
   double upper = -lower;
   double spacing = lower;
   for (const Parameters& draw : problem.draws) {
-    const Lattice<double> own(setting, &draw);
-    lower = std::min(lower, own.logVariance(0, -0.5));
-    upper = std::max(upper, own.logVariance(0, own.points() - 0.5));
-    spacing = std::min(spacing, own.spacing(0));
+    const Axis own = Axis::of(setting, draw);
+    lower = std::min(lower, own.logVariance(-0.5));
+    upper = std::max(upper, own.logVariance(own.points - 0.5));
+    spacing = std::min(spacing, own.spacing);
   }
   const double points = std::min<double>(std::ceil((upper - lower) / spacing), kMostCommonPoints);
   setting.grid = {static_cast<int>(points), lower, upper};

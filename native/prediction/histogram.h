@@ -3,7 +3,7 @@
 
 #include <vector>
 
-#include "../kernel/window.h"
+#include "../kernel/masses.h"
 #include "../model/problem.h"
 #include "../result.h"
 
@@ -23,20 +23,6 @@ constexpr std::array<double, 3> kBandProbabilities{0.025, 0.5, 0.975};
 // Adds a column for each field, as "<name>.mean" and so on.
 void addSummaries(Result& result, const std::string& name,
                   const std::vector<VolatilitySummary>& summaries);
-
-struct Masses {
-  Window window;
-  std::vector<double> values;
-
-  explicit Masses(Window states = {}) : window(states), values(states.size()) {}
-  double& operator[](int state) { return values[state - window.begin]; }
-  double at(int state) const { return window.contains(state) ? values[state - window.begin] : 0; }
-  void normalise();
-  // Evenly spread, in an order of which any first part is evenly spread too.
-  std::vector<double> sampleStates(std::size_t count, std::uint32_t seed) const;
-  // The same smooth density, moved up by any number of states.
-  Masses shifted(double states) const;
-};
 
 // The summary of the parts' equal mixture.
 VolatilitySummary summarise(const std::vector<const Masses*>& parts, const Grid& grid);

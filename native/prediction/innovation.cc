@@ -10,6 +10,8 @@ Innovation::Innovation(const Family& family, const Parameters& parameters)
       skew_(family, &parameters),
       densities_(family, Curve::kLog2Density, &parameters),
       normalScores_(family, Curve::kNormalScore, &parameters) {
+  densities_.requireAll();
+  normalScores_.requireAll();
   if (skew_.present()) excess_.emplace([this](double u) { return symmetricDensity(u); });
 }
 

@@ -12,12 +12,12 @@ std::unique_ptr<Paths> Origin::startPaths(const Problem& problem, const PathPlan
 }
 
 Origin originOf(const Filter& filter, const Parameters& draw, std::size_t day) {
-  const Forward<double>& forward = filter.forward();
-  Masses predicted(forward.window());
-  predicted.values = forward.save().predicted;
+  const Recursion& recursion = filter.recursion();
+  Masses predicted(recursion.window());
+  predicted.values = recursion.save().predicted;
   predicted.normalise();
-  const Ruler ruler{forward.lattice().logVariance(0, 0), forward.lattice().spacing(0)};
-  return {&draw, &filter.innovation(), day, forward.lag(), std::move(predicted), ruler};
+  const Ruler ruler{recursion.axis().logVariance(0), recursion.axis().spacing};
+  return {&draw, &filter.innovation(), day, recursion.lag(), std::move(predicted), ruler};
 }
 
 }  // namespace volgrid

@@ -3,7 +3,7 @@
 
 #include <memory>
 
-#include "../kernel/likelihood.h"
+#include "../model/dynamics.h"
 #include "filter.h"
 #include "histogram.h"
 

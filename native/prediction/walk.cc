@@ -52,7 +52,7 @@ void simulatePeriod(const Problem& problem, const Origin& origin, const PathPlan
 Result forecastEachPeriod(const Problem& problem, const PathPlan& plan, const RiskPlan& risk,
                           const Work& work) {
   const Parameters& draw = problem.draws.front();
-  Filter filter(problem.setting, draw, problem.y0);
+  Filter filter(plan.kernel, problem.setting, draw, problem.y0);
   const Regression<double> regression(problem.regressors, &draw);
   const Work alone{1, work.cancelled};
   const std::size_t first = problem.firstScored;

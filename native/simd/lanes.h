@@ -3,6 +3,9 @@
 
 #include "../targets/prelude.h"
 
+// GCC stops inlining once a file has grown enough, and a call in a hot loop spills every register.
+#define VOLGRID_INLINE __attribute__((always_inline)) inline
+
 namespace volgrid {
 
 template <class T, int Bytes>
@@ -43,19 +46,19 @@ template <class V>
 constexpr Real<V> kTiny = static_cast<Real<V>>(kSingle<V> ? 1e-30 : 1e-290);
 
 template <class To, class From>
-inline To bitCast(From from) {
+VOLGRID_INLINE To bitCast(From from) {
   To to;
   std::memcpy(&to, &from, sizeof to);
   return to;
 }
 
 template <class V>
-inline V broadcast(double value) {
+VOLGRID_INLINE V broadcast(double value) {
   return static_cast<Real<V>>(value) - V{};
 }
 
 template <class V>
-inline auto laneOf(V vector, [[maybe_unused]] int lane) {
+VOLGRID_INLINE auto laneOf(V vector, [[maybe_unused]] int lane) {
   if constexpr (std::is_arithmetic_v<V>) {
     return vector;
   } else {
@@ -64,7 +67,7 @@ inline auto laneOf(V vector, [[maybe_unused]] int lane) {
 }
 
 template <class V, class Value>
-inline V fromLanes(const Value& valueOf) {
+VOLGRID_INLINE V fromLanes(const Value& valueOf) {
   std::array<Real<V>, kLanes<V>> values{};
   for (int lane = 0; lane < kLanes<V>; ++lane) values[lane] = static_cast<Real<V>>(valueOf(lane));
   V vector;

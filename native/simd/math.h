@@ -6,29 +6,29 @@
 namespace volgrid {
 
 template <class V>
-inline V maximum(V a, V b) {
+VOLGRID_INLINE V maximum(V a, V b) {
   return Instructions<V>::maximum(a, b);
 }
 
 template <class V>
-inline V minimum(V a, V b) {
+VOLGRID_INLINE V minimum(V a, V b) {
   return Instructions<V>::minimum(a, b);
 }
 
 template <class V>
-inline bool anyAbove(V a, V b) {
+VOLGRID_INLINE bool anyAbove(V a, V b) {
   return Instructions<V>::anyAbove(a, b);
 }
 
 // 2^x for finite x. It underflows to exactly zero.
 template <class V>
-inline V exp2Of(V x) {
+VOLGRID_INLINE V exp2Of(V x) {
   return Instructions<V>::exp2(x);
 }
 
 // For positive, normal x. In single precision it is right to 2e-7.
 template <class V>
-inline V log2Of(V x) {
+VOLGRID_INLINE V log2Of(V x) {
   if constexpr (kSingle<V>) {
     // x = 2^whole m, with m between sqrt(1/2) and sqrt(2); log m = 2 atanh((m - 1) / (m + 1)).
     constexpr std::int32_t kRootHalf = 0x3F3504F3;
@@ -45,8 +45,14 @@ inline V log2Of(V x) {
 
 // For positive, normal x.
 template <class V>
-inline V inverseSqrt(V x) {
+VOLGRID_INLINE V inverseSqrt(V x) {
   return Instructions<V>::inverseSqrt(x);
+}
+
+// For positive, normal x.
+template <class V>
+VOLGRID_INLINE V reciprocal(V x) {
+  return Instructions<V>::reciprocal(x);
 }
 
 // Products of two such values stay finite. No series that is resolved comes near it.
@@ -54,31 +60,57 @@ template <class V>
 constexpr double kLargestValue = kSingle<V> ? 1e15 : 1e100;
 
 template <class V>
-inline double bounded(double value) {
+VOLGRID_INLINE double bounded(double value) {
   return std::clamp(value, -kLargestValue<V>, kLargestValue<V>);
 }
 
 template <class V>
-inline V limited(V x, double bound) {
+VOLGRID_INLINE V limited(V x, double bound) {
   return minimum(maximum(x, broadcast<V>(-bound)), broadcast<V>(bound));
 }
 
 template <class V>
-inline V magnitude(V x) {
+VOLGRID_INLINE V magnitude(V x) {
   return bitCast<V>(bitCast<Bits<V>>(x) & ~bitCast<Bits<V>>(broadcast<V>(-0.0)));
 }
 
 template <class V>
-inline V withSignOf(V positive, V sign) {
+VOLGRID_INLINE V withSignOf(V positive, V sign) {
   const Bits<V> signBit = bitCast<Bits<V>>(sign) & bitCast<Bits<V>>(broadcast<V>(-0.0));
   return bitCast<V>(bitCast<Bits<V>>(positive) ^ signBit);
 }
 
+// Combines the halves of a vector until one number is left. It is always inlined, so that no copy
+// for a narrow vector is left with a wide instruction set's code.
+template <bool Largest, class V>
+VOLGRID_INLINE double folded(V x) {
+  if constexpr (kLanes<V> == 1) {
+    return x;
+  } else if constexpr (sizeof(V) > 16) {
+    typename VectorOf<Real<V>, sizeof(V) / 2>::Type low;
+    decltype(low) high;
+    std::memcpy(&low, &x, sizeof low);
+    std::memcpy(&high, reinterpret_cast<const char*>(&x) + sizeof low, sizeof high);
+    return folded<Largest>(Largest ? (low > high ? low : high) : low + high);
+  } else if constexpr (kLanes<V> == 4) {
+    const V turned{x[2], x[3], x[0], x[1]};
+    const V pairs = Largest ? (x > turned ? x : turned) : x + turned;
+    const V swapped{pairs[1], pairs[0], pairs[3], pairs[2]};
+    return (Largest ? (pairs > swapped ? pairs : swapped) : pairs + swapped)[0];
+  } else {
+    const V swapped{x[1], x[0]};
+    return (Largest ? (x > swapped ? x : swapped) : x + swapped)[0];
+  }
+}
+
 template <class V>
-inline double largestLane(V x) {
-  Real<V> largest = laneOf(x, 0);
-  for (int lane = 1; lane < kLanes<V>; ++lane) largest = std::max(largest, laneOf(x, lane));
-  return largest;
+VOLGRID_INLINE double sumOfLanes(V x) {
+  return folded<false>(x);
+}
+
+template <class V>
+VOLGRID_INLINE double largestLane(V x) {
+  return folded<true>(x);
 }
 
 }  // namespace volgrid

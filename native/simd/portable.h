@@ -11,13 +11,13 @@ template <class V>
 constexpr Real<V> kRounder = static_cast<Real<V>>(3ULL << (kMantissaBits<V> - 1));
 
 template <class V>
-inline V rounded(V x) {
+VOLGRID_INLINE V rounded(V x) {
   return (x + kRounder<V>)-kRounder<V>;
 }
 
 // The Taylor series of 2^x from the given power on, to the last bit for |x| <= 1/2.
 template <class V, int Power = 0>
-inline V exp2Series(V x, double coefficient = 1) {
+VOLGRID_INLINE V exp2Series(V x, double coefficient = 1) {
   if constexpr (Power == (kSingle<V> ? 6 : 12)) {
     return broadcast<V>(coefficient);
   } else {
@@ -28,7 +28,7 @@ inline V exp2Series(V x, double coefficient = 1) {
 
 // One step of Newton's method, which doubles the right digits of a guess at 1 / sqrt(x).
 template <class V>
-inline V refinedInverseSqrt(V x, V guess) {
+VOLGRID_INLINE V refinedInverseSqrt(V x, V guess) {
   constexpr auto kHalf = static_cast<Real<V>>(0.5);
   return guess + (kHalf * guess) * (1 - (x * guess) * guess);
 }
@@ -45,16 +45,16 @@ template <class V>
 struct Portable {
   using Word = typename Lanes<V>::Word;
 
-  static V maximum(V a, V b) { return a > b ? a : b; }
-  static V minimum(V a, V b) { return a < b ? a : b; }
+  VOLGRID_INLINE static V maximum(V a, V b) { return a > b ? a : b; }
+  VOLGRID_INLINE static V minimum(V a, V b) { return a < b ? a : b; }
 
-  static bool anyAbove(V a, V b) {
+  VOLGRID_INLINE static bool anyAbove(V a, V b) {
     bool any = false;
     for (int lane = 0; lane < kLanes<V>; ++lane) any |= laneOf(a, lane) > laneOf(b, lane);
     return any;
   }
 
-  static V exp2(V x) {
+  VOLGRID_INLINE static V exp2(V x) {
     const V limit = broadcast<V>(kExponentBias<V>);
     x = Instructions<V>::minimum(Instructions<V>::maximum(x, -limit), limit);
     const V shifted = x + kRounder<V>;
@@ -62,7 +62,9 @@ struct Portable {
     return exp2Series(x - (shifted - kRounder<V>)) * bitCast<V>(power);
   }
 
-  static V inverseSqrt(V x) {
+  VOLGRID_INLINE static V reciprocal(V x) { return 1 / x; }
+
+  VOLGRID_INLINE static V inverseSqrt(V x) {
     return 1 / fromLanes<V>([&](int lane) { return std::sqrt(laneOf(x, lane)); });
   }
 
@@ -86,8 +88,7 @@ struct Instructions : Portable<V> {};
 // Quartets by one load each and a transpose, which is far cheaper than four gathers. `Set` has
 // everyFourth(), which puts those of lanes first, first + 4, ... side by side, and x86's shuffle.
 template <class V, class Set>
-__attribute__((always_inline)) inline Quartet<V> transposedQuartets(const float* table,
-                                                                    const std::uint32_t* rows) {
+VOLGRID_INLINE Quartet<V> transposedQuartets(const float* table, const std::uint32_t* rows) {
   constexpr int kLowHalves = 0x44;
   constexpr int kHighHalves = 0xEE;
   constexpr int kEvens = 0x88;
@@ -103,6 +104,17 @@ __attribute__((always_inline)) inline Quartet<V> transposedQuartets(const float*
   return {Set::template shuffle<kEvens>(lowAb, lowCd), Set::template shuffle<kOdds>(lowAb, lowCd),
           Set::template shuffle<kEvens>(highAb, highCd),
           Set::template shuffle<kOdds>(highAb, highCd)};
+}
+
+// The same for doubles. `Set` has everyOther(), which puts the pairs of numbers of lanes first,
+// first + 2, ... side by side, and x86's two unpacks.
+template <class V, class Set>
+VOLGRID_INLINE Quartet<V> unpackedQuartets(const double* table, const std::uint64_t* rows) {
+  const V a = Set::everyOther(table, rows, 0);
+  const V b = Set::everyOther(table, rows, 1);
+  const V c = Set::everyOther(table + 2, rows, 0);
+  const V d = Set::everyOther(table + 2, rows, 1);
+  return {Set::lows(a, b), Set::highs(a, b), Set::lows(c, d), Set::highs(c, d)};
 }
 
 }  // namespace volgrid

@@ -32,7 +32,7 @@ inline V uniformOf(Bits<V> bits) {
 
 // The standard normal quantile at (bits + 1/2) / 2^32, to 1e-6.
 template <class V>
-__attribute__((always_inline)) inline V normalOf(Bits<V> bits) {
+VOLGRID_INLINE V normalOf(Bits<V> bits) {
   // Folding first keeps every bit of a small tail probability p.
   const auto upper = bitCast<Integers<V>>(bits) >> 31;
   const V p = (__builtin_convertvector(bitCast<Integers<V>>(bits) ^ upper, V) + 0.5F) * 0x1p-32F;

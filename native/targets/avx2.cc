@@ -11,7 +11,7 @@
 
 #include "../simd/avx2.h"
 // After the instructions that they use.
-#include "../kernel/batch.h"
+#include "../kernel/copy.h"
 #include "peak.h"
 template struct volgrid::KernelOf<32>;
 template struct volgrid::PeakOf<32>;
@@ -23,7 +23,7 @@ template struct volgrid::PeakOf<32>;
 #endif
 
 namespace volgrid {
-Target avx2Target() { return {{32, KernelOf<32>::run, KernelOf<32>::startPaths}, PeakOf<32>::run}; }
+Target avx2Target() { return {KernelOf<32>::kAll, PeakOf<32>::run}; }
 }  // namespace volgrid
 
 #endif

@@ -12,7 +12,7 @@
 
 #include "../simd/avx512.h"
 // After the instructions that they use.
-#include "../kernel/batch.h"
+#include "../kernel/copy.h"
 #include "peak.h"
 template struct volgrid::KernelOf<64>;
 template struct volgrid::PeakOf<64>;
@@ -24,9 +24,7 @@ template struct volgrid::PeakOf<64>;
 #endif
 
 namespace volgrid {
-Target avx512Target() {
-  return {{64, KernelOf<64>::run, KernelOf<64>::startPaths}, PeakOf<64>::run};
-}
+Target avx512Target() { return {KernelOf<64>::kAll, PeakOf<64>::run}; }
 }  // namespace volgrid
 
 #endif

@@ -3,11 +3,9 @@
 #include "../simd/sse2.h"
 #endif
 
-#include "../kernel/batch.h"
+#include "../kernel/copy.h"
 #include "peak.h"
 
 namespace volgrid {
-Target baselineTarget() {
-  return {{16, KernelOf<16>::run, KernelOf<16>::startPaths}, PeakOf<16>::run};
-}
+Target baselineTarget() { return {KernelOf<16>::kAll, PeakOf<16>::run}; }
 }  // namespace volgrid

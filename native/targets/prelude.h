@@ -12,6 +12,7 @@
 #include <limits>
 #include <memory>
 #include <new>
+#include <optional>
 #include <type_traits>
 #include <utility>
 #include <vector>
@@ -24,8 +25,7 @@
 #include "../distributions/hypotenuse.h"
 #include "../distributions/pieces.h"
 #include "../hash.h"
-#include "../kernel/simulation.h"
-#include "../kernel/window.h"
+#include "../kernel/kernel.h"
 #include "../model/problem.h"
 #include "../parallel.h"
 #include "target.h"

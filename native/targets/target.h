@@ -4,7 +4,7 @@
 #include <string>
 #include <vector>
 
-#include "../kernel/likelihood.h"
+#include "../kernel/kernel.h"
 
 namespace volgrid {
 

@@ -2,6 +2,7 @@ import { describe, expect, test } from 'vitest';
 import { fit, logLikelihood } from '../../dist/index.js';
 import { logLikelihoods } from '../../dist/inference/likelihood/batch.js';
 import { fitPareto, smoothWeights } from '../../dist/inference/importance/pareto.js';
+import { TIERS } from '../../dist/inference/likelihood/resolution.js';
 import { checkModel, PAPER_MODELS } from '../../dist/model/compose.js';
 import { checkControl } from '../../dist/native/control.js';
 import {
@@ -38,7 +39,7 @@ test('the posterior and marginal likelihood match quadrature over mu, phi and si
     series: { returns: Float64Array.from(returns), y0: 0 },
     centre: 0,
   };
-  const { values } = await logLikelihoods(subject, draws, 1, checkControl({}));
+  const { values } = await logLikelihoods(subject, draws, TIERS[1], checkControl({}));
   // The paper's priors from their definitions, with the Jacobians of psi and omega.
   const betaConstant = range(20).reduce((product, k) => (product * (k + 1.5)) / Math.max(1, k), 1);
   const weights = draws.map(({ mu, phi, sigma }, k) => {

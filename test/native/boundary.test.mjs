@@ -11,7 +11,7 @@ import { problem } from '../support/plain-hmm.mjs';
 
 const JOBS = [
   'likelihood',
-  'denseLikelihood',
+  'denseLikelihood', 'corridor', 
   'smooth',
   'viterbi',
   'eachPeriod',

@@ -67,16 +67,19 @@ describe.each(MODELS.filter((name) => !name.startsWith('sv-')))('%s', (model) =>
 
   test.each(addon().instructionSets)('matches the dense twin on %s', async (instructionSet) => {
     const expected = await dense;
-    for (const [tier, grid, tolerance] of [
+    for (const [tier, grid, tolerance, oneByOne] of [
       [2, WIDE, 1e-6],
       [1, WIDE, 1e-4],
       [3, undefined, 2e-5],
       [1, undefined, 1e-4],
       [0, undefined, 2e-3],
+      [2, WIDE, 1e-6, true],
+      [3, undefined, 2e-5, true],
     ]) {
       const values = await run('likelihood', {
         ...problem(model, returns, draws, TIERS[tier], grid, 0.5, regressors),
         instructionSet,
+ oneByOne,
       });
       values.forEach((value, k) =>
         expectNear(value, expected[k], tolerance, `tier ${tier}, draw ${k}`),
@@ -110,11 +113,9 @@ test('the kernel matches the twin at any parameters, on coarse and narrow grids 
           TIERS[5],
           { points, lower: -3, upper: 4 },
         );
-        expectNear(
-          (await run('likelihood', { ...request, instructionSet }))[0],
-          (await run('denseLikelihood', request))[0],
-          2e-5,
-        );
+        const [dense] = await run('denseLikelihood', request);
+        for (const oneByOne of [undefined, true])
+          expectNear((await run('likelihood', { ...request, instructionSet, oneByOne }))[0], dense, 2e-5);
       },
     ),
     { numRuns: 60 },
@@ -130,7 +131,8 @@ test.each(['sv-n', 'sv-vg', 'sv-t', 'sv-n-lev'])(
       instructionSet: addon().instructionSets[0],
     });
     const [dense] = await run('denseLikelihood', request(0, { points: 300, lower: -9, upper: 15 }));
-    expectNear((await run('likelihood', request(4)))[0], dense, 1e-4);
+    for (const oneByOne of [undefined, true])
+ expectNear((await run('likelihood', { ...request(4), oneByOne }))[0], dense, 1e-4);
   },
 );
 
@@ -142,4 +144,41 @@ test('the likelihood stays bounded when sigma is far below the spacing', async (
     instructionSet: 'baseline',
   });
   for (const value of collapsed) expect(value).toBeLessThan(sound);
+});
+
+describe.each(['svm-t', 'svc-t-skew-lev'])('the shortcuts for %s', (model) => {
+  const returns = simulated(model, 1500).with(400, NaN).with(900, -9);
+  const draws = range(16).map((k) =>
+    typical(model, { sigma: 0.22 + 0.004 * k, mu: -0.3 + 0.1 * Math.sin(k), nu: 6 + k / 4 }),
+  );
+  const at = (tier, more, days = returns, y0 = 0) => ({
+    ...problem(model, days, draws, TIERS[tier], undefined, y0),
+    ...more,
+  });
+  const expectAll = (values, expected, tolerance) =>
+    expected.forEach((value, k) => expectNear(values[k], value, tolerance, `draw ${k}`));
+
+  test.each(addon().instructionSets)('a corridor drops states but not probability, on %s', async (instructionSet) => {
+    const corridor = await runJob('corridor', at(0, { instructionSet }), control);
+    const [free, guided] = await Promise.all(
+      [undefined, corridor].map((given) => runJob('likelihood', at(0, { instructionSet, corridor: given }), control)),
+    );
+    expect(guided.meanStates).toBeLessThan(0.8 * free.meanStates);
+    expectAll(guided.logLikelihood, await run('likelihood', at(2)), 0.01);
+  });
+
+  test('overlapping halves give the whole', async () => {
+    const whole = await run('likelihood', at(2));
+    for (const oneByOne of [undefined, true])
+      expectAll(await run('likelihood', at(2, { overlap: 300, oneByOne })), whole, 1e-8);
+  });
+
+  test('each span has the likelihood of its own days', async () => {
+    const spans = [[100, 300], [100, 500], [401, 420], [401, 410]];
+    const values = await run('likelihood', at(2, { spans: Float64Array.from(spans.flat()) }));
+    for (const [k, [from, to]] of spans.entries()) {
+      const own = await run('likelihood', at(2, {}, returns.slice(from, to), returns[from - 1] || 0));
+      expectAll(values.filter((_, i) => i % spans.length === k), own, 1e-9);
+    }
+  });
 });

@@ -1,4 +1,4 @@
-// The likelihood of many draws at one tier of resolution, or until the tiers agree.
+// The likelihood of many draws at one resolution.
 import { filled } from '../../math/linear.js';
 import { ascendingOrder, clamp, mean } from '../../math/statistics.js';
 import type { Model } from '../../model/compose.js';
@@ -10,8 +10,9 @@ import { shiftOf } from '../../model/parts/regressors.js';
 import type { Control } from '../../native/control.js';
 import { runJob } from '../../native/jobs.js';
 import { instructionSet } from '../../native/machine.js';
-import type { Grid, Problem, Resolution } from '../../native/requests.js';
-import { FINEST_TIER, FIRST_DOUBLE_TIER, TIERS } from './resolution.js';
+import type { Corridor, Grid, Problem, Resolution } from '../../native/requests.js';
+import { firstRemembered } from './forgetting.js';
+import { FIRST_DOUBLE_TIER, TIERS } from './resolution.js';
 
 /** A model and a series, on the user's grid or the automatic one. */
 export interface Subject {
@@ -41,6 +42,7 @@ export function toProblem(
   const { model, series, grid, centre, firstScored } = subject;
   const { returns, y0 } = series;
   return {
+    instructionSet: instructionSet(),
     family: model.family.name,
     returns,
     y0,
@@ -58,6 +60,36 @@ export const LANES = 16;
 /** Draws times days for a thread in one job: about 30 ms, after which other calls get a turn. */
 const WORK_PER_TURN = 2.5e6;
 
+/** Up to this many draws are quicker one by one, with their states in the lanes. */
+const FEW_DRAWS = 3;
+/** From this many, a corridor saves more than it costs. */
+const MANY_DRAWS = 192;
+
+/** Up to this many are too few vectors to share out evenly, so the days are halved as well. */
+const SOME_DRAWS = 96;
+/** The second half's start then leaves an error of exp(-this), for each precision. */
+const FORGETTING = { 32: 14, 64: 28 };
+const LONGEST_OVERLAP = 0.15;
+
+function overlapFor(
+  { series: { returns } }: Subject,
+  draws: readonly Draw[],
+  { bits }: Resolution,
+): number | undefined {
+  const middle = returns.length >> 1;
+  const overlap = middle - firstRemembered(returns, middle, draws, FORGETTING[bits]);
+  // The half starts a little later than was looked at, so there must be no gap there.
+  const sound = !returns.subarray(middle, middle + overlap).some(Number.isNaN);
+  return sound && overlap > 0 && overlap < LONGEST_OVERLAP * returns.length ? overlap : undefined;
+}
+
+/** Draws in ascending order of their spacing. Those at both ends are among the ones tried. */
+function corridorFor(subject: Subject, sorted: Draw[], control: Control): Promise<Corridor> {
+  const last = sorted.length - 1;
+  const tried = filled(LANES, (k) => sorted[Math.round((last * (k + 0.2)) / (LANES - 0.6))]);
+  return runJob('corridor', toProblem(subject, tried, TIERS[0]), control);
+}
+
 export interface Likelihoods {
   values: Float64Array;
   /** The states that were visited for one of the draws. */
@@ -67,11 +99,23 @@ export interface Likelihoods {
 export async function logLikelihoods(
   subject: Subject,
   draws: readonly Draw[],
-  tier: number,
+  resolution: Resolution,
   control: Control,
+  /** Whether the draws are those of one posterior, and another tier will verify them. */
+  mayNarrow = false,
 ): Promise<Likelihoods> {
   // Draws with a like spacing keep their probability in the same states, so they share a vector.
   const order = ascendingOrder(draws.map(transitionSd));
+  const sorted = order.map((index) => draws[index]);
+  const oneByOne = (draws.length <= FEW_DRAWS && resolution.bits === 64) || undefined;
+  // The finest tiers are for series so odd that they might not forget as others do.
+  const halved =
+    draws.length <= SOME_DRAWS && resolution.band <= TIERS[FIRST_DOUBLE_TIER].band && !subject.grid;
+  const overlap = halved ? overlapFor(subject, draws, resolution) : undefined;
+  const corridor =
+    mayNarrow && draws.length >= MANY_DRAWS && !subject.grid
+      ? await corridorFor(subject, sorted, control)
+      : undefined;
   const vectors = Math.ceil(WORK_PER_TURN / (LANES * subject.series.returns.length));
   const perJob = LANES * vectors * control.threads;
   const values = new Float64Array(draws.length);
@@ -79,16 +123,8 @@ export async function logLikelihoods(
   let done = 0;
   do {
     const part = order.slice(done, done + perJob);
-    const problem = toProblem(
-      subject,
-      part.map((index) => draws[index]),
-      TIERS[tier],
-    );
-    const result = await runJob(
-      'likelihood',
-      { ...problem, instructionSet: instructionSet() },
-      control,
-    );
+    const problem = toProblem(subject, sorted.slice(done, done + perJob), resolution);
+    const result = await runJob('likelihood', { ...problem, oneByOne, overlap, corridor }, control);
     part.forEach((index, position) => (values[index] = result.logLikelihood[position]));
     const { points, lower, upper } = result.visited;
     visited ??= { points, lower, upper };
@@ -96,33 +132,4 @@ export async function logLikelihoods(
     control.report('likelihood', done / draws.length);
   } while (done < draws.length);
   return { values, visited };
-}
-
-/** Two tiers that agree this closely leave the finer one right to many more digits. */
-const LONE_TOLERANCE = 1e-4;
-
-/** Climbs the tiers until two agree for each draw. `errors` are their last differences. */
-export async function convergedLikelihoods(
-  subject: Subject,
-  draws: readonly Draw[],
-  control: Control,
-): Promise<{ values: number[]; errors: number[] }> {
-  const values = draws.map(() => NaN);
-  const errors = draws.map(() => Infinity);
-  let open = filled(draws.length, (index) => index);
-  for (let tier = FIRST_DOUBLE_TIER; tier <= FINEST_TIER && open.length > 0; tier++) {
-    const finer = await logLikelihoods(
-      subject,
-      open.map((index) => draws[index]),
-      tier,
-      control,
-    );
-    open.forEach((index, k) => {
-      const change = Math.abs(finer.values[k] - values[index]);
-      errors[index] = Number.isFinite(change) ? change : Infinity;
-      values[index] = finer.values[k];
-    });
-    open = open.filter((index) => errors[index] > LONE_TOLERANCE);
-  }
-  return { values, errors };
 }

@@ -11,7 +11,8 @@ import { screenRanges } from '../../model/screen-ranges.js';
 import { checkControl, type Control, type RunOptions } from '../../native/control.js';
 import type { Grid } from '../../native/requests.js';
 import { checkCount, checkKeys, optional } from '../../validate.js';
-import { convergedLikelihoods, subjectAt, type Subject } from './batch.js';
+import { subjectAt, type Subject } from './batch.js';
+import { convergedLikelihoods } from './converged.js';
 import { checkGrid, GRID_TOLERANCE, gridWarning } from './resolution.js';
 
 export interface LikelihoodOptions<Given = Parameters>

@@ -11,7 +11,7 @@ import { checkCount, checkKeys, checkNumber } from '../../validate.js';
  * it. The first serves ordinary series; a crash under normal errors needs the later ones.
  */
 export const TIERS: readonly Resolution[] = [
-  { spacing: 1.3, band: 5, reach: 12, lowerCut: 1e-6, upperCut: 1e-11, bits: 32 },
+  { spacing: 1.33, band: 4, reach: 12, lowerCut: 3e-6, upperCut: 1e-10, bits: 32 },
   { spacing: 1.05, band: 7, reach: 20, lowerCut: 1e-10, upperCut: 1e-21, bits: 32 },
   { spacing: 0.8, band: 11, reach: 30, lowerCut: 1e-24, upperCut: 1e-40, bits: 64 },
   { spacing: 0.6, band: 18, reach: 45, lowerCut: 1e-60, upperCut: 1e-100, bits: 64 },
@@ -22,12 +22,25 @@ export const TIERS: readonly Resolution[] = [
 export const FIRST_DOUBLE_TIER = TIERS.findIndex(({ bits }) => bits === 64);
 export const FINEST_TIER = TIERS.length - 1;
 
+/** For a likelihood that is wanted in itself: each is verified by the one before. */
+export const EXACT_TIERS: readonly Resolution[] = [
+  TIERS[0],
+  { spacing: 0.95, band: 8, reach: 25, lowerCut: 1e-12, upperCut: 1e-24, bits: 64 },
+  ...TIERS.slice(FIRST_DOUBLE_TIER),
+];
+
+/** For filtering a series again once its fit has verified `tier`: a step finer than that. */
+export function resolutionAfter(tier: number): Resolution {
+  if (tier > 0) return TIERS[tier + 1];
+  return { spacing: 1.1, band: 5.5, reach: 20, lowerCut: 1e-8, upperCut: 1e-14, bits: 32 };
+}
+
 /** An error of this size in the log likelihood changes a weight by 5%. */
 export const GRID_TOLERANCE = 0.05;
 
 /** Single precision leaves a noise of up to this SD in the log likelihood, which the weights absorb. */
-export function roundingNoise(days: number, tier: number): number {
-  return TIERS[tier].bits === 32 ? 1.5e-7 * days : 0;
+export function roundingNoise(days: number, { bits }: Resolution): number {
+  return bits === 32 ? 1.5e-7 * days : 0;
 }
 
 export function checkGrid(value: unknown): Grid {

@@ -6,7 +6,8 @@ import type { Draw } from '../../model/parts/part.js';
 import type { Grid } from '../../native/requests.js';
 import type { WeightedDraws } from '../importance/rounds.js';
 import type { Posterior } from '../posterior.js';
-import { convergedLikelihoods, LANES } from './batch.js';
+import { LANES } from './batch.js';
+import { convergedLikelihoods } from './converged.js';
 import { GRID_TOLERANCE, gridWarning } from './resolution.js';
 
 export interface Verification {

@@ -1,0 +1,52 @@
+// The whole kernel at one width of vector.
+#pragma once
+
+#include "across.h"
+#include "batch.h"
+#include "paths.h"
+#include "smoother.h"
+
+namespace volgrid {
+
+template <int Bytes>
+struct KernelOf {
+  using Singles = typename VectorOf<float, Bytes>::Type;
+  using Doubles = typename VectorOf<double, Bytes>::Type;
+
+  static void run(const Problem& problem, const std::vector<Span>& spans, const Parameters* draws,
+                  const Work& work, DrawResult* results) {
+    if (problem.setting.resolution.singlePrecision) {
+      runLanes<Singles>(problem, spans, draws, work, results);
+    } else {
+      runLanes<Doubles>(problem, spans, draws, work, results);
+    }
+  }
+
+  static void widen(const Problem& problem, const Parameters* draws, Window days,
+                    Corridor& corridor) {
+    widenCorridor<Singles>(problem, draws, days, corridor);
+  }
+
+  static Smoother* startSmoother(const Problem& problem, const Parameters* draws, int count,
+                                 const Work& work) {
+    if (problem.setting.resolution.singlePrecision) {
+      return new LaneSmoother<Singles>(problem, draws, count, work);
+    }
+    return new LaneSmoother<Doubles>(problem, draws, count, work);
+  }
+
+  static Recursion* startRecursion(const Setting& setting, const Parameters& draw, double y0) {
+    return new Across<Doubles>(setting, draw, y0);
+  }
+
+  static std::vector<double> decode(const Problem& problem, const Work& work) {
+    return viterbi<Doubles>(problem, work);
+  }
+
+  static Paths* startPaths(const PathRequest& request) { return new VectorPaths<Singles>(request); }
+
+  static constexpr Kernel kAll{Bytes,          run,    widen,     startSmoother,
+                               startRecursion, decode, startPaths};
+};
+
+}  // namespace volgrid
