@@ -26,7 +26,7 @@ import { inSampleWarning } from './in-sample.js';
 import { forecastPeriods, type BacktestDay, type Walk } from './periods.js';
 import { qqPoints, type QqPoint } from './qq.js';
 import { testResiduals, type ResidualTests } from './residual-tests.js';
-import { walkForward, type Refit } from './rolling.js';
+import { OFTEN, walkForward, type Refit } from './rolling.js';
 
 export interface BacktestOptions extends FitOptions {
   /** How many of the last returns to test on. 250 periods by default, or a quarter of a short series. */
@@ -66,6 +66,8 @@ const PATHS_PER_PERIOD = 20_000;
 
 /** A refit needs only the posterior's centre, which this many Sobol points give to 0.05 SD. */
 const REFIT_PLAN = { draws: 128, mostDraws: 2048, enough: 75 };
+/** Draws that are to be reweighted lose half their worth on the way. */
+const REWEIGHTED_PLAN = { ...REFIT_PLAN, draws: 256, enough: 150 };
 
 /**
  * Forecasts each day of a holdout from the days before it alone, and tests the forecasts.
@@ -143,7 +145,8 @@ export async function backtest(returns: Returns, options: BacktestOptions = {}):
     seed: settings.plan.seed,
     control: checkControl(given),
   };
-  const warmPlan = given.draws === undefined ? { ...settings.plan, ...REFIT_PLAN } : settings.plan;
+  const refitPlan = (refitEvery ?? Infinity) <= OFTEN ? REWEIGHTED_PLAN : REFIT_PLAN;
+  const warmPlan = given.draws === undefined ? { ...settings.plan, ...refitPlan } : settings.plan;
   const { days, refits } = parameters
     ? {
         days: await forecastPeriods(walk, model, parameters, start, length),

@@ -3,11 +3,13 @@ import { isFaultOfInput, toFailure, type Failure, type Warning } from '../errors
 import type { WarmStart } from '../inference/approximate.js';
 import { fitSeries } from '../inference/fit.js';
 import type { Settings } from '../inference/options.js';
+import { filled } from '../math/linear.js';
 import { sliceSeries } from '../model/data.js';
 import { named, type Parameters } from '../model/parameters.js';
 import type { Draw } from '../model/parts/part.js';
 import { partOf, quiet } from '../native/control.js';
 import { forecastPeriods, type BacktestDay, type Walk } from './periods.js';
+import { reweightedRefits, type Reweighted, type Training } from './reweighted-refits.js';
 
 /** The parameters in force from a day on. After a failure they are the previous ones, if any. */
 export interface Refit {
@@ -26,6 +28,11 @@ interface Schedule {
   window: number;
 }
 
+/** Refits this few days apart mostly reweight the last full fit's draws. */
+export const OFTEN = 10;
+/** In a row. A full fit then looks the series over again. */
+const MOST_REWEIGHTED = 80;
+
 export async function walkForward(
   walk: Walk,
   { settings, warmSettings, refitEvery, window }: Schedule,
@@ -37,6 +44,8 @@ export async function walkForward(
   let warm: WarmStart | undefined;
   let parameters: Draw | null = null;
   let firstError: unknown;
+  let reweighted: AsyncGenerator<Reweighted, void> | undefined;
+  const trainingFor = (day: number): Training => ({ from: Math.max(0, day - window), to: day });
   for (let from = start; from < length; from += refitEvery) {
     const to = Math.min(length, from + refitEvery);
     const done = (day: number): number => (0.95 * (day - start)) / (length - start);
@@ -47,18 +56,25 @@ export async function walkForward(
       warnings: [],
       failure: null,
     };
-    const training = sliceSeries(series, Math.max(0, from - window), from);
     try {
-      const own = warm ? quiet(control) : partOf(control, done(from), done(to));
-      const { result, warmStart } = await fitSeries(
-        training,
-        warm ? warmSettings : settings,
-        own,
-        warm,
-      );
-      warm = warmStart;
-      refit.parameters = parameters = named(result.estimate);
-      refit.warnings = result.warnings;
+      const kept = (await reweighted?.next())?.value;
+      if (kept) {
+        refit.parameters = parameters = kept.parameters;
+        refit.warnings = [...kept.warnings];
+      } else {
+        const days = trainingFor(from);
+        const own = warm ? quiet(control) : partOf(control, done(from), done(to));
+        const training = sliceSeries(series, days.from, days.to);
+        const fitted = await fitSeries(training, warm ? warmSettings : settings, own, warm);
+        warm = fitted.warmStart;
+        refit.parameters = parameters = named(fitted.result.estimate);
+        refit.warnings = fitted.result.warnings;
+        if (refitEvery <= OFTEN && !settings.mcmc) {
+          const count = Math.min(MOST_REWEIGHTED, Math.ceil((length - to) / refitEvery));
+          const later = filled(count, (k) => trainingFor(to + k * refitEvery));
+          reweighted = reweightedRefits(fitted, series, days, later);
+        }
+      }
     } catch (error) {
       if (!isFaultOfInput(error)) throw error;
       firstError ??= error;
