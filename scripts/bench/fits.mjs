@@ -83,10 +83,12 @@ export async function lengths() {
 }
 
 /**
- * Floating-point operations for one state of one draw on one day, a multiply-add being two:
- * z and its piece 6, the cubic 6, the exponential 17, the weight 3, and about 11 moves out.
+ * Floating-point operations for one state of one draw on one day, counted in native/kernel/ for these
+ * draws, a multiply-add being two: z and its exposure 3; the square and the polynomial's variable 3;
+ * its 8 terms 14; the fourth power 2 and its inverse 1; the weight and its sum 2; and the move 12.
+ * Comparisons, the refinement of an inverse and the few states beyond the polynomial are left out.
  */
-const OPERATIONS_PER_STATE = 32 + 2 * 11;
+const OPERATIONS_PER_STATE = 3 + 3 + 14 + 3 + 2 + 12;
 
 export async function simd() {
   const count = 64;

@@ -1,6 +1,8 @@
-// npm run bench [-- part ...]. Compare ratios within a run: times move with the machine's load.
+// npm run bench [-- part ... | --against <commit>]. Compare ratios within a run: times move with the machine's load.
 import { cpus } from 'node:os';
+import { parseArgs } from 'node:util';
 import { availableCores, instructionSet } from '../../dist/native/machine.js';
+import { against } from './against.mjs';
 import { command } from './command.mjs';
 import { lengths, mcmc, models, paper, simd } from './fits.mjs';
 import { RETURNS } from './measure.mjs';
@@ -24,7 +26,11 @@ const PARTS = {
   peers,
 };
 
-const wanted = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(PARTS);
+const { values, positionals } = parseArgs({
+  options: { against: { type: 'string' } },
+  allowPositionals: true,
+});
+const wanted = positionals.length > 0 || values.against ? positionals : Object.keys(PARTS);
 if (!wanted.every((name) => Object.hasOwn(PARTS, name))) {
   console.error(`The parts are: ${Object.keys(PARTS).join(', ')}.`);
   process.exit(2);
@@ -33,3 +39,4 @@ console.log(
   `${cpus()[0]?.model}, ${availableCores()} cores, ${instructionSet()}, Node ${process.version}. ${RETURNS.length} S&P 500 returns.\n`,
 );
 for (const name of wanted) await PARTS[name]();
+if (values.against) await against(values.against);
