@@ -51,7 +51,8 @@ function summariseParameter(
   let variance = 0;
   let errorVariance = 0;
   for (let i = 0; i < values.length; i++) {
-    const term = weights[i] * (values[i] - mean) ** 2;
+    const offset = values[i] - mean;
+    const term = weights[i] * offset * offset;
     variance += term;
     errorVariance += weights[i] * term;
   }

@@ -34,22 +34,26 @@ export function sortedSample(observed: Float64Array): Float64Array {
   return Float64Array.from(positions, (position) => observed[Math.floor(position)]).sort();
 }
 
-/** The median, and the median distance from it, scaled to be the SD of a normal series. */
-export function locationAndScale(sorted: Float64Array): { location: number; scale: number } {
-  const location = sortedQuantile(sorted, 0.5);
-  // Outwards from the median on both sides at once, which is quicker than sorting again.
-  let above = sorted.findIndex((value) => value > location);
-  let below = sorted.findLastIndex((value) => value < location);
-  if (above < 0) above = sorted.length;
-  const count = below + 1 + sorted.length - above;
-  const distances = new Float64Array(count);
-  for (let k = 0; k < count && k <= count / 2 + 1; k++) {
+/** The nearer half and a little more, in order, of the distances from `location` that are not zero. */
+function nearestDistances(sorted: Float64Array, location: number): Float64Array {
+  let above = sorted.findLastIndex((value) => value <= location) + 1;
+  let below = sorted.findIndex((value) => value >= location) - 1;
+  const distances = new Float64Array(below + 1 + sorted.length - above);
+  const wanted = Math.min(distances.length, distances.length / 2 + 2);
+  // Outwards on both sides at once, which is quicker than sorting again.
+  for (let k = 0; k < wanted; k++) {
     const down = below < 0 ? Infinity : location - sorted[below];
     const takeAbove = above < sorted.length && sorted[above] - location < down;
     distances[k] = takeAbove ? sorted[above++] - location : location - sorted[below--];
   }
-  const median = count > 0 ? sortedQuantile(distances, 0.5) : 0;
-  return { location, scale: 1.4826 * median };
+  return distances;
+}
+
+/** The median, and the median distance from it, scaled to be the SD of a normal series. */
+export function locationAndScale(sorted: Float64Array): { location: number; scale: number } {
+  const location = sortedQuantile(sorted, 0.5);
+  const distances = nearestDistances(sorted, location);
+  return { location, scale: distances.length > 0 ? 1.4826 * sortedQuantile(distances, 0.5) : 0 };
 }
 
 export function summariseSeries(observed: Float64Array, length: number): SeriesSummary {

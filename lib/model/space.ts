@@ -9,6 +9,9 @@ import { buildPrior, type Prior } from './priors/density.js';
 import type { PriorSpec } from './priors/spec.js';
 import type { Spreads } from './regressors.js';
 
+/** On the unconstrained scale. */
+const CLEAR_OF_BOUNDS = 10;
+
 /**
  * Heavier tails raise the variance as mu does, which bends the posterior. So a point holds
  * mu + shift and beta2 exp(-shift), with shift = E[-log lambda], and is straight along nu.
@@ -70,7 +73,8 @@ export class Space {
       draw[prior.name] = value;
       // A value that has rounded onto its bound has no way back to the unconstrained scale.
       const possible =
-        inRange(value, prior.parameter.range) && Number.isFinite(prior.transform.free(value));
+        inRange(value, prior.parameter.range) &&
+        (Math.abs(free[i]) < CLEAR_OF_BOUNDS || Number.isFinite(prior.transform.free(value)));
       logPrior += possible ? prior.logDensity(free[i]) : -Infinity;
     }
     this.recentre(draw, -1);

@@ -20,9 +20,9 @@ class MovingBand {
         targets_(targets),
         curvature_(largestLane(shock_.curvature)),
         reach_(largestLane(shock_.reach)),
-        offsets_(sources),
-        ratios_(sources),
-        firstPowers_(sources),
+        offsets_(sources + kOverrun),
+        ratios_(sources + kOverrun),
+        firstPowers_(sources + kOverrun),
         bases_(sources) {}
 
   const LatticeGaussian<V>& shock() const { return shock_; }
@@ -141,12 +141,14 @@ class MovingBand {
       for (int k = 0; k <= Half; ++k) taper[k] = taper_[tapered_ + k];
       using Many = Several<V>;
       const Many slope = Many::all(shock_.curvature * static_cast<Real<V>>(kLn2 / 2));
+      V* const offsets = offsets_.data();
+      Many::clearAfter(offsets + sources.end);
       V* __restrict const ratios = ratios_.data();
       V* __restrict const firstPowers = firstPowers_.data();
 #pragma GCC unroll 1
       for (int first = sources.begin; first < sources.end; first += Many::kCount) {
         // The ratio's fourth root, by Taylor's series.
-        const Many x = slope * Many::load(offsets_.data(), first, sources.end);
+        const Many x = slope * Many::load(offsets + first);
         Many root = Many::all(broadcast<V>(1.0 / 720));
         for (const double term : {1.0 / 120, 1.0 / 24, 1.0 / 6, 0.5, 1.0, 1.0})
           root = root.timesPlus(x, broadcast<V>(term));
@@ -154,8 +156,8 @@ class MovingBand {
         // Summing so short a row is cheaper than knowing its sum, and takes up every common factor.
         Many sum = Many::all(taper[Half]);
         for (int k = Half - 1; k >= -Half; --k) sum = sum.timesPlus(ratio, taper[k < 0 ? -k : k]);
-        ratio.store(ratios, first, sources.end);
-        sum.inverse().store(firstPowers, first, sources.end);
+        ratio.store(ratios + first);
+        sum.inverse().store(firstPowers + first);
       }
 #pragma GCC unroll 1
       for (int source = sources.begin; source < sources.end; ++source) {

@@ -44,26 +44,34 @@ template <class V>
 class CorridorStates {
  public:
   CorridorStates(const Corridor& corridor, const Lattice<V>& lattice)
-      : anchor_(fromLanes<V>([&](int lane) { return lattice.ruler(lane).origin; })),
-        perUnit_(fromLanes<V>([&](int lane) { return 1 / lattice.spacing(lane); })),
-        corridor_(corridor),
-        middle_(lattice.middle()) {}
+      : corridor_(corridor), middle_(lattice.middle()) {
+    const V anchor = fromLanes<V>([&](int lane) { return lattice.ruler(lane).origin; });
+    const V perUnit = fromLanes<V>([&](int lane) { return 1 / lattice.spacing(lane); });
+    lowestAnchor_ = -largestLane(-anchor);
+    highestAnchor_ = largestLane(anchor);
+    fewestPerUnit_ = -largestLane(-perUnit);
+    mostPerUnit_ = largestLane(perUnit);
+  }
 
   Window on(std::size_t day) const {
-    const V below = (anchor_ - static_cast<Real<V>>(corridor_.lower[day])) * perUnit_;
-    const V above = (static_cast<Real<V>>(corridor_.upper[day]) - anchor_) * perUnit_;
-    return {middle_ - farthest(below), middle_ + farthest(above) + 1};
+    return {middle_ - farthest(highestAnchor_ - corridor_.lower[day]),
+            middle_ + farthest(corridor_.upper[day] - lowestAnchor_) + 1};
   }
 
  private:
-  int farthest(V states) const {
-    return static_cast<int>(std::floor(largestLane(limited(states, middle_ + 1))));
+  int farthest(double distance) const {
+    const double states = std::max(distance * fewestPerUnit_, distance * mostPerUnit_);
+    // Made positive, so that dropping the fraction rounds down.
+    const int offset = middle_ + 1;
+    return static_cast<int>(std::clamp<double>(states + offset, 0, 2 * offset)) - offset;
   }
 
-  V anchor_;
-  V perUnit_;
   const Corridor& corridor_;
   int middle_;
+  double lowestAnchor_;
+  double highestAnchor_;
+  double fewestPerUnit_;
+  double mostPerUnit_;
 };
 
 template <class V>

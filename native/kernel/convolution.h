@@ -20,7 +20,7 @@ class Convolution {
       : half_(largestLane(shock.reach) < kShort + 1 ? kShort : kLong),
         ofSource_(points),
         ofTarget_(points),
-        scaled_(points) {
+        scaled_(points + 4 * kLong) {
     const int middle = points / 2;
     const V atMiddle = driftOf(middle);
     const V phi = 1 + driftOf(middle + 1) - atMiddle;
@@ -56,18 +56,16 @@ class Convolution {
   void apply(Window sources, Window targets, const V* from, V scale, V* __restrict to) {
     const V* const ofSource = ofSource_.data();
     const V* const ofTarget = ofTarget_.data();
-    // A zero that the compiler cannot see, or it calls memset, which is slow for so little.
-    const V zero = scale * 0;
     convolve(
-        targets,
-        [&](int state) { return sources.contains(state) ? from[state] * ofSource[state] : zero; },
+        sources, targets, [&](int state) { return from[state] * ofSource[state]; },
         [&](int target, V sum) { to[target] = sum * (ofTarget[target] * scale); });
   }
 
   template <class Take>
   void forEachMean(Window sources, const V* values, const Take& take) {
     convolve(
-        sources, [&](int state) { return values[state] * ofTarget_[state]; },
+        {sources.begin - half_, sources.end + half_}, sources,
+        [&](int state) { return values[state] * ofTarget_[state]; },
         [&](int source, V sum) { take(source, sum * ofSource_[source]); });
   }
 
@@ -80,14 +78,18 @@ class Convolution {
   static constexpr int kFarthest = 64;
 
   template <int Half = kShort, class ValueOf, class Take>
-  VOLGRID_INLINE void convolve(Window states, const ValueOf& valueOf, const Take& take) {
+  VOLGRID_INLINE void convolve(Window given, Window states, const ValueOf& valueOf,
+                               const Take& take) {
     if constexpr (Half == kShort) {
-      if (half_ == kLong) return convolve<kLong>(states, valueOf, take);
+      if (half_ == kLong) return convolve<kLong>(given, states, valueOf, take);
     }
-    V* __restrict const scaled = scaled_.data();
+    V* __restrict const scaled = scaled_.data() + 2 * kLong;
+    // `states` reach at most one half beyond those given. A zero that the compiler cannot see, or
+    // it calls memset, which is slow for so little.
+    const V zero = taps_[0] * 0;
+    for (int k = 0; k < 2 * Half; ++k) scaled[given.begin - 1 - k] = scaled[given.end + k] = zero;
 #pragma GCC unroll 1
-    for (int state = states.begin - Half; state < states.end + Half; ++state)
-      scaled[state] = valueOf(state);
+    for (int state = given.begin; state < given.end; ++state) scaled[state] = valueOf(state);
     V taps[Half + 1];  // NOLINT(modernize-avoid-c-arrays): a local copy can stay in registers
     for (int k = 0; k <= Half; ++k) taps[k] = taps_[k];
 #pragma GCC unroll 1

@@ -26,16 +26,16 @@ class Emission {
         normalScores_(family, Curve::kNormalScore, draws, leverage_),
         tabulated_(family.hasNu),
         inverseUnit_(std::exp(-lattice.centre() / 2)),
-        inverseScale_(lattice.points()),
-        feedback_(lattice.points()),
+        inverseScale_(lattice.points() + kOverrun),
+        feedback_(lattice.points() + kOverrun),
         symmetric_(lattice.points()),
         exposure_(lattice.points()),
-        scores_(leverage_ ? lattice.points() : 0) {
+        scores_(leverage_ ? lattice.points() + kOverrun : 0) {
     const V step = fromLanes<V>([&](int lane) { return lattice.spacing(lane) * kLog2E / 2; });
     const V atMiddle = fromLanes<V>([&](int lane) {
       return (lattice.logVariance(lane, lattice.middle()) - lattice.centre()) * kLog2E / 2;
     });
-    for (int state = 0; state < lattice.points(); ++state) {
+    for (int state = 0; state < lattice.points() + kOverrun; ++state) {
       const V log2Scale = limited(atMiddle + step * static_cast<Real<V>>(state - lattice.middle()),
                                   kLargestLog2Scale);
       inverseScale_[state] = exp2Of(-log2Scale);
@@ -46,21 +46,36 @@ class Emission {
   // q in each state of the window last weighed, or null without leverage.
   const V* scores() const { return leverage_ ? scores_.data() : nullptr; }
 
-  // The mean's shift is in the same units as inverseUnit() gives a return.
-  Evidence weigh(double y, double lag, const Shift<V>& shift, Window window, const V* predicted,
-                 V* weights) {
-    const V log2Factor =
-        limited(shift.logVariance * static_cast<Real<V>>(-kLog2E / 2), kLargestLog2Factor);
-    const V residual = mean_.residual(inUnits(y), inUnits(lag)) - shift.mean;
-    standardise(limited(residual, kLargestValue<V>), log2Factor, window, predicted);
+  // The mean's shift is in the same units as inverseUnit() gives a return. In single precision,
+  // `predicted` and `weights` must allow an overrun.
+  VOLGRID_INLINE Evidence weigh(double y, double lag, const Shift<V>& shift, Window window,
+                                const V* predicted, V* weights) {
+    const V residual =
+        limited(mean_.residual(inUnits(y), inUnits(lag)) - shift.mean, kLargestValue<V>);
+    Day day{residual, broadcast<V>(1), inverseScale_.data(), feedback_.data(), predicted};
+    V log2Factor{};
+    if (anyAbove(magnitude(shift.logVariance), V{})) {
+      log2Factor =
+          limited(shift.logVariance * static_cast<Real<V>>(-kLog2E / 2), kLargestLog2Factor);
+      day.residual *= exp2Of(log2Factor);
+      day.growth = exp2Of(-log2Factor);
+    }
     if (!densities_.hasCusp()) {
-      V largest{};
-      const V total = weighQuickly(window, weights, largest);
-      if (!anyAbove(largest, broadcast<V>(kLargestTabulated)) &&
+      V total{};
+      Window rest = window;
+      // Double precision is asked for when accuracy matters more, and has only the closer pieces.
+      if constexpr (kSingle<V>) {
+        if (densities_.hasCore() && (!leverage_ || normalScores_.hasCore())) {
+          rest = skew_.present() ? weighCore<true>(day, window, weights, total)
+                                 : weighCore<false>(day, window, weights, total);
+        }
+      }
+      if ((rest.size() == 0 || weighByPieces(day, rest, weights, total)) &&
           !anyAbove(broadcast<V>(kLeastOrdinaryTotal), total)) {
         return {total, log2Factor};
       }
     }
+    standardise(day, window);
     const Evidence evidence = weighCarefully(window, weights);
     return {evidence.total, evidence.shift + log2Factor};
   }
@@ -75,23 +90,35 @@ class Emission {
 
   V inUnits(double y) const { return broadcast<V>(bounded<V>(y * inverseUnit_)); }
 
-  // Fills in u for each state, and its exposure: the predicted probability times du/dy.
-  void standardise(V residual, V log2Factor, Window window, const V* __restrict predicted) {
-    const bool shifted = anyAbove(magnitude(log2Factor), V{});
-    const V scaled = shifted ? residual * exp2Of(log2Factor) : residual;
-    const V growth = shifted ? exp2Of(-log2Factor) : broadcast<V>(1);
+  struct Day {
+    V residual;
+    V growth;  // of the scale, from the regressors
+    const V* inverseScale;
+    const V* feedback;
+    const V* predicted;
+  };
+
+  // u in a state, and its exposure: the predicted probability times du/dy.
+  template <bool Skewed>
+  VOLGRID_INLINE static typename Skew<V>::Symmetric at(const Day& day, const Skew<V>& skew,
+                                                       int state) {
+    const V e =
+        innovationOf(day.residual, day.inverseScale[state], day.feedback[state] * day.growth);
+    const V exposure = day.predicted[state] * day.inverseScale[state];
+    if constexpr (!Skewed) return {e, exposure};
+    const auto u = skew.undo(limited(e, kLargestValue<V>));
+    return {u.value, exposure * u.slope};
+  }
+
+  void standardise(const Day day, Window window) {
     V* __restrict const symmetric = symmetric_.data();
     V* __restrict const exposure = exposure_.data();
-    const V* const inverseScale = inverseScale_.data();
-    const V* const feedback = feedback_.data();
     const Skew<V> skew = skew_;
 #pragma GCC unroll 1
     for (int state = window.begin; state < window.end; ++state) {
-      const V e = innovationOf(scaled, inverseScale[state], feedback[state] * growth);
-      const auto u = skew.present() ? skew.undo(limited(e, kLargestValue<V>))
-                                    : typename Skew<V>::Symmetric{e, broadcast<V>(1)};
+      const auto u = skew.present() ? at<true>(day, skew, state) : at<false>(day, skew, state);
       symmetric[state] = u.value;
-      exposure[state] = predicted[state] * inverseScale[state] * u.slope;
+      exposure[state] = u.slope;
     }
   }
 
@@ -134,45 +161,50 @@ class Emission {
   }
 
   // Weighs the upper states that the polynomials cover, and returns the rest.
-  Window weighCore(Window window, V* __restrict weights) {
-    const V* const symmetric = symmetric_.data();
-    const V* const exposure = exposure_.data();
-    V* const scores = scores_.data();
+  template <bool Skewed>
+  VOLGRID_INLINE Window weighCore(const Day day, Window window, V* __restrict weights, V& total) {
+    using Many = Several<V>;
+    V* __restrict const scores = scores_.data();
     // |z| falls as the state rises, unless beta2 turns it round.
     const V limit = broadcast<V>(kCoreLimit);
     Window core = window;
-    while (core.size() > 0 && anyAbove(magnitude(symmetric[core.begin]), limit)) ++core.begin;
+    while (core.size() > 0 && anyAbove(magnitude(at<Skewed>(day, skew_, core.begin).value), limit))
+      ++core.begin;
     V largestSquare{};
-    using Many = Several<V>;
+    V sum{};
 #pragma GCC unroll 1
     for (int first = core.begin; first < core.end; first += Many::kCount) {
-      const Many z = Many::load(symmetric, first, core.end);
+      Many z;
+      Many exposure;
+#pragma GCC unroll 4
+      for (int k = 0; k < Many::kCount; ++k) {
+        const auto u = at<Skewed>(day, skew_, first + k);
+        z.each[k] = u.value;
+        exposure.each[k] = u.slope;
+      }
       const Many squared = z * z;
       for (const V square : squared.each) largestSquare = maximum(largestSquare, square);
-      const Many density = densities_.template core<Curve::kLog2Density>(squared);
-      (density * Many::load(exposure, first, core.end)).store(weights, first, core.end);
-      if (!leverage_) continue;
-      (z * normalScores_.template core<Curve::kNormalScore>(squared))
-          .store(scores, first, core.end);
+      const Many weight = densities_.template core<Curve::kLog2Density>(squared) * exposure;
+      weight.store(weights + first);
+      for (const V part : weight.each) sum += part;
+      if (leverage_)
+        (z * normalScores_.template core<Curve::kNormalScore>(squared)).store(scores + first);
     }
     if (anyAbove(largestSquare, limit * limit)) return window;
+    total = sum;
     return {window.begin, core.begin};
   }
 
-  V weighQuickly(Window window, V* weights, V& largestSeen) {
-    // Double precision is asked for when accuracy matters more, and has only the closer pieces.
-    const bool hasCore = densities_.hasCore() && (!leverage_ || normalScores_.hasCore());
-    const Window rest = hasCore ? weighCore(window, weights) : window;
-    if (rest.size() > 0) {
-      largestSeen = tabulated_ ? fromPieces(rest, weights) : fromFormula(rest, weights);
-      for (int state = rest.begin; state < rest.end; ++state) {
-        weights[state] = exp2Of(weights[state]) * exposure_[state];
-      }
+  // Adds to `total`. False if a state lies beyond the tables.
+  bool weighByPieces(const Day& day, Window states, V* weights, V& total) {
+    standardise(day, states);
+    const V largest = tabulated_ ? fromPieces(states, weights) : fromFormula(states, weights);
+    V sum = total;
+    for (int state = states.begin; state < states.end; ++state) {
+      sum += weights[state] = exp2Of(weights[state]) * exposure_[state];
     }
-    V total{};
-#pragma GCC unroll 1
-    for (int state = window.begin; state < window.end; ++state) total += weights[state];
-    return total;
+    total = sum;
+    return !anyAbove(largest, broadcast<V>(kLargestTabulated));
   }
 
   // For a return beyond the tables, or so unlikely that its density underflows.

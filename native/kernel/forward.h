@@ -28,8 +28,8 @@ class Forward {
         emission_(*setting.family, lattice_, draws),
         plain_(lattice_, draws, resolution_.band),
         leverage_(lattice_, draws, resolution_.band),
-        predicted_(lattice_.points()),
-        weights_(lattice_.points()) {
+        predicted_(lattice_.points() + kOverrun),
+        weights_(lattice_.points() + kOverrun) {
     start(y0);
   }
 
@@ -69,6 +69,7 @@ class Forward {
       }
       scores_ = nullptr;
     } else {
+      Several<V>::clearAfter(&predicted_[window_.end]);
       evidence = emission_.weigh(y, lag_, shift, window_, predicted_.data(), weights_.data());
       scores_ = emission_.scores();
     }

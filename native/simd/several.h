@@ -6,6 +6,9 @@
 
 namespace volgrid {
 
+// The room that a buffer needs after its last state.
+constexpr int kOverrun = 3;
+
 template <class V>
 struct Several {
   // As many as the registers hold.
@@ -25,14 +28,18 @@ struct Several {
     return of([&](int /*k*/) { return value; });
   }
 
-  // The states from `first` on. Past `end`, the last is repeated.
-  VOLGRID_INLINE static Several load(const V* values, int first, int end) {
-    return of([&](int k) { return values[std::min(first + k, end - 1)]; });
+  VOLGRID_INLINE static Several load(const V* values) {
+    return of([&](int k) { return values[k]; });
   }
 
-  VOLGRID_INLINE void store(V* values, int first, int end) const {
+  VOLGRID_INLINE void store(V* values) const {
 #pragma GCC unroll 4
-    for (int k = 0; k < kCount; ++k) values[std::min(first + k, end - 1)] = each[k];
+    for (int k = 0; k < kCount; ++k) values[k] = each[k];
+  }
+
+  // A loop's last round runs on past its end, into states that must then hold zero.
+  VOLGRID_INLINE static void clearAfter(V* end) {
+    for (int k = 0; k < kCount - 1; ++k) end[k] = V{};
   }
 
   VOLGRID_INLINE Several operator*(const Several& other) const {

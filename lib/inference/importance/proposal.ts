@@ -68,7 +68,8 @@ export function propose(
     }
     const x = affine ? addScaled(affine.centre, 1, apply(affine.lower, shaped)) : shaped;
     const { point, logJacobian } = frame.place(x);
-    const mixture = Math.exp(-squared / 2) + wideOdds * Math.exp(-squared / (2 * wide.scale ** 2));
+    const mixture =
+      Math.exp(-squared / 2) + wideOdds * Math.exp(-squared / (2 * wide.scale * wide.scale));
     return { x, point, logDensity: logConstant + Math.log(mixture / stretch) - logJacobian };
   });
 }

@@ -83,11 +83,20 @@ function overlapFor(
   return sound && overlap > 0 && overlap < LONGEST_OVERLAP * returns.length ? overlap : undefined;
 }
 
+/** A corridor need only be placed to a fraction of a state. */
+const ROUGH: Resolution = {
+  ...TIERS[0],
+  spacing: 1.48,
+  band: 4.45,
+  lowerCut: 3e-6,
+  upperCut: 1e-9,
+};
+
 /** Draws in ascending order of their spacing. Those at both ends are among the ones tried. */
 function corridorFor(subject: Subject, sorted: Draw[], control: Control): Promise<Corridor> {
   const last = sorted.length - 1;
   const tried = filled(LANES, (k) => sorted[Math.round((last * (k + 0.2)) / (LANES - 0.6))]);
-  return runJob('corridor', toProblem(subject, tried, TIERS[0]), control);
+  return runJob('corridor', toProblem(subject, tried, ROUGH), control);
 }
 
 export interface Likelihoods {
