@@ -17,6 +17,10 @@ const STATUS = {
   INTERNAL: 500,
 };
 
+/** At shutdown, connections get a second after the last answer is ready. */
+const CHECK_MS = 100;
+const QUIET_CHECKS = 10;
+
 /** @type {(properties: object, more?: object) => object} */
 const object = (properties, more = {}) => ({
   type: 'object',
@@ -79,7 +83,22 @@ export function buildServer({ bodyLimit = 4 * 2 ** 20, ...poolOptions } = {}) {
   const pool = createPool({ maxQueue: 32, timeout: 30_000, ...poolOptions });
   // Fastify would otherwise turn "1" into 1, and drop a misspelt option in silence.
   const customOptions = { coerceTypes: false, removeAdditional: false, allowUnionTypes: true };
-  const app = Fastify({ bodyLimit, ajv: { customOptions } });
+  const app = Fastify({ bodyLimit, requestTimeout: 60_000, ajv: { customOptions } });
+
+  // Closing waits for every connection, and a client may keep one open for as long as it likes.
+  let closing = false;
+  let quietChecks = 0;
+  app.addHook('onSend', async (_request, reply) => {
+    if (closing) reply.header('connection', 'close');
+  });
+  app.addHook('preClose', async () => {
+    closing = true;
+    const timer = setInterval(() => {
+      quietChecks = pool.running + pool.queued > 0 ? 0 : quietChecks + 1;
+      if (quietChecks > QUIET_CHECKS) app.server.closeAllConnections();
+    }, CHECK_MS).unref();
+    app.server.once('close', () => clearInterval(timer));
+  });
   app.addHook('onClose', () => pool.close());
 
   app.setErrorHandler((error, _request, reply) => {

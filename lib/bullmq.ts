@@ -19,7 +19,7 @@ export interface JobData {
 const PROGRESS_STEP = 0.1;
 
 /**
- * A BullMQ processor. Bad input fails a job at once; any other failure is left to its retries.
+ * A BullMQ processor. Bad input or a cancellation fails a job at once; any other failure is left to its retries.
  * The reason for a failure starts with the error's code.
  *
  * @example
@@ -32,7 +32,7 @@ export async function processJob(
 ): Promise<Fit | Backtest> {
   let reported = 0;
   const onProgress = (progress: Progress): void => {
-    if (progress.fraction < reported + PROGRESS_STEP) return;
+    if (progress.fraction < reported + PROGRESS_STEP || progress.fraction === 1) return;
     reported = progress.fraction;
     // Losing a report is no reason to lose the job.
     job.updateProgress(progress).catch(() => undefined);
@@ -43,13 +43,17 @@ export async function processJob(
     if (!isRecord(options)) throw invalid("the job's options", 'an object', options);
     if (!Array.isArray(returns))
       throw invalid('returns', 'a plain array of numbers', returns, 'INVALID_SERIES');
-    return await call(
+    const result = await call(
       returns.map((y: number | null) => y ?? NaN),
       { ...options, signal, onProgress },
     );
+    await job.updateProgress({ stage: 'done', fraction: 1 }).catch(() => undefined);
+    return result;
   } catch (cause) {
     const { code, message } = toFailure(cause);
     const reason = `${code}: ${message}`;
-    throw isPermanent(code) ? new UnrecoverableError(reason) : new Error(reason, { cause });
+    throw isPermanent(code) || code === 'ABORTED'
+      ? new UnrecoverableError(reason)
+      : new Error(reason, { cause });
   }
 }

@@ -14,7 +14,8 @@ export { logLikelihood, type LikelihoodOptions } from './inference/likelihood/lo
 export type { FitOptions } from './inference/options.js';
 export type { Fit } from './inference/result.js';
 
-export { createFilter, type Filter } from './prediction/filter.js';
+export { createFilter } from './prediction/filter.js';
+export type { Filter, FilterOptions, FilterUpdate } from './prediction/filter-types.js';
 export type { FilterState } from './prediction/filter-state.js';
 export { forecast, type Forecast, type ForecastOptions } from './prediction/forecast.js';
 export type { Side } from './prediction/risk.js';

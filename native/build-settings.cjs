@@ -39,9 +39,10 @@ const settings = {
   ],
 
   // nodelete: the threads outlive a worker that loaded the addon, so its code must stay mapped.
+  // initfirst: see native/parallel.cc.
   link: () => [
     ask('gsl-config', '--libs'),
-    ...(onMac ? [`-L${libomp()}/lib`, '-lomp'] : ['-fopenmp', '-Wl,-z,nodelete']),
+    ...(onMac ? [`-L${libomp()}/lib`, '-lomp'] : ['-fopenmp', '-Wl,-z,nodelete,-z,initfirst']),
   ],
 };
 

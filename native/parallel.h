@@ -1,9 +1,9 @@
 // Loops over the threads that a job was granted.
 #pragma once
 
-#include <algorithm>
 #include <atomic>
 #include <exception>
+#include <functional>
 
 namespace volgrid {
 
@@ -11,31 +11,32 @@ struct Cancelled : std::exception {
   const char* what() const noexcept override { return "cancelled"; }
 };
 
+// For a job on a JavaScript thread, which nobody can tell that the thread is being ended.
+struct Pulse {
+  std::function<bool()> isAlive;
+  unsigned beats = 0;
+};
+
 struct Work {
   int threads;
   const std::atomic<bool>* cancelled;
+  Pulse* pulse = nullptr;  // only with one thread
+
+  Work alone() const { return {1, cancelled, pulse}; }
 
   void stopIfCancelled() const {
+    constexpr unsigned kBeatsPerCheck = 64;
     if (cancelled->load(std::memory_order_relaxed)) throw Cancelled();
+    if (pulse != nullptr && ++pulse->beats % kBeatsPerCheck == 0 && !pulse->isAlive())
+      throw Cancelled();
   }
 
-  // An exception that left an OpenMP region would end the process, so it is carried out by hand.
-  template <class Body>
-  void forEach(int count, const Body& body) const {
-    std::exception_ptr failure;
-    // libgomp ends and restarts threads when a team changes size, so a team is whole or absent.
-#pragma omp parallel for schedule(dynamic) num_threads(threads) if (std::min(threads, count) > 1)
-    for (int index = 0; index < count; ++index) {
-      try {
-        if (!cancelled->load(std::memory_order_relaxed)) body(index);
-      } catch (...) {
-#pragma omp critical(volgridFailure)
-        failure = std::current_exception();
-      }
-    }
-    if (failure) std::rethrow_exception(failure);
-    stopIfCancelled();
-  }
+  // It uses fewer threads if the system will give no more.
+  void forEach(int count, const std::function<void(int)>& body) const;
 };
+
+// OpenMP pins the thread that loads it if OMP_PROC_BIND or OMP_PLACES is set. This frees the
+// caller.
+void unpinThread();
 
 }  // namespace volgrid

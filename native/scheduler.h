@@ -13,6 +13,7 @@ struct Job {
   std::function<void()> report;          // called once the cores are free again; must not throw
 };
 
+// It throws if the process has no runner and may start none.
 void schedule(Job job);
 
 }  // namespace volgrid

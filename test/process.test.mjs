@@ -4,22 +4,11 @@ import { dirname } from 'node:path';
 import { expect, test } from 'vitest';
 import { cpuQuota } from '../dist/native/machine.js';
 import { ENTRY, node, scratch } from './support/common.mjs';
+import { expectCleanExit, inWorker, PRELUDE } from './support/child.mjs';
 
 const file = scratch();
-const PRELUDE = `const v = require(${JSON.stringify(ENTRY)});
-  const series = (length) => v.simulate({ model: 'sv-t', parameters: { mu: 0, phi: 0.95, sigma: 0.2, nu: 8 }, length, seed: 1 }).returns;`;
-const inWorker = (code) =>
-  `new (require('worker_threads').Worker)(${JSON.stringify(PRELUDE + code)}, { eval: true })`;
 const ENDLESS =
   'v.fit(series(200000), { draws: 262144, signal, onProgress: ({ stage }) => stage === "likelihood" && midway() })';
-
-async function expectCleanExit(code, printed, env) {
-  expect(await node(['--eval', code], { env })).toEqual({
-    status: 0,
-    stdout: `${printed}\n`,
-    stderr: '',
-  });
-}
 
 test('it loads with import and with require, as one copy, and exports only what is meant', async () => {
   const names =

@@ -17,6 +17,7 @@ import { requireRegressors } from '../model/regressors.js';
 import { FEWEST_RETURNS } from '../model/screening.js';
 import { requireSameUnitsAs } from '../model/units.js';
 import { checkControl } from '../native/control.js';
+import { requireHeapForDays } from '../native/heap.js';
 import { subjectOf, type Labels } from '../prediction/from-fit.js';
 import { checkLevels, checkSide, lossOf, type Side } from '../prediction/risk.js';
 import { checkCount, checkKeys, isRecord, optional } from '../validate.js';
@@ -145,6 +146,7 @@ export async function backtest(returns: Returns, options: BacktestOptions = {}):
     seed: settings.plan.seed,
     control: checkControl(given),
   };
+  requireHeapForDays(Math.ceil(holdout / horizon), 350 + 130 * walk.levels.length);
   const refitPlan = (refitEvery ?? Infinity) <= OFTEN ? REWEIGHTED_PLAN : REFIT_PLAN;
   const warmPlan = given.draws === undefined ? { ...settings.plan, ...refitPlan } : settings.plan;
   const { days, refits } = parameters

@@ -10,6 +10,7 @@ import { hasMoment, type Model } from '../model/compose.js';
 import { nameOfDay, sliceSeries, type Series } from '../model/data.js';
 import type { Draw } from '../model/parts/part.js';
 import type { Control } from '../native/control.js';
+import { requireHeapForDays } from '../native/heap.js';
 import { runJob } from '../native/jobs.js';
 import { rangeRatiosOf } from '../prediction/ahead.js';
 import { EXTREME_RESIDUAL, LIVE_RESOLUTION } from '../prediction/live-settings.js';
@@ -59,6 +60,7 @@ export async function forecastPeriods(
     Math.floor((series.returns.length - origin) / horizon),
   );
   if (count <= 0) return [];
+  requireHeapForDays(count, 300 + 130 * levels.length);
   const first = firstRemembered(series.returns, origin, [parameters]);
   // All that shapes the forecasts comes from the days before the first of them.
   const past = subjectAt(model, sliceSeries(series, 0, Math.max(1, origin)), parameters);

@@ -10,6 +10,7 @@ import type { Posterior } from '../inference/posterior.js';
 import type { Fit } from '../inference/result.js';
 import { normaliseLogs } from '../math/statistics.js';
 import { sliceSeries, type Series } from '../model/data.js';
+import { named } from '../model/parameters.js';
 import type { Draw } from '../model/parts/part.js';
 import { runJob } from '../native/jobs.js';
 import type { Resolution } from '../native/requests.js';
@@ -88,6 +89,15 @@ function anyNotable({ returns, ranges }: Series, { from, to }: Training, scale: 
   return false;
 }
 
+/** In posterior SDs. Further on, the draws are too few on the far side, whatever their weights say. */
+const FARTHEST_MOVE = 0.5;
+
+function hasStrayed({ estimate, parameters }: Fit, now: Draw): boolean {
+  return Object.entries(named(parameters)).some(
+    ([name, { sd }]) => Math.abs(now[name] - named(estimate)[name]) > FARTHEST_MOVE * sd,
+  );
+}
+
 /** The warnings with their figures brought up to date, or nothing if there is a new doubt. */
 function reviewed({ model }: Subject, training: Series, fit: Fit): Warning[] | undefined {
   try {
@@ -136,8 +146,10 @@ export async function* reweightedRefits(
         if (!current) return;
         warnings = current;
       }
+      const parameters = posterior.space.centreOf(draws, weights);
+      if (hasStrayed(result, parameters)) return;
       previous = window;
-      yield { parameters: posterior.space.centreOf(draws, weights), warnings };
+      yield { parameters, warnings };
     }
   }
 }

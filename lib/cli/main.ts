@@ -8,10 +8,13 @@ import { createProgram } from './program.js';
 const EXIT = { failed: 1, usage: 2 };
 
 process.stdout.on('error', (error: NodeJS.ErrnoException) => {
-  // A reader such as `head` has had enough.
-  if (error.code !== 'EPIPE') complain(`cannot write the output: ${error.message}`);
-  process.exit(error.code === 'EPIPE' ? 0 : EXIT.failed);
+  // A reader such as `head` has had enough. There may be files still to save, so print() ends the run.
+  if (error.code === 'EPIPE') return;
+  complain(`cannot write the output: ${error.message}`);
+  process.exit(EXIT.failed);
 });
+// Losing the notes is no reason to lose the work.
+process.stderr.on('error', () => undefined);
 
 createProgram()
   .parseAsync()
@@ -24,6 +27,9 @@ createProgram()
         error.code === 'INVALID_OPTION' || error.code === 'INVALID_PARAMETER'
           ? EXIT.usage
           : EXIT.failed;
+    } else if (error instanceof Error && 'syscall' in error) {
+      complain(`FILE_ERROR: ${error.message}`);
+      process.exitCode = EXIT.failed;
     } else {
       throw error;
     }

@@ -39,11 +39,12 @@ export function warn(warnings: readonly Warning[], subject = ''): void {
   for (const { code, message } of warnings) note(`warning: ${subject}${code}: ${message}`);
 }
 
-/** Resolves once the text has been taken, so a slow reader holds the work back. */
+/** Resolves once the text has been taken, so a slow reader holds the work back. Files must be saved first. */
 export function print(text: string): Promise<void> {
   clearBar();
   return new Promise((resolve) => {
-    process.stdout.write(text, () => {
+    process.stdout.write(text, (error?: NodeJS.ErrnoException | null) => {
+      if (error && ['EPIPE', 'ERR_STREAM_DESTROYED'].includes(error.code ?? '')) process.exit();
       resolve();
     });
   });

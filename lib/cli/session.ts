@@ -1,6 +1,6 @@
 // The steps that the commands on one series share: read it, fit it, and show what comes out.
 import { readFileSync, statSync } from 'node:fs';
-import { basename, dirname, resolve } from 'node:path';
+import { basename, resolve } from 'node:path';
 import { VolgridError, type Warning } from '../errors.js';
 import { fit } from '../inference/fit.js';
 import type { FitOptions } from '../inference/options.js';
@@ -9,6 +9,7 @@ import { isRegularFile, readBytes, readStream } from '../io/files.js';
 import { readSeries, type SeriesFile } from '../io/read-series.js';
 import { decode } from '../io/reader/decode.js';
 import { looksLikeFit, parseFit, saveFit } from '../io/saved-fit.js';
+import { checkWritable, descriptorOf } from '../io/write.js';
 import { LIMITS } from '../limits.js';
 import { toArray } from '../math/linear.js';
 import { csvChunks } from '../report/csv.js';
@@ -38,7 +39,7 @@ function identityOf(path: string): string {
   }
 }
 
-/** Before any work is done: an output must have a folder, and must not replace another file in use. */
+/** Before any work is done: an output must be writable, and must not replace another file in use. */
 export function checkOutputs(
   inputs: readonly (string | undefined)[],
   outputs: readonly (string | undefined)[],
@@ -50,12 +51,7 @@ export function checkOutputs(
       throw usageError(
         `Writing ${path} would replace a file that this command uses. Choose another name.`,
       );
-    if (!statSync(dirname(path), { throwIfNoEntry: false })) {
-      throw new VolgridError(
-        'FILE_ERROR',
-        `Cannot write ${path}: there is no such folder. Create it first.`,
-      );
-    }
+    checkWritable(path);
     used.add(identityOf(path));
   }
 }
@@ -69,7 +65,7 @@ function checkReplaceable(
   isOurs: (bytes: Buffer) => boolean,
   kind: string,
 ): void {
-  if (path === undefined || !isRegularFile(path) || path.startsWith('/dev/')) return;
+  if (path === undefined || !isRegularFile(path) || descriptorOf(path) !== undefined) return;
   const { size } = statSync(path);
   if (size > LIMITS.fileBytes || (size > 0 && !isOurs(readFileSync(path)))) {
     throw usageError(`${path} exists and is not ${kind}. Choose another name, or remove it first.`);

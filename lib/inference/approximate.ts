@@ -2,7 +2,9 @@
 // is checked as it goes, and a tier that proves too coarse hands what it has found to the next.
 import { VolgridError } from '../errors.js';
 import type { Matrix } from '../math/linear.js';
+import { nameOfDay } from '../model/data.js';
 import type { Draw } from '../model/parts/part.js';
+import { OverBudget } from './budget.js';
 import { Frame } from './importance/frame.js';
 import { probeMarginals, type Marginal } from './importance/marginals.js';
 import {
@@ -92,61 +94,100 @@ function sampleAround(
   );
 }
 
-/** The verification, if it passes or if no finer tier is left to try. */
-async function accepted(
-  posterior: Posterior,
-  sample: Sample | undefined,
-): Promise<Verification | undefined> {
-  if (!sample) return undefined;
-  const verification = await verify(posterior, sample);
-  const lastResort =
-    posterior.tier === FINEST_TIER - 1 &&
-    Number.isFinite(verification.bias + verification.atEstimate);
-  return verification.passed || lastResort ? verification : undefined;
-}
-
 type Found = Pick<Approximation, 'sample' | 'rounds' | 'verification'>;
 
-/** Verifies a first round, and carries on until its weights can be trusted. */
-async function finish(posterior: Posterior, first: Round, plan: Plan): Promise<Found | undefined> {
-  const checked = await accepted(posterior, first.sample);
-  if (!first.sample || !checked) return undefined;
-  // More draws cannot mend a likelihood that is itself in doubt.
-  if (!checked.passed) return { sample: first.sample, rounds: 1, verification: checked };
-  const { sample, rounds } = await laterRounds(posterior, first, plan);
-  const verification = sample === first.sample ? checked : await accepted(posterior, sample);
-  return sample && verification && { sample, rounds, verification };
+/** What one tier has achieved so far. It stands if the budget runs out. */
+interface Attempt {
+  search: Search;
+  /** Verified, whether or not it passed. */
+  found?: Found;
 }
 
-/** Every step at one tier. Nothing is found if the tier is too coarse. */
+async function verified(
+  posterior: Posterior,
+  sample: Sample | undefined,
+  rounds = 1,
+): Promise<Found | undefined> {
+  return sample && { sample, rounds, verification: await verify(posterior, sample) };
+}
+
+/** Verifies a first round, and carries on until its weights can be trusted. */
+async function finish(
+  posterior: Posterior,
+  first: Round,
+  plan: Plan,
+  state: Attempt,
+): Promise<void> {
+  state.found = await verified(posterior, first.sample);
+  // More draws cannot mend a likelihood that is itself in doubt.
+  if (!state.found?.verification.passed) return;
+  const { sample, rounds } = await laterRounds(posterior, first, plan);
+  state.found =
+    sample === first.sample
+      ? { ...state.found, rounds }
+      : await verified(posterior, sample, rounds);
+}
+
+/** A costly tier gets a smaller sample, whose own checks then say if it is too small. */
+function withinBudget({ budget }: Posterior, plan: Plan): Plan {
+  return { ...plan, draws: Math.min(plan.draws, Math.max(2 * TRIAL_DRAWS, budget.mostDraws)) };
+}
+
+/** Every step at one tier. */
 async function attempt(
   posterior: Posterior,
-  start: Search,
+  state: Attempt,
   plan: Plan,
   escalated: boolean,
-): Promise<{ search: Search; found?: Found }> {
+): Promise<void> {
   if (posterior.space.size === 0) {
-    const sample = await onlyPoint(posterior);
-    const verification = await accepted(posterior, sample);
-    return { search: start, found: sample && verification && { sample, rounds: 1, verification } };
+    state.found = await verified(posterior, await onlyPoint(posterior));
+    return;
   }
   // A series that has gained a day or two is usually served by the proposal it had.
-  if (start.marginals && !escalated) {
-    const round = await sampleAround(posterior, start, plan);
-    if (merit(round.sample, plan) >= 1) {
-      return { search: start, found: await finish(posterior, round, plan) };
-    }
+  if (state.search.marginals && !escalated) {
+    const round = await sampleAround(posterior, state.search, plan);
+    if (merit(round.sample, plan) >= 1) return finish(posterior, round, plan, state);
   }
 
-  const atMode = await withMode(posterior, start);
-  if (escalated) {
-    const trialPlan = { ...plan, draws: TRIAL_DRAWS };
-    const trial = await sampleAround(posterior, { peak: atMode.peak }, trialPlan);
-    if (!(await accepted(posterior, trial.sample))) return { search: atMode };
+  state.search = await withMode(posterior, state.search);
+  if (escalated && posterior.tier < FINEST_TIER - 1) {
+    const trial = await sampleAround(
+      posterior,
+      { peak: state.search.peak },
+      { ...plan, draws: TRIAL_DRAWS },
+    );
+    state.found = await verified(posterior, trial.sample);
+    if (!state.found?.verification.passed) return;
   }
-  const search = await withProposal(posterior, atMode, plan);
-  const first = await sampleAround(posterior, search, plan);
-  return { search, found: await finish(posterior, first, plan) };
+  state.search = await withProposal(posterior, state.search, plan);
+  const first = await sampleAround(posterior, state.search, withinBudget(posterior, plan));
+  await finish(posterior, first, plan, state);
+}
+
+/** The effective draws that are left once the grid's error has been added to the weights. */
+const worth = ({ sample, verification }: Found): number =>
+  sample.ess * Math.exp(-(verification.error ** 2));
+
+/** Past this, the weights are noise and the answer would be no answer. */
+const HOPELESS_ERROR = 3;
+
+function noAnswer({ subject, screening }: Posterior, tooCostly: boolean): VolgridError {
+  const { series, grid } = subject;
+  if (grid) {
+    return new VolgridError(
+      'NUMERICAL_FAILURE',
+      'No parameters were found at which the series is possible. The grid does not reach the log variance of these returns: leave out the grid option.',
+    );
+  }
+  const { day } = screening.sharpest;
+  const suspect = `Its sharpest move is ${series.returns[day].toPrecision(4)} at ${nameOfDay(series, day)}. If that is a bad tick, correct it or mark it missing (NaN); if the units or the regime change there, fit each part apart; otherwise use t or slash errors, without leverage.`;
+  return new VolgridError(
+    'NUMERICAL_FAILURE',
+    tooCostly
+      ? `The model cannot follow this series within 20 times the work of an ordinary fit. ${suspect}`
+      : `No parameters were found at which the series is possible. Check that the priors and any fixed values are in the units of the returns. ${suspect}`,
+  );
 }
 
 async function coldStart(posterior: Posterior): Promise<Search | undefined> {
@@ -166,26 +207,45 @@ export async function approximate(
     marginals: warm.marginals,
   };
   control.report('mode', 0);
-  for (let tier = firstTier; tier < FINEST_TIER; tier++) {
+  let best: Approximation | undefined;
+  let tooCostly = false;
+  for (
+    let tier = firstTier;
+    tier < FINEST_TIER && !tooCostly && !best?.verification.passed;
+    tier++
+  ) {
     const atTier = posterior.atTier(tier);
-    start ??= await coldStart(atTier);
-    if (!start) continue;
-    const { search, found } = await attempt(atTier, start, plan, tier > firstTier);
-    start = search;
-    if (!found) continue;
-    const { peak, other, marginals } = search;
-    return {
+    let state: Attempt | undefined;
+    try {
+      start ??= await coldStart(atTier);
+      if (start) await attempt(atTier, (state = { search: start }), plan, tier > firstTier);
+    } catch (error) {
+      if (!(error instanceof OverBudget)) throw error;
+      tooCostly = true;
+    }
+    if (!state) continue;
+    const { peak, other, marginals } = (start = state.search);
+    const { found } = state;
+    if (!found || !Number.isFinite(found.verification.bias + found.verification.atEstimate))
+      continue;
+    // A small trial on a finer grid may be a worse answer than a whole sample on a coarser one.
+    if (
+      best &&
+      found.sample.draws.length <= TRIAL_DRAWS &&
+      space.size > 0 &&
+      worth(found) < worth(best)
+    )
+      continue;
+    best = {
       ...found,
       posterior: atTier,
       otherMode: other && { draw: space.unpack(other.point).draw, share: other.share },
       warmStart: { mode: space.unpack(peak.point).draw, axes: peak.axes, marginals, tier },
     };
   }
-  const remedy = posterior.subject.grid
-    ? 'The grid does not reach the log variance of these returns: leave out the grid option.'
-    : 'Check that the priors and any fixed values are in the units of the returns.';
-  throw new VolgridError(
-    'NUMERICAL_FAILURE',
-    `No parameters were found at which the series is possible. ${remedy}`,
-  );
+  const usable = tooCostly
+    ? (best?.verification.error ?? NaN) < HOPELESS_ERROR
+    : best?.verification.passed === true || best?.posterior.tier === FINEST_TIER - 1;
+  if (best && usable) return best;
+  throw noAnswer(posterior, tooCostly);
 }

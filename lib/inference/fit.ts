@@ -11,8 +11,10 @@ import {
   stopIfAborted,
   type Control,
 } from '../native/control.js';
+import { requireHeap, requireHeapForDays } from '../native/heap.js';
 import { checkKeys } from '../validate.js';
 import { approximate, type WarmStart } from './approximate.js';
+import { Budget } from './budget.js';
 import { examine } from './examine.js';
 import { judgeGrid } from './likelihood/verification.js';
 import { misfitWarnings } from './misfit.js';
@@ -35,6 +37,10 @@ export const FIT_OPTIONS = [
   ...RUN_OPTIONS,
 ] as const;
 
+/** Of heap. */
+const BYTES_PER_KEPT_DRAW = 900;
+const BYTES_PER_SAMPLED_DAY = 100;
+
 /** The share of an MCMC fit's progress that goes to finding where the chains start. */
 const START_OF_CHAINS = 0.01;
 
@@ -47,14 +53,33 @@ export async function fitSeries(
 ): Promise<{ result: Fit; warmStart: WarmStart; posterior: Posterior }> {
   stopIfAborted(control);
   const { model, grid, plan, mcmc } = settings;
+  requireHeapForDays(series.returns.length, 24 * (2 + model.regressors.length));
+  if (mcmc) {
+    const kept = Math.ceil((mcmc.chains * mcmc.iterations) / mcmc.thin);
+    requireHeap(
+      BYTES_PER_KEPT_DRAW * kept + BYTES_PER_SAMPLED_DAY * series.returns.length,
+      `MCMC with ${kept} draws`,
+      'Ask for fewer draws',
+    );
+  }
   const examined = examine(model, series, settings.priors);
   const { screening, priors, space } = examined;
   const subject = { model, series, grid, centre: 2 * Math.log(screening.scale) };
+  // A grid that the user has chosen costs what it costs.
+  const budget = new Budget(series.returns.length, grid ? Infinity : plan.draws, space.size);
   const approximation = await approximate(
-    new Posterior(subject, space, screening, partOf(control, 0, mcmc ? START_OF_CHAINS : 1)),
+    new Posterior(
+      subject,
+      space,
+      screening,
+      partOf(control, 0, mcmc ? START_OF_CHAINS : 1),
+      0,
+      budget,
+    ),
     plan,
     warm,
   );
+  budget.lift();
   const { posterior, sample, rounds, verification, warmStart } = approximation;
   const { gridError, warnings: gridWarnings } = await judgeGrid(posterior, verification);
   const sampler = mcmc && (await import('./mcmc/run.js'));

@@ -4,7 +4,8 @@ import type { Draw } from '../model/parts/part.js';
 import { tiesError, warned, type Screening } from '../model/screening.js';
 import type { Space } from '../model/space.js';
 import { inTurns, quiet, type Control } from '../native/control.js';
-import { logLikelihoods, type Likelihoods, type Subject } from './likelihood/batch.js';
+import { Budget } from './budget.js';
+import { LANES, logLikelihoods, type Likelihoods, type Subject } from './likelihood/batch.js';
 import { FIRST_DOUBLE_TIER, roundingNoise, TIERS } from './likelihood/resolution.js';
 
 interface Evaluated {
@@ -25,11 +26,11 @@ export class Posterior {
     /** The index into TIERS at which likelihoods are computed. */
     readonly tier = 0,
     /** Shared with every posterior made from this one. */
-    private readonly tally = { evaluations: 0 },
+    readonly budget = new Budget(),
   ) {}
 
   atTier(tier: number, subject = this.subject): Posterior {
-    return new Posterior(subject, this.space, this.screening, this.control, tier, this.tally);
+    return new Posterior(subject, this.space, this.screening, this.control, tier, this.budget);
   }
 
   finer(): Posterior {
@@ -37,7 +38,7 @@ export class Posterior {
   }
 
   get evaluations(): number {
-    return this.tally.evaluations;
+    return this.budget.evaluations;
   }
 
   get noise(): number {
@@ -65,9 +66,15 @@ export class Posterior {
     return (await this.evaluate(points)).map(({ logPosterior }) => logPosterior);
   }
 
-  likelihoods(draws: readonly Draw[], control = quiet(this.control)): Promise<Likelihoods> {
-    this.tally.evaluations += draws.length;
-    return logLikelihoods(this.subject, draws, TIERS[this.tier], control, this.tier === 0);
+  async likelihoods(draws: readonly Draw[], control = quiet(this.control)): Promise<Likelihoods> {
+    const { subject, tier, budget } = this;
+    budget.evaluations += draws.length;
+    const found = await logLikelihoods(subject, draws, TIERS[tier], control, {
+      mayNarrow: tier === 0,
+      allowance: budget.allowance,
+    });
+    budget.spend(draws.length, found.work, draws.length > LANES);
+    return found;
   }
 
   /** The log variance can dive to meet many zeros, and gains from every widening of the grid. */

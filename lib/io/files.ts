@@ -1,6 +1,6 @@
-// Reading and writing whole files, with errors that a person can act on.
+// Reading whole files, with errors that a person can act on.
 import { statSync } from 'node:fs';
-import { open, readFile, realpath, rename, rm, stat, writeFile } from 'node:fs/promises';
+import { open, readFile, stat } from 'node:fs/promises';
 import { fileURLToPath } from 'node:url';
 import { messageOf, VolgridError } from '../errors.js';
 import { invalid } from '../validate.js';
@@ -18,6 +18,8 @@ const CAUSES: Record<string, string> = {
   ENOTDIR: 'there is no such folder. Check the path.',
   EISDIR: 'it is a folder. Name a file.',
   EACCES: 'permission is denied. Check its owner and mode.',
+  EPERM: 'permission is denied. Check its owner and mode.',
+  EROFS: 'its file system is read-only. Choose another place.',
   ENOSPC: 'the disk is full. Free some space.',
 };
 
@@ -65,24 +67,5 @@ export async function readBytes(path: string, limit: number): Promise<Buffer> {
       : await readStream((await open(path)).createReadStream(), path, limit);
   } catch (error) {
     throw fileError('read', path, error);
-  }
-}
-
-/** The file holds either its old contents or all of the new, whatever happens. */
-export async function writeAtomically(path: string, contents: string): Promise<void> {
-  const target = await realpath(path).catch(() => path);
-  const existing = await stat(target).catch(() => undefined);
-  const temporary = `${target}.${process.pid}-${Math.random().toString(36).slice(2)}.tmp`;
-  try {
-    // Renaming onto a device or a pipe would replace it.
-    if (existing && !existing.isFile()) {
-      await writeFile(path, contents);
-      return;
-    }
-    await writeFile(temporary, contents, { flag: 'wx', flush: true, mode: existing?.mode });
-    await rename(temporary, target);
-  } catch (error) {
-    await rm(temporary, { force: true }).catch(() => undefined);
-    throw fileError('write', path, error);
   }
 }

@@ -4,9 +4,11 @@ import { VolgridError } from '../errors.js';
 import { checkFit } from '../inference/check-fit.js';
 import type { Fit } from '../inference/result.js';
 import { formatVersionOf, modelOf } from '../model/compose.js';
+import { requireHeap } from '../native/heap.js';
 import { describe, isRecord } from '../validate.js';
-import { checkPath, readBytes, writeAtomically, type Path } from './files.js';
+import { checkPath, readBytes, type Path } from './files.js';
 import { decode } from './reader/decode.js';
+import { writeAtomically } from './write.js';
 
 const FORMAT = 'volgrid-fit';
 /** A change to Fit that an old file does not meet needs a new version, and a migration here. */
@@ -68,6 +70,7 @@ export function parseFit(text: string, name: string): Fit {
 export async function loadFit(path: Path): Promise<Fit> {
   const name = checkPath(path);
   const bytes = await readBytes(name, constants.MAX_STRING_LENGTH);
+  requireHeap(2.5 * bytes.length, `Opening ${name}`, 'Fit again with fewer draws');
   let text = '';
   try {
     text = decode(bytes);

@@ -57,6 +57,7 @@ export interface Screening {
   location: number;
   scale: number;
   summary: SeriesSummary;
+  sharpest: Move;
   /** At lag 1, with outliers capped. */
   autocorrelation: number;
   /** The p-value of no autocorrelation in the size of the returns. */
@@ -159,26 +160,43 @@ function screenForPrices(
   return [{ code: 'UNUSUAL_RETURNS', message: `${cause}, which is unlike returns. ${remedy}` }];
 }
 
-/** Against the mean size of the last month or so, so that a stormy period is not itself extreme. */
-function screenExtremes(series: Series, location: number, scale: number): Warning[] {
-  const { returns } = series;
+interface Move {
+  day: number;
+  /** Against the mean size of the last month or so, so that a stormy period is not itself extreme. */
+  ratio: number;
+}
+
+/** The sharpest move, and any others of over `least` times the recent volatility, sharpest first. */
+function sharpMoves(returns: Float64Array, location: number, scale: number, least: number): Move[] {
   let typical = scale;
-  let worst = { day: 0, ratio: 0 };
+  let sharpest = { day: 0, ratio: 0 };
+  const moves: Move[] = [];
   for (let day = 0; day < returns.length; day++) {
     const size = Math.abs(returns[day] - location);
     if (Number.isNaN(size) || returns[day] === 0) continue;
     // The start has no past to compare with, so it is let settle unless it is far out.
     const ratio = size / typical / (day < RECENT_DAYS ? 2 : 1);
-    if (ratio > worst.ratio) worst = { day, ratio };
+    if (ratio > sharpest.ratio) sharpest = { day, ratio };
+    if (ratio >= least) moves.push({ day, ratio });
     typical += (SD_PER_SIZE * size - typical) / RECENT_DAYS;
   }
-  // Heavy tails alone give a larger extreme in a longer series.
-  if (worst.ratio < EXTREME_MOVE * Math.max(1, returns.length / ORDINARY_LENGTH) ** EXTREME_GROWTH)
-    return [];
+  return moves.length > 0 ? moves.sort((a, b) => b.ratio - a.ratio) : [sharpest];
+}
+
+const MOST_LISTED = 10;
+
+function extremesWarning(series: Series, moves: Move[]): Warning[] {
+  if (moves.length === 0) return [];
+  const [{ day, ratio }, ...rest] = moves;
+  const told = (own: number): string =>
+    `${series.returns[own].toPrecision(4)} at ${nameOfDay(series, own)}`;
+  const listed = rest.slice(0, MOST_LISTED - 1).map((move) => told(move.day));
+  if (rest.length > listed.length) listed.push(`${rest.length - listed.length} more`);
+  const others = rest.length > 0 ? ` So do ${listed.join(', ')}.` : '';
   return [
     {
       code: 'EXTREME_RETURN',
-      message: `The return of ${returns[worst.day].toPrecision(4)} at ${nameOfDay(series, worst.day)} is over ${Math.floor(worst.ratio)} times the recent volatility, and weighs heavily on the fit. If it is a data error or an unadjusted split, correct it or mark it missing (NaN); if it is real, use t or slash errors, or fit each regime apart.`,
+      message: `The return of ${told(day)} is over ${Math.floor(ratio)} times the recent volatility, and weighs heavily on the fit.${others} If it is a data error or an unadjusted split, correct it or mark it missing (NaN); if it is real, use t or slash errors, or fit each regime apart.`,
     },
   ];
 }
@@ -225,12 +243,19 @@ export function screenSeries(series: Series): Screening {
   const offsets = cappedOffsets(observed, location, scale);
   const [variance, covariance] = autocovariances(offsets, 1);
   const autocorrelation = covariance / variance;
+  // Heavy tails alone give a larger extreme in a longer series.
+  const extreme =
+    EXTREME_MOVE * Math.max(1, series.returns.length / ORDINARY_LENGTH) ** EXTREME_GROWTH;
+  const moves = sharpMoves(series.returns, location, scale, extreme);
   const warnings = [
     ...screenForPrices(sorted, autocorrelation, Math.abs(location) / scale),
     ...missingWarning(summary.missing, series.returns.length),
     ...ties,
     ...screenTick(sorted, scale),
-    ...screenExtremes(series, location, scale),
+    ...extremesWarning(
+      series,
+      moves.filter(({ ratio }) => ratio >= extreme),
+    ),
   ];
   if (observed.length < SHORT_SERIES) {
     warnings.push({
@@ -242,6 +267,7 @@ export function screenSeries(series: Series): Screening {
     location,
     scale,
     summary,
+    sharpest: moves[0],
     autocorrelation,
     clusteringP: ljungBoxP(offsets.map(Math.abs), CLUSTERING_LAGS),
     warnings,

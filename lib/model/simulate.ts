@@ -4,6 +4,7 @@ import { toArray } from '../math/linear.js';
 import { deriveSeed } from '../math/random.js';
 import { sobolCoordinate } from '../math/sobol.js';
 import { addon } from '../native/addon.js';
+import { requireHeapForDays } from '../native/heap.js';
 import { runNow } from '../native/jobs.js';
 import { checkCount, checkKeys, checkSeed } from '../validate.js';
 import { memoryOf, regressorOf, steadyAverages, usesRanges } from './averages.js';
@@ -66,6 +67,7 @@ export function simulate(options: SimulateOptions): Simulation {
   );
   const draw = checkParameters(model, given.parameters);
   const length = checkCount('length', given.length, 1, LIMITS.returns);
+  requireHeapForDays(length, 48);
   const columns = checkRegressors(given.regressors, length, 'day', (day) => `index ${day}`);
   requireRegressors(model.regressors, columns, 'for each day');
   const starts = steadyAverages(model, draw, given.averages);
@@ -87,8 +89,8 @@ export function simulate(options: SimulateOptions): Simulation {
     );
   }
   return {
-    returns: Array.from(returns),
-    logVariance: Array.from(logVariance),
+    returns: toArray(returns),
+    logVariance: toArray(logVariance),
     seed,
     ...(usesRanges(model) && { ranges: toArray(ranges) }),
   };

@@ -22,6 +22,8 @@ export interface NativeFilter {
   volatility(): number;
   save(): Snapshot;
   restore(snapshot: Snapshot): void;
+  /** Makes it a new filter. */
+  reset(request: FilterRequest): void;
 }
 
 interface Addon {

@@ -98,18 +98,24 @@ export async function inTurns<T>(
   return values;
 }
 
-const listenersOf = new WeakMap<AbortSignal, Set<() => void>>();
+const listenersOf = new WeakMap<EventTarget, Set<() => void>>();
 
-/** One listener on a signal serves any number of calls, so that Node sees no leak. */
+function tellListeners(this: AbortSignal): void {
+  for (const each of listenersOf.get(this) ?? []) each();
+}
+
+/**
+ * One listener on a signal serves any number of calls, so that Node sees no leak. It goes with the
+ * last of them, because Node keeps a signal from AbortSignal.any() alive while it has one.
+ */
 export function onAbort(signal: AbortSignal | undefined, listener: () => void): () => void {
   if (!signal) return () => undefined;
   const listeners = listenersOf.get(signal) ?? new Set();
-  if (!listenersOf.has(signal)) {
-    listenersOf.set(signal, listeners);
-    signal.addEventListener('abort', () => {
-      for (const each of listeners) each();
-    });
-  }
+  listenersOf.set(signal, listeners);
+  if (listeners.size === 0) signal.addEventListener('abort', tellListeners);
   listeners.add(listener);
-  return () => listeners.delete(listener);
+  return () => {
+    if (listeners.delete(listener) && listeners.size === 0)
+      signal.removeEventListener('abort', tellListeners);
+  };
 }

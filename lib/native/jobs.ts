@@ -16,6 +16,12 @@ export function runJobsHere(flag: Uint8Array): void {
 }
 
 function nativeFailure(reason: string): VolgridError {
+  if (reason.includes('no thread')) {
+    return new VolgridError(
+      'INTERNAL',
+      "The process may start no more threads. Raise its limit (ulimit -u, or a container's pids limit), and try again.",
+    );
+  }
   return new VolgridError('INTERNAL', `The native computation failed: ${reason}.`);
 }
 
@@ -42,13 +48,19 @@ export async function runJob<Name extends keyof Jobs>(
   const { signal, threads } = control;
   return new Promise((resolve, reject) => {
     const shared = { ...request, threads, cores: availableCores() };
-    const job = addon().start(name, shared, (failure, result) => {
-      forget();
-      if (failure === null) resolve(result);
-      else reject(nativeFailure(failure));
-    });
+    const native = addon();
+    let job: number;
+    try {
+      job = native.start(name, shared, (failure, result) => {
+        forget();
+        if (failure === null) resolve(result);
+        else reject(nativeFailure(failure));
+      });
+    } catch (error) {
+      throw nativeFailure(messageOf(error));
+    }
     const forget = onAbort(signal, () => {
-      addon().cancel(job);
+      native.cancel(job);
       if (signal) reject(abortError(signal));
     });
   });

@@ -88,8 +88,14 @@ interface Job<Request, Result> {
 
 export interface Jobs {
   likelihood: Job<
-    Problem & { oneByOne?: true; overlap?: number; spans?: Float64Array; corridor?: Corridor },
-    Columns<'logLikelihood'> & { visited: Grid; meanStates: number }
+    Problem & {
+      oneByOne?: true;
+      overlap?: number;
+      allowance?: number;
+      spans?: Float64Array;
+      corridor?: Corridor;
+    },
+    Columns<'logLikelihood'> & { visited: Grid; meanStates: number; work: number }
   >;
   corridor: Job<Problem, Corridor>;
   denseLikelihood: Job<Problem & { grid: Grid }, Columns<'logLikelihood'>>;

@@ -1,4 +1,4 @@
-import { messageOf, VolgridError } from '../errors.js';
+import { VolgridError } from '../errors.js';
 import type { FitOptions } from '../inference/options.js';
 import type { Fit } from '../inference/result.js';
 import { LIMITS } from '../limits.js';
@@ -54,16 +54,6 @@ export interface Pool extends PoolCalls {
 const checkTimeout = (value: unknown): number | undefined =>
   optional(value, (ms) => checkCount('timeout', ms, 1, 2 ** 31 - 1));
 
-/** A copy, so that the caller may reuse its arrays while the call waits. */
-function copyOf<T>(value: T): T {
-  try {
-    return structuredClone(value);
-  } catch (cause) {
-    const message = `The arguments cannot be sent to a worker (${messageOf(cause)}). Pass plain data.`;
-    throw new VolgridError('INVALID_OPTION', message, { cause });
-  }
-}
-
 /**
  * Worker threads for many calls at once.
  *
@@ -97,7 +87,7 @@ export function createPool(options: PoolOptions = {}): Pool {
     };
     return (await workers.run(
       callTask,
-      copyOf({ name, subjects, options: rest }),
+      { name, subjects, options: rest },
       control,
       limits,
     )) as Output;

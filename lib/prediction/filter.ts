@@ -1,5 +1,5 @@
 // The live filter: one return at a time, at fixed parameters, in constant memory.
-import { messageOf, VolgridError, type Warning } from '../errors.js';
+import { messageOf, VolgridError } from '../errors.js';
 import { checkFit } from '../inference/check-fit.js';
 import { remembered } from '../inference/likelihood/forgetting.js';
 import type { Fit } from '../inference/result.js';
@@ -11,40 +11,22 @@ import {
   steadyAverages,
   type Averages,
 } from '../model/averages.js';
-import {
-  formatVersionOf,
-  hasMoment,
-  modelOf,
-  type Model,
-  type ModelName,
-} from '../model/compose.js';
-import {
-  checkMeasure,
-  checkRange,
-  checkY0,
-  isReturn,
-  returnError,
-  type SeriesOptions,
-} from '../model/data.js';
-import {
-  checkParameters,
-  named,
-  ownNames,
-  packDraws,
-  type Parameters,
-} from '../model/parameters.js';
+import { formatVersionOf, hasMoment, modelOf, type Model } from '../model/compose.js';
+import { checkMeasure, checkRange, checkY0, isReturn, returnError } from '../model/data.js';
+import { checkParameters, named, ownNames, packDraws } from '../model/parameters.js';
 import { MU } from '../model/parts/dynamics.js';
 import { EQUATIONS, type Draw } from '../model/parts/part.js';
 import { shiftOf } from '../model/parts/regressors.js';
-import { checkRegressorRow, requireRegressors, type Regressors } from '../model/regressors.js';
+import { checkRegressorRow, requireRegressors } from '../model/regressors.js';
 import { dayRangeWarnings } from '../model/screen-ranges.js';
 import { LONG_RUN, tiesWarning } from '../model/screening.js';
 import { nextOddRun, ODD_RUN, unitsWarning } from '../model/units.js';
-import { addon, type NativeFilter } from '../native/addon.js';
 import { instructionSet } from '../native/machine.js';
 import { checkKeys, inRange, isRecord } from '../validate.js';
 import { extrapolationWarnings, usualValues } from './extrapolation.js';
+import { FilterHandle } from './filter-handle.js';
 import { checkState, type FilterState } from './filter-state.js';
+import type { Filter, FilterOptions } from './filter-types.js';
 import { subjectOf } from './from-fit.js';
 import { EXTREME_RESIDUAL, extremeWarning, LIVE_RESOLUTION } from './live-settings.js';
 import {
@@ -58,61 +40,16 @@ import {
   riskOf,
   riskPlan,
   type Measure,
-  type QuotedRisk,
-  type RiskOptions,
 } from './risk.js';
-
-interface FilterUpdate {
-  /** Of this return, under the forecast made before it. NaN for a missing return. */
-  logDensity: number;
-  /** Standard normal if the model is right; negative for a fall. NaN for a missing return. */
-  pseudoResidual: number;
-  /** The mean of v, now that this return is known. */
-  logVariance: number;
-  /** The mean of exp(v / 2), in the units of the returns. */
-  volatility: number;
-  warnings: Warning[];
-}
-
-/** For a model with regressors: the value of each on the day in question. */
-interface DayOptions {
-  regressors?: Regressors<number | boolean>;
-}
-
-interface UpdateOptions extends DayOptions {
-  /** 100 log(high / low) on the return's day, or NaN. Only a -range model uses it. */
-  range?: number | null;
-}
-
-export interface Filter {
-  readonly model: ModelName;
-  readonly parameters: Readonly<Parameters>;
-  /** Takes the next return, or NaN for a missing one. A refused value changes nothing. */
-  update(y: number, options?: UpdateOptions): FilterUpdate;
-  /** The loss that the next return exceeds with probability `level`. A loss is positive. */
-  valueAtRisk(level: number, options?: DayOptions & Pick<RiskOptions, 'side'>): number;
-  /** The mean loss beyond that. It throws MOMENT_UNDEFINED where the errors have no mean. */
-  expectedShortfall(level: number, options?: DayOptions & Pick<RiskOptions, 'side'>): number;
-  /** Both of those, and the same as a percentage of a position and in money. */
-  risk(level: number, options?: DayOptions & RiskOptions): QuotedRisk;
-  /** The expected exp(v / 2) on the next day. */
-  nextVolatility(options?: DayOptions): number;
-  save(): FilterState;
-}
-
-interface FilterOptions extends Pick<SeriesOptions, 'y0' | 'averages' | 'units' | 'compounding'> {
-  model?: ModelName;
-  parameters: Parameters;
-}
 
 function shiftsOf({ parameters }: Model, draw: Draw, valueOf: (name: string) => number): number[] {
   return EQUATIONS.map((equation) => shiftOf(parameters, equation, draw, valueOf));
 }
 
-function nativeFilter(model: Model, parameters: Draw, y0: number): NativeFilter {
+function nativeFilter(model: Model, parameters: Draw, y0: number): FilterHandle {
   // The regressors reach it as one shift a day.
   const draws = packDraws([parameters], ownNames(model));
-  return new (addon().Filter)({
+  return new FilterHandle({
     family: model.family.name,
     draws,
     instructionSet: instructionSet(),
@@ -138,11 +75,11 @@ interface Carried
   averages: Averages;
 }
 
-function wrap(model: Model, parameters: Draw, native: NativeFilter, carried: Carried): Filter {
+function wrap(model: Model, parameters: Draw, handle: FilterHandle, carried: Carried): Filter {
   let { repeats, averages, usualSize, oddRun = 0 } = carried;
   const { usual, units = null, compounding = 'log' } = carried;
   let shift = 0;
-  let last = native.save().lag;
+  let last = handle.native.save().lag;
 
   /** Tells the native filter what the regressors add on the coming day. */
   function expect(regressors: unknown): Record<string, number> {
@@ -161,7 +98,7 @@ function wrap(model: Model, parameters: Draw, native: NativeFilter, carried: Car
         'The regressors move the forecast beyond what can be computed. Check their units.',
       );
     }
-    native.expect(mean, logVariance);
+    handle.native.expect(mean, logVariance);
     shift = logVariance;
     return row;
   }
@@ -174,7 +111,8 @@ function wrap(model: Model, parameters: Draw, native: NativeFilter, carried: Car
       const given = optionsOf('update', options, ['range', 'regressors']);
       const range = checkRange(given.range ?? NaN, 'the range');
       const row = expect(given.regressors);
-      const { logDensity, pseudoResidual, logVariance, volatility, extreme } = native.update(y);
+      const { logDensity, pseudoResidual, logVariance, volatility, extreme } =
+        handle.native.update(y);
       repeats = y === last ? repeats + 1 : 1;
       last = y || 0;
       const warnings =
@@ -203,13 +141,13 @@ function wrap(model: Model, parameters: Draw, native: NativeFilter, carried: Car
       const given = optionsOf('valueAtRisk', options, ['regressors', 'side']);
       const side = checkSide(given.side);
       expect(given.regressors);
-      return lossOf(native.quantile(probabilityOf(checkLevel(level), side)), side);
+      return lossOf(handle.native.quantile(probabilityOf(checkLevel(level), side)), side);
     },
     risk(level, options) {
       const given = optionsOf('risk', options, ['regressors', 'side', 'position']);
       const exposure = checkExposure(given, { units, compounding });
       expect(given.regressors);
-      const { next } = native.risk({ risk: riskPlan([checkLevel(level)], exposure) });
+      const { next } = handle.native.risk({ risk: riskPlan([checkLevel(level)], exposure) });
       return quoteRisk(riskOf(level, exposure.side, next, 0), exposure, next.tailGrowths[0]);
     },
     expectedShortfall(level, options) {
@@ -217,7 +155,7 @@ function wrap(model: Model, parameters: Draw, native: NativeFilter, carried: Car
       const side = checkSide(given.side);
       expect(given.regressors);
       if (hasMoment(model, parameters, 1))
-        return lossOf(native.tailMean(checkLevel(level), side === 'short'), side);
+        return lossOf(handle.native.tailMean(checkLevel(level), side === 'short'), side);
       throw new VolgridError(
         'MOMENT_UNDEFINED',
         noMomentWarning('mean', 'Expected Shortfall').message,
@@ -225,10 +163,10 @@ function wrap(model: Model, parameters: Draw, native: NativeFilter, carried: Car
     },
     nextVolatility(options) {
       expect(optionsOf('nextVolatility', options, ['regressors']).regressors);
-      return native.volatility();
+      return handle.native.volatility();
     },
     save() {
-      const { lag, firstState, predicted } = native.save();
+      const { lag, firstState, predicted } = handle.native.save();
       return {
         format: 'volgrid-filter',
         version: formatVersionOf(model),
@@ -252,11 +190,11 @@ function wrap(model: Model, parameters: Draw, native: NativeFilter, carried: Car
 function resume(state: FilterState): Filter {
   const model = modelOf(state.model, state.parameters);
   const parameters = checkParameters(model, state.parameters);
-  const native = nativeFilter(model, parameters, 0);
+  const handle = nativeFilter(model, parameters, 0);
   try {
     const averages = checkState(model, state);
-    native.restore({ ...state, predicted: Float64Array.from(state.predicted) });
-    return wrap(model, parameters, native, {
+    handle.native.restore({ ...state, predicted: Float64Array.from(state.predicted) });
+    return wrap(model, parameters, handle, {
       ...state,
       averages,
       usual: structuredClone(state.usual),
@@ -274,13 +212,13 @@ function carryOn(fit: Fit): Filter {
   const shifts = filled(returns.length, (day) =>
     shiftsOf(model, parameters, (name) => regressors[name][day]),
   );
-  const native = nativeFilter(model, parameters, y0);
-  native.absorb({
+  const handle = nativeFilter(model, parameters, y0);
+  handle.native.absorb({
     returns,
     means: Float64Array.from(shifts, ([mean]) => mean),
     logVariances: Float64Array.from(shifts, ([, logVariance]) => logVariance),
   });
-  return wrap(model, parameters, native, {
+  return wrap(model, parameters, handle, {
     repeats: 0,
     units: series.units,
     compounding: series.compounding,

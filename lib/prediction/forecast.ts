@@ -6,6 +6,7 @@ import { filled } from '../math/linear.js';
 import type { ModelName } from '../model/compose.js';
 import type { SeriesOptions } from '../model/data.js';
 import { checkControl } from '../native/control.js';
+import { requireHeap } from '../native/heap.js';
 import { runJob } from '../native/jobs.js';
 import type { ReturnColumns } from '../native/requests.js';
 import { checkCount, checkKeys } from '../validate.js';
@@ -113,6 +114,11 @@ export async function forecast(result: Fit, options: ForecastOptions = {}): Prom
 
   control.report('forecasting', 0);
   const { model, horizon, request, warnings } = await lookAhead(fit, given, control);
+  requireHeap(
+    horizon * (2000 + 1000 * levels.length),
+    'The forecast',
+    'Use a shorter horizon or fewer levels',
+  );
   const risk = riskPlan(levels, exposure, FAN);
   const columns = await runJob('forecast', { ...request, paths, risk }, control);
 

@@ -7,6 +7,7 @@ import type { ModelName } from '../model/compose.js';
 import type { SeriesOptions } from '../model/data.js';
 import { named, ownNames, packDraws } from '../model/parameters.js';
 import { checkControl, RUN_OPTIONS, type RunOptions } from '../native/control.js';
+import { requireHeapForDays } from '../native/heap.js';
 import { runJob, runNow } from '../native/jobs.js';
 import type { VolatilityColumns } from '../native/requests.js';
 import { checkKeys } from '../validate.js';
@@ -72,6 +73,7 @@ export async function volatility(
   const given = checkKeys('the options of volatility', options, ['periodsPerYear', ...RUN_OPTIONS]);
   const control = checkControl(given);
   const fit = checkFit(result);
+  requireHeapForDays(fit.series.returns.length, 200);
   const subject = subjectOf(fit);
   const { units, ...labels } = labelsOf(fit, given.periodsPerYear);
   const { variance } = runNow('innovation', {

@@ -1,6 +1,5 @@
 // Worker threads behind a bounded queue. The public pool, MCMC chains and the study all use this.
 import { MessageChannel, receiveMessageOnPort } from 'node:worker_threads';
-import type { Tinypool } from 'tinypool' with { 'resolution-mode': 'import' };
 import { messageOf, VolgridError } from '../errors.js';
 import {
   abortError,
@@ -10,12 +9,12 @@ import {
   type Progress,
 } from '../native/control.js';
 import { availableCores } from '../native/machine.js';
+import { copyOf } from './copy.js';
 import { insideWorker, type Reply, type Task } from './task.js';
+import { loadTinypool, Thread } from './thread.js';
 
 /** A task that ignores a request to stop for this long loses its worker. */
 const GRACE_MS = 2000;
-/** Long enough to serve a run of calls, after which the memory is given back. */
-const IDLE_MS = 10_000;
 
 interface Limits {
   /** Milliseconds from when a worker takes the task. */
@@ -29,7 +28,8 @@ const closedError = (): VolgridError =>
   new VolgridError('POOL_CLOSED', 'The pool is closed. Create a new one.');
 
 export class Workers {
-  private threads: Promise<Tinypool> | undefined;
+  /** The one that worked last is at the end, and works next. */
+  private readonly resting: Thread[] = [];
   private readonly waiting = new Set<() => void>();
   private readonly active = new Map<AbortController, Promise<unknown>>();
   private closing: Promise<void> | undefined;
@@ -38,7 +38,9 @@ export class Workers {
   constructor(
     readonly size: number,
     private readonly maxQueue: number,
-  ) {}
+  ) {
+    void loadTinypool();
+  }
 
   get queued(): number {
     return this.waiting.size;
@@ -60,6 +62,8 @@ export class Workers {
           `All ${this.size} workers are busy and ${this.queued} calls are waiting. Try again later, raise maxQueue, or use fitMany, which waits its turn.`,
         );
       }
+      // The caller may reuse its arrays while the task waits.
+      const copy = copyOf(input);
       const stop = new AbortController();
       stop.signal.addEventListener('abort', () => {
         reject(stop.signal.reason as Error);
@@ -68,7 +72,7 @@ export class Workers {
         stop.abort(control.signal && abortError(control.signal));
       });
       const finished = this.inTurn(stop.signal, () =>
-        this.execute(task, input, control, limits, stop),
+        this.execute(task, copy, control, limits, stop),
       )
         .then(resolve, reject)
         .finally(() => {
@@ -83,7 +87,7 @@ export class Workers {
   close(force: boolean): Promise<void> {
     if (force) for (const stop of this.active.keys()) stop.abort(closedError());
     return (this.closing ??= Promise.all(this.active.values()).then(async () => {
-      await (await this.threads)?.destroy();
+      await Promise.all(this.resting.splice(0).map((thread) => thread.end()));
     }));
   }
 
@@ -108,16 +112,6 @@ export class Workers {
     }
   }
 
-  private async start(): Promise<Tinypool> {
-    const { Tinypool } = await import('tinypool');
-    // The parent's flags, such as --eval or --inspect, are not meant for workers.
-    const options = { minThreads: 0, maxThreads: this.size, idleTimeout: IDLE_MS, execArgv: [] };
-    const threads = new Tinypool({ ...options, useAtomics: false });
-    // The death of an idle worker harms no task, and unheard it would end the process.
-    threads.on('error', () => undefined);
-    return threads;
-  }
-
   private async execute<Input, Output>(
     task: Task<Input, Output>,
     input: Input,
@@ -125,8 +119,6 @@ export class Workers {
     { timeout, wantsProgress = true }: Limits,
     stop: AbortController,
   ): Promise<Output> {
-    const threads = await (this.threads ??= this.start());
-    stopIfAborted(stop);
     const { port1: port, port2: farPort } = new MessageChannel();
     const terminate = new AbortController();
     const stopFlag = new Uint8Array(new SharedArrayBuffer(1));
@@ -157,21 +149,23 @@ export class Workers {
     }
 
     let reply: Reply<Output>;
+    let thread = this.resting.pop();
     try {
-      reply = (await threads.run(
-        { input, port: farPort, stopFlag, wantsProgress },
-        {
-          filename: task.file,
-          name: task.exportName,
-          transferList: [farPort] as never,
-          signal: terminate.signal,
-        },
+      thread ??= new Thread(await loadTinypool());
+      const envelope = { input, port: farPort, stopFlag, wantsProgress };
+      reply = (await thread.run(
+        envelope,
+        task.file,
+        task.exportName,
+        terminate.signal,
       )) as Reply<Output>;
+      this.resting.push(thread);
       // Progress has its own channel, so the last of it can arrive after the result.
       for (let late; (late = receiveMessageOnPort(port));) report(late.message as Progress);
     } catch (cause) {
+      void thread?.end(true);
       const reason = terminate.signal.aborted ? 'it exited' : messageOf(cause);
-      const message = `A worker thread died (${reason}) and has been replaced. Try the call again.`;
+      const message = `A worker thread died or could not start (${reason}). The next call gets a new one: if that fails too, check the process's limits on threads and open files, and any preloaded module.`;
       throw new VolgridError('WORKER_DIED', message, { cause });
     } finally {
       timers.forEach(clearTimeout);

@@ -19,6 +19,10 @@ class LiveFilter {
   Result risk(const Request& request);
   double tailMean(double level, bool upper);
   double volatility() { return filter_.predictive().meanScale(); }
+  // Roughly: its tables, and what it keeps for each state.
+  std::int64_t bytes() const {
+    return 200'000 + std::int64_t{200} * filter_.recursion().axis().points;
+  }
   Result save() const;
   void restore(const Request& state);
 

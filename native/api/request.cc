@@ -224,6 +224,7 @@ Problem Request::problemAsGiven(std::size_t ahead) const {
     problem.firstScored = integer("firstScored", 0, static_cast<int>(problem.returns.size()));
   problem.spans = {{0, problem.returns.size()}};
   if (has("spans")) problem.spans = spansOf(numbers("spans"), problem.returns.size());
+  if (has("allowance")) problem.allowance = number("allowance", 0, INFINITY);
   if (has("corridor")) problem.corridor = corridorOf(nested("corridor"), problem.returns.size());
   problem.draws = draws(problem.regressors);
   return problem;

@@ -27,6 +27,11 @@ class MovingBand {
 
   const LatticeGaussian<V>& shock() const { return shock_; }
 
+  // Of one source, in moves. One that takes an exponential counts as three.
+  double cost() const {
+    return std::min(2 * halfBand_ + 1, targets_.size()) * (byRecurrence_ ? 1.0 : 3.0);
+  }
+
   // moveOf(source, position) is the expected move, in states, and `first` is the first source's
   // position. Returns the states that can be reached.
   template <class MoveOf>

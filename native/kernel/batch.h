@@ -76,7 +76,10 @@ class CorridorStates {
 
 template <class V>
 void runLanes(const Problem& problem, const std::vector<Span>& spans, const Parameters* draws,
-              const Work& work, DrawResult* results) {
+              const Work& work, Meter& meter, DrawResult* results) {
+  // An ordinary day has 15 states at a cost of 14, and a double costs more than twice a single.
+  constexpr double kWorkOfCost = kLanes<V> * (kSingle<V> ? 1 : 2.6) / (15 * 14);
+  constexpr double kMeteredAtOnce = 1e5;
   Forward<V> forward(problem.setting, draws, problem.y0);
   const Lattice<V>& lattice = forward.lattice();
   const Regression<V> regression(problem.regressors, draws, forward.inverseUnit());
@@ -86,6 +89,7 @@ void runLanes(const Problem& problem, const std::vector<Span>& spans, const Para
   Span done{0, 0};
   double observed = 0;
   double states = 0;
+  double unmetered = 0;
   for (const Span& span : spans) {
     if (span.begin != done.begin || span.end < done.end) {
       forward.start(problem.lagOn(span.begin));
@@ -96,13 +100,18 @@ void runLanes(const Problem& problem, const std::vector<Span>& spans, const Para
     for (std::size_t day = done.end; day < span.end; ++day) {
       const double y = problem.returns[day];
       work.stopIfCancelled();
-      states += forward.window().size();
+      const int size = forward.window().size();
+      states += size;
       visited = visited.joined(forward.window());
       const auto evidence = forward.observe(y, regression.on(day));
       if (day + 1 < problem.corridor.lower.size()) {
         forward.advanceInto(corridor.on(day + 1));
       } else {
         forward.advance();
+      }
+      unmetered += size * forward.costOfState();
+      if (unmetered > kMeteredAtOnce) {
+        if (!meter.add(std::exchange(unmetered, 0) * kWorkOfCost)) return;
       }
       if (day < problem.firstScored) continue;
       likelihood.multiply(evidence.total, evidence.shift);
@@ -114,6 +123,7 @@ void runLanes(const Problem& problem, const std::vector<Span>& spans, const Para
                                              observed * lattice.centre() / 2);
     }
   }
+  meter.add(unmetered * kWorkOfCost);
   const Window window = forward.window();
   for (int lane = 0; lane < kLanes<V>; ++lane) {
     DrawResult& result = results[lane];

@@ -34,7 +34,9 @@ class Convolution {
           anyAbove(magnitude(rise), broadcast<V>(kLargestLog2Factor))) {
         return false;
       }
-      ofSource_[state] = shock.row(drift).at(0) * exp2Of(-rise);
+      const auto row = shock.row(drift);
+      // What the band leaves out is shared among the rest.
+      ofSource_[state] = row.at(0) * exp2Of(-rise) * (1 + row.at(half_ + 1) + row.at(-half_ - 1));
       ofTarget_[state] = exp2Of(rise);
       return true;
     };

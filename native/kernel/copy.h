@@ -14,11 +14,11 @@ struct KernelOf {
   using Doubles = typename VectorOf<double, Bytes>::Type;
 
   static void run(const Problem& problem, const std::vector<Span>& spans, const Parameters* draws,
-                  const Work& work, DrawResult* results) {
+                  const Work& work, Meter& meter, DrawResult* results) {
     if (problem.setting.resolution.singlePrecision) {
-      runLanes<Singles>(problem, spans, draws, work, results);
+      runLanes<Singles>(problem, spans, draws, work, meter, results);
     } else {
-      runLanes<Doubles>(problem, spans, draws, work, results);
+      runLanes<Doubles>(problem, spans, draws, work, meter, results);
     }
   }
 

@@ -153,8 +153,14 @@ class CurveTable {
 
   void fillCore(int lane, const std::optional<Core>& core) {
     hasCore_ = core.has_value();
+    // Rounding a coefficient would bias every day alike, so the next makes up for it at a usual z.
+    constexpr double kUsualU = 2 / (kCoreLimit * kCoreLimit) - 1;
+    double owed = 0;
     for (int k = 0; core && k < kCoreTerms; ++k) {
-      reinterpret_cast<Real<V>*>(&core_[k])[lane] = static_cast<Real<V>>(core->powers[k]);
+      const double wanted = k < core->terms ? core->powers[k] + owed : 0;
+      const Real<V> kept = reinterpret_cast<Real<V>*>(&core_[k])[lane] =
+          static_cast<Real<V>>(wanted);
+      owed = (wanted - kept) / kUsualU;
     }
     if (core) coreTerms_ = std::max(coreTerms_, core->terms);
   }

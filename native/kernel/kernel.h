@@ -17,6 +17,22 @@ struct DrawResult {
   Snapshot last;                       // after the last day
 };
 
+// Counts work in days of one draw on an ordinary series, across the threads of a job.
+class Meter {
+ public:
+  explicit Meter(double allowance) : allowance_(allowance) {}
+
+  // False once the allowance is spent.
+  bool add(double work) {
+    return static_cast<double>(total_ += static_cast<std::int64_t>(work)) <= allowance_;
+  }
+  double total() const { return static_cast<double>(total_); }
+
+ private:
+  double allowance_;
+  std::atomic<std::int64_t> total_{0};
+};
+
 // The recursion at one draw, in double precision: observe() a return, then advance() a day.
 class Recursion {
  public:
@@ -75,7 +91,7 @@ class Smoother {
 struct Kernel {
   int vectorBytes;
   void (*run)(const Problem& problem, const std::vector<Span>& spans, const Parameters* draws,
-              const Work& work, DrawResult* results);
+              const Work& work, Meter& meter, DrawResult* results);
   // Widens the corridor on `days` to the states that the draws' smoothed paths visit.
   void (*widenCorridor)(const Problem& problem, const Parameters* draws, Window days,
                         Corridor& corridor);

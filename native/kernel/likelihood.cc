@@ -48,8 +48,8 @@ DrawResult runAlone(const Problem& problem, const std::vector<Span>& spans, cons
 // change a result.
 std::vector<std::vector<DrawResult>> runParts(const Problem& problem,
                                               const std::vector<std::vector<Span>>& parts,
-                                              const Kernel& kernel, bool oneByOne,
-                                              const Work& work) {
+                                              const Kernel& kernel, bool oneByOne, const Work& work,
+                                              Meter& meter) {
   const Vectors vectors(problem, kernel);
   const int count = static_cast<int>(parts.size());
   std::vector<std::vector<DrawResult>> results(
@@ -61,7 +61,7 @@ std::vector<std::vector<DrawResult>> runParts(const Problem& problem,
     if (oneByOne) {
       results[part][group] = runAlone(problem, parts[part], problem.draws[group], kernel, work);
     } else {
-      kernel.run(problem, parts[part], vectors.drawsOf(group), work,
+      kernel.run(problem, parts[part], vectors.drawsOf(group), work, meter,
                  &results[part][vectors.firstOf(group)]);
     }
   });
@@ -70,18 +70,19 @@ std::vector<std::vector<DrawResult>> runParts(const Problem& problem,
 }
 
 std::vector<DrawResult> runDivided(const Problem& problem, const Kernel& kernel, Division division,
-                                   const Work& work) {
+                                   const Work& work, Meter& meter) {
   const std::size_t days = problem.returns.size();
   if (division.overlap == 0) {
     const std::vector<Span> whole{{0, days}};
     return std::move(runParts(problem, {division.oneByOne ? whole : problem.spans}, kernel,
-                              division.oneByOne, work)
+                              division.oneByOne, work, meter)
                          .front());
   }
   const std::size_t early = (days - division.overlap) / 2;
   const std::size_t middle = early + division.overlap;
   auto halves = runParts(problem, {{{0, middle}}, {{early, middle}, {early, days}}}, kernel,
-                         division.oneByOne, work);
+                         division.oneByOne, work, meter);
+  if (meter.total() > problem.allowance) return {};
   for (std::size_t draw = 0; draw < problem.draws.size(); ++draw) {
     DrawResult& whole = halves[0][draw];
     const DrawResult& later = halves[1][draw];
@@ -106,12 +107,15 @@ Vectors::Vectors(const Problem& problem, const Kernel& kernel)
 }
 
 std::vector<DrawResult> runVectors(const Problem& problem, const Kernel& kernel, const Work& work) {
-  return runDivided(problem, kernel, {}, work);
+  Meter unlimited(kInfinity);
+  return runDivided(problem, kernel, {}, work, unlimited);
 }
 
 Result logLikelihoods(const Problem& problem, const Kernel& kernel, Division division,
                       const Work& work) {
-  const std::vector<DrawResult> results = runDivided(problem, kernel, division, work);
+  Meter meter(problem.allowance);
+  const std::vector<DrawResult> results = runDivided(problem, kernel, division, work, meter);
+  if (meter.total() > problem.allowance) return {{}, {{"work", meter.total()}}};
   Result result;
   std::vector<double>& values = result.columns["logLikelihood"];
   double states = 0;
@@ -123,7 +127,8 @@ Result logLikelihoods(const Problem& problem, const Kernel& kernel, Division div
   result.numbers = {{"visited.points", visited.points},
                     {"visited.lower", visited.lower},
                     {"visited.upper", visited.upper},
-                    {"meanStates", states}};
+                    {"meanStates", states},
+                    {"work", meter.total()}};
   return result;
 }
 

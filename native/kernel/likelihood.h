@@ -32,7 +32,8 @@ struct Division {
 };
 
 // "logLikelihood" for each draw and then each span, of the days from problem.firstScored;
-// "visited", the first draw's grid; and "meanStates" in a window.
+// "visited", the first draw's grid; "meanStates" in a window; and the vectors' "work", which comes
+// alone if it is over the allowance.
 Result logLikelihoods(const Problem& problem, const Kernel& kernel, Division division,
                       const Work& work);
 

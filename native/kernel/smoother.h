@@ -153,10 +153,34 @@ class LaneSmoother : public Smoother {
   Buffer<V> moved_;
 };
 
-// Where a path of any of the draws has this probability or more on a day.
-constexpr double kCorridorCut = 8e-6;
+// Where a path of any of the draws has this probability or more on a day. What is lost adds up over
+// the days, so a longer series than the usual has a lower cut.
+constexpr double kCorridorCut = 1.5e-5;
+constexpr double kUsualDays = 6000;
 // Days run on either side of those wanted. What they fail to tell only widens the corridor.
 constexpr int kCorridorOverlap = 20;
+
+// Where the masses fall to the cut, going up or down. It lies between states, since the draws that
+// will use it have states of their own.
+template <int Direction, class V>
+V edgeOf(Window window, const V* masses, V cut) {
+  const V tiny = broadcast<V>(kTiny<V>);
+  int state = Direction > 0 ? window.end - 1 : window.begin;
+  V edge = broadcast<V>(state);
+  V inside = masses[state];
+  V outside = tiny;
+  for (int left = window.size() - 1; left > 0 && anyAbove(cut, inside); --left) {
+    state -= Direction;
+    const auto moves = inside < cut;
+    outside = moves ? inside : outside;
+    inside = moves ? masses[state] : inside;
+    edge = moves ? broadcast<V>(state) : edge;
+  }
+  const V top = log2Of(maximum(inside, cut));
+  const V fall = maximum(top - log2Of(maximum(outside, tiny)), tiny);
+  const V share = limited((top - log2Of(cut)) / fall, 1);
+  return Direction > 0 ? edge + share : edge - share;
+}
 
 template <class V>
 void widenCorridor(const Problem& problem, const Parameters* draws, Window days,
@@ -165,18 +189,15 @@ void widenCorridor(const Problem& problem, const Parameters* draws, Window days,
   const Lattice<V>& lattice = passes.forward().lattice();
   const V spacing = fromLanes<V>([&](int lane) { return lattice.spacing(lane); });
   const V anchor = fromLanes<V>([&](int lane) { return lattice.ruler(lane).origin; });
-  const V none = broadcast<V>(kLargestValue<V>);
+  const V cut = broadcast<V>(
+      kCorridorCut * std::min(1.0, kUsualDays / static_cast<double>(problem.returns.size())));
   Window part;
   const auto widen = [&](int day, Window window, const V* /*filtered*/, const V* smoothed) {
     if (!part.contains(day)) return;
-    V lowest = none;
-    V highest = -none;
-    for (int state = window.begin; state < window.end; ++state) {
-      const V h = anchor + spacing * static_cast<Real<V>>(state - lattice.middle());
-      const auto matters = smoothed[state] > static_cast<Real<V>>(kCorridorCut);
-      lowest = minimum(lowest, matters ? h : none);
-      highest = matters ? h : highest;
-    }
+    const V lowest = anchor + spacing * (edgeOf<-1>(window, smoothed, cut) -
+                                         static_cast<Real<V>>(lattice.middle()));
+    const V highest = anchor + spacing * (edgeOf<1>(window, smoothed, cut) -
+                                          static_cast<Real<V>>(lattice.middle()));
     corridor.lower[day] = std::min(corridor.lower[day], -largestLane(-lowest));
     corridor.upper[day] = std::max(corridor.upper[day], largestLane(highest));
   };

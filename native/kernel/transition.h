@@ -44,10 +44,15 @@ class PlainTransition {
 
   PlainTransition(const Lattice<V>& lattice, const Parameters* draws, double band)
       : drift_(lattice, draws),
-        shock_(band, [&](int lane) { return draws[lane].sigma / lattice.spacing(lane); }),
-        convolution_(shock_, lattice.points(), [&](int state) { return drift_.from(state); }),
+        shock_(shockOf(lattice, draws, std::max(band, kLeastBand))),
+        convolution_(shockOf(lattice, draws, band), lattice.points(),
+                     [&](int state) { return drift_.from(state); }),
         points_(lattice.points()),
+        cost_(std::min<double>(2 * largestLane(shockOf(lattice, draws, band).reach) + 1, points_)),
         groups_(points_ / kGroup + 1) {}
+
+  // Of one source, in moves.
+  double cost() const { return cost_; }
 
   template <class Take>
   void forEachMean(Window sources, const V* values, const Take& take) {
@@ -94,6 +99,14 @@ class PlainTransition {
   }
 
  private:
+  // The stored rows lose what lies beyond their band, where the convolution's make up for it.
+  static constexpr double kLeastBand = 5;
+
+  static LatticeGaussian<V> shockOf(const Lattice<V>& lattice, const Parameters* draws,
+                                    double band) {
+    return {band, [&](int lane) { return draws[lane].sigma / lattice.spacing(lane); }};
+  }
+
   struct Group {
     Window targets;
     std::ptrdiff_t offset = 0;
@@ -135,6 +148,7 @@ class PlainTransition {
   LatticeGaussian<V> shock_;
   Convolution<V> convolution_;
   int points_;
+  double cost_;
   Window built_;
   std::vector<Group> groups_;
   Buffer<V> weights_;
@@ -150,6 +164,8 @@ class LeverageTransition {
       : drift_(lattice, draws),
         band_({band, [&](int lane) { return draws[lane].transitionSd() / lattice.spacing(lane); }},
               lattice.points(), 1, {0, lattice.points()}) {}
+
+  double cost() const { return band_.cost(); }
 
   template <class Take>
   void forEachMean(Window sources, const V* scores, const V* values, const Take& take) {

@@ -77,7 +77,8 @@ struct Problem {
   std::size_t firstScored = 0;  // the days before it only bring the filter up to date
   // Each gets a likelihood. One that carries on from the last costs only its further days.
   std::vector<Span> spans{};
-  Corridor corridor{};  // empty unless it is known
+  Corridor corridor{};          // empty unless it is known
+  double allowance = INFINITY;  // of work for all the draws, after which they are abandoned
 
   double lagOn(std::size_t day) const { return day == 0 ? y0 : lagAfter(returns[day - 1]); }
 };

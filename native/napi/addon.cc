@@ -20,6 +20,7 @@ Napi::Function wrap(Napi::Env env, const SpecialFunction& function) {
 }
 
 Napi::Object initialise(Napi::Env env, Napi::Object exports) {
+  unpinThread();
   initialiseLibrary();
   openJobs(env);
 

@@ -20,28 +20,44 @@ class FilterObject : public Napi::ObjectWrap<FilterObject> {
                         InstanceMethod("risk", &FilterObject::risk),
                         InstanceMethod("volatility", &FilterObject::volatility),
                         InstanceMethod("save", &FilterObject::save),
-                        InstanceMethod("restore", &FilterObject::restore)});
+                        InstanceMethod("restore", &FilterObject::restore),
+                        InstanceMethod("reset", &FilterObject::reset)});
   }
 
-  explicit FilterObject(Call info) : ObjectWrap(info), live_(toRequest(info[0])) {}
+  explicit FilterObject(Call info) : ObjectWrap(info) { reset(info); }
+
+  void Finalize(Napi::BasicEnv env) override { account(env, 0); }
 
  private:
   static double first(Call info) { return info[0].As<Napi::Number>(); }
   static Napi::Value number(Call info, double x) { return Napi::Number::New(info.Env(), x); }
 
-  void expect(Call info) { live_.expect(first(info), info[1].As<Napi::Number>()); }
-  Napi::Value update(Call info) { return toObject(info.Env(), live_.update(first(info))); }
-  void absorb(Call info) { live_.absorb(toRequest(info[0])); }
-  Napi::Value quantile(Call info) { return number(info, live_.quantile(first(info))); }
+  void expect(Call info) { live_->expect(first(info), info[1].As<Napi::Number>()); }
+  Napi::Value update(Call info) { return toObject(info.Env(), live_->update(first(info))); }
+  void absorb(Call info) { live_->absorb(toRequest(info[0])); }
+  Napi::Value quantile(Call info) { return number(info, live_->quantile(first(info))); }
   Napi::Value tailMean(Call info) {
-    return number(info, live_.tailMean(first(info), info[1].ToBoolean()));
+    return number(info, live_->tailMean(first(info), info[1].ToBoolean()));
   }
-  Napi::Value risk(Call info) { return toObject(info.Env(), live_.risk(toRequest(info[0]))); }
-  Napi::Value volatility(Call info) { return number(info, live_.volatility()); }
-  Napi::Value save(Call info) { return toObject(info.Env(), live_.save()); }
-  void restore(Call info) { live_.restore(toRequest(info[0])); }
+  Napi::Value risk(Call info) { return toObject(info.Env(), live_->risk(toRequest(info[0]))); }
+  Napi::Value volatility(Call info) { return number(info, live_->volatility()); }
+  Napi::Value save(Call info) { return toObject(info.Env(), live_->save()); }
+  void restore(Call info) { live_->restore(toRequest(info[0])); }
 
-  LiveFilter live_;
+  void reset(Call info) {
+    live_ = std::make_unique<LiveFilter>(toRequest(info[0]));
+    account(info.Env(), live_->bytes());
+  }
+
+  // V8 would otherwise see a tiny object, and be in no hurry to collect it.
+  void account(Napi::BasicEnv env, std::int64_t bytes) {
+    std::int64_t total = 0;
+    napi_adjust_external_memory(env, bytes - bytes_, &total);
+    bytes_ = bytes;
+  }
+
+  std::unique_ptr<LiveFilter> live_;
+  std::int64_t bytes_ = 0;
 };
 
 }  // namespace

@@ -96,7 +96,12 @@ void openJobs(Napi::Env env) {
 
 Napi::Value runHere(const Napi::CallbackInfo& info) {
   const std::atomic<bool> never{false};
-  const Work work{1, info[2].IsUndefined() ? &never : toFlag(info[2])};
+  // Node refuses any call that could run JavaScript once it has begun to end this thread.
+  Pulse pulse{[env = info.Env(), name = info[0]] {
+    bool same = false;
+    return napi_strict_equals(env, name, name, &same) == napi_ok;
+  }};
+  const Work work{1, info[2].IsUndefined() ? &never : toFlag(info[2]), &pulse};
   work.stopIfCancelled();
   return toObject(info.Env(), computationOf(info)(work));
 }

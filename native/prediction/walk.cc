@@ -54,7 +54,7 @@ Result forecastEachPeriod(const Problem& problem, const PathPlan& plan, const Ri
   const Parameters& draw = problem.draws.front();
   Filter filter(plan.kernel, problem.setting, draw, problem.y0);
   const Regression<double> regression(problem.regressors, &draw);
-  const Work alone{1, work.cancelled};
+  const Work alone = work.alone();
   const std::size_t first = problem.firstScored;
   const std::size_t horizon = plan.horizon;
   std::vector<Period> periods((problem.returns.size() - first) / horizon);

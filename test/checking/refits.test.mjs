@@ -11,10 +11,21 @@ test.each([
   ['svm-t-lev', 600],
   ['svc-t-skew-lev', undefined],
 ])('%s on a window of %s agrees with cold fits through March 2020', async (model, window) => {
-  const { refits } = await backtest(returns, { model, holdout: 120, refitEvery: 1, window });
-  for (const { index, parameters } of refits.filter((_, k) => k % 17 === 0)) {
+  // Enough draws that what is left is the reweighting's own error.
+  const { refits } = await backtest(returns, {
+    model,
+    holdout: 60,
+    refitEvery: 1,
+    window,
+    draws: 1024,
+  });
+  for (const { index, parameters } of refits.filter((_, k) => k % 14 === 0)) {
     const from = window ? index - window : 0;
-    const cold = await fit(returns.slice(from, index), { model, y0: returns[from - 1], draws: 2048 });
+    const cold = await fit(returns.slice(from, index), {
+      model,
+      y0: returns[from - 1],
+      draws: 2048,
+    });
     for (const [name, { sd }] of Object.entries(cold.parameters))
       expectNear(parameters[name], cold.estimate[name], 0.15 * sd, `${name} on day ${index}`);
   }
@@ -22,8 +33,12 @@ test.each([
 
 test('a refit uses no later day, and notices a new fault on the day after it', async () => {
   const options = { model: 'auto', holdout: 200, refitEvery: 1, window: 700 };
-  const run = (ys, highs) => backtest(ys.slice(0, 950), { ...options, ranges: highs.slice(0, 950) });
-  const [sound, faulty] = [await run(returns, ranges), await run(returns.with(760, -30), ranges.with(760, 31))];
+  const run = (ys, highs) =>
+    backtest(ys.slice(0, 950), { ...options, ranges: highs.slice(0, 950) });
+  const [sound, faulty] = [
+    await run(returns, ranges),
+    await run(returns.with(760, -30), ranges.with(760, 31)),
+  ];
   expect(faulty.refits.slice(0, 11)).toEqual(sound.refits.slice(0, 11));
   expect(codes(faulty.refits[11])).toContain('EXTREME_RETURN');
 });

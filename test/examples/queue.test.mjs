@@ -1,8 +1,9 @@
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { createServer } from 'node:net';
-import { Queue } from 'bullmq';
+import { Queue, Worker } from 'bullmq';
 import { afterAll, expect, test } from 'vitest';
+import { processJob } from '../../dist/bullmq.js';
 import { backtest, fit } from '../../dist/index.js';
 import {
   node,
@@ -91,6 +92,7 @@ test('every job completes with the local result, though one of two workers is ki
 
   for (const [k, [, local, { returns, options }]] of work.entries())
     expect((await finished(jobs[k])).returnvalue).toEqual(await local(returns, options));
+  expect((await finished(jobs.at(-1))).progress).toEqual({ stage: 'done', fraction: 1 });
   expect((await finished(victim)).returnvalue).toEqual(await fit(long.returns, long.options));
   expect(survivor.log).toContain(`started ${victim.id}\n`);
 });
@@ -111,4 +113,19 @@ test('the example submits a file and prints its fit', async () => {
   if (children.length === 1) startWorker();
   const { stdout, status } = await node(['examples/queue-submit.mjs', PRICES], { env });
   expect([status, JSON.parse(stdout).estimate.phi]).toEqual([0, expect.closeTo(0.98, 1)]);
+});
+
+test('a cancelled job is not retried', async () => {
+  const connection = { host: '127.0.0.1', port };
+  const own = new Queue('cancelled', { connection });
+  const worker = new Worker('cancelled', processJob, { connection });
+  worker.on('progress', ({ id }) => worker.cancelJob(id));
+  const data = { returns: simulated('svm-t', 50_000), options: { draws: 65_536 } };
+  const job = await own.add('fit', data, { attempts: 3 });
+  await until(async () => (await job.getState()) === 'failed');
+  expect(await own.getJob(job.id)).toMatchObject({
+    attemptsMade: 1,
+    failedReason: expect.stringMatching(/^ABORTED/),
+  });
+  await Promise.all([worker.close(), own.close()]);
 });

@@ -1,3 +1,5 @@
+import { once } from 'node:events';
+import { connect } from 'node:net';
 import { afterAll, expect, test } from 'vitest';
 import { fit, forecast } from '../../dist/index.js';
 import { buildServer } from '../../examples/server.mjs';
@@ -67,3 +69,18 @@ test('it answers 503 while full, and a client that leaves frees its worker', asy
   await until(async () => (await running()) === 0);
   expect((await post('/fit', { returns })).status).toBe(200);
 });
+
+test('it shuts down with a kept-alive and a silent connection, after answering', async () => {
+  const own = buildServer({ workers: 1 });
+  const url = await own.listen({ host: '127.0.0.1', port: 0 });
+  const silent = connect(new URL(url).port, '127.0.0.1').resume();
+  const answer = fetch(`${url}/fit`, {
+    method: 'POST',
+    headers: { 'content-type': 'application/json' },
+    body: JSON.stringify({ returns: simulated('sv-t', 20_000) }),
+  });
+  await until(async () => (await own.inject('/health')).json().running === 1);
+  const closed = Promise.all([own.close(), once(silent, 'close')]);
+  expect((await (await answer).json()).model).toBe('svm-t');
+  await closed;
+}, 30_000);

@@ -77,11 +77,12 @@ export function scratch() {
   };
 }
 
-export async function node(args, { input = '', env = {}, cwd = ROOT } = {}) {
+export async function node(args, { input = '', env = {}, cwd = ROOT, timeout = 120_000 } = {}) {
   const child = spawn(process.execPath, args, {
     cwd,
     env: { ...process.env, ...env },
-    timeout: 120_000,
+    timeout,
+    killSignal: 'SIGKILL',
   });
   const output = { stdout: '', stderr: '' };
   for (const name of ['stdout', 'stderr'])

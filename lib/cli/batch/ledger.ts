@@ -1,11 +1,11 @@
 // The output of a batch: one line for each series, which is also the record of what is done.
 import { constants } from 'node:buffer';
 import { createHash } from 'node:crypto';
-import { appendFile } from 'node:fs/promises';
 import Papa from 'papaparse';
 import type { Failure, Warning } from '../../errors.js';
 import type { Fit } from '../../inference/result.js';
-import { fileError, isRegularFile, readBytes, writeAtomically } from '../../io/files.js';
+import { isRegularFile, readBytes } from '../../io/files.js';
+import { appendTo, descriptorOf, writeAtomically } from '../../io/write.js';
 import { named } from '../../model/parameters.js';
 import { csvLine, merged, prefixed, type CsvRow } from '../../report/csv.js';
 import { print } from '../output.js';
@@ -138,19 +138,22 @@ export async function openLedger(
     await print(format.header);
     return { done: new Set(), add: (entry) => print(format.line(entry)) };
   }
+  const isStream = descriptorOf(path) !== undefined;
+  if (isStream && resume)
+    throw usageError(
+      `--resume cannot read back from ${path}. Name a file with --out, and do not redirect into it.`,
+    );
   // Reading a pipe would wait for ever.
-  const existing = isRegularFile(path)
-    ? (await readBytes(path, constants.MAX_STRING_LENGTH)).toString()
-    : '';
+  const existing =
+    isRegularFile(path) && !isStream
+      ? (await readBytes(path, constants.MAX_STRING_LENGTH)).toString()
+      : '';
   if (existing !== '' && !resume)
     throw usageError(`${path} already exists. Add --resume to carry on with it, or remove it.`);
   const finished = finishedLines(existing, path, format, settings);
   await writeAtomically(path, format.header + [...finished.values()].join(''));
   return {
     done: new Set(finished.keys()),
-    add: (entry) =>
-      appendFile(path, format.line(entry)).catch((error: unknown) => {
-        throw fileError('write', path, error);
-      }),
+    add: (entry) => appendTo(path, format.line(entry)),
   };
 }

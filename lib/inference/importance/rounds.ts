@@ -3,6 +3,7 @@ import { deriveSeed } from '../../math/random.js';
 import { normaliseLogs } from '../../math/statistics.js';
 import type { Draw } from '../../model/parts/part.js';
 import { partOf, pause, type Control } from '../../native/control.js';
+import { requireHeap } from '../../native/heap.js';
 import type { Posterior } from '../posterior.js';
 import type { Frame } from './frame.js';
 import { Marginal } from './marginals.js';
@@ -46,6 +47,10 @@ const DRAWS_TO_ADAPT = 12;
 
 const MOST_DRAWS_TO_ADAPT = 4096;
 
+/** Of heap, at the peak of a fit. */
+const BYTES_PER_DRAW = 600;
+const BYTES_PER_VALUE = 50;
+
 /** Flattens the weights until they can support an estimate. */
 function tempered(logWeights: number[], wanted: number): number[] {
   for (let power = 1; ; power *= 0.6) {
@@ -61,6 +66,9 @@ async function drawRound(
   seed: number,
   control: Control,
 ): Promise<Round> {
+  const { size, model } = posterior.space;
+  const bytes = count * (BYTES_PER_DRAW + BYTES_PER_VALUE * (size + model.names.length));
+  requireHeap(bytes, `A sample of ${count} draws`, 'Ask for fewer draws');
   const proposed = await propose(proposal, count, seed, control);
   const evaluated = await posterior.evaluate(
     proposed.map(({ point }) => point),
@@ -132,7 +140,8 @@ export async function laterRounds(
   let count = plan.draws;
   let rounds = 1;
   for (; plan.proposal === 'adaptive' && rounds < MOST_ROUNDS && merit(best, plan) < 1; rounds++) {
-    count = Math.min(2 * count, plan.mostDraws);
+    count = Math.min(2 * count, plan.mostDraws, posterior.budget.mostDraws);
+    if (count < plan.draws) break;
     const control = partOf(posterior.control, 0.9, 0.9 + (0.09 * rounds) / MOST_ROUNDS);
     round = await drawRound(
       posterior,

@@ -11,6 +11,7 @@ import type { Control } from '../../native/control.js';
 import { runJob } from '../../native/jobs.js';
 import { instructionSet } from '../../native/machine.js';
 import type { Corridor, Grid, Problem, Resolution } from '../../native/requests.js';
+import { OverBudget } from '../budget.js';
 import { firstRemembered } from './forgetting.js';
 import { FIRST_DOUBLE_TIER, TIERS } from './resolution.js';
 
@@ -88,7 +89,7 @@ const ROUGH: Resolution = {
   ...TIERS[0],
   spacing: 1.48,
   band: 4.45,
-  lowerCut: 3e-6,
+  lowerCut: 1e-6,
   upperCut: 1e-9,
 };
 
@@ -103,6 +104,14 @@ export interface Likelihoods {
   values: Float64Array;
   /** The states that were visited for one of the draws. */
   visited: Grid;
+  work: number;
+}
+
+interface Economies {
+  /** The draws are those of one posterior, and another tier will verify them. */
+  mayNarrow?: boolean;
+  /** Past this much work it throws OverBudget. */
+  allowance?: number;
 }
 
 export async function logLikelihoods(
@@ -110,8 +119,7 @@ export async function logLikelihoods(
   draws: readonly Draw[],
   resolution: Resolution,
   control: Control,
-  /** Whether the draws are those of one posterior, and another tier will verify them. */
-  mayNarrow = false,
+  { mayNarrow = false, allowance = Infinity }: Economies = {},
 ): Promise<Likelihoods> {
   // Draws with a like spacing keep their probability in the same states, so they share a vector.
   const order = ascendingOrder(draws.map(transitionSd));
@@ -130,15 +138,22 @@ export async function logLikelihoods(
   const values = new Float64Array(draws.length);
   let visited: Grid | undefined;
   let done = 0;
+  let work = 0;
   do {
     const part = order.slice(done, done + perJob);
     const problem = toProblem(subject, sorted.slice(done, done + perJob), resolution);
-    const result = await runJob('likelihood', { ...problem, oneByOne, overlap, corridor }, control);
+    const result = await runJob(
+      'likelihood',
+      { ...problem, oneByOne, overlap, corridor, allowance: allowance - work },
+      control,
+    );
+    work += result.work;
+    if (work > allowance) throw new OverBudget();
     part.forEach((index, position) => (values[index] = result.logLikelihood[position]));
     const { points, lower, upper } = result.visited;
     visited ??= { points, lower, upper };
     done += part.length;
     control.report('likelihood', done / draws.length);
   } while (done < draws.length);
-  return { values, visited };
+  return { values, visited, work };
 }

@@ -1,6 +1,7 @@
 // Checks the likelihoods of a sample against a finer, wider grid.
 import type { Warning } from '../../errors.js';
 import { ascendingOrder, mean, systematicSample } from '../../math/statistics.js';
+import { nameOfDay } from '../../model/data.js';
 import { transitionSd } from '../../model/parts/dynamics.js';
 import type { Draw } from '../../model/parts/part.js';
 import type { Grid } from '../../native/requests.js';
@@ -65,6 +66,6 @@ export async function judgeGrid(
       };
   }
   if (passed) return { gridError, warnings: [] };
-  const message = `The log likelihood still changes by ${gridError.toPrecision(2)} on the finest grid, because some returns are far beyond what this model allows. Use t or slash errors, or fit each regime apart.`;
+  const message = `The log likelihood still changes by ${gridError.toPrecision(2)} on the finest grid that the fit can afford, because some returns are far beyond what this model allows (the sharpest move is at ${nameOfDay(subject.series, posterior.screening.sharpest.day)}). Use t or slash errors, or fit each regime apart.`;
   return { gridError, warnings: [{ code: 'GRID_NOT_CONVERGED', message }] };
 }

@@ -1,9 +1,9 @@
 // From text to rows of cells: CSV with any common separator, or JSON.
 import { setImmediate } from 'node:timers/promises';
-import { getHeapStatistics } from 'node:v8';
 import Papa from 'papaparse';
 import { VolgridError } from '../../errors.js';
 import { LIMITS } from '../../limits.js';
+import { requireHeap } from '../../native/heap.js';
 import type { Rows } from './cells.js';
 import { isTimeOfDay, numericSpelling, writtenDate } from './dates.js';
 import { jsonRows } from './json.js';
@@ -116,14 +116,8 @@ const MOST_ROWS = LIMITS.returns + 1000;
 const BYTES_PER_ROW = 500;
 const BYTES_PER_JSON_CHARACTER = 30;
 
-/** Running out of heap would end the whole process. */
 function requireMemory(bytes: number): void {
-  const { used_heap_size: used, heap_size_limit: limit } = getHeapStatistics();
-  if (used + bytes < 0.8 * limit) return;
-  throw new VolgridError(
-    'LIMIT_EXCEEDED',
-    "The file is too large for this process's memory. Keep only the columns and rows that you need, or raise Node's --max-old-space-size.",
-  );
+  requireHeap(bytes, 'Reading the file', 'Keep only the columns and rows that you need');
 }
 
 export async function toRows(raw: string, decimal: Decimal | undefined): Promise<Rows> {

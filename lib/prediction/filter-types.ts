@@ -1,0 +1,54 @@
+// What the live filter takes and gives.
+import type { Warning } from '../errors.js';
+import type { ModelName } from '../model/compose.js';
+import type { SeriesOptions } from '../model/data.js';
+import type { Parameters } from '../model/parameters.js';
+import type { Regressors } from '../model/regressors.js';
+import type { FilterState } from './filter-state.js';
+import type { QuotedRisk, RiskOptions } from './risk.js';
+
+export interface FilterUpdate {
+  /** Of this return, under the forecast made before it. NaN for a missing return. */
+  logDensity: number;
+  /** Standard normal if the model is right; negative for a fall. NaN for a missing return. */
+  pseudoResidual: number;
+  /** The mean of v, now that this return is known. */
+  logVariance: number;
+  /** The mean of exp(v / 2), in the units of the returns. */
+  volatility: number;
+  warnings: Warning[];
+}
+
+/** For a model with regressors: the value of each on the day in question. */
+interface DayOptions {
+  regressors?: Regressors<number | boolean>;
+}
+
+interface UpdateOptions extends DayOptions {
+  /** 100 log(high / low) on the return's day, or NaN. Only a -range model uses it. */
+  range?: number | null;
+}
+
+export interface Filter {
+  readonly model: ModelName;
+  readonly parameters: Readonly<Parameters>;
+  /** Takes the next return, or NaN for a missing one. A refused value changes nothing. */
+  update(y: number, options?: UpdateOptions): FilterUpdate;
+  /** The loss that the next return exceeds with probability `level`. A loss is positive. */
+  valueAtRisk(level: number, options?: DayOptions & Pick<RiskOptions, 'side'>): number;
+  /** The mean loss beyond that. It throws MOMENT_UNDEFINED where the errors have no mean. */
+  expectedShortfall(level: number, options?: DayOptions & Pick<RiskOptions, 'side'>): number;
+  /** Both of those, and the same as a percentage of a position and in money. */
+  risk(level: number, options?: DayOptions & RiskOptions): QuotedRisk;
+  /** The expected exp(v / 2) on the next day. */
+  nextVolatility(options?: DayOptions): number;
+  save(): FilterState;
+}
+
+export interface FilterOptions extends Pick<
+  SeriesOptions,
+  'y0' | 'averages' | 'units' | 'compounding'
+> {
+  model?: ModelName;
+  parameters: Parameters;
+}
