@@ -11,7 +11,8 @@ import { problem } from '../support/plain-hmm.mjs';
 
 const JOBS = [
   'likelihood',
-  'denseLikelihood', 'corridor', 
+  'denseLikelihood',
+  'corridor',
   'smooth',
   'viterbi',
   'eachPeriod',

@@ -79,7 +79,7 @@ describe.each(MODELS.filter((name) => !name.startsWith('sv-')))('%s', (model) =>
       const values = await run('likelihood', {
         ...problem(model, returns, draws, TIERS[tier], grid, 0.5, regressors),
         instructionSet,
- oneByOne,
+        oneByOne,
       });
       values.forEach((value, k) =>
         expectNear(value, expected[k], tolerance, `tier ${tier}, draw ${k}`),
@@ -115,7 +115,11 @@ test('the kernel matches the twin at any parameters, on coarse and narrow grids 
         );
         const [dense] = await run('denseLikelihood', request);
         for (const oneByOne of [undefined, true])
-          expectNear((await run('likelihood', { ...request, instructionSet, oneByOne }))[0], dense, 2e-5);
+          expectNear(
+            (await run('likelihood', { ...request, instructionSet, oneByOne }))[0],
+            dense,
+            2e-5,
+          );
       },
     ),
     { numRuns: 60 },
@@ -132,7 +136,7 @@ test.each(['sv-n', 'sv-vg', 'sv-t', 'sv-n-lev'])(
     });
     const [dense] = await run('denseLikelihood', request(0, { points: 300, lower: -9, upper: 15 }));
     for (const oneByOne of [undefined, true])
- expectNear((await run('likelihood', { ...request(4), oneByOne }))[0], dense, 1e-4);
+      expectNear((await run('likelihood', { ...request(4), oneByOne }))[0], dense, 1e-4);
   },
 );
 
@@ -158,14 +162,19 @@ describe.each(['svm-t', 'svc-t-skew-lev'])('the shortcuts for %s', (model) => {
   const expectAll = (values, expected, tolerance) =>
     expected.forEach((value, k) => expectNear(values[k], value, tolerance, `draw ${k}`));
 
-  test.each(addon().instructionSets)('a corridor drops states but not probability, on %s', async (instructionSet) => {
-    const corridor = await runJob('corridor', at(0, { instructionSet }), control);
-    const [free, guided] = await Promise.all(
-      [undefined, corridor].map((given) => runJob('likelihood', at(0, { instructionSet, corridor: given }), control)),
-    );
-    expect(guided.meanStates).toBeLessThan(0.8 * free.meanStates);
-    expectAll(guided.logLikelihood, await run('likelihood', at(2)), 0.01);
-  });
+  test.each(addon().instructionSets)(
+    'a corridor drops states but not probability, on %s',
+    async (instructionSet) => {
+      const corridor = await runJob('corridor', at(0, { instructionSet }), control);
+      const [free, guided] = await Promise.all(
+        [undefined, corridor].map((given) =>
+          runJob('likelihood', at(0, { instructionSet, corridor: given }), control),
+        ),
+      );
+      expect(guided.meanStates).toBeLessThan(0.8 * free.meanStates);
+      expectAll(guided.logLikelihood, await run('likelihood', at(2)), 0.01);
+    },
+  );
 
   test('overlapping halves give the whole', async () => {
     const whole = await run('likelihood', at(2));
@@ -174,11 +183,23 @@ describe.each(['svm-t', 'svc-t-skew-lev'])('the shortcuts for %s', (model) => {
   });
 
   test('each span has the likelihood of its own days', async () => {
-    const spans = [[100, 300], [100, 500], [401, 420], [401, 410]];
+    const spans = [
+      [100, 300],
+      [100, 500],
+      [401, 420],
+      [401, 410],
+    ];
     const values = await run('likelihood', at(2, { spans: Float64Array.from(spans.flat()) }));
     for (const [k, [from, to]] of spans.entries()) {
-      const own = await run('likelihood', at(2, {}, returns.slice(from, to), returns[from - 1] || 0));
-      expectAll(values.filter((_, i) => i % spans.length === k), own, 1e-9);
+      const own = await run(
+        'likelihood',
+        at(2, {}, returns.slice(from, to), returns[from - 1] || 0),
+      );
+      expectAll(
+        values.filter((_, i) => i % spans.length === k),
+        own,
+        1e-9,
+      );
     }
   });
 });

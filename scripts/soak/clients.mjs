@@ -1,0 +1,113 @@
+// The soak's clients. They know only the address that run.mjs has opened on loopback.
+import { request } from 'node:http';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { fit } from 'volgrid';
+import { Random } from '../../dist/math/random.js';
+import { RETURNS } from '../bench/measure.mjs';
+
+const [address, minutes] = process.argv.slice(2);
+const CLIENTS = 8;
+/** Longer than the server's own time-out. */
+const PATIENCE_MS = 90_000;
+const FULL = 503;
+
+const short = RETURNS.slice(-1000);
+const saved = await fit(short);
+const returns = RETURNS.slice(-2500);
+
+/** @type {(name: string, share: number, route: string, body: unknown, right: (number | string)[], leaves?: boolean) => Kind} */
+const kind = (name, share, route, body, right, leaves = false) => ({
+  name,
+  share,
+  route,
+  right,
+  leaves,
+  body: Buffer.from(typeof body === 'string' ? body : JSON.stringify(body)),
+});
+/** @typedef {{ name: string, share: number, route: string, body: Buffer, right: (number | string)[], leaves: boolean }} Kind */
+
+const KINDS = [
+  kind('fit', 8, '/fit', { returns }, [200, FULL]),
+  kind('auto', 3, '/fit', { returns: short, options: { model: 'auto' } }, [200, FULL]),
+  kind('forecast', 6, '/forecast', { fit: saved }, [200, FULL]),
+  kind(
+    'abandoned',
+    3,
+    '/forecast',
+    { fit: saved, options: { horizon: 250 } },
+    ['left', 200, FULL],
+    true,
+  ),
+  // The server may hang up on a body that is still being sent.
+  kind('oversized', 1, '/fit', { returns: 'x'.repeat(5e6) }, [413, 'EPIPE', 'ECONNRESET']),
+  kind('malformed', 1, '/fit', '{"returns": [1,', [400]),
+  kind('constant', 1, '/fit', { returns: short.map(() => 0) }, [400, FULL]),
+  kind(
+    'bad tick',
+    1,
+    '/fit',
+    { returns: returns.with(1200, 1e6), options: { model: 'svm-n-lev' } },
+    [200, 400, FULL],
+  ),
+  kind(
+    'changed units',
+    1,
+    '/fit',
+    {
+      returns: short.map((y, day) => (day < 500 ? y : 1000 * y)),
+      options: { model: 'svm-vg-lev' },
+    },
+    [200, 400, FULL],
+  ),
+].flatMap((each) => Array.from({ length: each.share }, () => each));
+
+/** @type {(kind: Kind, patience: number) => Promise<number | string>} */
+const ask = ({ route, body, leaves }, patience) =>
+  new Promise((resolve) => {
+    const options = {
+      method: 'POST',
+      headers: { 'content-type': 'application/json' },
+      signal: AbortSignal.timeout(patience),
+    };
+    /** @type {(error: NodeJS.ErrnoException) => void} */
+    const failed = (error) =>
+      resolve(
+        options.signal.aborted ? (leaves ? 'left' : 'no answer') : (error.code ?? error.message),
+      );
+    request(address + route, options, (response) => {
+      response
+        .on('error', failed)
+        .on('end', () => resolve(response.statusCode ?? 0))
+        .resume();
+    })
+      .on('error', failed)
+      .end(body);
+  });
+
+/** @type {Map<string, [string, string, number, boolean]>} */
+const tally = new Map();
+const end = performance.now() + 60_000 * Number(minutes);
+
+/** @type {(_: unknown, seed: number) => Promise<void>} */
+async function client(_, seed) {
+  const random = new Random(seed);
+  while (performance.now() < end) {
+    const chosen = KINDS[Math.floor(random.uniform() * KINDS.length)];
+    const outcome = await ask(
+      chosen,
+      chosen.leaves ? Math.ceil(400 * random.uniform()) : PATIENCE_MS,
+    );
+    const key = `${chosen.name} ${outcome}`;
+    tally.set(key, [
+      chosen.name,
+      String(outcome),
+      (tally.get(key)?.[2] ?? 0) + 1,
+      chosen.right.includes(outcome),
+    ]);
+    if (outcome === FULL) await sleep(200);
+  }
+}
+
+process.send?.('ready');
+await Promise.all(Array.from({ length: CLIENTS }, client));
+process.send?.([...tally.values()].sort(), () => process.exit());
