@@ -87,14 +87,13 @@ export async function volatility(
   control.report('smoothing', 0);
   const draws = evenDraws(fit, uncertain ? PATH_DRAWS : 1);
   const fine = { ...resolution, spacing: VITERBI_SPACING };
-  const { filtered, smoothed } = await runJob(
-    'smooth',
-    toProblem(subject, draws, resolution),
-    control,
-  );
-  control.report('decoding', 0.7);
-  const decoded = await runJob('viterbi', toProblem(subject, [named(fit.estimate)], fine), control);
-  const logVariance = Array.from(decoded.logVariance);
+  const smooth = () => runJob('smooth', toProblem(subject, draws, resolution), control);
+  const decode = () => runJob('viterbi', toProblem(subject, [named(fit.estimate)], fine), control);
+  const [{ filtered, smoothed }, decoded] =
+    control.threads > 1
+      ? await Promise.all([smooth(), decode()])
+      : [await smooth(), await decode()];
+  const logVariance = toArray(decoded.logVariance);
   control.report('done', 1);
   return {
     model: fit.model,

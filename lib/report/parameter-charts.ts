@@ -20,6 +20,9 @@ function freeParameters({ model, priors }: Fit): [Parameter, Distribution][] {
   });
 }
 
+/** In bandwidths. Beyond it, a draw adds less than a pixel shows. */
+const KERNEL_REACH = 5;
+
 export function priorCharts(fit: Fit): ChartSpec[] {
   const { weights } = fit.posterior;
   const { model, series } = subjectOf(fit);
@@ -42,10 +45,12 @@ export function priorCharts(fit: Fit): ChartSpec[] {
     const points = values.map((value) => transform.free(value));
     const grid = filled(80, (k) => low + width * ((1.7 * k) / 79 - 0.35));
     const posterior = grid.map((u) => {
-      const height = points.reduce(
-        (sum, point, i) => sum + weights[i] * Math.exp(-(((u - point) / bandwidth) ** 2) / 2),
-        0,
-      );
+      let height = 0;
+      for (let i = 0; i < points.length; i++) {
+        const distance = (u - points[i]) / bandwidth;
+        if (Math.abs(distance) < KERNEL_REACH)
+          height += weights[i] * Math.exp((-distance * distance) / 2);
+      }
       return height / (bandwidth * Math.sqrt(2 * Math.PI) * transform.slope(u));
     });
     return [

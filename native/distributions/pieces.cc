@@ -1,5 +1,7 @@
 #include "pieces.h"
 
+#include <omp.h>
+
 #include <algorithm>
 #include <map>
 #include <mutex>
@@ -109,7 +111,12 @@ NodeWeights nodesAround(const Family& family, double nu) {
 Blend blendFor(const Family& family, Curve curve, double nu) {
   const NodeWeights around = nodesAround(family, nu);
   Blend blend{{}, around.weights};
-  for (int k = 0; k < kBlendedNodes; ++k) blend.nodes[k] = &nodeAt(family, curve, around.first + k);
+  // Threads that want the same new nodes start from different ones, and so share the work.
+  const int start = omp_get_thread_num() * (kBlendedNodes / 2 + 1);
+  for (int step = 0; step < kBlendedNodes; ++step) {
+    const int k = (start + step) % kBlendedNodes;
+    blend.nodes[k] = &nodeAt(family, curve, around.first + k);
+  }
   return blend;
 }
 

@@ -11,7 +11,7 @@ import { checkCount, checkKeys, checkNumber } from '../../validate.js';
  * it. The first serves ordinary series; a crash under normal errors needs the later ones.
  */
 export const TIERS: readonly Resolution[] = [
-  { spacing: 1.33, band: 4, reach: 12, lowerCut: 1e-6, upperCut: 1e-10, bits: 32 },
+  { spacing: 1.33, band: 4.25, reach: 12, lowerCut: 1e-6, upperCut: 1e-10, bits: 32 },
   { spacing: 1.05, band: 7, reach: 20, lowerCut: 1e-10, upperCut: 1e-21, bits: 32 },
   { spacing: 0.8, band: 11, reach: 30, lowerCut: 1e-24, upperCut: 1e-40, bits: 64 },
   { spacing: 0.6, band: 18, reach: 45, lowerCut: 1e-60, upperCut: 1e-100, bits: 64 },
