@@ -1,7 +1,6 @@
 #include "parallel.h"
 
-#include <omp.h>
-
+#include <cstdlib>
 #include <future>
 #include <mutex>
 #include <system_error>
@@ -17,11 +16,14 @@ namespace {
 
 #if defined(__linux__)
 cpu_set_t allowedCpus;
-bool knowsCpus = false;
+bool mayBePinned = false;
 
 // The addon is linked with -z initfirst, so this runs before OpenMP's own start-up.
 __attribute__((constructor)) void noteCpus() {
-  knowsCpus = sched_getaffinity(0, sizeof allowedCpus, &allowedCpus) == 0;
+  for (const char* name : {"OMP_PROC_BIND", "OMP_PLACES", "GOMP_CPU_AFFINITY"}) {
+    mayBePinned |= std::getenv(name) != nullptr;
+  }
+  mayBePinned &= sched_getaffinity(0, sizeof allowedCpus, &allowedCpus) == 0;
 }
 #endif
 
@@ -60,7 +62,7 @@ bool hasTeamOf(int threads) {
 
 void unpinThread() {
 #if defined(__linux__)
-  if (knowsCpus && omp_get_proc_bind() != omp_proc_bind_false) {
+  if (mayBePinned) {
     sched_setaffinity(0, sizeof allowedCpus, &allowedCpus);
   }
 #endif

@@ -1,8 +1,7 @@
 #include "pieces.h"
 
-#include <omp.h>
-
 #include <algorithm>
+#include <atomic>
 #include <map>
 #include <mutex>
 #include <tuple>
@@ -112,7 +111,9 @@ Blend blendFor(const Family& family, Curve curve, double nu) {
   const NodeWeights around = nodesAround(family, nu);
   Blend blend{{}, around.weights};
   // Threads that want the same new nodes start from different ones, and so share the work.
-  const int start = omp_get_thread_num() * (kBlendedNodes / 2 + 1);
+  static std::atomic<unsigned> threads{0};
+  thread_local const int start =
+      static_cast<int>(threads++ * (kBlendedNodes / 2 + 1) % kBlendedNodes);
   for (int step = 0; step < kBlendedNodes; ++step) {
     const int k = (start + step) % kBlendedNodes;
     blend.nodes[k] = &nodeAt(family, curve, around.first + k);

@@ -8,7 +8,7 @@ namespace volgrid {
 template <class V>
 class Buffer {
  public:
-  explicit Buffer(std::size_t size = 0) { grow(size); }
+  explicit Buffer(std::size_t size = 0) : data_(allocate(size)), size_(size) {}
   Buffer(const Buffer&) = delete;
   Buffer& operator=(const Buffer&) = delete;
   ~Buffer() { ::operator delete(data_, kAlignment); }
@@ -17,7 +17,7 @@ class Buffer {
   void grow(std::size_t size) {
     if (size <= size_) return;
     size = std::max(size, 2 * size_);
-    auto* const larger = static_cast<V*>(::operator new(size * sizeof(V), kAlignment));
+    V* const larger = allocate(size);
     if (size_ > 0) std::memcpy(larger, data_, size_ * sizeof(V));
     ::operator delete(data_, kAlignment);
     data_ = larger;
@@ -29,8 +29,13 @@ class Buffer {
 
  private:
   static constexpr std::align_val_t kAlignment{64};
-  V* data_ = nullptr;
-  std::size_t size_ = 0;
+
+  static V* allocate(std::size_t size) {
+    return static_cast<V*>(::operator new(size * sizeof(V), kAlignment));
+  }
+
+  V* data_;
+  std::size_t size_;
 };
 
 }  // namespace volgrid

@@ -2,7 +2,7 @@
 // over one long chain of operations leaves it waiting, and several chains side by side do not.
 #pragma once
 
-#include "math.h"
+#include "../simd/math.h"
 
 namespace volgrid {
 

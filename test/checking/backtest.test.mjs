@@ -10,7 +10,6 @@ import {
   codes,
   expectNear,
   expectRefusal,
-  fixture,
   mean,
   range,
   realSeries,
