@@ -21,6 +21,7 @@ bool mayBePinned = false;
 // The addon is linked with -z initfirst, so this runs before OpenMP's own start-up.
 __attribute__((constructor)) void noteCpus() {
   for (const char* name : {"OMP_PROC_BIND", "OMP_PLACES", "GOMP_CPU_AFFINITY"}) {
+    // NOLINTNEXTLINE(concurrency-mt-unsafe): OpenMP reads them next in any case
     mayBePinned |= std::getenv(name) != nullptr;
   }
   mayBePinned &= sched_getaffinity(0, sizeof allowedCpus, &allowedCpus) == 0;
