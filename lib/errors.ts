@@ -54,6 +54,7 @@ export type WarningCode =
   | 'REFIT_FAILED'
   | 'MODEL_FAILED'
   | 'REPLICATES_FAILED'
+  | 'POSSIBLE_SPLIT'
   | 'CHECK_FILE';
 
 /** A reason to doubt a result. The message gives the remedy. */

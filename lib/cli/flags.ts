@@ -43,6 +43,7 @@ export interface Flags
   csv?: boolean;
   out?: string;
   report?: string;
+  by?: string;
   allColumns?: boolean;
   resume?: boolean;
   timeout?: number;
@@ -125,6 +126,13 @@ export const seriesFlags = (): Option[] =>
     numeric('--periods-per-year <count>', 'for annualised figures (default: from the dates)'),
   );
 
+function addCondition(text: string, earlier: ReadOptions['where']): ReadOptions['where'] {
+  const split = text.indexOf('=');
+  if (split < 1)
+    throw new InvalidArgumentError('Expected a column and a value, such as ticker=KO.');
+  return { ...earlier, [text.slice(0, split)]: text.slice(split + 1) };
+}
+
 export const readingFlags = (): Option[] =>
   under(
     'Reading the file (each is worked out if left out):',
@@ -132,6 +140,11 @@ export const readingFlags = (): Option[] =>
     new Option('--input <kind>', 'prices, returns, or differences for prices that can be negative'),
     new Option('--decimal <mark>', 'the decimal mark: "." or ","'),
     new Option('--date-order <order>', 'dmy, mdy or ymd'),
+    new Option('--where <column=value>', 'keep only these rows, such as ticker=KO').argParser(
+      addCondition,
+    ),
+    new Option('--sheet <name|number>', "a workbook's sheet"),
+    new Option('--encoding <name>', 'such as shift_jis, cp949, gbk or windows-1251'),
   );
 
 /** "vix:lagged". The user has to say which, because a wrong guess would look into the future. */
@@ -198,6 +211,9 @@ export function readOptionsOf({
   dateOrder,
   mean,
   variance,
+  where,
+  sheet,
+  encoding,
 }: Flags): ReadOptions {
   return {
     column,
@@ -205,6 +221,9 @@ export function readOptionsOf({
     decimal,
     dateOrder,
     regressors: (mean ?? variance) && { mean, variance },
+    where,
+    sheet,
+    encoding,
   };
 }
 

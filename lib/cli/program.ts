@@ -49,6 +49,7 @@ const reportedFlags = (): Option[] =>
 
 const manyFlags = (): Option[] =>
   [
+    new Option('--by <column>', 'fit a series for each value of this column, such as ticker'),
     new Option('--all-columns', 'fit every column of numbers').conflicts('column'),
     new Option('--jsonl', 'a JSON line for each series, even if there is only one').conflicts([
       'csv',

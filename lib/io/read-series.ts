@@ -3,13 +3,16 @@ import type { Compounding } from '../model/data.js';
 import type { Regressors } from '../model/regressors.js';
 import type { Path } from './files.js';
 import { changeOf, rangesOf } from './reader/bars.js';
+import { filledWidth } from './reader/cells.js';
+import { decodePrices, decodeReturns } from './reader/codes.js';
 import { chooseColumn, labelOf, nameOf } from './reader/columns.js';
 import { findKind } from './reader/kind.js';
-import { NO_CLOSE, VOLUME, wordsOf } from './reader/names.js';
+import { CRSP_PRICE, NO_CLOSE, VOLUME, wordsOf } from './reader/names.js';
 import type { ReadOptions } from './reader/options.js';
 import { badFile } from './reader/refusals.js';
 import { hasLagged, regressorsOf } from './reader/regressor-columns.js';
 import { placeOf, plural, readSheet, valuesOf, type Sheet } from './reader/sheet.js';
+import { splitWarning } from './reader/splits.js';
 import type { Table } from './reader/table.js';
 import { gapWarning } from './reader/timeline.js';
 
@@ -34,13 +37,16 @@ export interface SeriesFile {
   nextRegressors?: Regressors<number[]>;
 }
 
-/** What research data libraries put in place of a missing return. */
-const MISSING_CODES = [-99.99, -999, -9999];
-
 /** With a cell gone, the value that was read may belong to the next column, or be cut short. */
-function shortRowWarning({ rows, rowNumbers, width }: Table, values: number[]): Warning[] {
+function shortRowWarning(
+  { rows, rowNumbers, width }: Table,
+  column: number,
+  values: number[],
+): Warning[] {
+  // Cells that are empty in every row may be left off, so long as the value is not the last one.
+  const used = rows.reduce((most, row) => Math.max(most, filledWidth(row)), column + 2);
   const short = rows.flatMap((row, index) =>
-    row.length < width && !Number.isNaN(values[index]) ? [index] : [],
+    row.length < Math.min(width, used) && !Number.isNaN(values[index]) ? [index] : [],
   );
   if (short.length === 0) return [];
   const cause = `Row ${rowNumbers[short[0]]} has ${rows[short[0]].length} cells where most have ${width}`;
@@ -48,6 +54,11 @@ function shortRowWarning({ rows, rowNumbers, width }: Table, values: number[]): 
     throw badFile(`${cause}, so the file may be cut short. Fetch it again, or remove that row.`);
   const message = `${cause} (${plural(short.length, 'such row')} in all). Unless the cells left out are the last ones, values were read from the wrong column: mark each gap with NA.`;
   return [{ code: 'CHECK_FILE', message }];
+}
+
+function undatedWarning({ undated }: Table): Warning[] {
+  const message = `Row ${undated[0]} has a spreadsheet's error for its date, so it was dropped (${plural(undated.length, 'such row')} in all). Type the date in to keep it.`;
+  return undated.length > 0 ? [{ code: 'CHECK_FILE', message }] : [];
 }
 
 export function seriesOf(sheet: Sheet, column: number): SeriesFile {
@@ -69,12 +80,24 @@ export function seriesOf(sheet: Sheet, column: number): SeriesFile {
   const kind =
     options.input ??
     findKind(
-      present.map((row) => values[row]),
+      // CRSP marks a midpoint by its sign, and a thin stock has many.
+      present.map((row) => (CRSP_PRICE.test(wordsOf(name)) ? Math.abs(values[row]) : values[row])),
       name,
       label,
       inPercent,
     );
-  const warnings = [...timeline.warnings, ...shortRowWarning(table, values)];
+  const warnings = [
+    ...timeline.warnings,
+    ...shortRowWarning(table, column, values),
+    ...undatedWarning(table),
+  ];
+  const decoded =
+    kind === 'differences'
+      ? []
+      : kind === 'prices'
+        ? decodePrices(sheet, column, values, present)
+        : decodeReturns(values, present);
+  if (decoded.length > 0) present = present.filter((row) => !Number.isNaN(values[row]));
   let rows: number[];
   let returns: number[];
   const fromPrices = kind !== 'returns';
@@ -90,9 +113,8 @@ export function seriesOf(sheet: Sheet, column: number): SeriesFile {
       changeOf(values[present[k]], values[row], kind === 'differences'),
     );
     warnings.push(...gapWarning(timeline, present));
+    if (kind === 'prices') warnings.push(...splitWarning(sheet, column, rows, returns));
   } else {
-    for (const row of present) if (MISSING_CODES.includes(values[row])) values[row] = NaN;
-    present = present.filter((row) => !Number.isNaN(values[row]));
     rows = timeline.order.slice(
       timeline.order.indexOf(present[0]),
       timeline.order.indexOf(present[present.length - 1]) + 1,
@@ -125,7 +147,15 @@ export function seriesOf(sheet: Sheet, column: number): SeriesFile {
       : `Read ${label} as returns: ${returns.length}, in ${inPercent ? 'percent' : "the file's own units"}`,
     ...(dates ? [`${dates[0]} to ${dates[dates.length - 1]}`] : []),
     ...timeline.remarks,
-    `${plural(table.rows.length - kept, 'row')} dropped for no value`,
+    ...Object.entries(options.where ?? {}).map(([key, value]) => `only where ${key} is ${value}`),
+    ...decoded,
+    `${plural(timeline.order.length - kept, 'row')} dropped for no value`,
+    ...(timeline.repeats.length > 0
+      ? [`${plural(timeline.repeats.length, 'repeated row')} dropped`]
+      : []),
+    ...(table.undated.length > 0
+      ? [`${plural(table.undated.length, 'row')} dropped for no date`]
+      : []),
     ...(kept > present.length ? [`${kept - present.length} kept as missing`] : []),
     ...(table.skipped > 0 ? [`${plural(table.skipped, 'row')} of other text skipped`] : []),
     ...ranged.remarks,
@@ -146,7 +176,7 @@ export function seriesOf(sheet: Sheet, column: number): SeriesFile {
 }
 
 /**
- * Reads prices or returns from a CSV or JSON file, or from its bytes. It refuses a file with more
+ * Reads prices or returns from a CSV, JSON, Excel or Parquet file, packed or not, or from its bytes. It refuses a file with more
  * than one reading, naming the option that settles it.
  *
  * @example

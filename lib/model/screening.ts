@@ -67,13 +67,14 @@ export interface Screening {
 
 const percent = (share: number): string => `${(100 * share).toFixed(1)}%`;
 
-function longestRun(values: Float64Array): { value: number; length: number } {
-  const longest = { value: values[0], length: 1 };
+function longestRun(values: Float64Array): { value: number; length: number; last: number } {
+  const longest = { value: values[0], length: 1, last: 0 };
   for (let i = 1, run = 1; i < values.length; i++) {
     run = values[i] === values[i - 1] ? run + 1 : 1;
     if (run > longest.length) {
       longest.value = values[i];
       longest.length = run;
+      longest.last = i;
     }
   }
   return longest;
@@ -97,12 +98,24 @@ export function tiesWarning(cause: string): Warning {
   };
 }
 
-function screenTies(observed: Float64Array, sorted: Float64Array): Warning[] {
+/** `place` counts only the returns that are not missing. */
+function nameOfObserved(series: Series, place: number): string {
+  let seen = 0;
+  return nameOfDay(
+    series,
+    series.returns.findIndex((y) => !Number.isNaN(y) && seen++ === place),
+  );
+}
+
+function screenTies(series: Series, observed: Float64Array, sorted: Float64Array): Warning[] {
   const commonest = longestRun(sorted);
   const share = commonest.length / sorted.length;
   const run = longestRun(observed);
   const often = `${percent(share)} of the series is exactly ${commonest.value}`;
-  const inARow = `The series has ${run.length} returns in a row of exactly ${run.value}`;
+  const inARow =
+    run.length < LONG_RUN
+      ? ''
+      : `The series has ${run.length} returns in a row of exactly ${run.value}, from ${nameOfObserved(series, run.last - run.length + 1)} to ${nameOfObserved(series, run.last)}`;
   if (run.length === observed.length)
     throw tiesError(`The series is constant: every return is ${run.value}`);
   if (share >= MOSTLY_TIES) throw tiesError(often);
@@ -231,7 +244,7 @@ export function screenSeries(series: Series): Screening {
     );
   }
   const sorted = sortedSample(observed);
-  const ties = screenTies(observed, sorted);
+  const ties = screenTies(series, observed, sorted);
   const { location, scale } = locationAndScale(sorted);
   if (scale < Math.max(SMALLEST_SCALE, ROUNDING * Math.abs(location))) {
     throw new VolgridError(

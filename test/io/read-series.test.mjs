@@ -1,43 +1,27 @@
 import { truncateSync } from 'node:fs';
 import { pathToFileURL } from 'node:url';
-import { gzipSync } from 'node:zlib';
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { readSeries, VolgridError } from '../../dist/index.js';
-import { codes, expectNear, expectRefusal, range, scratch, simulated } from '../support/common.mjs';
+import { codes, expectNear, expectRefusal, range, scratch } from '../support/common.mjs';
+
+import {
+  DATES,
+  DAYS,
+  expectSeries,
+  plain,
+  read,
+  RETURNS,
+  shocks,
+  table,
+} from '../support/prices.mjs';
 
 const file = scratch();
-const shocks = simulated('sv-n', 80);
-let level = 985;
-const DAYS = range(80).map((k) => {
-  const date = new Date(Date.UTC(2021, 1, 1 + k + 2 * Math.floor(k / 5)));
-  const [y, m, d] = date.toISOString().slice(0, 10).split('-');
-  return {
-    k,
-    date,
-    y,
-    m,
-    d,
-    iso: `${y}-${m}-${d}`,
-    price: Number((level *= Math.exp(shocks[k] / 100 + 0.001)).toFixed(2)),
-  };
-});
-const RETURNS = DAYS.slice(1).map(({ price }, k) => 100 * Math.log(price / DAYS[k].price));
-const DATES = DAYS.slice(1).map(({ iso }) => iso);
-
 const local = (locale, value, digits = 2) =>
   value.toLocaleString(locale, { minimumFractionDigits: digits });
 const spelt = (locale, date, options) =>
   date.toLocaleDateString(locale, { timeZone: 'UTC', year: 'numeric', day: 'numeric', ...options });
-const table = (header, row, days = DAYS) => [...[header].flat(), ...days.map(row)].join('\n');
-const read = (text, options) => readSeries(Buffer.from(text), options);
-const plain = table('date,close', ({ iso, price }) => `${iso},${price}`);
 const lines = plain.split('\n');
-
-function expectSeries(result, dates = DATES, returns = RETURNS) {
-  expect(result.dates).toEqual(dates);
-  expect(result.returns).toEqual(returns.map((y) => (Number.isNaN(y) ? y : expect.closeTo(y, 9))));
-}
 
 const DATE_SPELLINGS = {
   iso: ({ iso }) => iso,
@@ -395,7 +379,7 @@ test.each([
   ],
   [
     'a repeated date',
-    lines.toSpliced(9, 0, lines[9]).join('\n'),
+    lines.toSpliced(9, 0, `${lines[9]}1`).join('\n'),
     'BAD_FILE',
     /2021-02-11 is repeated, in rows 10 and 11/,
   ],
@@ -451,8 +435,8 @@ test.each([
     /not understood/,
   ],
   [
-    'months that are not understood',
-    table('Month,Close', ({ k, price }) => `Dec-${99 - k},${price}`),
+    'days with no year',
+    table('Day,Close', ({ d, m, price }) => `${['Feb', 'Mar', 'Apr', 'May'][m - 2]}-${d},${price}`),
     'BAD_FILE',
     /not understood/,
   ],
@@ -489,8 +473,7 @@ test.each([
     /--column/,
   ],
   ['nothing', '', 'BAD_FILE', /no rows/],
-  ['a workbook', Buffer.from('PK\x03\x04rest'), 'BAD_FILE', /Excel/],
-  ['gzip', gzipSync(plain), 'BAD_FILE', /gzip/],
+  ['a damaged workbook', Buffer.from('PK\x03\x04rest'), 'BAD_FILE', /workbook that cannot be read/],
   ['an error page', '<!DOCTYPE html><title>429</title>', 'BAD_FILE', /web page/],
   ['broken JSON', '[1.5, 2.5', 'BAD_FILE', /JSON/],
 ])('%s is refused', (_, text, code, mentions) => expectRefusal(() => read(text), code, mentions));

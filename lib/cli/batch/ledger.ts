@@ -14,6 +14,8 @@ import { usageError } from '../session.js';
 export interface Entry {
   file: string;
   column: string | null;
+  /** With --by, the series' value in that column. */
+  id?: string;
   /** A digest of the settings, then one of the series' name and data. */
   key: string;
   /** What the reader understood. */
@@ -55,7 +57,7 @@ export const JSON_LINES: Format = {
   read: (line) => JSON.parse(line) as object,
 };
 
-export function csvFormat(model: string, parameterNames: string[]): Format {
+export function csvFormat(model: string, parameterNames: string[], withId: boolean): Format {
   const cellsOf = (entry: Entry): CsvRow => {
     const { file, column, key, warnings, result, error } = entry;
     const parameters = parameterNames.map((name) => {
@@ -78,6 +80,7 @@ export function csvFormat(model: string, parameterNames: string[]): Format {
       warnings: warnings.map(({ code }) => code).join(' '),
       error: error && oneLine(`${error.code}: ${error.message}`),
       key,
+      ...(withId && { id: oneLine(entry.id ?? null) }),
     };
   };
   const names = Object.keys(cellsOf({ file: '', column: null, key: '', warnings: [] }));

@@ -1,9 +1,11 @@
-// `volgrid fit` on many files, or on every column of a wide one.
+// `volgrid fit` on many files, on every column of a wide one, or on every id of a long one.
 import { toFailure, VolgridError } from '../../errors.js';
 import { checkSettings } from '../../inference/options.js';
 import { seriesOf, type SeriesFile } from '../../io/read-series.js';
 import { chooseColumn, nameOf, valueColumns } from '../../io/reader/columns.js';
-import { readSheet } from '../../io/reader/sheet.js';
+import { checkOptions } from '../../io/reader/options.js';
+import { splitBy } from '../../io/reader/panel.js';
+import { readTable, sheetOf, type Sheet } from '../../io/reader/sheet.js';
 import { AUTO } from '../../model/auto.js';
 import { checkModel } from '../../model/compose.js';
 import { regressorEntries } from '../../model/regressors.js';
@@ -19,7 +21,7 @@ import { csvFormat, digest, JSON_LINES, openLedger, type Entry } from './ledger.
 /** The exit status when the batch ran to its end, but some series failed. */
 const SOME_FAILED = 3;
 
-interface Item extends Pick<Entry, 'file' | 'column' | 'key'> {
+interface Item extends Pick<Entry, 'file' | 'column' | 'id' | 'key'> {
   /** Its share of the whole batch, for the progress bar. */
   share: number;
   read(): SeriesFile;
@@ -29,18 +31,24 @@ async function* itemsOf(files: string[], flags: Flags, settings: string): AsyncG
   for (const file of files) {
     try {
       const bytes = await readInput(file);
-      const sheet = await readSheet(bytes, readOptionsOf(flags));
-      const { table } = sheet;
-      const wide = flags.allColumns ? valueColumns(table) : [];
-      const columns = wide.length > 0 ? wide : [chooseColumn(table, flags.column, flags.input)];
+      const options = checkOptions(readOptionsOf(flags));
+      const whole = await readTable(bytes, options);
+      const parts =
+        flags.by === undefined ? [[undefined, whole] as const] : splitBy(whole, flags.by);
+      const wide = flags.allColumns ? valueColumns(whole) : [];
+      const columns = wide.length > 0 ? wide : [chooseColumn(whole, flags.column, flags.input)];
       const contents = digest(file, bytes);
-      yield* columns.map((column) => ({
-        file,
-        column: nameOf(table, column) || String(column + 1),
-        key: `${settings}-${digest(contents, String(column))}`,
-        share: 1 / columns.length / files.length,
-        read: () => seriesOf(sheet, column),
-      }));
+      for (const [id, table] of parts) {
+        let sheet: Sheet | undefined;
+        yield* columns.map((column) => ({
+          file,
+          column: nameOf(table, column) || String(column + 1),
+          id,
+          key: `${settings}-${digest(contents, String(column), ...(id === undefined ? [] : [id]))}`,
+          share: 1 / columns.length / parts.length / files.length,
+          read: () => seriesOf((sheet ??= sheetOf(table, options)), column),
+        }));
+      }
     } catch (error) {
       const read = (): never => {
         throw error;
@@ -72,7 +80,7 @@ export async function fitMany(given: string[], flags: Flags): Promise<void> {
   const settings = digest(
     JSON.stringify([
       { ...options, model: choice },
-      { ...readOptionsOf(flags), until: flags.until },
+      { ...readOptionsOf(flags), until: flags.until, by: flags.by },
     ]),
   );
   const asCsv = flags.csv ?? (!flags.json && !flags.jsonl && /\.csv$/i.test(flags.out ?? ''));
@@ -84,14 +92,20 @@ export async function fitMany(given: string[], flags: Flags): Promise<void> {
   const ledger = await openLedger(
     flags.out,
     flags.resume === true,
-    asCsv ? csvFormat(choice, [...new Set(models.flatMap(({ names }) => names))]) : JSON_LINES,
+    asCsv
+      ? csvFormat(
+          choice,
+          [...new Set(models.flatMap(({ names }) => names))],
+          flags.by !== undefined,
+        )
+      : JSON_LINES,
     settings,
   );
 
   const counts = { fitted: 0, failed: 0, 'already done': 0 };
   let fraction = 0;
   const fitOne = async (item: Item, _: number, signal: AbortSignal): Promise<Entry | undefined> => {
-    const { file, column, key } = item;
+    const { file, column, id, key } = item;
     try {
       if (ledger.done.has(key)) return undefined;
       const { file: read, options: own } = seriesFrom(item.read(), flags);
@@ -100,6 +114,7 @@ export async function fitMany(given: string[], flags: Flags): Promise<void> {
       return {
         file,
         column,
+        id,
         key,
         note: notes[0],
         warnings: [...warnings, ...result.warnings],
@@ -107,7 +122,7 @@ export async function fitMany(given: string[], flags: Flags): Promise<void> {
       };
     } catch (error) {
       if (error instanceof VolgridError && error.code === 'ADDON_NOT_LOADED') throw error;
-      return { file, column, key, warnings: [], error: toFailure(error) };
+      return { file, column, id, key, warnings: [], error: toFailure(error) };
     } finally {
       fraction += item.share;
     }
@@ -122,7 +137,7 @@ export async function fitMany(given: string[], flags: Flags): Promise<void> {
       counts[!entry ? 'already done' : entry.error ? 'failed' : 'fitted']++;
       if (entry) {
         await ledger.add(entry);
-        const subject = `${entry.file}${entry.column === null ? '' : `, ${entry.column}`}: `;
+        const subject = `${[entry.file, entry.id, entry.column].filter(Boolean).join(', ')}: `;
         if (entry.error) complain(`${subject}${entry.error.code}: ${entry.error.message}`);
         warn(entry.warnings, subject);
       }

@@ -7,7 +7,13 @@ import { withForecast } from '../reported.js';
 import { Session, usageError } from '../session.js';
 
 export const run: Action = async (files, flags) => {
-  if (files.length > 1 || flags.allColumns || flags.jsonl || flags.resume) {
+  if (
+    files.length > 1 ||
+    flags.allColumns ||
+    flags.by !== undefined ||
+    flags.jsonl ||
+    flags.resume
+  ) {
     return (await import('../batch/run.js')).fitMany(files, flags);
   }
   if (flags.timeout !== undefined)

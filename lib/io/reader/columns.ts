@@ -3,7 +3,7 @@ import { VolgridError } from '../../errors.js';
 import { filled } from '../../math/linear.js';
 import { describe } from '../../validate.js';
 import { cellsOf, sampleOf, type Rows } from './cells.js';
-import { isColumnWord, PREFERENCES, VOLUME, wordsOf } from './names.js';
+import { ID, isColumnWord, PREFERENCES, VOLUME, wordsOf } from './names.js';
 import { isMissing, isNumber } from './numbers.js';
 import { ambiguous, badFile } from './refusals.js';
 import type { Table } from './table.js';
@@ -99,6 +99,7 @@ export function givenColumn(
   table: Table,
   wanted: string | number,
   input: string | undefined,
+  ofAnyKind = false,
 ): number {
   const all = allColumns(table);
   const named = (same: (name: string) => boolean): number[] =>
@@ -114,7 +115,7 @@ export function givenColumn(
       : [],
     all.filter((column) => String(column + 1) === String(wanted)),
   ].find((columns) => columns.length > 0);
-  const choices = (): string => listOf(table, valueColumns(table));
+  const choices = (): string => listOf(table, ofAnyKind ? all : valueColumns(table));
   // A ticker matches all of its columns.
   const matches = matching && preferred(table, matching, input);
   if (!matches)
@@ -153,7 +154,7 @@ export function chooseColumn(
     );
   const couldBeSeries = (column: number): boolean =>
     new Set(cellsOf(sampleOf(table.rows), column)).size > 1 &&
-    !VOLUME.test(wordsOf(nameOf(table, column)));
+    ![VOLUME, ID].some((words) => words.test(wordsOf(nameOf(table, column))));
   const named = preferred(table, candidates, input);
   const columns =
     named === candidates && named.some(couldBeSeries) ? named.filter(couldBeSeries) : named;

@@ -4,11 +4,12 @@ import { cellsOf, mostly, type Rows } from './cells.js';
 import {
   countOutOfOrder,
   isTimeOfDay,
+  MONTH_AND_YEAR,
   numericSpelling,
   writtenDate,
   type DateSpelling,
 } from './dates.js';
-import { DATE, isColumnWord } from './names.js';
+import { DATE, ID, isColumnWord } from './names.js';
 import { isNumber } from './numbers.js';
 import { badFile } from './refusals.js';
 
@@ -24,15 +25,28 @@ export interface DateColumn {
 const isUnmistakable = (cell: string): boolean =>
   /^((19|20)\d\d(0[1-9]|1[0-2])[0-3]\d|\d{10}|\d{13})$/.test(cell);
 
+/** An id that rises through a file stays the same for row after row. */
+const MOST_REPEATS = 5;
+
+/** Dec-23 could also be a day with no year, and then the month would stay the same for rows on end. */
+function areDaysOfOneYear(cells: string[]): boolean {
+  const months = cells.map((cell) => MONTH_AND_YEAR.exec(cell)?.[1]);
+  const stays = (month: string | undefined, row: number): boolean =>
+    month !== undefined && month === months[row + 1] && cells[row] !== cells[row + 1];
+  return months.filter(stays).length > cells.length / 2;
+}
+
 /** Bare numbers are dates only if they are named so, or run in order and are placed or shaped so. */
 function spellingOf(sample: Rows, column: number, names: string[]): DateSpelling | undefined {
-  if (mostly(sample, column, writtenDate)) return writtenDate;
   const cells = cellsOf(sample, column);
+  if (mostly(sample, column, writtenDate)) return areDaysOfOneYear(cells) ? undefined : writtenDate;
   const name = names[column];
+  if (ID.test(name) && !DATE.test(name)) return undefined;
   const named = name.length > 1 && DATE.test(name);
   const first = column === 0 && (DATE.test(name) || !isColumnWord(name));
   const inOrder =
-    countOutOfOrder(cells.map(Number)).count <= 0.02 * cells.length && new Set(cells).size > 1;
+    countOutOfOrder(cells.map(Number)).count <= 0.02 * cells.length &&
+    new Set(cells).size > Math.max(1, cells.length / MOST_REPEATS);
   const likely = named || (inOrder && (first || mostly(sample, column, isUnmistakable)));
   return names.length > 1 && likely ? numericSpelling(cells) : undefined;
 }

@@ -22,6 +22,7 @@ const YMD: DateOrder[] = ['ymd'];
 const DMY: DateOrder[] = ['dmy'];
 const YEAR_LAST: DateOrder[] = ['dmy', 'mdy'];
 const MONTH_BETWEEN: DateOrder[] = ['dmy', 'ymd'];
+export const MONTH_AND_YEAR = /^(\p{L}+)\.?[-'/ ]+\d\d$/u;
 const ISO = /^(\d{4})-(\d\d)-(\d\d)$/;
 const TIME =
   /(?:^|T|[\s,_]+)(\d{1,2}):(\d\d)(?::(\d\d(?:[.,]\d+)?))?\s*([ap]\.?m\.?)?\s*(?:[A-Z]+\/[A-Z_]+|[A-Z]{1,4})?\s*(?:([+-])(\d\d):?(\d\d)?)?(?:\s*\(.*\))?/i;
@@ -81,6 +82,7 @@ function calendarOf(text: string): Calendar | undefined {
   const [first, second, third] = digits.map(Number);
   const month =
     digits.length === 1 || digits.length === 2 ? monthAmong(text.match(/\p{L}+/gu) ?? []) : 0;
+  if (month > 0 && MONTH_AND_YEAR.test(text)) return { fields: [first, month, 1], orders: YMD };
   if (month > 0) return withMonthName(month, digits);
   if (/^\d{4}[-/M]\d\d?$/.test(text)) return { fields: [first, second, 1], orders: YMD };
   if (/^\d\d?[-/](19|20)\d\d$/.test(text)) return { fields: [second, first, 1], orders: YMD };

@@ -5,7 +5,7 @@ import { isRecord } from '../../validate.js';
 import type { Rows } from './cells.js';
 import { badFile } from './refusals.js';
 
-function toCell(value: unknown): string {
+export function toCell(value: unknown): string {
   if (value === null || value === undefined) return 'null';
   if (typeof value !== 'number')
     return typeof value === 'string' ? value.trim() : JSON.stringify(value);
@@ -13,7 +13,15 @@ function toCell(value: unknown): string {
   return String(value).replace(/\.\d{3}(?=e|$)/, '$&0');
 }
 
-function parseJson(text: string): unknown {
+/** Python writes these bare. Strings are matched too, so that none is looked into. */
+const STRING_OR_NAN = /"(?:[^"\\]|\\.)*"|NaN|-?Infinity/g;
+
+function parseJson(given: string): unknown {
+  const text = /NaN|Infinity/.test(given)
+    ? given.replace(STRING_OR_NAN, (found) =>
+        found.startsWith('"') ? found : found === 'NaN' ? 'null' : `"${found}"`,
+      )
+    : given;
   try {
     return JSON.parse(text);
   } catch (error) {

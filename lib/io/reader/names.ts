@@ -15,15 +15,21 @@ const anyOf = (words: string): RegExp => new RegExp(`(^| )(${alternatives(words)
 
 export const DATE =
   anyOf(`date dates datum data fecha datetime timestamp time ts epoch unix day month monat mois mes tag dt t period
-  tradedate caldt dia zeit tarih дата 日期 日付`);
+  tradedate caldt dia zeit tarih дата 日期 日付 年月日 交易日期 일자 날짜 trddt dlycaldt datadate`);
+export const ID =
+  anyOf(`ticker tic symbol permno permco gvkey cusip isin sedol ric stkcd secid id code
+ 股票代码 证券代码 代码 コード 銘柄コード 종목코드 тикер sembol`);
+export const CRSP_PRICE = /^(dly|alt)?prc$/;
 export const RETURN = anyOf(
-  'return returns ret logret logreturn rendite retorno rendement rendimento',
+  'return returns ret logret logreturn rendite retorno rendement rendimento dlyret dretwd getiri доходность',
 );
-export const VOLUME = anyOf('volume vol volumen wolumen umsatz turnover');
+export const VOLUME = anyOf(
+  'volume vol volumen wolumen umsatz turnover hacim объем 成交量 出来高 거래량',
+);
 const HIGH_WORDS = `high highest max maximum hoch hochst tageshoch maxima maximo massimo haut hoog najwyzszy
-  askhi adjhigh highprice 最高 最高价 最高價 高値 고가 макс максимум yuksek`;
+  askhi adjhigh highprice 最高 最高价 最高價 高値 고가 макс максимум максимальная yuksek hiprc dlyhigh`;
 const LOW_WORDS = `low lowest min minimum tief tiefst tagestief minima minimo bas laag najnizszy
-  bidlo adjlow lowprice 最低 最低价 最低價 安値 저가 мин минимум dusuk`;
+  bidlo adjlow lowprice 最低 最低价 最低價 安値 저가 мин минимум минимальная dusuk loprc dlylow`;
 export const HIGH = anyOf(HIGH_WORDS);
 export const LOW = anyOf(LOW_WORDS);
 /** Beside "high" or "low", these mean a longer period, a limit or a time. */
@@ -31,14 +37,19 @@ export const NOT_THE_DAY = anyOf('52 52w 52wk week weeks wk year yr ytd month al
 export const NO_CLOSE = anyOf(`open opening eroffnung ${HIGH_WORDS} ${LOW_WORDS}`);
 const CLOSE =
   anyOf(`close closing schluss schlusskurs zamkniecie fechamento cierre cloture chiusura slot slotkoers
-  закрытие 收盘 收盘价 收盤價 終値 종가`);
+  закрытие закрытия kapanis kapanış clsprc 收盘 收盘价 收盤價 終値 종가`);
 const LAST = anyOf(
   'last zuletzt letzter ostatnio ultimo dernier laatste senaste terakhir şimdi lần_cuối',
 );
 const SETTLEMENT = anyOf('settle settlement');
-const ADJUSTED = anyOf('adj adjusted ajustado ajuste aggiustata ber bereinigt bereinigter');
-const JOINED_ADJUSTED = anyOf('adjclose adjustedclose closeadj adjprice 調整後終値');
-const PRICE_WORDS = 'price prc kurs preco precio prix prezzo cours koers nav value цена';
+const ADJUSTED = anyOf(
+  'adj adjusted ajustado ajuste aggiustata ber bereinigt bereinigter 調整後 調整値 調整済み 수정 复权 düzeltilmiş скорр',
+);
+const JOINED_ADJUSTED = anyOf(
+  'adjclose adjustedclose closeadj adjprice adjprcwd 調整後終値 終値調整値 調整済み終値 調整終値 修正後終値 수정종가 复权收盘价 复权价 前复权 后复权',
+);
+const PRICE_WORDS =
+  'price prc dlyprc fiyat kurs preco precio prix prezzo cours koers nav value цена';
 const PRICE = anyOf(PRICE_WORDS);
 /** "T. Rowe Price" is a company, so the word has to lead. */
 const JUST_PRICE = new RegExp(
@@ -54,7 +65,7 @@ export function isColumnWord(words: string): boolean {
   return [DATE, CLOSE, LAST, PRICE, OTHER].some((pattern) => pattern.test(words));
 }
 
-function isAdjusted(words: string): boolean {
+export function isAdjusted(words: string): boolean {
   // Some lists explain the plain close as "adjusted for splits".
   const name = words.replace(/ adjusted for .*/, '');
   const isPrice = CLOSE.test(name) || PRICE.test(name) || /(^| )adjusted$/.test(name);
@@ -80,7 +91,7 @@ export function namesPrices(words: string): boolean {
   return (
     (!OTHER.test(words) &&
       [CLOSE, LAST, JOINED_ADJUSTED, SETTLEMENT].some((pattern) => pattern.test(words))) ||
-    /^(price|prc|kurs)$/.test(words)
+    /^(price|prc|dlyprc|kurs)$/.test(words)
   );
 }
 

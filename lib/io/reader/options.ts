@@ -1,6 +1,7 @@
 import { nestRegressors, regressorEntries, type Regressors } from '../../model/regressors.js';
-import { checkChoice, checkKeys, invalid, optional } from '../../validate.js';
+import { checkChoice, checkKeys, invalid, isRecord, optional } from '../../validate.js';
 import { DATE_ORDERS, type DateOrder } from './dates.js';
+import { checkEncoding } from './decode.js';
 import { KINDS, type Kind } from './kind.js';
 import type { Decimal } from './numbers.js';
 
@@ -15,6 +16,12 @@ export interface ReadOptions {
   input?: Kind;
   decimal?: Decimal;
   dateOrder?: DateOrder;
+  /** For a file of several series, one under another: the rows to keep, such as { ticker: 'KO' }. */
+  where?: Record<string, string | number>;
+  /** Of a workbook: a name, or a number from 1. */
+  sheet?: string | number;
+  /** Such as 'shift_jis', 'euc-kr', 'gbk' or 'windows-1251'. */
+  encoding?: string;
   /** Columns to return as regressors, each with the day whose value goes with a return. */
   regressors?: Regressors<Timing>;
 }
@@ -30,6 +37,19 @@ function checkTimings(value: unknown): Regressors<Timing> {
   );
 }
 
+function checkNameOrNumber(name: string, value: unknown): string | number {
+  if (typeof value === 'string' || (Number.isInteger(value) && Number(value) >= 1))
+    return value as string | number;
+  throw invalid(name, 'a name, or a number from 1', value);
+}
+
+function checkWhere(value: unknown): Record<string, string | number> {
+  const isValue = (each: unknown): boolean => typeof each === 'string' || Number.isFinite(each);
+  if (isRecord(value) && Object.values(value).every(isValue))
+    return value as Record<string, string | number>;
+  throw invalid('where', "a value for each column's name, such as { ticker: 'KO' },", value);
+}
+
 export function checkOptions(options: unknown): ReadOptions {
   const given = checkKeys('the options of readSeries', options, [
     'column',
@@ -37,20 +57,18 @@ export function checkOptions(options: unknown): ReadOptions {
     'decimal',
     'dateOrder',
     'regressors',
+    'where',
+    'sheet',
+    'encoding',
   ]);
-  const { column } = given;
-  if (
-    column !== undefined &&
-    typeof column !== 'string' &&
-    !(Number.isInteger(column) && Number(column) >= 1)
-  ) {
-    throw invalid('column', 'a name, or a number from 1', column);
-  }
   return {
-    column: column as ReadOptions['column'],
+    column: optional(given.column, (value) => checkNameOrNumber('column', value)),
     input: optional(given.input, (kind) => checkChoice('input', kind, KINDS)),
     decimal: optional(given.decimal, (mark) => checkChoice('decimal', mark, ['.', ','])),
     dateOrder: optional(given.dateOrder, (order) => checkChoice('dateOrder', order, DATE_ORDERS)),
     regressors: optional(given.regressors, checkTimings),
+    where: optional(given.where, checkWhere),
+    sheet: optional(given.sheet, (value) => checkNameOrNumber('sheet', value)),
+    encoding: optional(given.encoding, checkEncoding),
   };
 }

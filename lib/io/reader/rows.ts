@@ -38,7 +38,16 @@ function split(text: string, separator: string): Rows {
   // Line by line, a stray quote spoils its own row and not all that follow.
   const rows =
     errors.length > 0 ? source.split('\n').map((line) => parse(line).data[0] ?? []) : data;
-  return rows.map((row) => row.map(clean));
+  const cleaned = rows.map((row) => row.map(clean));
+  return separator === '\t' && source.includes('  ') ? cleaned.map(withoutSpaces) : cleaned;
+}
+
+/** An editor has put spaces for some of the row's tabs, so it is lined up by eye. */
+function withoutSpaces(row: string[]): string[] {
+  const isSeveral = (cell: string): boolean =>
+    cell.includes('  ') &&
+    cell.split(/ {2,}/).every((part) => /\d/.test(part) && !isTimeOfDay(part) && isValue(part));
+  return row.some(isSeveral) ? row.flatMap((cell) => cell.split(/ {2,}/)).filter(Boolean) : row;
 }
 
 function isValue(cell: string): boolean {
@@ -120,7 +129,16 @@ function requireMemory(bytes: number): void {
   requireHeap(bytes, 'Reading the file', 'Keep only the columns and rows that you need');
 }
 
-export async function toRows(raw: string, decimal: Decimal | undefined): Promise<Rows> {
+/** They hold the titles and headers, and show what else a column has. */
+const ALWAYS_KEPT = 200;
+const DROPPED: string[] = [];
+
+/** A row that is not `wanted` is left blank, so that the others keep their numbers. */
+export async function toRows(
+  raw: string,
+  decimal: Decimal | undefined,
+  wanted?: (row: string[]) => boolean,
+): Promise<Rows> {
   if (/^\s*(\{|\[\s*([-\d"{[\]]|null))/.test(raw)) {
     if (raw.length > CHUNK) requireMemory(BYTES_PER_JSON_CHARACTER * raw.length);
     return jsonRows(raw);
@@ -129,17 +147,22 @@ export async function toRows(raw: string, decimal: Decimal | undefined): Promise
   const declared = /^"?sep=(.)"?\n/i.exec(text);
   const separator = declared?.[1] ?? findSeparator(text, decimal);
   const rows: Rows = [];
+  let kept = 0;
   for (let start = 0, end; start < text.length; start = end) {
     if (start > 0) await setImmediate();
     end = chunkEnd(text, start);
-    for (const row of split(text.slice(start, end), separator)) rows.push(row);
-    if (rows.length > MOST_ROWS) {
+    for (const row of split(text.slice(start, end), separator)) {
+      const keep = rows.length < ALWAYS_KEPT || (wanted?.(row) ?? true);
+      rows.push(keep ? row : DROPPED);
+      if (keep) kept++;
+    }
+    if (kept > MOST_ROWS) {
       throw new VolgridError(
         'LIMIT_EXCEEDED',
         `The file has over ${LIMITS.returns} rows, which is the limit. Use a part of it.`,
       );
     }
-    if (start > 0) requireMemory(BYTES_PER_ROW * rows.length);
+    if (start > 0) requireMemory(BYTES_PER_ROW * kept);
   }
   if (declared) rows[0] = [];
   return rows;

@@ -3,10 +3,13 @@ import { LIMITS } from '../../limits.js';
 import { describe } from '../../validate.js';
 import { checkPath, readBytes, tooLarge, type Path } from '../files.js';
 import { cellsOf, sampleOf } from './cells.js';
-import { labelOf } from './columns.js';
+import { labelOf, nameOf } from './columns.js';
+import { unpack } from './containers.js';
 import { decode } from './decode.js';
+import { RETURN, wordsOf } from './names.js';
 import { findDecimal, isMissing, parseNumber, type Decimal } from './numbers.js';
 import { checkOptions, type ReadOptions } from './options.js';
+import { changingIdWarning, mayMatch, refusePanel, selectRows } from './panel.js';
 import { badFile } from './refusals.js';
 import { toRows } from './rows.js';
 import { findTable, type Table } from './table.js';
@@ -18,13 +21,31 @@ export interface Sheet {
   options: ReadOptions;
 }
 
-export async function readSheet(source: Path | Uint8Array, given: ReadOptions): Promise<Sheet> {
-  const options = checkOptions(given);
+/** The file's table, cut to the rows that `where` picks. */
+export async function readTable(source: Path | Uint8Array, options: ReadOptions): Promise<Table> {
+  const { where, sheet, encoding, decimal } = options;
   const bytes =
     source instanceof Uint8Array ? source : await readBytes(checkPath(source), LIMITS.fileBytes);
   if (bytes.length > LIMITS.fileBytes) throw tooLarge('The data', LIMITS.fileBytes);
-  const table = findTable(await toRows(decode(bytes), options.decimal));
-  return { table, timeline: findTimeline(table, options.dateOrder), options };
+  const contents = await unpack(bytes, sheet);
+  const table = findTable(
+    Array.isArray(contents)
+      ? contents
+      : await toRows(decode(contents, encoding), decimal, where && mayMatch(where)),
+  );
+  return where ? selectRows(table, where) : table;
+}
+
+export function sheetOf(table: Table, options: ReadOptions): Sheet {
+  const timeline = findTimeline(table, options.dateOrder);
+  if (timeline.repeats.length > 0) refusePanel(table, timeline.repeats);
+  timeline.warnings.push(...changingIdWarning(table));
+  return { table, timeline, options };
+}
+
+export async function readSheet(source: Path | Uint8Array, given: ReadOptions): Promise<Sheet> {
+  const options = checkOptions(given);
+  return sheetOf(await readTable(source, options), options);
 }
 
 export const plural = (count: number, noun: string): string =>
@@ -44,7 +65,11 @@ export function decimalOf({ table, options }: Sheet, column: number, present: st
 export function valuesOf(sheet: Sheet, column: number): { values: number[]; inPercent: boolean } {
   const { table } = sheet;
   const label = labelOf(table, column);
-  const cells = cellsOf(table.rows, column);
+  // CRSP gives a letter for why a return is missing.
+  const takesLetters = RETURN.test(wordsOf(nameOf(table, column)));
+  const cells = cellsOf(table.rows, column).map((cell) =>
+    takesLetters && /^\.?[A-Z]$/.test(cell) ? '' : cell,
+  );
   const present = cells.filter((cell) => !isMissing(cell));
   const decimal = decimalOf(sheet, column, present);
   const values = cells.map((cell, row) => {
@@ -59,6 +84,15 @@ export function valuesOf(sheet: Sheet, column: number): { values: number[]; inPe
   if (percentages > 0 && bare >= 0) {
     throw badFile(
       `In ${label}, some values have a % sign and ${describe(cells[bare])} ${placeOf(sheet, bare)}, has none. Write them all one way.`,
+    );
+  }
+  const clash = sheet.timeline.repeats.find(
+    ([one, other]) => !Object.is(values[one], values[other]),
+  );
+  if (clash) {
+    const [one, other] = clash.map((row) => table.rowNumbers[row]).sort((a, b) => a - b);
+    throw badFile(
+      `The date ${sheet.timeline.labels?.[clash[0]]} is repeated, in rows ${one} and ${other}, with different values. Keep one row for each date; if the file holds several series, pick one with the where option (--where).`,
     );
   }
   return { values, inPercent: percentages > 0 };

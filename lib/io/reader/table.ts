@@ -28,10 +28,14 @@ export interface Table {
   ownDatesFrom: number;
   /** Rows with text that are neither header nor data: titles, notes and footers. */
   skipped: number;
+  /** The numbers of the rows at either end that have a spreadsheet's error for their date. */
+  undated: number[];
 }
 
 const hasValue = (row: string[]): boolean =>
   row.some((cell) => isNumber(cell) || writtenDate(cell));
+
+const SPREADSHEET_ERROR = /^#(\p{Lu}|#)/u;
 
 function commonest(values: number[]): number {
   const counts = new Map<number, number>();
@@ -90,14 +94,18 @@ function checkWidths({ rows, rowNumbers, headers, width }: Table): void {
 function ownDatesFrom(all: Rows, first: number, dates: DateColumn | undefined): number {
   const second = dates?.second;
   if (!dates || second === undefined) return Infinity;
-  const differs = all
-    .slice(first)
-    .some((row) => dates.spelling(row[second] ?? '') && row[second] !== row[dates.columns[0]]);
+  // Times within the row's own day, such as that of its high, are no other dates.
+  const dayIn = (cell = ''): string | undefined => dates.spelling(cell)?.fields.join();
+  const differs = all.slice(first).some((row) => {
+    if (row[second] === row[dates.columns[0]]) return false;
+    const day = dayIn(row[second]);
+    return day !== undefined && day !== dayIn(row[dates.columns[0]]);
+  });
   return differs ? second : Infinity;
 }
 
 export function findTable(all: Rows): Table {
-  const sample = sampleOf(all).filter(hasValue);
+  const sample = sampleOf(all.filter((row) => row.length > 0)).filter(hasValue);
   if (sample.length === 0) sample.push(...all.filter(hasValue).slice(0, SAMPLE_ROWS));
   if (sample.length === 0)
     throw badFile('The file has no rows of numbers. It should have a column of prices or returns.');
@@ -136,7 +144,21 @@ export function findTable(all: Rows): Table {
   while (dates && belongs(first - 1)) first--;
   while (belongs(last + 1)) last++;
 
-  const headers = findHeaders(all.slice(0, first), width, dates?.columns[0]);
+  const undated: number[] = [];
+  const takeUndated = (index: number): boolean => {
+    const lost =
+      dates !== undefined &&
+      index in all &&
+      SPREADSHEET_ERROR.test(dates.cellOf(all[index])) &&
+      hasFigures(all[index]);
+    if (lost) undated.push(index + 1);
+    return lost;
+  };
+  let top = first;
+  while (takeUndated(top - 1)) top--;
+  for (let index = last + 1; takeUndated(index);) index++;
+
+  const headers = findHeaders(all.slice(0, top), width, dates?.columns[0]);
   const table: Table = {
     headers,
     width,
@@ -144,7 +166,8 @@ export function findTable(all: Rows): Table {
     rowNumbers: [],
     dates: dates ? { ...dates, stamps: [] } : null,
     ownDatesFrom: ownDatesFrom(all, first, dates),
-    skipped: -headers.length,
+    skipped: -headers.length - undated.length,
+    undated: undated.sort((a, b) => a - b),
   };
   const isHeader = (row: string[]): boolean =>
     headers.some((header) => header.join() === row.join());

@@ -9,12 +9,17 @@ import { countOutOfOrder, dayOf, findOrder, type DateOrder } from './dates.js';
 import { badFile } from './refusals.js';
 import type { Table } from './table.js';
 
+/** Two rows with one date: the one that is kept, and the other. */
+export type Repeat = [kept: number, dropped: number];
+
 export interface Timeline {
   /** Indices into the table's rows, oldest first. */
   order: number[];
   /** For each of the table's rows. */
   labels: string[] | null;
   instants: number[] | null;
+  /** Harmless only for a column that has the same value in both. */
+  repeats: Repeat[];
   remarks: string[];
   warnings: Warning[];
 }
@@ -48,6 +53,7 @@ export function findTimeline(
       order,
       labels: null,
       instants: null,
+      repeats: [],
       remarks: ['no dates, so taken as oldest first'],
       warnings: countsDown(rows),
     };
@@ -66,7 +72,6 @@ export function findTimeline(
 
   const instants = days.map((day, row) => day + stamps[row].time + stamps[row].offset);
   const { falling, count: misplaced } = countOutOfOrder(instants);
-  const order = ascendingOrder(instants);
   const distinctDays = new Set(days).size;
   // A stray second row for a day is a repeat, not a change of frequency.
   const intraday =
@@ -74,14 +79,12 @@ export function findTimeline(
   const labels = days.map((day, row) =>
     intraday ? new Date(instants[row]).toISOString().replace('.000Z', 'Z') : isoDay(day),
   );
-  const repeat = order.findIndex((row, k) => k > 0 && labels[row] === labels[order[k - 1]]);
-  if (repeat > 0) {
-    const [one, other] = [order[repeat - 1], order[repeat]]
-      .map((row) => rowNumbers[row])
-      .sort((a, b) => a - b);
-    throw badFile(
-      `The date ${labels[order[repeat]]} is repeated, in rows ${one} and ${other}. Keep one row for each date; if the file holds several series, give each its own column or file.`,
-    );
+  const order: number[] = [];
+  const repeats: Repeat[] = [];
+  for (const row of ascendingOrder(instants)) {
+    const previous = order[order.length - 1];
+    if (order.length > 0 && labels[row] === labels[previous]) repeats.push([previous, row]);
+    else order.push(row);
   }
   const remarks = [
     ...(open < 0 ? [] : [`dates read ${ORDER_IN_WORDS[dateOrder]}`]),
@@ -95,6 +98,7 @@ export function findTimeline(
     order,
     labels,
     instants,
+    repeats,
     remarks,
     warnings: misplaced > 0 ? [{ code: 'CHECK_FILE', message }] : [],
   };
