@@ -96,7 +96,7 @@ if (isStale('node_modules/.package-lock.json', ['package-lock.json'])) {
 
 const ADDON = 'build/Release/volgrid.node';
 if (isStale(ADDON, ['native', 'binding.gyp'])) {
-  say('Building the addon (about half a minute)...');
+  say('Building the addon (about a minute)...');
   run(join(ROOT, 'node_modules/.bin/node-gyp'), ['configure', 'build', ...gypOptions()], {
     stdio: 'pipe',
   });
