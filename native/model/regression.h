@@ -30,6 +30,7 @@ class Regression {
   Shift<V> from(const ValueOf& valueOf) const {
     Shift<V> shift{V{}, V{}};
     for (std::size_t k = 0; k < regressors_.size(); ++k) {
+      // NOLINTNEXTLINE(clang-analyzer-core.UndefinedBinaryOperatorResult): there is one for each
       (regressors_[k].inMean ? shift.mean : shift.logVariance) += coefficients_[k] * valueOf(k);
     }
     return shift;

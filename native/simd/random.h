@@ -1,7 +1,7 @@
 // Random numbers as a hash of a counter, so that they are the same at any vector width.
 #pragma once
 
-#include "math.h"
+#include "../simd/math.h"
 
 namespace volgrid {
 

@@ -5,16 +5,7 @@ import { describe, expect, test } from 'vitest';
 import { readSeries, VolgridError } from '../../dist/index.js';
 import { codes, expectNear, expectRefusal, range, scratch } from '../support/common.mjs';
 
-import {
-  DATES,
-  DAYS,
-  expectSeries,
-  plain,
-  read,
-  RETURNS,
-  shocks,
-  table,
-} from '../support/prices.mjs';
+import { DAYS, expectSeries, plain, read, shocks, table } from '../support/prices.mjs';
 
 const file = scratch();
 const local = (locale, value, digits = 2) =>
