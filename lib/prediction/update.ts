@@ -5,8 +5,9 @@ import { checkFit } from '../inference/check-fit.js';
 import { examine } from '../inference/examine.js';
 import { fitSeries } from '../inference/fit.js';
 import { effectiveSize, HIGHEST_SAFE_K, smoothWeights } from '../inference/importance/pareto.js';
-import { LANES, type Subject } from '../inference/likelihood/batch.js';
+import { LANES, logLikelihoods, type Subject } from '../inference/likelihood/batch.js';
 import { firstRemembered } from '../inference/likelihood/forgetting.js';
+import { TIERS } from '../inference/likelihood/resolution.js';
 import { verify } from '../inference/likelihood/verification.js';
 import { misfitWarnings } from '../inference/misfit.js';
 import { checkSettings, DEFAULT_DRAWS } from '../inference/options.js';
@@ -18,7 +19,13 @@ import { toArray } from '../math/linear.js';
 import { normaliseLogs } from '../math/statistics.js';
 import { sliceSeries, type Returns, type SeriesOptions } from '../model/data.js';
 import { storeSeries } from '../model/stored-series.js';
-import { checkControl, RUN_OPTIONS, type Control, type RunOptions } from '../native/control.js';
+import {
+  checkControl,
+  quiet,
+  RUN_OPTIONS,
+  type Control,
+  type RunOptions,
+} from '../native/control.js';
 import { checkKeys } from '../validate.js';
 import { allDraws, evenDraws, subjectOf } from './from-fit.js';
 import { NEW_DAY_OPTIONS, withNewDays } from './new-days.js';
@@ -46,7 +53,6 @@ async function reweigh(fit: Fit, subject: Subject, control: Control): Promise<Fi
   const { model, series } = subject;
   const { weights: oldWeights, logLikelihoods: before } = fit.posterior;
   if (!before) return undefined;
-  const { screening, priors, space, warnings } = examine(model, series, fit.priors);
   const draws = allDraws(fit);
   const known = fit.series.returns.length;
   const first = firstRemembered(series.returns, known, evenDraws(fit, LANES), FORGETTING);
@@ -55,9 +61,14 @@ async function reweigh(fit: Fit, subject: Subject, control: Control): Promise<Fi
     series: sliceSeries(series, first, series.returns.length),
     firstScored: known - first,
   };
-  const posterior = new Posterior(recent, space, screening, control, fit.diagnostics.gridLevel);
-
-  const gains = toArray((await posterior.likelihoods(draws)).values);
+  const tier = fit.diagnostics.gridLevel;
+  // Here and below, the JavaScript runs while the kernel does.
+  const [{ values }, { screening, priors, space, warnings }] = await Promise.all([
+    logLikelihoods(recent, draws, TIERS[tier], quiet(control)),
+    Promise.resolve().then(() => examine(model, series, fit.priors)),
+  ]);
+  const posterior = new Posterior(recent, space, screening, control, tier);
+  const gains = toArray(values);
   if (!gains.every(Number.isFinite)) return undefined;
   const { weights, logSum } = normaliseLogs(gains.map((gain, i) => Math.log(oldWeights[i]) + gain));
   const ess = effectiveSize(weights);
@@ -66,9 +77,12 @@ async function reweigh(fit: Fit, subject: Subject, control: Control): Promise<Fi
     return undefined;
 
   const estimate = space.centreOf(draws, weights);
-  const [verification, whole] = await Promise.all([
+  const [verification, whole, { columns, parameters }, misfits, stored] = await Promise.all([
     verify(posterior, { draws, weights, logLikelihoods: gains }),
-    posterior.atTier(posterior.tier + 1, subject).likelihoods([estimate]),
+    posterior.atTier(tier + 1, subject).likelihoods([estimate]),
+    summarisePosterior(space, { draws, weights }, undefined, control),
+    Promise.resolve().then(() => misfitWarnings(space, series, screening, estimate)),
+    Promise.resolve().then(() => storeSeries(model, series)),
   ]);
   if (!verification.passed) return undefined;
   const sample = {
@@ -79,7 +93,6 @@ async function reweigh(fit: Fit, subject: Subject, control: Control): Promise<Fi
     logLikelihoods: gains.map((gain, i) => before[i] + gain + verification.bias),
     logMarginalLikelihood: fit.criteria.logMarginalLikelihood + logSum + verification.bias,
   };
-  const { columns, parameters } = await summarisePosterior(space, sample, undefined, control);
   return {
     ...fit,
     parameters,
@@ -94,7 +107,7 @@ async function reweigh(fit: Fit, subject: Subject, control: Control): Promise<Fi
       grid: { ...fit.diagnostics.grid },
       ess,
       paretoK,
-      likelihoodEvaluations: posterior.evaluations,
+      likelihoodEvaluations: draws.length + posterior.evaluations,
       gridError: Math.max(fit.diagnostics.gridError, verification.error),
       reweightedDays: (fit.diagnostics.reweightedDays ?? 0) + series.returns.length - known,
     },
@@ -103,12 +116,12 @@ async function reweigh(fit: Fit, subject: Subject, control: Control): Promise<Fi
       ...fit.warnings.filter(({ code }) => KEPT.includes(code)),
       ...(space.size > 0 ? weightWarnings(sample, LEAST_ESS, 'the posterior') : []),
       ...posteriorWarnings(model, { parameters, priors }, screening),
-      ...misfitWarnings(space, series, screening, estimate),
+      ...misfits,
     ],
     summary: screening.summary,
     priors,
     posterior: { weights, draws: columns, logLikelihoods: sample.logLikelihoods },
-    series: storeSeries(model, series),
+    series: stored,
   };
 }
 

@@ -3,7 +3,7 @@ import { describe, expect, test } from 'vitest';
 import { apply, cholesky, gram, solveCholesky, symmetricEigen } from '../../dist/math/linear.js';
 import { Random } from '../../dist/math/random.js';
 import { sobolCoordinate } from '../../dist/math/sobol.js';
-import { normaliseLogs, weightedQuantiles } from '../../dist/math/statistics.js';
+import { normaliseLogs, weightedQuantiles, ascendingOrder } from '../../dist/math/statistics.js';
 import { gamma, generalisedInverseGaussian, truncatedGamma } from '../../dist/math/variates.js';
 import { addon } from '../../dist/native/addon.js';
 import { expectNear, ksStatistic, mean, range } from '../support/common.mjs';
@@ -135,4 +135,17 @@ test('weighted quantiles of a normal density on a grid are its quantiles', () =>
   );
   expectNear(low, -1.959964, 1e-4);
   expectNear(middle, 0, 1e-6);
+});
+
+test('ascendingOrder is a stable sort, of few values or many', () => {
+  const value = fc.oneof(fc.double({ noNaN: true }), fc.integer({ min: -3, max: 3 }));
+  fc.assert(
+    fc.property(fc.array(value), fc.constantFrom(1, 300), (some, copies) => {
+      const values = Array(copies).fill(some).flat();
+      const expected = values
+        .map((_, i) => i)
+        .sort((a, b) => Number(values[a] > values[b]) - Number(values[a] < values[b]));
+      expect(ascendingOrder(values)).toEqual(expected);
+    }),
+  );
 });
