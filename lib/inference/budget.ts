@@ -8,7 +8,6 @@ const ORDINARY_FITS = 13;
 const searchCost = (parameters: number): number => 150 + 4 * parameters * parameters;
 /** What a draw costs in JavaScript and in set-up, as days. */
 const OVERHEAD_DAYS = 500;
-const ORDINARY_DRAWS = 512;
 /** Of what is left, for one sample: its check costs much of the rest. */
 const SHARE_FOR_SAMPLE = 0.75;
 
@@ -25,10 +24,7 @@ export class Budget {
   private usualCost = 0;
 
   constructor(days = Infinity, draws = Infinity, parameters = 0) {
-    this.left =
-      ORDINARY_FITS *
-      (Math.max(draws, ORDINARY_DRAWS) + searchCost(parameters)) *
-      (days + OVERHEAD_DAYS);
+    this.left = ORDINARY_FITS * (draws + searchCost(parameters)) * (days + OVERHEAD_DAYS);
   }
 
   get allowance(): number {

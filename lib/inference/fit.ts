@@ -18,7 +18,13 @@ import { Budget } from './budget.js';
 import { examine } from './examine.js';
 import { judgeGrid } from './likelihood/verification.js';
 import { misfitWarnings } from './misfit.js';
-import { checkSettings, INFERENCE_OPTIONS, type FitOptions, type Settings } from './options.js';
+import {
+  checkSettings,
+  DEFAULT_DRAWS,
+  INFERENCE_OPTIONS,
+  type FitOptions,
+  type Settings,
+} from './options.js';
 import { Posterior } from './posterior.js';
 import type { Fit } from './result.js';
 import { criteriaOf, summarisePosterior } from './summary.js';
@@ -66,7 +72,11 @@ export async function fitSeries(
   const { screening, priors, space } = examined;
   const subject = { model, series, grid, centre: 2 * Math.log(screening.scale) };
   // A grid that the user has chosen costs what it costs.
-  const budget = new Budget(series.returns.length, grid ? Infinity : plan.draws, space.size);
+  const budget = new Budget(
+    series.returns.length,
+    grid ? Infinity : Math.max(plan.draws, DEFAULT_DRAWS),
+    space.size,
+  );
   const approximation = await approximate(
     new Posterior(
       subject,

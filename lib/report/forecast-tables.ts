@@ -1,10 +1,11 @@
 // Forecasts and scenarios as tables for people.
+import { plural } from '../io/reader/sheet.js';
 import { mean, sortedQuantile, sum } from '../math/statistics.js';
 import type { Forecast } from '../prediction/forecast.js';
 import type { QuotedRisk } from '../prediction/risk.js';
 import type { Scenarios } from '../prediction/scenarios.js';
 import type { Table } from './tables.js';
-import { adjectiveOf, counted, figure, money, nounOf, percent, unitsOf } from './words.js';
+import { adjectiveOf, figure, money, nounOf, percent, unitsOf } from './words.js';
 
 function signNotes(ahead: Forecast): string[] {
   const { side, units, steps } = ahead;
@@ -70,7 +71,7 @@ export function forecastTables(ahead: Forecast): Table[] {
       ]),
       notes: annualised
         ? [
-            `The annualised sd is that of the ${noun}'s return, with ${counted(periodsPerYear ?? 0, noun)} a year.`,
+            `The annualised sd is that of the ${noun}'s return, with ${plural(periodsPerYear ?? 0, noun)} a year.`,
           ]
         : [],
     },
@@ -90,7 +91,7 @@ export function scenarioTable(drawn: Scenarios): Table {
   ).sort();
   const probabilities = [0, 0.01, 0.05, 0.5, 0.95, 0.99, 1];
   return {
-    title: `The return over ${counted(horizon, nounOf(period))} on ${counted(paths, 'path')} of ${model}${origin ? `, after ${origin}` : ''}, in ${unitsOf(drawn)}`,
+    title: `The return over ${plural(horizon, nounOf(period))} on ${plural(paths, 'path')} of ${model}${origin ? `, after ${origin}` : ''}, in ${unitsOf(drawn)}`,
     header: ['mean', 'lowest', ...probabilities.slice(1, -1).map(percent), 'highest'],
     rows: [
       [

@@ -5,12 +5,12 @@ import type { ResidualTests } from '../checking/residual-tests.js';
 import type { Residuals } from '../checking/residuals.js';
 import type { Study } from '../checking/study.js';
 import type { Fit } from '../inference/result.js';
+import { plural } from '../io/reader/sheet.js';
 import { describeModel, modelOf } from '../model/compose.js';
 import type { ParameterName } from '../model/parameters.js';
 import type { Volatility } from '../prediction/volatility.js';
 import {
   adjectiveOf,
-  counted,
   figure,
   nounOf,
   percent,
@@ -119,7 +119,7 @@ export function volatilityTable(paths: Volatility): Table {
   ];
   const days = [...viterbi.volatility.keys()].slice(-LATEST_DAYS);
   return {
-    title: `${adjectiveOf(period)} volatility exp(v/2), in ${unitsOf(paths)}: the last ${days.length} of ${counted(viterbi.volatility.length, nounOf(period))}`,
+    title: `${adjectiveOf(period)} volatility exp(v/2), in ${unitsOf(paths)}: the last ${days.length} of ${plural(viterbi.volatility.length, nounOf(period))}`,
     header: [
       dates ? 'date' : 'index',
       'filtered',
@@ -141,7 +141,7 @@ export function volatilityTable(paths: Volatility): Table {
         : 'Every parameter is fixed, so no figure includes parameter uncertainty.',
       ...(annualised
         ? [
-            `The annualised sd is from the smoothed figure, with ${counted(periodsPerYear ?? 0, nounOf(period))} a year.`,
+            `The annualised sd is from the smoothed figure, with ${plural(periodsPerYear ?? 0, nounOf(period))} a year.`,
           ]
         : []),
     ],

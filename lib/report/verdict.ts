@@ -5,12 +5,13 @@ import type { ResidualTests } from '../checking/residual-tests.js';
 import type { Residuals } from '../checking/residuals.js';
 import type { Warning } from '../errors.js';
 import type { Fit } from '../inference/result.js';
+import { plural } from '../io/reader/sheet.js';
 import { modelOf } from '../model/compose.js';
 import type { Forecast } from '../prediction/forecast.js';
 import { lossOf, type QuotedRisk } from '../prediction/risk.js';
 import type { Volatility } from '../prediction/volatility.js';
 import type { Results } from './results.js';
-import { adjectiveOf, counted, figure, money, nounOf, percent, testedOf } from './words.js';
+import { adjectiveOf, figure, money, nounOf, percent, testedOf } from './words.js';
 
 export interface Verdict {
   sound: boolean;
@@ -70,7 +71,7 @@ function ofForecast(ahead: Forecast): string[] {
   const [whole] = steps[horizon - 1].cumulative.risk;
   const later =
     horizon > 1
-      ? `, and of ${lossInWords(whole, ahead)} over ${counted(horizon, nounOf(period))}`
+      ? `, and of ${lossInWords(whole, ahead)} over ${plural(horizon, nounOf(period))}`
       : '';
   return [
     `${side === 'long' ? 'There is' : 'A short position has'} a ${percent(next.level)} chance of ${lossInWords(next, ahead)} in the next ${nounOf(period)}${later}.`,

@@ -1,5 +1,6 @@
 // Figures, periods and units as people say them.
 import type { Backtest } from '../checking/backtest.js';
+import { plural } from '../io/reader/sheet.js';
 import type { Period } from '../model/calendar.js';
 import { isLogarithmic, type Measure } from '../prediction/risk.js';
 
@@ -44,12 +45,9 @@ const ADJECTIVES: Record<Period, string> = {
 export const adjectiveOf = (period: Period | null): string =>
   period ? ADJECTIVES[period] : 'Per-period';
 
-export const counted = (count: number, noun: string): string =>
-  `${count} ${noun}${count === 1 ? '' : 's'}`;
-
 /** What a backtest counts: such as "250 days". */
 export function testedOf({ observations, horizon, period }: Backtest): string {
   return horizon > 1
-    ? `${observations} periods of ${counted(horizon, nounOf(period))}`
-    : counted(observations, nounOf(period));
+    ? `${observations} periods of ${plural(horizon, nounOf(period))}`
+    : plural(observations, nounOf(period));
 }

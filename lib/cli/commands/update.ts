@@ -1,11 +1,11 @@
 import { VolgridError } from '../../errors.js';
 import type { Fit } from '../../inference/result.js';
 import type { SeriesFile } from '../../io/read-series.js';
+import { plural } from '../../io/reader/sheet.js';
 import { loadFit } from '../../io/saved-fit.js';
 import { instantOf } from '../../model/calendar.js';
 import { update } from '../../prediction/update.js';
 import { parameterTable, summaryTable } from '../../report/tables.js';
-import { counted } from '../../report/words.js';
 import type { Flags } from '../flags.js';
 import { note, warn } from '../output.js';
 import type { Action } from '../program.js';
@@ -74,7 +74,7 @@ export const run: Action = async ([saved, path], given) => {
       units,
     });
     note(
-      `Added ${counted(returns.length, 'return')}, ${result.diagnostics.reweightedDays ? 'by reweighting the draws' : 'and refitted'}.`,
+      `Added ${plural(returns.length, 'return')}, ${result.diagnostics.reweightedDays ? 'by reweighting the draws' : 'and refitted'}.`,
     );
   }
   if (flags.out === undefined && !flags.json)
