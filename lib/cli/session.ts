@@ -5,10 +5,11 @@ import { VolgridError, type Warning } from '../errors.js';
 import { fit } from '../inference/fit.js';
 import type { FitOptions } from '../inference/options.js';
 import type { Fit } from '../inference/result.js';
+import { headOf } from '../io/chunks.js';
 import { isRegularFile, readBytes, readStream } from '../io/files.js';
 import { readSeries, type SeriesFile } from '../io/read-series.js';
 import { decode } from '../io/reader/decode.js';
-import { looksLikeFit, parseFit, saveFit } from '../io/saved-fit.js';
+import { looksLikeFit, opensAsObject, parseFit, saveFit } from '../io/saved-fit.js';
 import { checkWritable, descriptorOf } from '../io/write.js';
 import { LIMITS } from '../limits.js';
 import { toArray } from '../math/linear.js';
@@ -116,13 +117,19 @@ export class Session {
     this.running = { threads: flags.threads, onProgress: showProgress };
   }
 
+  /** A file's path, so that a large one is not held whole; or the bytes of a pipe. */
+  private async source(): Promise<string | Buffer> {
+    const { file } = this;
+    return file !== undefined && file !== '-' && isRegularFile(file) ? file : readInput(file);
+  }
+
   /** The returns, and all the options for fitting them but the model. */
   async read(
     bytes?: Buffer,
   ): Promise<{ file: SeriesFile; returns: number[]; options: FitOptions }> {
     const { flags } = this;
     const { file, options } = seriesFrom(
-      await readSeries(bytes ?? (await readInput(this.file)), readOptionsOf(flags)),
+      await readSeries(bytes ?? (await this.source()), readOptionsOf(flags)),
       flags,
     );
     this.notes = file.notes.slice(0, 1);
@@ -139,8 +146,14 @@ export class Session {
 
   /** The input itself if it is a saved fit, or else a fit of it. */
   async savedOrNewFit(): Promise<Fit> {
-    const bytes = await readInput(this.file);
-    if (!looksLikeFit(bytes)) {
+    const source = await this.source();
+    const bytes =
+      typeof source !== 'string'
+        ? source
+        : opensAsObject(await headOf(source))
+          ? await readInput(source)
+          : undefined;
+    if (!bytes || !looksLikeFit(bytes)) {
       const { returns, options } = await this.read(bytes);
       return fit(returns, { ...options, model: this.flags.model });
     }

@@ -57,6 +57,12 @@ export function isRegularFile(path: string): boolean {
   }
 }
 
+/** Nothing, for a pipe or for a file that cannot be read. */
+export async function sizeOf(path: string): Promise<number> {
+  const info = await stat(path).catch(() => undefined);
+  return info?.isFile() ? info.size : 0;
+}
+
 export async function readBytes(path: string, limit: number): Promise<Buffer> {
   try {
     const info = await stat(path);

@@ -24,14 +24,22 @@ export async function saveFit(path: Path, result: Fit): Promise<void> {
   await writeAtomically(checkPath(path), `${JSON.stringify(saved)}\n`);
 }
 
+export function opensAsObject(head: Uint8Array): boolean {
+  try {
+    return decode(head.subarray(0, OPENING_BYTES)).trimStart().startsWith('{');
+  } catch {
+    return false;
+  }
+}
+
 /**
  * Whether bytes are meant as a fit, whole or damaged: a JSON object with the format's name, or with
  * a fit's own fields, in any order. No file of prices has either.
  */
 export function looksLikeFit(bytes: Buffer): boolean {
+  if (!opensAsObject(bytes)) return false;
   let text: string;
   try {
-    if (!decode(bytes.subarray(0, OPENING_BYTES)).trimStart().startsWith('{')) return false;
     text = decode(bytes);
   } catch {
     return false;

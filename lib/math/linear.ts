@@ -8,6 +8,13 @@ export function filled<T>(length: number, valueAt: (index: number) => T): T[] {
   return values;
 }
 
+/** Many times quicker than Float64Array.from. */
+export function numbersOf(length: number, valueAt: (index: number) => number): Float64Array {
+  const values = new Float64Array(length);
+  for (let index = 0; index < length; index++) values[index] = valueAt(index);
+  return values;
+}
+
 export function mapValues<From, To>(
   table: Record<string, From>,
   convert: (value: From, name: string) => To,

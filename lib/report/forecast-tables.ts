@@ -1,6 +1,6 @@
 // Forecasts and scenarios as tables for people.
-import { plural } from '../io/reader/sheet.js';
 import { mean, sortedQuantile, sum } from '../math/statistics.js';
+import { plural } from '../plural.js';
 import type { Forecast } from '../prediction/forecast.js';
 import type { QuotedRisk } from '../prediction/risk.js';
 import type { Scenarios } from '../prediction/scenarios.js';

@@ -5,9 +5,9 @@ import type { ResidualTests } from '../checking/residual-tests.js';
 import type { Residuals } from '../checking/residuals.js';
 import type { Study } from '../checking/study.js';
 import type { Fit } from '../inference/result.js';
-import { plural } from '../io/reader/sheet.js';
 import { describeModel, modelOf } from '../model/compose.js';
 import type { ParameterName } from '../model/parameters.js';
+import { plural } from '../plural.js';
 import type { Volatility } from '../prediction/volatility.js';
 import {
   adjectiveOf,

@@ -1,7 +1,7 @@
 // Figures, periods and units as people say them.
 import type { Backtest } from '../checking/backtest.js';
-import { plural } from '../io/reader/sheet.js';
 import type { Period } from '../model/calendar.js';
+import { plural } from '../plural.js';
 import { isLogarithmic, type Measure } from '../prediction/risk.js';
 
 /** Four significant digits; "none" for a moment that does not exist. */

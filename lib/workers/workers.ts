@@ -22,6 +22,8 @@ interface Limits {
   /** Wait for a worker even if the queue is full: for callers that bound themselves. */
   patient?: boolean;
   wantsProgress?: boolean;
+  /** For a task that leaves much memory behind. */
+  endsThread?: boolean;
 }
 
 const closedError = (): VolgridError =>
@@ -116,7 +118,7 @@ export class Workers {
     task: Task<Input, Output>,
     input: Input,
     control: Control,
-    { timeout, wantsProgress = true }: Limits,
+    { timeout, wantsProgress = true, endsThread = false }: Limits,
     stop: AbortController,
   ): Promise<Output> {
     const { port1: port, port2: farPort } = new MessageChannel();
@@ -159,7 +161,8 @@ export class Workers {
         task.exportName,
         terminate.signal,
       )) as Reply<Output>;
-      this.resting.push(thread);
+      if (endsThread) await thread.end();
+      else this.resting.push(thread);
       // Progress has its own channel, so the last of it can arrive after the result.
       for (let late; (late = receiveMessageOnPort(port));) report(late.message as Progress);
     } catch (cause) {

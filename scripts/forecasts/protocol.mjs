@@ -1,8 +1,9 @@
 // How forecasts are judged: 1,500 returns to start, then a refit every 250 days on all the past.
 import { backtest } from 'volgrid';
-import { seriesOf } from '../../dist/io/read-series.js';
+import { unpackSeries } from '../../dist/io/read-series.js';
 import { findBars, pricesIn } from '../../dist/io/reader/bars.js';
 import { chooseColumn } from '../../dist/io/reader/columns.js';
+import { seriesOf } from '../../dist/io/reader/series.js';
 import { readSheet } from '../../dist/io/reader/sheet.js';
 import { mean } from '../../dist/math/statistics.js';
 
@@ -21,7 +22,7 @@ function trueRangesOf(sheet, column, returns) {
   const bars = findBars(sheet.table, column);
   if (!bars) return null;
   const [highs, lows, closes] = [...bars, column].map((index) => pricesIn(sheet, index));
-  const rows = sheet.timeline.order.filter((row) => closes[row] > 0).slice(1);
+  const rows = [...sheet.timeline.order].filter((row) => closes[row] > 0).slice(1);
   if (rows.length !== returns.length) return null;
   return rows.map((row, day) => {
     const [high, low] = [highs[row], lows[row]].map(
@@ -37,7 +38,7 @@ function trueRangesOf(sheet, column, returns) {
 export async function readMarket(path) {
   const sheet = await readSheet(path, {});
   const column = chooseColumn(sheet.table, undefined, undefined);
-  const { returns, dates, ranges } = seriesOf(sheet, column);
+  const { returns, dates, ranges } = await unpackSeries(seriesOf(sheet, column));
   if (returns.length <= START) throw new Error(`it has only ${returns.length} returns`);
   if (returns.some(Number.isNaN)) throw new Error('it has missing returns');
   return { returns, dates, ranges, trueRanges: ranges && trueRangesOf(sheet, column, returns) };

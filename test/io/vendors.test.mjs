@@ -116,7 +116,7 @@ describe('a packed file', () => {
   });
 
   test('the limit applies after unpacking', async () => {
-    const bomb = Buffer.concat(Array(257).fill(gzipSync(Buffer.alloc(2 ** 20))));
+    const bomb = Buffer.concat(Array(257).fill(gzipSync(Buffer.alloc(2 ** 20, '7'))));
     await expectRefusal(() => readSeries(bomb), 'LIMIT_EXCEEDED', /unpacked/);
   });
 });
@@ -281,4 +281,32 @@ test('warnings and refusals of a series list their days', async () => {
     'DEGENERATE_SERIES',
     new RegExp(`${DATES[10]} to ${DATES[39]}`),
   );
+});
+
+describe('bars with a decimal comma', () => {
+  const comma = (value) => value.toFixed(2).replace('.', ',');
+
+  test('show that a fall by half was traded, and no split', async () => {
+    const text = table('Datum;Hoch;Tief;Schluss', ({ iso, price, k }) => {
+      const close = k < 40 ? price : price / 2;
+      return [iso, comma(k === 40 ? price : close * 1.01), comma(close * 0.99), comma(close)].join(
+        ';',
+      );
+    });
+    expect(codes(await read(text))).toEqual([]);
+    expect(
+      codes(await read(text.replace(comma(DAYS[40].price), comma(DAYS[40].price / 1.98)))),
+    ).toEqual(['POSSIBLE_SPLIT']);
+  });
+
+  test('keep their mark in spite of one stray cell', async () => {
+    const grouped = (value) => (value / 10).toFixed(3);
+    const text = table('Data;Máxima;Mínima;Último;Var', ({ iso, price, k }) =>
+      [iso, k === 9 ? '1,5' : grouped(price * 1.01), grouped(price), grouped(price), '0,25'].join(
+        ';',
+      ),
+    );
+    const { ranges } = await read(text);
+    expect(ranges.toSpliced(8, 1)).toEqual(range(78).map(() => expect.closeTo(0.995, 2)));
+  });
 });

@@ -1,10 +1,11 @@
 // `volgrid fit` on many files, on every column of a wide one, or on every id of a long one.
 import { toFailure, VolgridError } from '../../errors.js';
 import { checkSettings } from '../../inference/options.js';
-import { seriesOf, type SeriesFile } from '../../io/read-series.js';
+import { unpackSeries } from '../../io/read-series.js';
 import { chooseColumn, nameOf, valueColumns } from '../../io/reader/columns.js';
 import { checkOptions } from '../../io/reader/options.js';
 import { splitBy } from '../../io/reader/panel.js';
+import { seriesOf, type PackedSeries } from '../../io/reader/series.js';
 import { readTable, sheetOf, type Sheet } from '../../io/reader/sheet.js';
 import { AUTO } from '../../model/auto.js';
 import { checkModel } from '../../model/compose.js';
@@ -24,7 +25,7 @@ const SOME_FAILED = 3;
 interface Item extends Pick<Entry, 'file' | 'column' | 'id' | 'key'> {
   /** Its share of the whole batch, for the progress bar. */
   share: number;
-  read(): SeriesFile;
+  read(): PackedSeries;
 }
 
 async function* itemsOf(files: string[], flags: Flags, settings: string): AsyncGenerator<Item> {
@@ -108,7 +109,7 @@ export async function fitMany(given: string[], flags: Flags): Promise<void> {
     const { file, column, id, key } = item;
     try {
       if (ledger.done.has(key)) return undefined;
-      const { file: read, options: own } = seriesFrom(item.read(), flags);
+      const { file: read, options: own } = seriesFrom(await unpackSeries(item.read()), flags);
       const { returns, notes, warnings } = read;
       const result = await pool.fit(returns, { ...options, ...own, signal });
       return {

@@ -1,9 +1,9 @@
 import { VolgridError } from '../../errors.js';
 import type { Fit } from '../../inference/result.js';
 import type { SeriesFile } from '../../io/read-series.js';
-import { plural } from '../../io/reader/sheet.js';
 import { loadFit } from '../../io/saved-fit.js';
 import { instantOf } from '../../model/calendar.js';
+import { plural } from '../../plural.js';
 import { update } from '../../prediction/update.js';
 import { parameterTable, summaryTable } from '../../report/tables.js';
 import type { Flags } from '../flags.js';

@@ -1,12 +1,14 @@
 // The highs and lows that go with a series, and each day's range.
 import type { Warning } from '../../errors.js';
 import { mean } from '../../math/statistics.js';
+import { plural } from '../../plural.js';
 import { describe } from '../../validate.js';
-import { cellsOf } from './cells.js';
 import { distinguishingWords, nameOf, valueColumns } from './columns.js';
+import { numbersIn, usualDecimal } from './decimal.js';
+import { keep, type Indices } from './indices.js';
 import { HIGH, LOW, NOT_THE_DAY, ownerOf, PREFERENCES, wordsOf } from './names.js';
-import { isMissing, parseNumber, type Decimal } from './numbers.js';
-import { decimalOf, placeOf, plural, type Sheet } from './sheet.js';
+import type { Decimal } from './numbers.js';
+import { decimalOf, placeOf, type Sheet } from './sheet.js';
 import type { Table } from './table.js';
 
 /** The columns of the high and the low that belong to `column`, if exactly one pair does. */
@@ -26,22 +28,17 @@ export function findBars(table: Table, column: number): [high: number, low: numb
 }
 
 /** A cell that is no positive number is only a range less: the closes can still be used. */
-export function pricesIn(sheet: Sheet, column: number, anySign = false): number[] {
-  const cells = cellsOf(sheet.table.rows, column);
+export function pricesIn(sheet: Sheet, column: number, anySign = false): Float64Array {
+  const { rows } = sheet.table;
   let decimal: Decimal;
   try {
-    decimal = decimalOf(
-      sheet,
-      column,
-      cells.filter((cell) => !isMissing(cell)),
-    );
+    decimal = sheet.options.decimal ?? usualDecimal(rows, column) ?? decimalOf(sheet, column);
   } catch {
-    return cells.map(() => NaN);
+    return new Float64Array(rows.length).fill(NaN);
   }
-  return cells.map((cell) => {
-    const price = parseNumber(cell, decimal);
-    return anySign || price > 0 ? price : NaN;
-  });
+  const prices = numbersIn(rows, column, decimal);
+  for (let row = 0; row < prices.length && !anySign; row++) if (prices[row] <= 0) prices[row] = NaN;
+  return prices;
 }
 
 export function changeOf(from: number, to: number, inPoints: boolean): number {
@@ -52,7 +49,7 @@ export function changeOf(from: number, to: number, inPoints: boolean): number {
 const DECIMAL_RATIO = 20;
 
 interface Ranged {
-  ranges: number[] | null;
+  ranges: Float64Array | null;
   remarks: string[];
   warnings: Warning[];
 }
@@ -61,31 +58,34 @@ interface Ranged {
 export function rangesOf(
   sheet: Sheet,
   column: number,
-  rows: number[],
-  unitless?: number[],
+  rows: Indices,
+  unitless?: Float64Array,
 ): Ranged {
   const { table } = sheet;
   const inPoints = sheet.options.input === 'differences';
   const bars = findBars(table, column);
   if (!bars) return { ranges: null, remarks: [], warnings: [] };
   const [highs, lows] = bars.map((index) => pricesIn(sheet, index, inPoints));
-  const crossed = rows.filter((row) => highs[row] < lows[row]);
-  let ranges = rows.map((row) =>
-    highs[row] > lows[row] ? changeOf(lows[row], highs[row], inPoints) : NaN,
-  );
-  const known = ranges.filter((range) => range > 0);
+  const crossed = keep(rows, (row) => highs[row] < lows[row]);
+  let ranges = new Float64Array(rows.length).fill(NaN);
+  let known = 0;
+  for (let day = 0; day < rows.length; day++) {
+    if (!(highs[rows[day]] > lows[rows[day]])) continue;
+    ranges[day] = changeOf(lows[rows[day]], highs[rows[day]], inPoints);
+    if (ranges[day] > 0) known++;
+  }
   const [high, low] = bars.map((index) => describe(nameOf(table, index)));
   const warnings: Warning[] = [];
   if (crossed.length > 0) {
     const message = `The high is below the low ${placeOf(sheet, crossed[0])} (${plural(crossed.length, 'such row')} in all), so no range is taken from there. Check the columns ${high} and ${low}.`;
     warnings.push({ code: 'CHECK_FILE', message });
   }
-  if (known.length === 0)
-    return { ranges: null, remarks: [`no ranges in ${high} and ${low}`], warnings };
+  if (known === 0) return { ranges: null, remarks: [`no ranges in ${high} and ${low}`], warnings };
   const isDecimal =
-    unitless && mean(known) > DECIMAL_RATIO * mean(unitless.filter(Boolean).map(Math.abs));
+    unitless &&
+    mean(ranges.filter(Boolean)) > DECIMAL_RATIO * mean(unitless.filter(Boolean).map(Math.abs));
   if (isDecimal) ranges = ranges.map((range) => range / 100);
-  const unknown = ranges.length - known.length;
+  const unknown = ranges.length - known;
   const remark = `ranges from ${high} and ${low}${isDecimal ? ', as decimals like the returns' : ''}${unknown > 0 ? `, but for ${plural(unknown, 'flat or missing bar')}` : ''}`;
   return { ranges, remarks: [remark], warnings };
 }

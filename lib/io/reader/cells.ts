@@ -1,8 +1,17 @@
 // Small questions about rows.
 import { filled } from '../../math/linear.js';
 
-/** Row n of the file is at index n - 1. Cells are trimmed. */
+/** A few rows, or those of a format that is read whole. Cells are trimmed. */
 export type Rows = string[][];
+
+export function clean(cell: string): string {
+  const trimmed = cell.trim();
+  const first = trimmed[0];
+  // Spreadsheets mark text with ="..." or a leading apostrophe; some programs quote with a pair.
+  return first === "'" || first === '=' || first === '"'
+    ? trimmed.replace(/^=?"(.*)"$|^'(.*?)'?$/s, '$1$2').trim()
+    : trimmed;
+}
 
 export const isBlank = (row: string[]): boolean => row.every((cell) => cell === '');
 export const filledWidth = (row: string[]): number => row.findLastIndex((cell) => cell !== '') + 1;
@@ -16,7 +25,10 @@ export function mostly(rows: Rows, column: number, test: (cell: string) => unkno
 export const SAMPLE_ROWS = 200;
 
 /** Evenly spread, and in order. */
-export function sampleOf<T>(items: readonly T[]): T[] {
-  const count = Math.min(items.length, SAMPLE_ROWS);
-  return filled(count, (k) => items[Math.floor(((k + 0.5) * items.length) / count)]);
+export function sampledPlaces(length: number): number[] {
+  const count = Math.min(length, SAMPLE_ROWS);
+  return filled(count, (k) => Math.floor(((k + 0.5) * length) / count));
 }
+
+export const sampleOf = <T>(items: ArrayLike<T>): T[] =>
+  sampledPlaces(items.length).map((k) => items[k]);

@@ -1,9 +1,10 @@
 // Numbers that vendors use as signs, and not as values.
-import { findBars } from './bars.js';
+import { plural } from '../../plural.js';
+import { findBars, pricesIn } from './bars.js';
 import { nameOf, valueColumns } from './columns.js';
+import { keep, type Indices } from './indices.js';
 import { CRSP_PRICE, VOLUME, wordsOf } from './names.js';
-import { parseNumber } from './numbers.js';
-import { plural, type Sheet } from './sheet.js';
+import type { Sheet } from './sheet.js';
 
 /** What research data libraries put in place of a missing return. */
 const MISSING_RETURNS = [-99.99, -999, -9999];
@@ -12,10 +13,11 @@ const MISSING_DECIMALS = [-44, -55, -66, -77, -88, -99];
 const LARGEST_USUAL_DECIMAL = 0.15;
 
 /** Marks coded returns as missing, in place, and says so. */
-export function decodeReturns(values: number[], rows: number[]): string[] {
+export function decodeReturns(values: Float64Array, rows: Indices): string[] {
   const small =
-    rows.filter((row) => Math.abs(values[row]) < LARGEST_USUAL_DECIMAL).length > 0.8 * rows.length;
-  const coded = rows.filter(
+    keep(rows, (row) => Math.abs(values[row]) < LARGEST_USUAL_DECIMAL).length > 0.8 * rows.length;
+  const coded = keep(
+    rows,
     (row) =>
       MISSING_RETURNS.includes(values[row]) || (small && MISSING_DECIMALS.includes(values[row])),
   );
@@ -28,11 +30,11 @@ export function decodeReturns(values: number[], rows: number[]): string[] {
 export function decodePrices(
   sheet: Sheet,
   column: number,
-  values: number[],
-  rows: number[],
+  values: Float64Array,
+  rows: Indices,
 ): string[] {
   const { table } = sheet;
-  const odd = rows.filter((row) => values[row] <= 0);
+  const odd = keep(rows, (row) => values[row] <= 0);
   if (odd.length === 0) return [];
   const isCrsp = CRSP_PRICE.test(wordsOf(nameOf(table, column)));
   const midpoints = isCrsp ? odd.filter((row) => values[row] < 0) : [];
@@ -42,16 +44,8 @@ export function decodePrices(
   const signsOfTrade = [
     ...valueColumns(table).filter((other) => VOLUME.test(wordsOf(nameOf(table, other)))),
     ...(findBars(table, column) ?? []).slice(0, 1),
-  ];
-  const isIdle = (row: number): boolean =>
-    isCrsp ||
-    signsOfTrade.some(
-      (other) =>
-        !(
-          parseNumber(table.rows[row][other] ?? '', '.') > 0 ||
-          parseNumber(table.rows[row][other] ?? '', ',') > 0
-        ),
-    );
+  ].map((other) => pricesIn(sheet, other));
+  const isIdle = (row: number): boolean => isCrsp || signsOfTrade.some((sign) => !(sign[row] > 0));
   const suspended = odd.filter((row) => values[row] === 0 && isIdle(row));
   for (const row of suspended) values[row] = NaN;
   return [

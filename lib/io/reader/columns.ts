@@ -23,7 +23,7 @@ function listOf(table: Table, columns: number[]): string {
     const name = nameOf(table, column);
     return name
       ? `${describe(name)} (${column + 1})`
-      : `${column + 1} (starts ${describe(table.rows[0][column] ?? '')})`;
+      : `${column + 1} (starts ${describe(table.rows.cell(0, column))})`;
   });
   return (
     shown.join(', ') +
@@ -33,29 +33,40 @@ function listOf(table: Table, columns: number[]): string {
 
 /** Row numbers, as data frames write them. */
 function isCounter({ rows, width }: Table, column: number): boolean {
-  const step = Number(rows[1]?.[column]) - Number(rows[0][column]);
-  return (
-    width > 1 &&
-    Math.abs(step) === 1 &&
-    rows.every((row, i) => Number(row[column]) === Number(rows[0][column]) + i * step)
-  );
+  const at = (row: number): number => Number(rows.cell(row, column));
+  if (width === 1 || rows.length < 2) return false;
+  const [first, step] = [at(0), at(1) - at(0)];
+  return Math.abs(step) === 1 && rows.find((row) => at(row) !== first + row * step) < 0;
 }
 
 const allColumns = ({ width, headers }: Table): number[] =>
   filled(Math.max(width, headers.at(0)?.length ?? 0), (column) => column);
 
+function holdsValues(table: Table, sample: Rows, column: number): boolean {
+  const { rows, dates } = table;
+  if (dates?.columns.includes(column) === true || isCounter(table, column)) return false;
+  let cells = cellsOf(sample, column).filter((cell) => !isMissing(cell));
+  if (cells.length === 0) {
+    const present = rows.findAll((row) => !isMissing(rows.cell(row, column)));
+    cells = sampleOf(present).map((row) => rows.cell(row, column));
+  }
+  return cells.length === 0
+    ? nameOf(table, column) !== ''
+    : cells.filter(isNumber).length >= cells.length / 2;
+}
+
+/** Finding them can take a pass over every row. */
+const foundValueColumns = new WeakMap<Table, number[]>();
+
 /** Every column but the dates and row numbers that has a name or a number in it. */
 export function valueColumns(table: Table): number[] {
-  return allColumns(table).filter((column) => {
-    if (table.dates?.columns.includes(column) === true || isCounter(table, column)) return false;
-    const presentIn = (rows: Rows): string[] =>
-      cellsOf(rows, column).filter((cell) => !isMissing(cell));
-    const some = presentIn(sampleOf(table.rows));
-    const cells = some.length > 0 ? some : presentIn(table.rows);
-    return cells.length === 0
-      ? nameOf(table, column) !== ''
-      : cells.filter(isNumber).length >= cells.length / 2;
-  });
+  let columns = foundValueColumns.get(table);
+  if (!columns) {
+    const sample = table.rows.sample();
+    columns = allColumns(table).filter((column) => holdsValues(table, sample, column));
+    foundValueColumns.set(table, columns);
+  }
+  return columns;
 }
 
 const BAR_LETTERS = new Map([
@@ -146,14 +157,15 @@ export function chooseColumn(
 ): number {
   if (wanted !== undefined) return givenColumn(table, wanted, input);
   const hasNumbers = (column: number): boolean =>
-    table.rows.some((row) => isNumber(row[column] ?? ''));
+    table.rows.find((row) => isNumber(table.rows.cell(row, column))) >= 0;
   const candidates = valueColumns(table).filter(hasNumbers);
   if (candidates.length === 0)
     throw badFile(
       'No column is mostly numbers. The file should have a column of prices or returns.',
     );
+  const sample = table.rows.sample();
   const couldBeSeries = (column: number): boolean =>
-    new Set(cellsOf(sampleOf(table.rows), column)).size > 1 &&
+    new Set(cellsOf(sample, column)).size > 1 &&
     ![VOLUME, ID].some((words) => words.test(wordsOf(nameOf(table, column))));
   const named = preferred(table, candidates, input);
   const columns =

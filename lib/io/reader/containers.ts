@@ -1,32 +1,47 @@
 // What is not plain text: archives, workbooks and Parquet. Each library is loaded only when needed.
-import { promisify } from 'node:util';
+import { pipeline } from 'node:stream';
+import { buffer } from 'node:stream/consumers';
 import { messageOf, VolgridError } from '../../errors.js';
 import { LIMITS } from '../../limits.js';
 import { sum } from '../../math/statistics.js';
 import { FEWEST_RETURNS } from '../../model/screening.js';
 import { requireHeap } from '../../native/heap.js';
 import { describe } from '../../validate.js';
+import { CHUNK_BYTES, chunksOf, peek, withHead, type Chunks } from '../chunks.js';
 import { tooLarge } from '../files.js';
 import type { Rows } from './cells.js';
+import { decodeChunks } from './decode.js';
+import { blocksOfRows, requireHeapToRead } from './gather.js';
 import { toCell } from './json.js';
 import type { ReadOptions } from './options.js';
 import { ambiguous, badFile } from './refusals.js';
+import { blockOf, type Block } from './row-store.js';
+import { blocksOfText } from './rows.js';
 
 const MEMORY_PER_BYTE = 8;
 const hasSignature = (bytes: Uint8Array, hex: string): boolean =>
   Buffer.from(bytes.subarray(0, hex.length / 2)).toString('hex') === hex;
-const overLimit = (): VolgridError => tooLarge('Once unpacked, the file', LIMITS.fileBytes);
+const UNPACKED = 'Once unpacked, the file';
+const overLimit = (): VolgridError => tooLarge(UNPACKED, LIMITS.fileBytes);
+const [GZIP, ZIP, PARQUET] = ['1f8b', '504b0304', '50415231'];
+
+export const isPacked = (head: Uint8Array): boolean =>
+  [GZIP, ZIP, PARQUET].some((hex) => hasSignature(head, hex));
 
 /** Libraries explain damage in their own terms. */
-async function reading<T>(kind: string, read: () => Promise<T>): Promise<T> {
+function damage(kind: string, error: unknown): VolgridError {
+  if (error instanceof VolgridError) return error;
+  if ((error as NodeJS.ErrnoException).code === 'ERR_BUFFER_TOO_LARGE') return overLimit();
+  return badFile(
+    `The file is ${kind} that cannot be read (${messageOf(error)}). Fetch it again, or export the data as CSV.`,
+  );
+}
+
+async function* explained<T>(kind: string, items: AsyncIterable<T>): AsyncGenerator<T, void> {
   try {
-    return await read();
+    yield* items;
   } catch (error) {
-    if (error instanceof VolgridError) throw error;
-    if ((error as NodeJS.ErrnoException).code === 'ERR_BUFFER_TOO_LARGE') throw overLimit();
-    throw badFile(
-      `The file is ${kind} that cannot be read (${messageOf(error)}). Fetch it again, or export the data as CSV.`,
-    );
+    throw damage(kind, error);
   }
 }
 
@@ -93,7 +108,8 @@ async function unzipped(
 /** Of heap, for a value and then for its cell. */
 const MEMORY_PER_CELL = 100;
 
-async function parquetRows(bytes: Uint8Array): Promise<Rows> {
+/** A group of rows at a time, so that those which are not wanted can go. */
+async function* parquetBlocks(bytes: Uint8Array): AsyncGenerator<Block> {
   const [parquet, zstd, zlib] = await Promise.all([
     import('hyparquet'),
     import('fzstd'),
@@ -104,51 +120,58 @@ async function parquetRows(bytes: Uint8Array): Promise<Rows> {
   if (sum(metadata.row_groups.map((group) => Number(group.total_byte_size))) > LIMITS.fileBytes)
     throw overLimit();
   const names = parquet.parquetSchema(metadata).children.map(({ element }) => element.name);
-  requireHeap(
-    MEMORY_PER_CELL * names.length * Number(metadata.num_rows),
-    'Reading the file',
-    'Keep only the columns and rows that you need',
-  );
   const limit = { maxOutputLength: LIMITS.fileBytes };
-  const records = await parquet.parquetReadObjects({
-    file,
-    metadata,
-    compressors: {
-      GZIP: (page) => zlib.gunzipSync(page, limit),
-      BROTLI: (page) => zlib.brotliDecompressSync(page, limit),
-      ZSTD: (page) => zstd.decompress(page),
-    },
-  });
-  return [names, ...rowsOf(records.map((record) => names.map((name): unknown => record[name])))];
+  yield blockOf([names]);
+  let rowStart = 0;
+  for (const group of metadata.row_groups) {
+    const rowEnd = rowStart + Number(group.num_rows);
+    requireHeapToRead(MEMORY_PER_CELL * names.length * (rowEnd - rowStart));
+    const records = await parquet.parquetReadObjects({
+      file,
+      metadata,
+      rowStart,
+      rowEnd,
+      compressors: {
+        GZIP: (page) => zlib.gunzipSync(page, limit),
+        BROTLI: (page) => zlib.brotliDecompressSync(page, limit),
+        ZSTD: (page) => zstd.decompress(page),
+      },
+    });
+    yield* blocksOfRows(
+      rowsOf(records.map((record) => names.map((name): unknown => record[name]))),
+    );
+    rowStart = rowEnd;
+  }
 }
 
-/** Rows, for a format that has its own; otherwise the bytes of the text. */
-export async function unpack(
-  given: Uint8Array,
-  sheet: ReadOptions['sheet'],
-): Promise<Uint8Array | Rows> {
-  let contents: Uint8Array | Rows = given;
-  if (hasSignature(given, '1f8b')) {
-    const { gunzip } = await import('node:zlib');
-    contents = await reading('gzip', () =>
-      promisify(gunzip)(given, { maxOutputLength: LIMITS.fileBytes }),
-    );
-  }
+async function gunzipped(chunks: Chunks): Promise<Chunks> {
+  const { createGunzip } = await import('node:zlib');
+  // Whoever reads the stream hears of its errors.
+  const stream = pipeline(chunks, createGunzip({ chunkSize: CHUNK_BYTES }), () => undefined);
+  return withHead(explained<Uint8Array>('gzip', stream), UNPACKED);
+}
+
+/** The file's rows, whatever holds them. */
+export async function* blocksOf(given: Chunks, options: ReadOptions): AsyncGenerator<Block> {
+  let [head, chunks] = await peek(given);
+  if (hasSignature(head, GZIP)) [head, chunks] = await peek(await gunzipped(chunks));
   // Twice, for a workbook in a zip.
-  for (
-    let depth = 0;
-    depth < 2 && !Array.isArray(contents) && hasSignature(contents, '504b0304');
-    depth++
-  ) {
-    const bytes: Uint8Array = contents;
-    contents = await reading('a zip archive or a workbook', () => unzipped(bytes, sheet));
+  for (let depth = 0; depth < 2 && hasSignature(head, ZIP); depth++) {
+    const contents = await unzipped(await buffer(chunks), options.sheet).catch((error: unknown) => {
+      throw damage('a zip archive or a workbook', error);
+    });
+    if (Array.isArray(contents)) {
+      yield* blocksOfRows(contents);
+      return;
+    }
+    [head, chunks] = await peek(chunksOf(contents));
   }
-  if (Array.isArray(contents)) return contents;
-  if (sheet !== undefined)
+  if (options.sheet !== undefined)
     throw new VolgridError(
       'INVALID_OPTION',
       'The file is not a workbook, so it has no sheets. Leave out sheet.',
     );
-  const bytes = contents;
-  return hasSignature(bytes, '50415231') ? reading('Parquet', () => parquetRows(bytes)) : bytes;
+  yield* hasSignature(head, PARQUET)
+    ? explained('Parquet', parquetBlocks(await buffer(chunks)))
+    : blocksOfText(decodeChunks(chunks, options.encoding), options.decimal);
 }

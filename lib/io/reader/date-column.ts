@@ -8,17 +8,49 @@ import {
   numericSpelling,
   writtenDate,
   type DateSpelling,
+  type Stamp,
 } from './dates.js';
 import { DATE, ID, isColumnWord } from './names.js';
 import { isNumber } from './numbers.js';
+import { plainDate } from './plain.js';
 import { badFile } from './refusals.js';
+import type { RowStore } from './row-store.js';
 
 export interface DateColumn {
   columns: number[];
-  cellOf: (row: string[]) => string;
+  /** What joins their cells. */
+  joint: string;
   spelling: DateSpelling;
   /** A later column of dates of the same kind, as when series stand side by side with their own. */
   second?: number;
+}
+
+export function dateOf({ columns, joint }: DateColumn, row: string[]): string {
+  return columns
+    .map((column) => row[column] ?? '')
+    .join(joint)
+    .trim();
+}
+
+export function dateIn(rows: RowStore, row: number, { columns, joint }: DateColumn): string {
+  let date = rows.cell(row, columns[0]);
+  for (let k = 1; k < columns.length; k++)
+    date = (date + joint + rows.cell(row, columns[k])).trim();
+  return date;
+}
+
+export function stampIn(rows: RowStore, row: number, dates: DateColumn): Stamp | undefined {
+  const { columns, joint, spelling } = dates;
+  let stamp: Stamp | undefined;
+  if (spelling === writtenDate && joint !== '-') {
+    const { bytes, from, to } = rows.locate(row, columns[0]);
+    // A time stands in the next cell.
+    stamp =
+      columns.length === 1
+        ? plainDate(bytes, from, to)
+        : plainDate(bytes, from, rows.locate(row, columns[1]).to, bytes[to]);
+  }
+  return stamp ?? spelling(dateIn(rows, row, dates));
 }
 
 /** No price is a whole number like these. */
@@ -57,10 +89,8 @@ function withTime(found: DateColumn, sample: Rows, names: string[]): DateColumn 
     names[next] === 'time' &&
     mostly(sample, next, (cell) => /^([01]\d|2[0-3])[0-5]\d[0-5]\d$/.test(cell));
   if (!compact && !mostly(sample, next, isTimeOfDay)) return found;
-  const cellOf = (row: string[]): string => `${found.cellOf(row)} ${row[next] ?? ''}`.trim();
-  return sample.some((row) => writtenDate(cellOf(row)))
-    ? { ...found, columns: [next - 1, next], cellOf, spelling: writtenDate }
-    : found;
+  const timed = { ...found, columns: [next - 1, next], joint: ' ', spelling: writtenDate };
+  return sample.some((row) => writtenDate(dateOf(timed, row))) ? timed : found;
 }
 
 /** Reading on without them would take a file that is newest first for oldest first. */
@@ -87,10 +117,10 @@ function refuseUnreadDates(sample: Rows, names: string[]): void {
 export function findDates(sample: Rows, names: string[]): DateColumn | undefined {
   const options = names.flatMap((_, column): DateColumn[] => {
     const spelling = spellingOf(sample, column, names);
-    return spelling ? [{ columns: [column], cellOf: (row) => row[column] ?? '', spelling }] : [];
+    return spelling ? [{ columns: [column], joint: '', spelling }] : [];
   });
   // A column such as an expiry or a download date has one value throughout.
-  const varying = options.filter(({ cellOf }) => new Set(sample.map(cellOf)).size > 1);
+  const varying = options.filter(({ columns }) => new Set(cellsOf(sample, columns[0])).size > 1);
   const found =
     varying.find(({ spelling }) => spelling === writtenDate) ?? varying.at(0) ?? options.at(0);
   if (found) {
@@ -109,7 +139,7 @@ export function findDates(sample: Rows, names: string[]): DateColumn | undefined
     const columns = parts.filter((column) => column >= 0);
     return {
       columns,
-      cellOf: (row) => columns.map((column) => row[column]).join('-'),
+      joint: '-',
       spelling: writtenDate,
     };
   }

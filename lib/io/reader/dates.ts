@@ -1,7 +1,7 @@
 // Dates as people write them. The order of day and month is settled for a whole column.
+import type { Numbers } from '../../math/statistics.js';
 import { DAY } from '../../model/calendar.js';
 import { monthAmong } from './months.js';
-import { ambiguous } from './refusals.js';
 
 export const DATE_ORDERS = ['dmy', 'mdy', 'ymd'] as const;
 export type DateOrder = (typeof DATE_ORDERS)[number];
@@ -16,14 +16,11 @@ export interface Stamp {
   offset: number;
 }
 
-/** A two-digit year further ahead than this is of the last century. */
-const LATEST_SHORT_YEAR = (new Date().getUTCFullYear() % 100) + 5;
 const YMD: DateOrder[] = ['ymd'];
 const DMY: DateOrder[] = ['dmy'];
 const YEAR_LAST: DateOrder[] = ['dmy', 'mdy'];
 const MONTH_BETWEEN: DateOrder[] = ['dmy', 'ymd'];
 export const MONTH_AND_YEAR = /^(\p{L}+)\.?[-'/ ]+\d\d$/u;
-const ISO = /^(\d{4})-(\d\d)-(\d\d)$/;
 const TIME =
   /(?:^|T|[\s,_]+)(\d{1,2}):(\d\d)(?::(\d\d(?:[.,]\d+)?))?\s*([ap]\.?m\.?)?\s*(?:[A-Z]+\/[A-Z_]+|[A-Z]{1,4})?\s*(?:([+-])(\d\d):?(\d\d)?)?(?:\s*\(.*\))?/i;
 
@@ -38,6 +35,13 @@ function withColons(cell: string): string {
     .replace(/ (\d\d?)-([ap]m)$/i, ' $1:00 $2')
     .replace(/ 오(전|후) ([\d:]+)$/, (_, half, time) => ` ${time} ${half === '전' ? 'am' : 'pm'}`);
 }
+
+/** For a date of digits alone, by the lengths of its first and last parts. */
+export const ordersOf = (first: number | undefined, last: number): readonly DateOrder[] =>
+  first === 4 ? YMD : last === 4 ? YEAR_LAST : DATE_ORDERS;
+
+const timeOf = (hours: number, minutes: number, seconds: number): number =>
+  Math.round(((hours * 60 + minutes) * 60 + seconds) * 1000);
 
 function splitTime(cell: string): { rest: string; time: number; offset: number } {
   const match = TIME.exec(cell);
@@ -55,9 +59,7 @@ function splitTime(cell: string): { rest: string; time: number; offset: number }
   const hour = half ? (Number(hours) % 12) + (/^p/i.test(half) ? 12 : 0) : Number(hours);
   return {
     rest: cell.replace(TIME, ' ').trim(),
-    time: Math.round(
-      ((hour * 60 + Number(minutes)) * 60 + Number(seconds.replace(',', '.'))) * 1000,
-    ),
+    time: timeOf(hour, Number(minutes), Number(seconds.replace(',', '.'))),
     offset: (sign === '-' ? 1 : -1) * (Number(zoneHours) * 60 + Number(zoneMinutes)) * 60_000,
   };
 }
@@ -90,38 +92,27 @@ function calendarOf(text: string): Calendar | undefined {
   const shape =
     /^(?:\p{L}+\.?,?\s+)?\d{1,4}(?:([-/.]\s?)\d\d?\1|\s?[年년]\s?\d\d?\s?[月월]\s?)\d{1,4}[.日일Z]?$/u;
   if (!shape.test(text) || digits.some((part) => part.length === 3)) return undefined;
-  const lengths = digits.map((part) => part.length);
-  return {
-    fields: [first, second, third],
-    orders: lengths[0] === 4 ? YMD : lengths[2] === 4 ? YEAR_LAST : DATE_ORDERS,
-  };
+  return { fields: [first, second, third], orders: ordersOf(digits[0]?.length, digits[2].length) };
 }
 
+/** Row after row has the same day, and a Date is slow to give its parts. */
+let lastDay = { midnight: NaN, fields: [0, 0, 0] as Stamp['fields'] };
+
 function fromInstant(milliseconds: number): Stamp {
-  const date = new Date(Math.round(milliseconds));
-  const fields: Stamp['fields'] = [
-    date.getUTCFullYear(),
-    date.getUTCMonth() + 1,
-    date.getUTCDate(),
-  ];
-  return {
-    fields,
-    orders: YMD,
-    time: date.getTime() - Math.floor(date.getTime() / DAY) * DAY,
-    offset: 0,
-  };
+  const instant = Math.round(milliseconds);
+  const midnight = Math.floor(instant / DAY) * DAY;
+  if (midnight !== lastDay.midnight) {
+    const date = new Date(midnight);
+    lastDay = {
+      midnight,
+      fields: [date.getUTCFullYear(), date.getUTCMonth() + 1, date.getUTCDate()],
+    };
+  }
+  return { fields: lastDay.fields, orders: YMD, time: instant - midnight, offset: 0 };
 }
 
 /** A date that cannot be taken for a number. */
 export function writtenDate(cell: string): Stamp | undefined {
-  const iso = ISO.exec(cell);
-  if (iso)
-    return {
-      fields: [Number(iso[1]), Number(iso[2]), Number(iso[3])],
-      orders: YMD,
-      time: 0,
-      offset: 0,
-    };
   if (cell.length > 80 || /^-?\d*\.?\d*$/.test(cell)) return undefined;
   const { rest, time, offset } = splitTime(withColons(cell.normalize('NFKC')));
   const calendar = calendarOf(rest) ?? (rest === cell ? undefined : compactDate(rest));
@@ -136,7 +127,7 @@ function compactDate(cell: string): Stamp | undefined {
     );
   if (!match) return undefined;
   const [, year, month, day = '1', hours = '0', minutes = '0', seconds = '0'] = match;
-  const time = ((Number(hours) * 60 + Number(minutes)) * 60 + Number(seconds)) * 1000;
+  const time = timeOf(Number(hours), Number(minutes), Number(seconds));
   return { fields: [Number(year), Number(month), Number(day)], orders: YMD, time, offset: 0 };
 }
 
@@ -167,22 +158,8 @@ export function numericSpelling(cells: readonly string[]): DateSpelling | undefi
   });
 }
 
-/** Midnight UTC on the day as written, or NaN if there is no such day. */
-export function dayOf({ fields, orders }: Stamp, order: DateOrder): number {
-  const used = orders.length === 1 ? orders[0] : order;
-  if (!orders.includes(used)) return NaN;
-  const year = fields[used.indexOf('y')];
-  const month = fields[used.indexOf('m')];
-  const day = fields[used.indexOf('d')];
-  const fullYear = year >= 100 ? year : year + (year <= LATEST_SHORT_YEAR ? 2000 : 1900);
-  const instant = Date.UTC(fullYear, month - 1, day);
-  return month >= 1 && month <= 12 && day >= 1 && instant < Date.UTC(fullYear, month, 1)
-    ? instant
-    : NaN;
-}
-
 /** Days that go against the run of the rest. */
-export function countOutOfOrder(instants: readonly number[]): { falling: boolean; count: number } {
+export function countOutOfOrder(instants: Numbers): { falling: boolean; count: number } {
   let rises = 0;
   let falls = 0;
   for (let i = 1; i < instants.length; i++) {
@@ -190,36 +167,4 @@ export function countOutOfOrder(instants: readonly number[]): { falling: boolean
     else if (instants[i] < instants[i - 1]) falls++;
   }
   return { falling: falls > rises, count: Math.min(rises, falls) };
-}
-
-/** The one order under which every date exists and, if that leaves several, they are in sequence. */
-export function findOrder(stamps: readonly Stamp[], example: string): DateOrder {
-  const open = stamps.filter(({ orders }) => orders.length > 1);
-  if (open.length === 0) return 'ymd';
-  const readings = open[0].orders.map((order) => {
-    const days = stamps.map((stamp) => dayOf(stamp, order));
-    return {
-      order,
-      days,
-      impossible: days.filter(Number.isNaN).length,
-      disorder: countOutOfOrder(days).count,
-    };
-  });
-  const fewest = Math.min(...readings.map(({ impossible }) => impossible));
-  const possible = readings.filter(({ impossible }) => impossible === fewest);
-  // With an impossible date under every order, whoever reads it reports it.
-  if (possible.length === 1 || fewest > 0) return possible[0].order;
-  const inSequence = possible.filter(({ disorder }) => disorder === 0);
-  const alike = inSequence.every(({ days }) =>
-    days.every((day, i) => day === inSequence[0].days[i]),
-  );
-  if (inSequence.length > 0 && alike) return inSequence[0].order;
-  // Nobody puts the month first with points.
-  if (/^\d\d?\.\s?\d\d?\.\s?\d{4}/.test(example)) return 'dmy';
-  const choices = possible.map(({ order }) => `"${order}"`).join(' or ');
-  throw ambiguous(
-    `Dates such as "${example}" can be read in more than one order.`,
-    'dateOrder',
-    choices,
-  );
 }

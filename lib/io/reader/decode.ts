@@ -1,5 +1,6 @@
-import { isUtf8 } from 'node:buffer';
+import { isAscii, isUtf8 } from 'node:buffer';
 import { invalid } from '../../validate.js';
+import type { Chunks } from '../chunks.js';
 import { isColumnWord, NO_CLOSE, VOLUME, wordsOf } from './names.js';
 import { badFile } from './refusals.js';
 
@@ -47,16 +48,22 @@ export function checkEncoding(name: unknown): string {
 const isKnown = (word: string): boolean =>
   word.length > 1 && (isColumnWord(word) || [NO_CLOSE, VOLUME].some((words) => words.test(word)));
 
-function encodingOf(bytes: Buffer, start: string): string {
+function wideEncodingOf(head: Uint8Array, start: string): string | undefined {
   if (start.startsWith('fffe')) return 'utf-16le';
   if (start.startsWith('feff')) return 'utf-16be';
   // Digits in UTF-16 have a zero in every other byte.
-  const head = bytes.subarray(0, 4096);
   const zeros = (parity: number): number =>
     head.filter((byte, i) => byte === 0 && i % 2 === parity).length;
   if (zeros(1) > head.length / 4) return 'utf-16le';
   if (zeros(0) > head.length / 4) return 'utf-16be';
-  if (isUtf8(bytes)) return 'utf-8';
+  return undefined;
+}
+
+/** `chunk` is the first that is not plain ASCII. */
+function narrowEncodingOf(head: Uint8Array, chunk: Uint8Array, isLast: boolean): string {
+  // A chunk may end part-way through a character.
+  const end = isLast ? chunk.length : chunk.findLastIndex((byte) => byte < 0x80) + 1;
+  if (isUtf8(chunk.subarray(0, end))) return 'utf-8';
   // Code pages agree on digits and separators, so the one under which the names mean most is right.
   const scores = CODE_PAGES.map(
     (name) => wordsOf(new TextDecoder(name).decode(head)).split(' ').filter(isKnown).length,
@@ -64,20 +71,47 @@ function encodingOf(bytes: Buffer, start: string): string {
   return CODE_PAGES[scores.indexOf(Math.max(...scores))];
 }
 
-/** The file's text, without a byte-order mark or an end-of-file mark. */
-export function decode(data: Uint8Array, encoding?: string): string {
-  const bytes = Buffer.from(data.buffer, data.byteOffset, data.byteLength);
-  const start = bytes.toString('hex', 0, 4);
+const NAMES_BYTES = 4096;
+
+/** Turns each chunk of a file into text, without a byte-order mark or an end-of-file mark. */
+function decoderFor(
+  first: Uint8Array,
+  given?: string,
+): (chunk: Uint8Array, isLast: boolean) => string {
+  const head = first.subarray(0, NAMES_BYTES);
+  const start = Buffer.from(head).toString('hex', 0, 4);
   const binary = SIGNATURES.find(([hex]) => start.startsWith(hex));
   if (binary) throw badFile(`The file is ${binary[1]}.`);
-  let text = new TextDecoder(encoding ?? encodingOf(bytes, start)).decode(bytes);
-  while (text.startsWith('\uFEFF')) text = text.slice(1);
-  if (text.endsWith('\x1a')) text = text.slice(0, -1);
-  if (text.includes('\0')) throw badFile('The file is not text. Export the data as CSV.');
-  if (/^\s*<(!doctype|html|\?xml)/i.test(text)) {
-    throw badFile(
-      'The file is a web page or XML, perhaps the error page of a failed download. Download the data as CSV.',
-    );
+  const known = given ?? wideEncodingOf(head, start);
+  let decoder = known === undefined ? undefined : new TextDecoder(known);
+  return (chunk, isLast) => {
+    if (!isAscii(chunk)) decoder ??= new TextDecoder(narrowEncodingOf(head, chunk, isLast));
+    let text =
+      decoder?.decode(chunk, { stream: !isLast }) ??
+      Buffer.from(chunk.buffer, chunk.byteOffset, chunk.length).toString('latin1');
+    if (chunk === first) text = text.replace(/^\uFEFF+/, '');
+    if (isLast && text.endsWith('\x1a')) text = text.slice(0, -1);
+    if (text.includes('\0')) throw badFile('The file is not text. Export the data as CSV.');
+    if (chunk === first && /^\s*<(!doctype|html|\?xml)/i.test(text)) {
+      throw badFile(
+        'The file is a web page or XML, perhaps the error page of a failed download. Download the data as CSV.',
+      );
+    }
+    return text;
+  };
+}
+
+export const decode = (bytes: Uint8Array): string => decoderFor(bytes)(bytes, true);
+
+export async function* decodeChunks(
+  chunks: Chunks,
+  encoding?: string,
+): AsyncGenerator<string, void> {
+  let chunk = (await chunks.next()).value ?? new Uint8Array();
+  const toText = decoderFor(chunk, encoding);
+  for await (const next of chunks) {
+    yield toText(chunk, false);
+    chunk = next;
   }
-  return text;
+  yield toText(chunk, true);
 }

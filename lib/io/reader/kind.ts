@@ -1,6 +1,7 @@
 // Whether a column holds prices or returns.
 import { autocovariances, clamp, sortedQuantile } from '../../math/statistics.js';
 import { isLikePrices } from '../../model/screening.js';
+import { indicesWhere } from './indices.js';
 import { namesPrices, RETURN, wordsOf } from './names.js';
 import { ambiguous } from './refusals.js';
 
@@ -12,8 +13,8 @@ const medianOf = (values: number[]): number =>
   sortedQuantile(Float64Array.from(values).sort(), 0.5);
 
 /** A typical step beside the spread of the values: 1.4 for independent ones, small for prices. */
-function isPersistent(all: number[]): boolean {
-  const values = all.slice(-20_000);
+function isPersistent(all: Float64Array): boolean {
+  const values = Array.from(all.subarray(-20_000));
   const centre = medianOf(values);
   const step = medianOf(values.slice(1).map((value, i) => Math.abs(value - values[i])));
   const spread = medianOf(values.map((value) => Math.abs(value - centre)));
@@ -25,12 +26,17 @@ function isPersistent(all: number[]): boolean {
 /** With fewer, neither signs nor persistence show much. */
 const FEW_VALUES = 30;
 
-export function findKind(values: number[], name: string, label: string, inPercent: boolean): Kind {
+export function findKind(
+  values: Float64Array,
+  name: string,
+  label: string,
+  inPercent: boolean,
+): Kind {
   const words = wordsOf(name);
   const namedPrices = namesPrices(words);
   const namedReturns = inPercent || (RETURN.test(words) && !/index|cum/.test(words));
-  const negatives = values.filter((value) => value < 0).length / values.length;
-  const zeros = values.filter((value) => value === 0).length / values.length;
+  const negatives = indicesWhere(values.length, (k) => values[k] < 0).length / values.length;
+  const zeros = indicesWhere(values.length, (k) => values[k] === 0).length / values.length;
   const few = values.length < FEW_VALUES;
   // Returns that are mostly zero do not step either, but they are no prices.
   const persistent = !few && zeros < 0.25 && isPersistent(values);

@@ -36,7 +36,7 @@ export const LOW = anyOf(LOW_WORDS);
 export const NOT_THE_DAY = anyOf('52 52w 52wk week weeks wk year yr ytd month all limit time date');
 export const NO_CLOSE = anyOf(`open opening eroffnung ${HIGH_WORDS} ${LOW_WORDS}`);
 const CLOSE =
-  anyOf(`close closing schluss schlusskurs zamkniecie fechamento cierre cloture chiusura slot slotkoers
+  anyOf(`close closing closeprice closingprice schluss schlusskurs zamkniecie fechamento cierre cloture chiusura slot slotkoers
   закрытие закрытия kapanis kapanış clsprc 收盘 收盘价 收盤價 終値 종가`);
 const LAST = anyOf(
   'last zuletzt letzter ostatnio ultimo dernier laatste senaste terakhir şimdi lần_cuối',

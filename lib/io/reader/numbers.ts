@@ -1,5 +1,4 @@
 // Numbers as people write them. The decimal mark is settled for a whole column, never cell by cell.
-import { ambiguous } from './refusals.js';
 
 export type Decimal = '.' | ',';
 
@@ -28,7 +27,7 @@ const DIGITS: Record<Decimal, RegExp> = {
   ',': digitsPattern('.', ','),
 };
 /** No number is longer, and the patterns are not meant for prose. */
-const LONGEST_NUMBER = 64;
+export const LONGEST_NUMBER = 64;
 
 /** NaN unless the cell is a number with this decimal mark. */
 export function parseNumber(cell: string, decimal: Decimal): number {
@@ -48,47 +47,4 @@ export function parseNumber(cell: string, decimal: Decimal): number {
 
 export function isNumber(cell: string): boolean {
   return !Number.isNaN(parseNumber(cell, '.')) || !Number.isNaN(parseNumber(cell, ','));
-}
-
-/** How many cells can be read with only the point, less how many with only the comma. */
-function leanToPoint(cells: readonly string[]): number {
-  let lean = 0;
-  for (const cell of cells) {
-    lean +=
-      Number(Number.isNaN(parseNumber(cell, ','))) - Number(Number.isNaN(parseNumber(cell, '.')));
-  }
-  return lean;
-}
-
-/** Under the wrong mark, "999" then "1.001" is a thousandfold jump. */
-function jumps(values: number[]): number {
-  return values.filter((value, i) => Math.abs(Math.log10(Math.abs(value / values[i - 1]))) > 2)
-    .length;
-}
-
-/**
- * The decimal mark of a column's cells, none of them missing. Where each cell can be read either
- * way, as 1.234 can, the other numbers in the file decide, and failing that the column's own path.
- */
-export function findDecimal(
-  cells: readonly string[],
-  others: () => string[],
-  name: string,
-): Decimal {
-  const lean = leanToPoint(cells.slice(0, 200)) || leanToPoint(cells);
-  if (lean !== 0) return lean > 0 ? '.' : ',';
-  const point = cells.map((cell) => parseNumber(cell, '.'));
-  const comma = cells.map((cell) => parseNumber(cell, ','));
-  const differing = cells.filter((_, i) => point[i] !== comma[i]);
-  // A cell that only one mark can read is reported by whoever reads it.
-  if (differing.length === 0 || point.some(Number.isNaN)) return '.';
-  const evidence = jumps(comma) - jumps(point) || leanToPoint(others());
-  if (evidence !== 0) return evidence > 0 ? '.' : ',';
-  // Either way prices differ by one factor, which no return depends on.
-  if (differing.length === cells.length && point.every((value) => value > 0)) return '.';
-  throw ambiguous(
-    `In ${name}, the mark in "${differing[0]}" may be a decimal or a thousands mark.`,
-    'decimal',
-    '"." or ","',
-  );
 }

@@ -2,11 +2,14 @@
 import { VolgridError, type Warning } from '../../errors.js';
 import { filled } from '../../math/linear.js';
 import { describe } from '../../validate.js';
-import { cellsOf, mostly, sampleOf } from './cells.js';
+import { mostly, sampleOf } from './cells.js';
 import { givenColumn, labelOf, nameOf } from './columns.js';
+import type { Indices } from './indices.js';
 import { ID, wordsOf } from './names.js';
 import { isNumber } from './numbers.js';
 import type { ReadOptions } from './options.js';
+import { rowIn, textOfRow, type Block } from './row-store.js';
+import { pickStamps } from './stamps.js';
 import type { Table } from './table.js';
 import type { Repeat } from './timeline.js';
 
@@ -21,27 +24,36 @@ function keyOf(value: string | number): string {
 }
 
 /** Whether a row has each wanted value in some cell: enough to drop the rest before the columns are known. */
-export function mayMatch(where: Where): (row: string[]) => boolean {
+export function mayMatch(where: Where): (block: Block, row: number) => boolean {
   const keys = Object.values(where).map(keyOf);
-  return (row) =>
-    keys.every((key) => row.some((cell) => cell.length >= key.length && keyOf(cell) === key));
+  return (block, row) => {
+    const text = textOfRow(block, row).toLowerCase();
+    return keys.every(
+      (key) => text.includes(key) && rowIn(block, row).some((cell) => keyOf(cell) === key),
+    );
+  };
 }
 
-function withRows(table: Table, kept: number[]): Table {
-  const { rows, rowNumbers, dates } = table;
-  const pick = <T>(all: T[]): T[] => kept.map((row) => all[row]);
+function withRows(table: Table, kept: Indices): Table {
+  const { rows, dates } = table;
   return {
     ...table,
-    rows: pick(rows),
-    rowNumbers: pick(rowNumbers),
-    dates: dates && { ...dates, stamps: pick(dates.stamps) },
+    rows: rows.pick(kept),
+    dates: dates && { ...dates, stamps: pickStamps(dates.stamps, kept) },
   };
+}
+
+/** The search ends with one more than `most`. */
+function distinctIn({ rows }: Table, column: number, most: number): string[] {
+  const values = new Set<string>();
+  rows.find((row) => values.add(rows.cell(row, column)).size > most);
+  return [...values];
 }
 
 const MOST_SHOWN = 8;
 
-function someValues({ rows }: Table, column: number): string {
-  const values = [...new Set(cellsOf(rows, column))];
+function someValues(table: Table, column: number): string {
+  const values = distinctIn(table, column, MOST_SHOWN);
   return (
     values.slice(0, MOST_SHOWN).map(describe).join(', ') +
     (values.length > MOST_SHOWN ? ' and more' : '')
@@ -51,9 +63,8 @@ function someValues({ rows }: Table, column: number): string {
 export function selectRows(table: Table, where: Where): Table {
   return Object.entries(where).reduce((rest, [name, value]) => {
     const column = givenColumn(rest, name, undefined, true);
-    const kept = rest.rows.flatMap((row, index) =>
-      keyOf(row[column] ?? '') === keyOf(value) ? [index] : [],
-    );
+    const key = keyOf(value);
+    const kept = rest.rows.findAll((row) => keyOf(rest.rows.cell(row, column)) === key);
     if (kept.length > 0) return withRows(rest, kept);
     throw new VolgridError(
       'INVALID_OPTION',
@@ -66,16 +77,18 @@ export function selectRows(table: Table, where: Where): Table {
 export function splitBy(table: Table, name: string): [id: string, table: Table][] {
   const column = givenColumn(table, name, undefined, true);
   const groups = new Map<string, number[]>();
-  cellsOf(table.rows, column).forEach(
-    (id, row) => groups.get(id)?.push(row) ?? groups.set(id, [row]),
-  );
-  return Array.from(groups, ([id, rows]) => [id, withRows(table, rows)]);
+  for (let row = 0; row < table.rows.length; row++) {
+    const id = table.rows.cell(row, column);
+    if (!groups.get(id)?.push(row)) groups.set(id, [row]);
+  }
+  return Array.from(groups, ([id, rows]) => [id, withRows(table, new Int32Array(rows))]);
 }
 
 const isId = (table: Table, column: number): boolean => ID.test(wordsOf(nameOf(table, column)));
-const distinct = ({ rows }: Table, column: number): number => new Set(cellsOf(rows, column)).size;
 /** A series has at least this many rows on average, or the column is no id. */
 const ROWS_EACH = 3;
+const distinct = (table: Table, column: number): number =>
+  distinctIn(table, column, table.rows.length / ROWS_EACH).length;
 
 /** Refuses a file whose repeated dates belong to different series, naming what tells them apart. */
 export function refusePanel(table: Table, repeats: readonly Repeat[]): void {
@@ -84,8 +97,8 @@ export function refusePanel(table: Table, repeats: readonly Repeat[]): void {
   const telling = filled(width, (column) => column).filter(
     (column) =>
       !dates?.columns.includes(column) &&
-      (isId(table, column) || !mostly(sampleOf(rows), column, isNumber)) &&
-      some.filter(([one, other]) => rows[one][column] !== rows[other][column]).length >
+      (isId(table, column) || !mostly(rows.sample(), column, isNumber)) &&
+      some.filter(([one, other]) => rows.cell(one, column) !== rows.cell(other, column)).length >
         some.length / 2 &&
       distinct(table, column) <= rows.length / ROWS_EACH,
   );
@@ -94,7 +107,7 @@ export function refusePanel(table: Table, repeats: readonly Repeat[]): void {
   const name = nameOf(table, column) || String(column + 1);
   throw new VolgridError(
     'AMBIGUOUS_FILE',
-    `The file holds several series, told apart by ${labelOf(table, column)}: ${someValues(table, column)}. Set the where option (--where ${name}=${rows[0][column]}) to pick one, or fit them all with --by ${name}.`,
+    `The file holds several series, told apart by ${labelOf(table, column)}: ${someValues(table, column)}. Set the where option (--where ${name}=${rows.cell(0, column)}) to pick one, or fit them all with --by ${name}.`,
   );
 }
 

@@ -1,17 +1,16 @@
 // A file as a table with a timeline, before any column is chosen.
-import { LIMITS } from '../../limits.js';
 import { describe } from '../../validate.js';
-import { checkPath, readBytes, tooLarge, type Path } from '../files.js';
-import { cellsOf, sampleOf } from './cells.js';
+import { chunksOf } from '../chunks.js';
 import { labelOf, nameOf } from './columns.js';
-import { unpack } from './containers.js';
-import { decode } from './decode.js';
+import { blocksOf } from './containers.js';
+import { findDecimal, numbersIn } from './decimal.js';
+import { gather } from './gather.js';
+import { spellerOf } from './moments.js';
 import { RETURN, wordsOf } from './names.js';
-import { findDecimal, isMissing, parseNumber, type Decimal } from './numbers.js';
-import { checkOptions, type ReadOptions } from './options.js';
+import { isMissing, parseNumber, type Decimal } from './numbers.js';
+import type { ReadOptions } from './options.js';
 import { changingIdWarning, mayMatch, refusePanel, selectRows } from './panel.js';
 import { badFile } from './refusals.js';
-import { toRows } from './rows.js';
 import { findTable, type Table } from './table.js';
 import { findTimeline, type Timeline } from './timeline.js';
 
@@ -22,18 +21,15 @@ export interface Sheet {
 }
 
 /** The file's table, cut to the rows that `where` picks. */
-export async function readTable(source: Path | Uint8Array, options: ReadOptions): Promise<Table> {
-  const { where, sheet, encoding, decimal } = options;
-  const bytes =
-    source instanceof Uint8Array ? source : await readBytes(checkPath(source), LIMITS.fileBytes);
-  if (bytes.length > LIMITS.fileBytes) throw tooLarge('The data', LIMITS.fileBytes);
-  const contents = await unpack(bytes, sheet);
-  const table = findTable(
-    Array.isArray(contents)
-      ? contents
-      : await toRows(decode(contents, encoding), decimal, where && mayMatch(where)),
-  );
-  return where ? selectRows(table, where) : table;
+export async function readTable(source: string | Uint8Array, options: ReadOptions): Promise<Table> {
+  const { where } = options;
+  const chunks = chunksOf(source);
+  try {
+    const table = findTable(await gather(blocksOf(chunks, options), where && mayMatch(where)));
+    return where ? selectRows(table, where) : table;
+  } finally {
+    await chunks.return();
+  }
 }
 
 export function sheetOf(table: Table, options: ReadOptions): Sheet {
@@ -43,57 +39,60 @@ export function sheetOf(table: Table, options: ReadOptions): Sheet {
   return { table, timeline, options };
 }
 
-export async function readSheet(source: Path | Uint8Array, given: ReadOptions): Promise<Sheet> {
-  const options = checkOptions(given);
+export async function readSheet(source: string | Uint8Array, options: ReadOptions): Promise<Sheet> {
   return sheetOf(await readTable(source, options), options);
 }
 
-export const plural = (count: number, noun: string): string =>
-  `${count} ${noun}${count === 1 ? '' : 's'}`;
-
-export function placeOf({ table, timeline }: Sheet, row: number): string {
-  return `${timeline.labels ? `on ${timeline.labels[row]}, ` : ''}in row ${table.rowNumbers[row]}`;
+/** A row's date, or else its number. */
+export function dayOf({ table, timeline }: Sheet, row: number): string {
+  return timeline.moments ? spellerOf(timeline.moments)(row) : `row ${table.rows.numbers[row]}`;
 }
 
-/** `present` are the column's cells that are not missing. */
-export function decimalOf({ table, options }: Sheet, column: number, present: string[]): Decimal {
-  const others = (): string[] => sampleOf(table.rows).flat();
-  return options.decimal ?? findDecimal(present, others, labelOf(table, column));
+export function placeOf(sheet: Sheet, row: number): string {
+  return `${sheet.timeline.moments ? `on ${dayOf(sheet, row)}, ` : ''}in row ${sheet.table.rows.numbers[row]}`;
+}
+
+export function decimalOf({ table, options }: Sheet, column: number): Decimal {
+  return options.decimal ?? findDecimal(table.rows, column, labelOf(table, column));
 }
 
 /** For each of the table's rows; NaN where it is missing. */
-export function valuesOf(sheet: Sheet, column: number): { values: number[]; inPercent: boolean } {
+export function valuesOf(
+  sheet: Sheet,
+  column: number,
+): { values: Float64Array; inPercent: boolean } {
   const { table } = sheet;
   const label = labelOf(table, column);
   // CRSP gives a letter for why a return is missing.
   const takesLetters = RETURN.test(wordsOf(nameOf(table, column)));
-  const cells = cellsOf(table.rows, column).map((cell) =>
-    takesLetters && /^\.?[A-Z]$/.test(cell) ? '' : cell,
-  );
-  const present = cells.filter((cell) => !isMissing(cell));
-  const decimal = decimalOf(sheet, column, present);
-  const values = cells.map((cell, row) => {
+  const decimal = decimalOf(sheet, column);
+  const isPercentage = new Uint8Array(table.rows.length);
+  const values = numbersIn(table.rows, column, decimal, (cell, row) => {
     const value = parseNumber(cell, decimal);
-    if (!Number.isNaN(value) || isMissing(cell)) return value;
+    if (!Number.isNaN(value)) isPercentage[row] = Number(cell.includes('%'));
+    if (!Number.isNaN(value) || isMissing(cell) || (takesLetters && /^\.?[A-Z]$/.test(cell)))
+      return value;
     throw badFile(
       `In ${label}, ${describe(cell)} ${placeOf(sheet, row)}, is not a number with "${decimal}" as its decimal mark. Correct it, or leave it empty if it is missing.`,
     );
   });
-  const percentages = present.filter((cell) => cell.includes('%')).length;
-  const bare = cells.findIndex((cell, row) => !cell.includes('%') && Math.abs(values[row]) > 0);
-  if (percentages > 0 && bare >= 0) {
+  const inPercent = isPercentage.includes(1);
+  const bare = inPercent
+    ? table.rows.find((row) => !isPercentage[row] && Math.abs(values[row]) > 0)
+    : -1;
+  if (bare >= 0) {
     throw badFile(
-      `In ${label}, some values have a % sign and ${describe(cells[bare])} ${placeOf(sheet, bare)}, has none. Write them all one way.`,
+      `In ${label}, some values have a % sign and ${describe(table.rows.cell(bare, column))} ${placeOf(sheet, bare)}, has none. Write them all one way.`,
     );
   }
   const clash = sheet.timeline.repeats.find(
     ([one, other]) => !Object.is(values[one], values[other]),
   );
   if (clash) {
-    const [one, other] = clash.map((row) => table.rowNumbers[row]).sort((a, b) => a - b);
+    const [one, other] = clash.map((row) => table.rows.numbers[row]).sort((a, b) => a - b);
     throw badFile(
-      `The date ${sheet.timeline.labels?.[clash[0]]} is repeated, in rows ${one} and ${other}, with different values. Keep one row for each date; if the file holds several series, pick one with the where option (--where).`,
+      `The date ${dayOf(sheet, clash[0])} is repeated, in rows ${one} and ${other}, with different values. Keep one row for each date; if the file holds several series, pick one with the where option (--where).`,
     );
   }
-  return { values, inPercent: percentages > 0 };
+  return { values, inPercent };
 }

@@ -1,11 +1,12 @@
 // A split in an unadjusted price looks like a crash, and can double a fitted volatility.
 import type { Warning } from '../../errors.js';
+import { numbersOf } from '../../math/linear.js';
 import { clamp, sortedQuantile } from '../../math/statistics.js';
 import { findBars, pricesIn } from './bars.js';
 import { labelOf, nameOf, valueColumns } from './columns.js';
+import { indicesWhere, type Indices } from './indices.js';
 import { isAdjusted, RETURN, wordsOf } from './names.js';
-import { parseNumber } from './numbers.js';
-import type { Sheet } from './sheet.js';
+import { dayOf, type Sheet } from './sheet.js';
 
 /** New shares for one old, or the reverse. */
 const RATIOS = [1.5, 2, 2.5, 3, 4, 5, 6, 7, 8, 10, 12, 15, 20, 25, 30, 40, 50, 100];
@@ -20,15 +21,18 @@ const MOST_LISTED = 40;
 /** The file's own returns as percent logs, if it has a column of them that follows the prices. */
 function statedReturns(
   sheet: Sheet,
-  rows: number[],
-  returns: number[],
-): { label: string; stated: number[] } | undefined {
+  rows: Indices,
+  returns: Float64Array,
+): { label: string; stated: Float64Array } | undefined {
   for (const column of valueColumns(sheet.table)) {
     if (!RETURN.test(wordsOf(nameOf(sheet.table, column)))) continue;
     const values = pricesIn(sheet, column, true);
     for (const unit of [1, 100]) {
-      const stated = rows.map((row) => 100 * Math.log1p(values[row] / unit));
-      const close = returns.filter((y, k) => Math.abs(y - stated[k]) <= 0.1 * Math.abs(y) + 0.01);
+      const stated = numbersOf(rows.length, (k) => 100 * Math.log1p(values[rows[k]] / unit));
+      const close = indicesWhere(
+        rows.length,
+        (k) => Math.abs(returns[k] - stated[k]) <= 0.1 * Math.abs(returns[k]) + 0.01,
+      );
       if (close.length > 0.7 * returns.length)
         return { label: labelOf(sheet.table, column), stated };
     }
@@ -36,7 +40,7 @@ function statedReturns(
   return undefined;
 }
 
-function hasRatioOfSplit(returns: number[], day: number): boolean {
+function hasRatioOfSplit(returns: Float64Array, day: number): boolean {
   const size = Math.abs(returns[day]);
   if (size < 100 * Math.log(RATIOS[0]) - LOOSEST_MATCH) return false;
   const around = [
@@ -56,29 +60,26 @@ function hasRatioOfSplit(returns: number[], day: number): boolean {
 export function splitWarning(
   sheet: Sheet,
   column: number,
-  rows: number[],
-  returns: number[],
+  rows: Indices,
+  returns: Float64Array,
 ): Warning[] {
-  const { table, timeline } = sheet;
+  const { table } = sheet;
   const beside = statedReturns(sheet, rows, returns);
   const adjusted = isAdjusted(wordsOf(nameOf(table, column)));
-  const bars = findBars(table, column);
+  let bars: Float64Array[] | undefined;
   // A price that really fell went through the day's range, where a split falls between two days.
   const wasTraded = (y: number, day: number): boolean => {
-    const [high, low] = (bars ?? []).map((index) =>
-      parseNumber(table.rows[rows[day]][index] ?? '', '.'),
-    );
+    bars ??= (findBars(table, column) ?? []).map((index) => pricesIn(sheet, index));
+    const [high, low] = bars.map((prices) => prices[rows[day]]);
     return 100 * Math.log(high / low) > Math.abs(y) / 2;
   };
   const isSplit = (y: number, day: number): boolean =>
     beside && Number.isFinite(beside.stated[day])
       ? Math.abs(y - beside.stated[day]) > LEAST_DISAGREEMENT
       : !adjusted && hasRatioOfSplit(returns, day) && !wasTraded(y, day);
-  const found = rows.filter((_, day) => isSplit(returns[day], day));
+  const found = indicesWhere(rows.length, (day) => isSplit(returns[day], day));
   if (found.length === 0) return [];
-  const dates = found
-    .slice(0, MOST_LISTED)
-    .map((row) => timeline.labels?.[row] ?? `row ${table.rowNumbers[row]}`);
+  const dates = Array.from(found.subarray(0, MOST_LISTED), (day) => dayOf(sheet, rows[day]));
   if (found.length > dates.length) dates.push(`${found.length - dates.length} more`);
   const [sign, remedy] = beside
     ? [

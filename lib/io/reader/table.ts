@@ -1,29 +1,23 @@
 // Finds the table among a file's rows: its header, its data, and what is neither.
 import { filled } from '../../math/linear.js';
+import { clamp } from '../../math/statistics.js';
 import { describe } from '../../validate.js';
-import {
-  cellsOf,
-  filledWidth,
-  isBlank,
-  mostly,
-  SAMPLE_ROWS,
-  sampleOf,
-  type Rows,
-} from './cells.js';
-import { findDates, type DateColumn } from './date-column.js';
-import { writtenDate, type Stamp } from './dates.js';
+import { cellsOf, filledWidth, isBlank, mostly, SAMPLE_ROWS, type Rows } from './cells.js';
+import { dateOf, findDates, stampIn, type DateColumn } from './date-column.js';
+import { writtenDate } from './dates.js';
 import { DATE, wordsOf } from './names.js';
 import { isMissing, isNumber } from './numbers.js';
+import { endsWithDigit } from './plain.js';
 import { badFile } from './refusals.js';
+import type { RowStore } from './row-store.js';
+import { pickStamps, stampsOf, type Stamps } from './stamps.js';
 
 export interface Table {
   /** The nearest to the data first. */
   headers: Rows;
   width: number;
-  rows: Rows;
-  /** Of each data row in the file, from 1. */
-  rowNumbers: number[];
-  dates: (DateColumn & { stamps: Stamp[] }) | null;
+  rows: RowStore;
+  dates: (DateColumn & { stamps: Stamps }) | null;
   /** The first column that has dates of its own, which differ from the table's. */
   ownDatesFrom: number;
   /** Rows with text that are neither header nor data: titles, notes and footers. */
@@ -78,41 +72,60 @@ function figuresTest(sample: Rows, width: number): (row: string[]) => boolean {
 }
 
 /** Lists of prices show these between the days, with a date but no prices. */
-const isEvent = (row: string[]): boolean =>
-  filledWidth(row) <= 3 &&
-  row.some((cell) => /^[\d.,:/ ]+(dividend|stock splits?|capital gain)$/i.test(cell));
-
-function checkWidths({ rows, rowNumbers, headers, width }: Table): void {
-  const allowed = headers.length > 0 ? headers[0].length : width;
-  const wide = rows.findIndex((row) => filledWidth(row) > allowed);
-  if (wide < 0) return;
-  throw badFile(
-    `Row ${rowNumbers[wide]} has ${filledWidth(rows[wide])} cells where ${allowed} are expected, so the columns cannot be told apart. If its numbers hold commas, quote them or export with semicolons.`,
+function isEvent(all: RowStore, row: number): boolean {
+  // Most rows end with a figure, which spares them the search.
+  if (endsWithDigit(all.locate(row, all.widthOf(row) - 1))) return false;
+  return (
+    all.filledWidthOf(row) <= 3 &&
+    all.at(row).some((cell) => /^[\d.,:/ ]+(dividend|stock splits?|capital gain)$/i.test(cell))
   );
 }
 
-function ownDatesFrom(all: Rows, first: number, dates: DateColumn | undefined): number {
+function checkWidths({ rows, headers, width }: Table): void {
+  const allowed = headers.length > 0 ? headers[0].length : width;
+  const wide = rows.find((row) => rows.widthOf(row) > allowed && rows.filledWidthOf(row) > allowed);
+  if (wide < 0) return;
+  throw badFile(
+    `Row ${rows.numbers[wide]} has ${rows.filledWidthOf(wide)} cells where ${allowed} are expected, so the columns cannot be told apart. If its numbers hold commas, quote them or export with semicolons.`,
+  );
+}
+
+function ownDatesFrom(all: RowStore, first: number, dates: DateColumn | undefined): number {
   const second = dates?.second;
   if (!dates || second === undefined) return Infinity;
   // Times within the row's own day, such as that of its high, are no other dates.
-  const dayIn = (cell = ''): string | undefined => dates.spelling(cell)?.fields.join();
-  const differs = all.slice(first).some((row) => {
-    if (row[second] === row[dates.columns[0]]) return false;
-    const day = dayIn(row[second]);
-    return day !== undefined && day !== dayIn(row[dates.columns[0]]);
+  const dayIn = (cell: string): string | undefined => dates.spelling(cell)?.fields.join();
+  const differing = all.find((row) => {
+    const [own, other] = [all.cell(row, dates.columns[0]), all.cell(row, second)];
+    const day = row < first || other === own ? undefined : dayIn(other);
+    return day !== undefined && day !== dayIn(own);
   });
-  return differs ? second : Infinity;
+  return differing < 0 ? Infinity : second;
 }
 
-export function findTable(all: Rows): Table {
-  const sample = sampleOf(all.filter((row) => row.length > 0)).filter(hasValue);
-  if (sample.length === 0) sample.push(...all.filter(hasValue).slice(0, SAMPLE_ROWS));
-  if (sample.length === 0)
-    throw badFile('The file has no rows of numbers. It should have a column of prices or returns.');
+/** Enough of the rows before this one to hold its headers. */
+function rowsAbove(all: RowStore, row: number): Rows {
+  const count = clamp(row, 0, SAMPLE_ROWS);
+  return filled(count, (k) => all.at(row - count + k));
+}
+
+function sampleOfData(all: RowStore): Rows {
+  const sample = all.sample().filter(hasValue);
+  if (sample.length > 0) return sample;
+  all.find((row) => hasValue(all.at(row)) && sample.push(all.at(row)) === SAMPLE_ROWS);
+  if (sample.length > 0) return sample;
+  throw badFile('The file has no rows of numbers. It should have a column of prices or returns.');
+}
+
+export function findTable(all: RowStore): Table {
+  const sample = sampleOfData(all);
   const width = commonest(sample.map((row) => row.length));
   const likeData = figuresTest(sample, width);
   const likelyHeaders = findHeaders(
-    all.slice(0, Math.max(0, all.findIndex(likeData))),
+    rowsAbove(
+      all,
+      all.find((row) => likeData(all.at(row))),
+    ),
     width,
     undefined,
   );
@@ -121,86 +134,83 @@ export function findTable(all: Rows): Table {
     filled(width, (column) => wordsOf(cellsOf(likelyHeaders, column).join(' '))),
   );
 
-  const stamps = dates ? all.map((row) => dates.spelling(dates.cellOf(row))) : [];
+  const stamps = dates && stampsOf(all.length, (row) => stampIn(all, row, dates));
+  const isDated = (index: number): boolean => stamps !== undefined && stamps.orders[index] > 0;
   const hasFigures = (row: string[]): boolean =>
     row.some((cell, column) => !dates?.columns.includes(column) && isNumber(cell));
-  const isData = (row: string[], index: number): boolean =>
+  const isData = (index: number): boolean =>
     dates
-      ? stamps[index] !== undefined && hasFigures(row)
-      : likeData(row) && !/^(total|sum|average|mean)\b/i.test(row[0]);
-  let first = all.findIndex(isData);
-  let last = all.findLastIndex(isData);
+      ? isDated(index) && hasFigures(all.at(index))
+      : likeData(all.at(index)) && !/^(total|sum|average|mean)\b/i.test(all.cell(index, 0));
+  let first = all.find(isData);
   if (first < 0)
     throw badFile(
       'The file has no numbers beside its dates. It should have a column of prices or returns.',
     );
+  let last = all.length - 1;
+  while (!isData(last)) last--;
   // At either end, a row whose figures are missing or mistyped is still data.
-  const belongs = (index: number): boolean =>
-    dates
-      ? stamps[index] !== undefined
-      : all[index]?.length === width &&
-        !isBlank(all[index]) &&
-        all[index].every((cell) => isMissing(cell) || /^-?[\d.]+\S*$/.test(cell));
-  while (dates && belongs(first - 1)) first--;
-  while (belongs(last + 1)) last++;
+  const isLikeFigures = (row: string[]): boolean =>
+    row.length === width &&
+    !isBlank(row) &&
+    row.every((cell) => isMissing(cell) || /^-?[\d.]+\S*$/.test(cell));
+  while (isDated(first - 1)) first--;
+  while (dates ? isDated(last + 1) : isLikeFigures(all.at(last + 1))) last++;
 
   const undated: number[] = [];
   const takeUndated = (index: number): boolean => {
+    const row = all.at(index);
     const lost =
-      dates !== undefined &&
-      index in all &&
-      SPREADSHEET_ERROR.test(dates.cellOf(all[index])) &&
-      hasFigures(all[index]);
-    if (lost) undated.push(index + 1);
+      dates !== undefined && SPREADSHEET_ERROR.test(dateOf(dates, row)) && hasFigures(row);
+    if (lost) undated.push(all.numbers[index]);
     return lost;
   };
   let top = first;
   while (takeUndated(top - 1)) top--;
   for (let index = last + 1; takeUndated(index);) index++;
 
-  const headers = findHeaders(all.slice(0, top), width, dates?.columns[0]);
-  const table: Table = {
-    headers,
-    width,
-    rows: [],
-    rowNumbers: [],
-    dates: dates ? { ...dates, stamps: [] } : null,
-    ownDatesFrom: ownDatesFrom(all, first, dates),
-    skipped: -headers.length - undated.length,
-    undated: undated.sort((a, b) => a - b),
-  };
-  const isHeader = (row: string[]): boolean =>
-    headers.some((header) => header.join() === row.join());
-  all.forEach((row, index) => {
-    if (isBlank(row)) return;
-    const stamp = stamps.at(index);
+  const headers = findHeaders(rowsAbove(all, top), width, dates?.columns[0]);
+  const isHeader = (index: number): boolean =>
+    headers.some(
+      (header) => header[0] === all.cell(index, 0) && header.join() === all.at(index).join(),
+    );
+  let skipped = -headers.length - undated.length;
+  const kept = all.findAll((index) => {
     const inside = index >= first && index <= last;
-    if (inside && (dates ? stamp && !isEvent(row) : !isHeader(row))) {
-      table.rows.push(row);
-      table.rowNumbers.push(index + 1);
-      if (stamp) table.dates?.stamps.push(stamp);
-      return;
-    }
-    table.skipped++;
-    if (!dates || stamp || isHeader(row)) return;
-    const cell = dates.cellOf(row);
+    if (inside && isDated(index) && !isEvent(all, index)) return true;
+    if (all.filledWidthOf(index) === 0) return false;
+    if (inside && !dates && !isHeader(index)) return true;
+    skipped++;
+    if (!dates || isDated(index) || isHeader(index)) return false;
+    const row = all.at(index);
+    const cell = dateOf(dates, row);
     if (
       inside &&
       filledWidth(row) > 1 &&
-      headers.some((header) => dates.cellOf(header) === cell && cell !== '')
+      headers.some((header) => dateOf(dates, header) === cell && cell !== '')
     ) {
       throw badFile(
-        `Row ${index + 1} starts a table with other columns. Give each table its own file.`,
+        `Row ${all.numbers[index]} starts a table with other columns. Give each table its own file.`,
       );
     }
     // Next to the data, a row of figures with a mangled date is data too, not a title or a total.
     const adjoining = (index === first - 1 || index === last + 1) && /^\d/.test(cell);
     if ((inside || adjoining) && hasFigures(row)) {
       throw badFile(
-        `Row ${index + 1} has ${describe(cell)} where its date should be. Correct or remove the row.`,
+        `Row ${all.numbers[index]} has ${describe(cell)} where its date should be. Correct or remove the row.`,
       );
     }
+    return false;
   });
+  const table: Table = {
+    headers,
+    width,
+    rows: all.pick(kept),
+    dates: dates && stamps ? { ...dates, stamps: pickStamps(stamps, kept) } : null,
+    ownDatesFrom: ownDatesFrom(all, first, dates),
+    skipped,
+    undated: undated.sort((a, b) => a - b),
+  };
   checkWidths(table);
   return table;
 }

@@ -1,12 +1,16 @@
 // Puts a table's rows in order of time, and spells their dates in ISO form.
 import type { Warning } from '../../errors.js';
-import { filled } from '../../math/linear.js';
+import { numbersOf } from '../../math/linear.js';
 import { ascendingOrder } from '../../math/statistics.js';
 import { DAY } from '../../model/calendar.js';
 import { describe } from '../../validate.js';
-import type { Rows } from './cells.js';
-import { countOutOfOrder, dayOf, findOrder, type DateOrder } from './dates.js';
+import { dateIn } from './date-column.js';
+import { countOutOfOrder, type DateOrder } from './dates.js';
+import { indicesUpTo, indicesWhere, keep, type Indices } from './indices.js';
+import { spellerOf, type Moments } from './moments.js';
 import { badFile } from './refusals.js';
+import type { RowStore } from './row-store.js';
+import { daysOf, findOrder, firstOpen, NO_SUCH_DAY, type Stamps } from './stamps.js';
 import type { Table } from './table.js';
 
 /** Two rows with one date: the one that is kept, and the other. */
@@ -14,10 +18,9 @@ export type Repeat = [kept: number, dropped: number];
 
 export interface Timeline {
   /** Indices into the table's rows, oldest first. */
-  order: number[];
+  order: Indices;
   /** For each of the table's rows. */
-  labels: string[] | null;
-  instants: number[] | null;
+  moments: Moments | null;
   /** Harmless only for a column that has the same value in both. */
   repeats: Repeat[];
   remarks: string[];
@@ -26,78 +29,93 @@ export interface Timeline {
 
 const ORDER_IN_WORDS = { dmy: 'day first', mdy: 'month first', ymd: 'year first' };
 
-/** Several times quicker than toISOString. */
-function isoDay(instant: number): string {
-  const date = new Date(instant);
-  const padded = (part: number): string => (part < 10 ? `0${part}` : `${part}`);
-  return `${date.getUTCFullYear()}-${padded(date.getUTCMonth() + 1)}-${padded(date.getUTCDate())}`;
-}
-
-function countsDown(rows: Rows): Warning[] {
+function countsDown(rows: RowStore): Warning[] {
   const falling =
     rows.length > 2 &&
-    rows[0].length > 1 &&
-    rows.every((row, i) => Number(row[0]) === Number(rows[0][0]) - i);
+    rows.widthOf(0) > 1 &&
+    rows.find((row) => Number(rows.cell(row, 0)) !== Number(rows.cell(0, 0)) - row) < 0;
   const message =
     'The rows are numbered downwards and have no dates, so they may be newest first. If so, reverse them.';
   return falling ? [{ code: 'CHECK_FILE', message }] : [];
 }
 
-export function findTimeline(
-  { rows, rowNumbers, dates }: Table,
-  givenOrder: DateOrder | undefined,
-): Timeline {
+function instantsOf(days: Float64Array, { time, offset }: Stamps): Float64Array {
+  let instants = days;
+  for (let row = 0; row < days.length; row++) {
+    if (time[row] + offset[row] === 0) continue;
+    if (instants === days) instants = days.slice();
+    instants[row] += time[row] + offset[row];
+  }
+  return instants;
+}
+
+function hasSeveralTimesADay(days: Float64Array, times: Int32Array): boolean {
+  if (indicesWhere(times.length, (row) => times[row] !== times[0]).length === 0) return false;
+  const sorted = countOutOfOrder(days).count === 0 ? days : days.toSorted();
+  // A stray second row for a day is a repeat, not a change of frequency.
+  return (
+    indicesWhere(days.length, (k) => k === 0 || sorted[k] !== sorted[k - 1]).length <
+    0.75 * days.length
+  );
+}
+
+function orderOf(instants: Float64Array): Indices {
+  let falls = 0;
+  for (let row = 1; row < instants.length; row++) if (instants[row] < instants[row - 1]) falls++;
+  if (falls === 0) return indicesUpTo(instants.length);
+  return falls === instants.length - 1
+    ? indicesUpTo(instants.length).reverse()
+    : new Int32Array(ascendingOrder(instants));
+}
+
+export function findTimeline({ rows, dates }: Table, givenOrder: DateOrder | undefined): Timeline {
   if (!dates) {
-    const order = filled(rows.length, (index) => index);
+    const order = indicesUpTo(rows.length);
     return {
       order,
-      labels: null,
-      instants: null,
+      moments: null,
       repeats: [],
       remarks: ['no dates, so taken as oldest first'],
       warnings: countsDown(rows),
     };
   }
-  const { stamps, cellOf } = dates;
-  const open = stamps.findIndex(({ orders }) => orders.length > 1);
-  const dateOrder = givenOrder ?? findOrder(stamps, open < 0 ? '' : cellOf(rows[open]));
-  const days = stamps.map((stamp) => dayOf(stamp, dateOrder));
-  const impossible = days.findIndex(Number.isNaN);
+  const { stamps } = dates;
+  const open = firstOpen(stamps);
+  const dateOrder =
+    givenOrder ?? (open < 0 ? 'ymd' : findOrder(stamps, open, dateIn(rows, open, dates)));
+  const days = daysOf(stamps, dateOrder);
+  const impossible = stamps[dateOrder].indexOf(NO_SUCH_DAY);
   if (impossible >= 0) {
     const reading = open < 0 ? '' : `, read ${ORDER_IN_WORDS[dateOrder]} like the others,`;
     throw badFile(
-      `The date ${describe(cellOf(rows[impossible]))} in row ${rowNumbers[impossible]}${reading} does not exist. Correct it.`,
+      `The date ${describe(dateIn(rows, impossible, dates))} in row ${rows.numbers[impossible]}${reading} does not exist. Correct it.`,
     );
   }
 
-  const instants = days.map((day, row) => day + stamps[row].time + stamps[row].offset);
+  const instants = instantsOf(days, stamps);
   const { falling, count: misplaced } = countOutOfOrder(instants);
-  const distinctDays = new Set(days).size;
-  // A stray second row for a day is a repeat, not a change of frequency.
-  const intraday =
-    distinctDays < 0.75 * days.length && stamps.some(({ time }) => time !== stamps[0].time);
-  const labels = days.map((day, row) =>
-    intraday ? new Date(instants[row]).toISOString().replace('.000Z', 'Z') : isoDay(day),
-  );
-  const order: number[] = [];
+  const isIntraday = hasSeveralTimesADay(days, stamps.time);
+  const moments = { instants: isIntraday ? instants : days, isIntraday };
   const repeats: Repeat[] = [];
-  for (const row of ascendingOrder(instants)) {
-    const previous = order[order.length - 1];
-    if (order.length > 0 && labels[row] === labels[previous]) repeats.push([previous, row]);
-    else order.push(row);
-  }
+  let previous = -1;
+  const order = keep(orderOf(instants), (row) => {
+    if (previous >= 0 && moments.instants[row] === moments.instants[previous])
+      repeats.push([previous, row]);
+    else previous = row;
+    return previous === row;
+  });
   const remarks = [
     ...(open < 0 ? [] : [`dates read ${ORDER_IN_WORDS[dateOrder]}`]),
     ...(misplaced > 0 ? ['rows sorted by date'] : falling ? ['newest first, reversed'] : []),
   ];
-  const stray = instants.findIndex(
-    (instant, row) => row > 0 && instant < instants[row - 1] !== falling,
-  );
-  const message = `The rows were not in date order, first at row ${rowNumbers[stray]}, and have been sorted. Check that no date is mistyped.`;
+  const stray =
+    misplaced === 0
+      ? 0
+      : instants.findIndex((instant, row) => row > 0 && instant < instants[row - 1] !== falling);
+  const message = `The rows were not in date order, first at row ${rows.numbers[stray]}, and have been sorted. Check that no date is mistyped.`;
   return {
     order,
-    labels,
-    instants,
+    moments,
     repeats,
     remarks,
     warnings: misplaced > 0 ? [{ code: 'CHECK_FILE', message }] : [],
@@ -108,17 +126,16 @@ export function findTimeline(
 const LONG_GAP = { steps: 5, days: 21 };
 
 /** `rows` are the rows whose prices are used, oldest first. */
-export function gapWarning({ instants, labels }: Timeline, rows: number[]): Warning[] {
-  if (!instants || !labels) return [];
-  const gaps = Float64Array.from(
-    rows.slice(1),
-    (row, k) => (instants[row] - instants[rows[k]]) / DAY,
-  );
-  const sorted = gaps.toSorted();
-  const longest = sorted[sorted.length - 1];
-  if (!(longest > LONG_GAP.days && longest > LONG_GAP.steps * sorted[sorted.length >> 1]))
-    return [];
-  const k = gaps.indexOf(longest);
-  const message = `There is no price between ${labels[rows[k]]} and ${labels[rows[k + 1]]}, so one return spans ${Math.round(longest)} days. Fill the gap, or fit the parts apart.`;
+export function gapWarning({ moments }: Timeline, rows: Indices): Warning[] {
+  if (!moments) return [];
+  const { instants } = moments;
+  const gapAt = (k: number): number => (instants[rows[k + 1]] - instants[rows[k]]) / DAY;
+  let k = 0;
+  for (let next = 1; next < rows.length - 1; next++) if (gapAt(next) > gapAt(k)) k = next;
+  const longest = gapAt(k);
+  const usual = (): number => numbersOf(rows.length - 1, gapAt).sort()[(rows.length - 1) >> 1];
+  if (!(longest > LONG_GAP.days && longest > LONG_GAP.steps * usual())) return [];
+  const spell = spellerOf(moments);
+  const message = `There is no price between ${spell(rows[k])} and ${spell(rows[k + 1])}, so one return spans ${Math.round(longest)} days. Fill the gap, or fit the parts apart.`;
   return [{ code: 'CHECK_FILE', message }];
 }
