@@ -1,23 +1,19 @@
 // The command as a whole process: start-up, time and peak memory.
-import { spawnSync } from 'node:child_process';
 import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { simulate } from 'volgrid';
-import { COMMAND, medians, megabytes, ms, PRICES, show, TYPICAL } from './measure.mjs';
-
-/** @type {(...args: string[]) => import('node:child_process').SpawnSyncReturns<string>} */
-function node(...args) {
-  const child = spawnSync(process.execPath, args, { encoding: 'utf8' });
-  if (child.status !== 0) throw new Error(child.stderr);
-  return child;
-}
-
-// On Linux, maxRSS would count the memory of the parent that forked it.
-const REPORT_PEAK = `process.on('exit', () => {
-  const status = process.platform === 'linux' ? require('fs').readFileSync('/proc/self/status', 'utf8') : '';
-  console.error(/VmHWM:\\s*(\\d+)/.exec(status)?.[1] ?? process.resourceUsage().maxRSS);
-})`;
+import {
+  COMMAND,
+  medians,
+  megabytes,
+  ms,
+  node,
+  PEAK_BYTES,
+  PRICES,
+  show,
+  TYPICAL,
+} from './measure.mjs';
 
 export async function command() {
   const folder = mkdtempSync(join(tmpdir(), 'volgrid-bench-'));
@@ -26,7 +22,7 @@ export async function command() {
     writeFileSync(join(folder, name), text);
     return join(folder, name);
   };
-  const probe = file('peak.cjs', REPORT_PEAK);
+  const probe = file('peak.cjs', `process.on('exit', () => console.error(${PEAK_BYTES}))`);
   /** @type {(length: number) => string[]} */
   const fitOf = (length) => [
     COMMAND,
@@ -45,13 +41,13 @@ export async function command() {
       rounds,
     );
     return runs.map(([name, args], k) => {
-      const kibibytes = Number(
+      const bytes = Number(
         node('--require', probe, ...args)
           .stderr.trim()
           .split('\n')
           .at(-1),
       );
-      return { name, time: spent[k], peak: megabytes(1024 * kibibytes) };
+      return { name, time: spent[k], peak: megabytes(bytes) };
     });
   };
   const results = [

@@ -1,4 +1,5 @@
 // What the parts of the benchmark share.
+import { spawnSync } from 'node:child_process';
 import { join } from 'node:path';
 import { readSeries } from 'volgrid';
 import { tableText } from '../../dist/cli/output.js';
@@ -17,6 +18,18 @@ export const TYPICAL = {
   sigma: 0.19,
   nu: 14,
 };
+
+/** @type {(...args: string[]) => import('node:child_process').SpawnSyncReturns<string>} */
+export function node(...args) {
+  const child = spawnSync(process.execPath, args, { encoding: 'utf8' });
+  if (child.status !== 0) throw new Error(child.stderr);
+  return child;
+}
+
+/** An expression for a child. On Linux, maxRSS would count the memory of the parent that forked it. */
+export const PEAK_BYTES = `1024 * (process.platform === 'linux'
+  ? /VmHWM:\\s*(\\d+)/.exec(require('fs').readFileSync('/proc/self/status', 'utf8'))[1]
+  : process.resourceUsage().maxRSS)`;
 
 /** @type {(work: () => unknown) => Promise<number>} */
 export async function timed(work) {

@@ -8,6 +8,7 @@ import { lengths, mcmc, models, paper, simd } from './fits.mjs';
 import { RETURNS } from './measure.mjs';
 import { peers } from './peers.mjs';
 import { prediction, refits } from './prediction.mjs';
+import { reading } from './reading.mjs';
 import { memory, server, throughput } from './throughput.mjs';
 
 /** @type {Record<string, () => Promise<void>>} */
@@ -22,6 +23,7 @@ const PARTS = {
   memory,
   lengths,
   command,
+  reading,
   mcmc,
   peers,
 };
