@@ -35,8 +35,4 @@ struct Work {
   void forEach(int count, const std::function<void(int)>& body) const;
 };
 
-// OpenMP pins the thread that loads it if OMP_PROC_BIND or OMP_PLACES is set. This frees the
-// caller.
-void unpinThread();
-
 }  // namespace volgrid

@@ -5,6 +5,7 @@
 
 #include "../api/calls.h"
 #include "../targets/target.h"
+#include "../team/team.h"
 #include "filter.h"
 #include "jobs.h"
 
@@ -20,7 +21,7 @@ Napi::Function wrap(Napi::Env env, const SpecialFunction& function) {
 }
 
 Napi::Object initialise(Napi::Env env, Napi::Object exports) {
-  unpinThread();
+  prepareForTeams();
   initialiseLibrary();
   openJobs(env);
 
