@@ -1,37 +1,126 @@
 // The public interface. Whatever is exported here has to keep working.
-export { VolgridError, type ErrorCode, type Warning, type WarningCode } from './errors.js';
-export type { Grid } from './native/requests.js';
-export type { Progress } from './native/control.js';
+// `npm run docs` makes docs/api.md from it, with these headings.
+import './native/bundled.js';
 
-export type { ModelChoice, ModelName } from './model/compose.js';
-export type { Parameters } from './model/parameters.js';
-export type { Regressors } from './model/regressors.js';
-export type { Priors } from './model/priors/resolve.js';
-export { simulate, type SimulateOptions, type Simulation } from './model/simulate.js';
-
-export { fit } from './inference/fit.js';
-export { logLikelihood, type LikelihoodOptions } from './inference/likelihood/log-likelihood.js';
-export type { FitOptions } from './inference/options.js';
-export type { Fit } from './inference/result.js';
-
-export { createFilter } from './prediction/filter.js';
-export type { Filter, FilterOptions, FilterUpdate } from './prediction/filter-types.js';
-export type { FilterState } from './prediction/filter-state.js';
-export { forecast, type Forecast, type ForecastOptions } from './prediction/forecast.js';
-export type { Side } from './prediction/risk.js';
-export { scenarios, type ScenarioOptions, type Scenarios } from './prediction/scenarios.js';
-export { update, type UpdateOptions } from './prediction/update.js';
-export { volatility, type Volatility } from './prediction/volatility.js';
-
-export { backtest, type Backtest, type BacktestOptions } from './checking/backtest.js';
-export { compare, type CompareOptions, type Comparison } from './checking/compare.js';
-export { residuals, type Residuals } from './checking/residuals.js';
-export { study, type Study, type StudyOptions } from './checking/study.js';
-
+// # Reading files
 export { readSeries, type SeriesFile } from './io/read-series.js';
-export type { ReadOptions } from './io/reader/options.js';
-export { loadFit, saveFit } from './io/saved-fit.js';
+export type { ReadOptions, Timing } from './io/reader/options.js';
+export type { InputKind } from './io/reader/kind.js';
+export type { DecimalMark } from './io/reader/numbers.js';
+export type { DateOrder } from './io/reader/dates.js';
+export type { Path } from './io/files.js';
 
-export { createPool, type Pool, type PoolOptions } from './pool/pool.js';
+// # Fitting
+export { fit } from './inference/fit.js';
+export { update, type UpdateOptions } from './prediction/update.js';
+export type { FitOptions, InferenceOptions } from './inference/options.js';
+export type { SeriesOptions, Returns, Compounding } from './model/data.js';
+export type { RunOptions, Progress } from './native/control.js';
+export type { Regressors } from './model/regressors.js';
+export type { Equation } from './model/parts/part.js';
+export type { Priors, PriorBase } from './model/priors/resolve.js';
+export type { PriorSpec, PriorBounds } from './model/priors/spec.js';
+export type { McmcOptions, McmcPreset } from './inference/mcmc/settings.js';
+export type { ProposalKind } from './inference/importance/rounds.js';
+export type { Grid } from './native/requests.js';
+
+// # A fit
+export type {
+  Fit,
+  ParameterSummary,
+  Criteria,
+  Diagnostics,
+  McmcDiagnostics,
+  ChainDiagnostics,
+  Band,
+  Method,
+} from './inference/result.js';
+export type { SeriesSummary } from './model/descriptive.js';
+export type { StoredSeries } from './model/stored-series.js';
+export type { Calendar, Period } from './model/calendar.js';
+export type { Build } from './native/addon.js';
+export { saveFit, loadFit } from './io/saved-fit.js';
+
+// # Models and parameters
+export type { ModelName, ModelChoice, ModelOf } from './model/compose.js';
+export type { FamilyName } from './model/families.js';
+export type {
+  Parameters,
+  ByParameter,
+  ParameterName,
+  ParameterOf,
+  IfPart,
+} from './model/parameters.js';
+export { simulate, type SimulateOptions, type Simulation } from './model/simulate.js';
+export { logLikelihood, type LikelihoodOptions } from './inference/likelihood/log-likelihood.js';
+
+// # Forecasts and risk
+export {
+  forecast,
+  type ForecastOptions,
+  type Forecast,
+  type ForecastStep,
+  type ReturnForecast,
+} from './prediction/forecast.js';
+export type { AheadOptions } from './prediction/ahead.js';
+export type { RiskOptions, Side, QuotedRisk, Risk, Losses, Measure } from './prediction/risk.js';
+export type { Labels } from './prediction/from-fit.js';
+export { scenarios, type ScenarioOptions, type Scenarios } from './prediction/scenarios.js';
+export {
+  volatility,
+  type VolatilityOptions,
+  type Volatility,
+  type VolatilityPath,
+} from './prediction/volatility.js';
+
+// # The live filter
+export { createFilter } from './prediction/filter.js';
+export type {
+  Filter,
+  FilterOptions,
+  FilterUpdate,
+  FilterUpdateOptions,
+  DayOptions,
+} from './prediction/filter-types.js';
+export type { FilterState } from './prediction/filter-state.js';
+
+// # Checking a model
+export { backtest, type BacktestOptions, type Backtest } from './checking/backtest.js';
+export type { LevelTests } from './checking/coverage.js';
+export type { BacktestDay } from './checking/periods.js';
+export type { Refit } from './checking/rolling.js';
+export { residuals, type Residuals } from './checking/residuals.js';
+export type { ResidualTests } from './checking/residual-tests.js';
+export type { QqPoint } from './checking/qq.js';
+export {
+  compare,
+  type CompareOptions,
+  type Comparison,
+  type RankedModel,
+  type Criterion,
+} from './checking/compare.js';
+export { study, type StudyOptions, type Study, type Recovery } from './checking/study.js';
+
+// # Many fits
+export {
+  createPool,
+  type PoolOptions,
+  type Pool,
+  type InPool,
+  type SeriesToFit,
+  type FitOutcome,
+} from './pool/pool.js';
+
+// # Tables and reports
 export { toCsv } from './report/csv.js';
-export { writeReport } from './report/report.js';
+export { writeReport, type ReportOptions, type Reportable } from './report/report.js';
+export type { Result, Results } from './report/results.js';
+
+// # Errors and warnings
+export {
+  VolgridError,
+  type Warning,
+  type Failure,
+  type ErrorCode,
+  type WarningCode,
+} from './errors.js';

@@ -1,4 +1,4 @@
-/** Past these a call is refused at once. docs/api.md lists them. */
+/** Past these a call is refused at once. docs/results.md lists them. */
 export const LIMITS = {
   returns: 5_000_000,
   /** Squares and their sums must stay finite. */

@@ -1,4 +1,5 @@
-// The one list of sources and flags. binding.gyp and CMakeLists.txt each run this with a name.
+// The one list of sources and flags. binding.gyp and CMakeLists.txt each run this with a name, and
+// scripts/release/ imports it.
 const { execFileSync } = require('node:child_process');
 const { readdirSync } = require('node:fs');
 const { dirname, relative } = require('node:path');
@@ -9,13 +10,17 @@ const ask = (command, ...options) => execFileSync(command, options, { encoding: 
 const onMac = process.platform === 'darwin';
 const libomp = () => ask('brew', '--prefix', 'libomp');
 
+/** @type {(others: RegExp) => string[]} */
+const sourcesBut = (others) =>
+  readdirSync(__dirname, { recursive: true, encoding: 'utf8' })
+    .filter((file) => file.endsWith('.cc') && !others.test(file))
+    .map((file) => `native/${file}`)
+    .sort();
+
 /** @type {Record<string, () => string[]>} */
 const settings = {
-  sources: () =>
-    readdirSync(__dirname, { recursive: true, encoding: 'utf8' })
-      .filter((file) => file.endsWith('.cc'))
-      .map((file) => `native/${file}`)
-      .sort(),
+  sources: () => sourcesBut(/^wasm\//),
+  wasmSources: () => sourcesBut(/^(napi\/|team\/|scheduler)/),
 
   // Relative, because gyp's makefiles break on a space in a path.
   napi: () => [relative(dirname(__dirname), dirname(require.resolve('node-addon-api')))],
@@ -31,19 +36,25 @@ const settings = {
 
   // No -march: the kernel picks its instruction set at run time.
   // No -ffast-math: linking with it flushes denormals for the whole process.
-  compile: () => [
-    ...['-std=c++17', '-O3', '-fexceptions', '-fvisibility=hidden', '-fno-math-errno'],
+  everyBuild: () => [
+    ...['-std=c++17', '-O3', '-fvisibility=hidden', '-fno-math-errno'],
     ...['-ffp-contract=fast', '-funroll-loops', '-Wall', '-Wextra', '-Wno-psabi'],
+  ],
+
+  compile: () => [
+    ...settings.everyBuild(),
+    '-fexceptions',
     ...(onMac ? ['-Xpreprocessor', '-fopenmp', `-I${libomp()}/include`] : ['-fopenmp']),
     ask('gsl-config', '--cflags'),
   ],
 
   // nodelete: the threads outlive a worker that loaded the addon, so its code must stay mapped.
-  // initfirst: see native/parallel.cc.
+  // initfirst: see native/team/openmp.cc.
   link: () => [
     ask('gsl-config', '--libs'),
     ...(onMac ? [`-L${libomp()}/lib`, '-lomp'] : ['-fopenmp', '-Wl,-z,nodelete,-z,initfirst']),
   ],
 };
 
-console.log(settings[process.argv[2]]().join(' '));
+module.exports = settings;
+if (require.main === module) console.log(settings[process.argv[2]]().join(' '));

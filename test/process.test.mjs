@@ -77,14 +77,6 @@ test('fits leave even a libuv pool of one free for file work', async () => {
   await expectCleanExit(code, 'read', { UV_THREADPOOL_SIZE: '1' });
 });
 
-test('a failed load of the addon lists the fixes', async () => {
-  const { stdout } = await node(
-    ['--eval', `try { ${PRELUDE} series(5) } catch (e) { console.log(e.code, e.message) }`],
-    { env: { VOLGRID_ADDON: file('absent.node') } },
-  );
-  expect(stdout).toMatch(/^ADDON_NOT_LOADED[^]*libgsl-dev[^]*ignore-scripts/);
-});
-
 test('installing without GSL stops and prints the command', async () => {
   const { status, stderr } = await node(['scripts/install.mjs'], { env: { PATH: file('') } });
   expect(status).toBe(1);

@@ -17,9 +17,9 @@ export interface CompareOptions extends Omit<FitOptions, 'model' | 'averages'> {
   models?: readonly ModelChoice[];
 }
 
-type Criterion = 'logMarginalLikelihood' | 'dic' | 'lps';
+export type Criterion = 'logMarginalLikelihood' | 'dic' | 'lps';
 
-interface RankedModel
+export interface RankedModel
   extends Record<Criterion, number>, Pick<Fit, 'parameters' | 'priors' | 'warnings'> {
   model: ModelName;
   /** The posterior probability among these models, from even odds. */

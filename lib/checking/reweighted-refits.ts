@@ -12,9 +12,9 @@ import { normaliseLogs } from '../math/statistics.js';
 import { sliceSeries, type Series } from '../model/data.js';
 import { named } from '../model/parameters.js';
 import type { Draw } from '../model/parts/part.js';
-import { runJob } from '../native/jobs.js';
 import type { Resolution } from '../native/requests.js';
 import { allDraws } from '../prediction/from-fit.js';
+import { runJob } from '../workers/run-job.js';
 
 /** Days `from` to before `to`. */
 export interface Training {

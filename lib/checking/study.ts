@@ -31,8 +31,9 @@ import { defineTask } from '../workers/task.js';
 import { runShared } from '../workers/workers.js';
 import { gatherWarnings } from './warnings.js';
 
-export interface StudyOptions extends InferenceOptions, RunOptions {
-  model?: ModelName;
+export interface StudyOptions<Name extends ModelName = ModelName>
+  extends InferenceOptions, RunOptions {
+  model?: Name;
   /** The true values. Any left out are the paper's. */
   parameters?: Partial<Parameters>;
   /** 1,500 by default. */
@@ -44,7 +45,7 @@ export interface StudyOptions extends InferenceOptions, RunOptions {
 }
 
 /** Of the posterior means, over the replicates that were fitted. Relative figures are null for a truth of 0. */
-interface Recovery {
+export interface Recovery {
   truth: number;
   mean: number;
   /** Mean relative bias. */
@@ -56,12 +57,12 @@ interface Recovery {
   coverage: number;
 }
 
-export interface Study {
-  model: ModelName;
+export interface Study<Name extends ModelName = ModelName> {
+  model: Name;
   length: number;
   replicates: number;
   failed: number;
-  parameters: ByParameter<Recovery>;
+  parameters: ByParameter<Recovery, Name>;
   /** `seed` reproduces the replicate with simulate and fit. */
   failures: (Failure & { replicate: number; seed: number })[];
   warnings: Warning[];
@@ -101,7 +102,7 @@ async function runReplicate(
   }
 }
 
-export const replicateTask = defineTask(__filename, 'replicateTask', runReplicate);
+export const replicateTask = defineTask('dist/checking/study.js', 'replicateTask', runReplicate);
 
 /**
  * Simulates and fits many series on worker threads. A seed gives the same result on any number.
@@ -109,6 +110,9 @@ export const replicateTask = defineTask(__filename, 'replicateTask', runReplicat
  * @example
  * const { parameters } = await study({ model: 'svm-t', length: 3000, replicates: 300 });
  */
+export function study<Name extends ModelName = 'svm-t'>(
+  options?: StudyOptions<Name>,
+): Promise<Study<Name>>;
 export async function study(options: StudyOptions = {}): Promise<Study> {
   const own = ['model', 'parameters', 'length', 'replicates', 'regressors'] as const;
   const given = checkKeys('the options of study', options, [

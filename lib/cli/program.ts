@@ -1,6 +1,9 @@
 // The commands and their flags. Each command's code is loaded only when it runs.
 /* eslint-disable @typescript-eslint/no-require-imports -- import() would start the slower ES module loader */
-import { Command, Option } from 'commander';
+import { Command, CommanderError, Option } from 'commander';
+import { messageOf } from '../errors.js';
+import { VERSION } from '../native/home.js';
+import { describeBuild } from '../native/machine.js';
 import {
   fittingFlags,
   futureFlag,
@@ -19,6 +22,8 @@ import {
   y0Flag,
   type Flags,
 } from './flags.js';
+import { complain } from './output.js';
+import { filesNamedBy } from './patterns.js';
 
 const FILE = 'prices or returns; "-" or nothing reads standard input';
 const FILE_OR_FIT =
@@ -226,13 +231,25 @@ const definitions = (): Definition[] => [
 
 export type Action = (files: string[], flags: Flags) => Promise<void> | void;
 
+/** The number has the first line to itself, for scripts. */
+function printVersion(): never {
+  console.log(VERSION);
+  try {
+    console.log(`build: ${describeBuild()}`);
+  } catch (error) {
+    console.log('build: none');
+    complain(messageOf(error));
+  }
+  throw new CommanderError(0, 'commander.version', VERSION);
+}
+
 export function createProgram(): Command {
-  const { version } = require('../../package.json') as { version: string };
   const program = new Command('volgrid')
     .description(
       'Bayesian stochastic volatility: posteriors, volatility paths, forecasts and backtests.',
     )
-    .version(version)
+    .option('-V, --version', 'output the version number, and the build in use')
+    .on('option:version', printVersion)
     .showHelpAfterError('Add --help for the usage.')
     .exitOverride();
   for (const { name, summary, operands = [], options, example } of definitions()) {
@@ -242,9 +259,11 @@ export function createProgram(): Command {
       .addHelpText('after', `\nExample:\n  volgrid ${name} ${example}`);
     for (const operand of operands) command.argument(...operand);
     for (const option of options) command.addOption(option);
-    command.action(() =>
-      (require(`./commands/${name}.js`) as { run: Action }).run(command.args, command.opts()),
-    );
+    command.action(() => {
+      const takesMany = command.registeredArguments.at(-1)?.variadic === true;
+      const files = command.args.flatMap((operand) => filesNamedBy(operand, takesMany));
+      return (require(`./commands/${name}.js`) as { run: Action }).run(files, command.opts());
+    });
   }
   return program;
 }

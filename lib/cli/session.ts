@@ -36,7 +36,7 @@ function identityOf(path: string): string {
     const { dev, ino } = statSync(path, { bigint: true });
     return `${dev}:${ino}`;
   } catch {
-    return resolve(path);
+    return process.platform === 'win32' ? resolve(path).toLowerCase() : resolve(path);
   }
 }
 

@@ -1,9 +1,11 @@
 import { chooseModel } from '../model/auto.js';
 import { withAverages } from '../model/averages.js';
+import type { ModelChoice, ModelOf } from '../model/compose.js';
 import { checkSeries, SERIES_OPTIONS, type Returns, type Series } from '../model/data.js';
 import { byParameter } from '../model/parameters.js';
 import { baseOf } from '../model/priors/resolve.js';
 import { storeSeries } from '../model/stored-series.js';
+import { buildInUse } from '../native/addon.js';
 import {
   checkControl,
   partOf,
@@ -131,6 +133,7 @@ export async function fitSeries(
       gridLevel: posterior.tier,
       gridError,
       ...(exact && { mcmc: exact.diagnostics }),
+      build: buildInUse(),
     },
     warnings: [
       ...examined.warnings,
@@ -169,10 +172,13 @@ export async function fitSeries(
  * const result = await fit(returns, { model: 'auto', dates, ranges });
  * console.log(result.parameters.phi, result.warnings);
  */
-export async function fit(returns: Returns, options: FitOptions = {}): Promise<Fit> {
+export async function fit<Choice extends ModelChoice = 'svm-t'>(
+  returns: Returns,
+  options: FitOptions<Choice> = {},
+): Promise<Fit<ModelOf<Choice>>> {
   const given = checkKeys('the options of fit', options, FIT_OPTIONS);
   const plain = checkSeries(returns, given);
   const settings = checkSettings(given, chooseModel(given.model, plain), plain);
   const series = withAverages(settings.model, plain, given.averages);
-  return (await fitSeries(series, settings, checkControl(given))).result;
+  return (await fitSeries(series, settings, checkControl(given))).result as Fit<ModelOf<Choice>>;
 }

@@ -16,9 +16,9 @@ import type { Method } from './result.js';
 export interface InferenceOptions {
   /** 'importance' by default. */
   method?: Method;
-  /** By default, the paper's priors applied to the series divided by its own scale. */
+  /** 'default', 'paper', or overrides of either. The default ones adapt to the series' scale. */
   priors?: Priors;
-  /** Draws in the result. By default as many as it takes for the weights to be trusted. */
+  /** Draws in the result, at least 32. By default 512, and up to 8,192 if the weights need it. */
   draws?: number;
   /** 'normal' is the paper's plain proposal at the mode, with no adaptation. */
   proposal?: ProposalKind;
@@ -30,9 +30,10 @@ export interface InferenceOptions {
   grid?: Grid;
 }
 
-export interface FitOptions extends InferenceOptions, SeriesOptions, RunOptions {
+export interface FitOptions<Choice extends ModelChoice = ModelChoice>
+  extends InferenceOptions, SeriesOptions, RunOptions {
   /** 'svm-t' by default. For forecasts, use 'auto'. */
-  model?: ModelChoice;
+  model?: Choice;
 }
 
 export const INFERENCE_OPTIONS = [

@@ -1,10 +1,10 @@
-// A fit: plain data that survives JSON and structured cloning unchanged.
 import type { Warning } from '../errors.js';
 import type { ModelName } from '../model/compose.js';
 import type { SeriesSummary } from '../model/descriptive.js';
 import type { ByParameter, Parameters } from '../model/parameters.js';
 import type { PriorSpec } from '../model/priors/spec.js';
 import type { StoredSeries } from '../model/stored-series.js';
+import type { Build } from '../native/addon.js';
 import type { Grid } from '../native/requests.js';
 
 export type Method = 'importance' | 'mcmc';
@@ -62,7 +62,7 @@ export interface McmcDiagnostics {
   volatility: Band;
 }
 
-interface Diagnostics {
+export interface Diagnostics {
   /** The effective sample size. For MCMC, the least among the parameters. */
   ess: number;
   /** The tail of the importance weights: trust them below 0.7. */
@@ -78,27 +78,30 @@ interface Diagnostics {
   /** How much a finer, wider grid changed the log likelihood. */
   gridError: number;
   mcmc?: McmcDiagnostics;
+  /** The build that computed it. A fit saved by version 0.1.0 does not say. */
+  build?: Build;
   /** After `update`: the returns that have reweighted the draws since they were drawn. 0 if it refitted. */
   reweightedDays?: number;
 }
 
-export interface Fit {
-  model: ModelName;
+/** Plain data, which survives JSON and structured cloning unchanged. */
+export interface Fit<Name extends ModelName = ModelName> {
+  model: Name;
   method: Method;
   seed: number;
-  parameters: ByParameter<ParameterSummary>;
+  parameters: ByParameter<ParameterSummary, Name>;
   /** One value for each parameter: the posterior mean on its unconstrained scale. */
-  estimate: Parameters;
+  estimate: Parameters<Name>;
   criteria: Criteria;
   diagnostics: Diagnostics;
   warnings: Warning[];
   summary: SeriesSummary;
   /** As they were applied, in the units of the returns. */
-  priors: ByParameter<PriorSpec>;
+  priors: ByParameter<PriorSpec, Name>;
   /** The weights sum to one. MCMC draws come chain after chain. */
   posterior: {
     weights: number[];
-    draws: ByParameter<number[]>;
+    draws: ByParameter<number[], Name>;
     /** Of each importance draw. `update` carries them on. */
     logLikelihoods?: number[];
   };

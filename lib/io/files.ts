@@ -21,6 +21,7 @@ const CAUSES: Record<string, string> = {
   EPERM: 'permission is denied. Check its owner and mode.',
   EROFS: 'its file system is read-only. Choose another place.',
   ENOSPC: 'the disk is full. Free some space.',
+  EBUSY: 'another program has it locked. Close it there.',
 };
 
 export function fileError(verb: 'read' | 'write', path: string, cause: unknown): VolgridError {

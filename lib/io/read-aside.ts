@@ -4,7 +4,8 @@ import { VolgridError } from '../errors.js';
 import { LIMITS } from '../limits.js';
 import { checkControl } from '../native/control.js';
 import { availableCores } from '../native/machine.js';
-import { defineTask, insideWorker } from '../workers/task.js';
+import { insideWorker } from '../native/serving.js';
+import { defineTask } from '../workers/task.js';
 import { Workers } from '../workers/workers.js';
 import { headOf } from './chunks.js';
 import { sizeOf } from './files.js';
@@ -32,8 +33,11 @@ async function readHere(source: string | Uint8Array, options: ReadOptions): Prom
   return seriesOf(sheet, chooseColumn(sheet.table, options.column, options.input));
 }
 
-export const readTask = defineTask(__filename, 'readTask', ({ source, options }: Reading) =>
-  readHere(typeof source === 'string' ? source : new Uint8Array(source), options),
+export const readTask = defineTask(
+  'dist/io/read-aside.js',
+  'readTask',
+  ({ source, options }: Reading) =>
+    readHere(typeof source === 'string' ? source : new Uint8Array(source), options),
 );
 
 /** As so many bytes of plain text. A pipe counts as none. */
@@ -67,7 +71,11 @@ export async function readPacked(
       endsThread: work > HUGE_BYTES,
     });
   } catch (error) {
-    if (!(error instanceof VolgridError) || error.code !== 'WORKER_DIED') throw error;
+    if (
+      !(error instanceof VolgridError) ||
+      !['WORKER_DIED', 'ADDON_NOT_LOADED'].includes(error.code)
+    )
+      throw error;
     // Where no thread can be had, it is still read.
     if ((error.cause as NodeJS.ErrnoException | undefined)?.code !== 'ERR_WORKER_OUT_OF_MEMORY')
       return readHere(source, options);

@@ -1,4 +1,4 @@
-// A fit on disk: { format, version, fit }. docs/api.md describes it.
+// A fit on disk: { format, version, fit }. docs/results.md describes it.
 import { constants } from 'node:buffer';
 import { VolgridError } from '../errors.js';
 import { checkFit } from '../inference/check-fit.js';

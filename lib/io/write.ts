@@ -4,6 +4,7 @@ import {
   accessSync,
   constants,
   fstatSync,
+  fsync,
   lstatSync,
   statSync,
   writeFile as writeTo,
@@ -11,9 +12,13 @@ import {
 } from 'node:fs';
 import { appendFile, open, readFile, realpath, rename, rm, writeFile } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
+import { setTimeout } from 'node:timers/promises';
 import { promisify } from 'node:util';
 import { VolgridError } from '../errors.js';
 import { fileError } from './files.js';
+
+/** Yarn's file handles have no sync(). */
+const flush = promisify(fsync);
 
 const codeOf = (error: unknown): string => (error as NodeJS.ErrnoException).code ?? '';
 
@@ -69,6 +74,21 @@ export function checkWritable(path: string): Stats | undefined {
   }
 }
 
+/** In milliseconds. Windows cannot replace a file while a reader or a virus scanner has it open. */
+const RENAME_PAUSES = process.platform === 'win32' ? [10, 40, 150, 300, 500] : [];
+
+async function renameWhenFree(from: string, to: string): Promise<void> {
+  for (const pause of RENAME_PAUSES) {
+    try {
+      return await rename(from, to);
+    } catch (error) {
+      if (!['EPERM', 'EACCES', 'EBUSY'].includes(codeOf(error))) throw error;
+      await setTimeout(pause);
+    }
+  }
+  await rename(from, to);
+}
+
 async function replace(
   target: string,
   contents: string,
@@ -86,11 +106,11 @@ async function replace(
         await file.chown(existing.uid, existing.gid);
         await file.chmod(existing.mode);
       }
-      await file.sync();
+      await flush(file.fd);
     } finally {
       await file.close();
     }
-    await rename(temporary, target);
+    await renameWhenFree(temporary, target);
   } catch (error) {
     await rm(temporary, { force: true }).catch(() => undefined);
     throw error;
@@ -104,7 +124,7 @@ async function overwrite(path: string, contents: string): Promise<void> {
     try {
       await file.writeFile(bytes);
       await file.truncate(bytes.length);
-      await file.sync();
+      await flush(file.fd);
     } finally {
       await file.close();
     }

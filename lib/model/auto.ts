@@ -1,5 +1,5 @@
 // model: 'auto'. docs/forecasting.md has the scores by which these two were chosen.
-import { checkModel, type Model } from './compose.js';
+import { checkModel, type Model, type ModelOf } from './compose.js';
 import type { Series } from './data.js';
 import { regressorsAmong } from './parts/regressors.js';
 import { hasEnoughRanges } from './screen-ranges.js';
@@ -7,7 +7,7 @@ import { hasEnoughRanges } from './screen-ranges.js';
 export const AUTO = {
   withRanges: 'svc-t-skew-lev-range',
   closesAlone: 'svc-t-skew-lev-slow',
-} as const;
+} as const satisfies Record<string, ModelOf<'auto'>>;
 
 /** The model for a series, with its regressors. */
 export function chooseModel(choice: unknown, series: Series): Model {

@@ -9,11 +9,17 @@ import { RANGE, SLOW, type Average } from './parts/memory.js';
 import type { Clues, Draw, Parameter, Part } from './parts/part.js';
 import { equationOf, regressorPart, regressorsAmong } from './parts/regressors.js';
 
+/** The mean, the errors' family, and then any of skew, leverage and a long memory. */
 export type ModelName =
   `${'sv' | 'svc' | 'svm'}-${FamilyName}${'' | '-skew'}${'' | '-lev'}${'' | '-slow' | '-range'}`;
 
 /** 'auto' is the best forecaster for the data. */
 export type ModelChoice = ModelName | 'auto';
+
+/** The model that a choice leads to. */
+export type ModelOf<Choice extends ModelChoice> = Choice extends ModelName
+  ? Choice
+  : 'svc-t-skew-lev-range' | 'svc-t-skew-lev-slow';
 
 export interface Model {
   name: ModelName;

@@ -1,8 +1,8 @@
 // Values for a model's parameters: checked, filled in, and laid out for the addon.
 import type { RegressorColumns } from '../native/requests.js';
 import { checkKeys, checkNumber } from '../validate.js';
-import type { Model } from './compose.js';
-import type { Draw, Equation, Parameter } from './parts/part.js';
+import type { Model, ModelName } from './compose.js';
+import type { Draw, Parameter } from './parts/part.js';
 import type { Columns } from './regressors.js';
 
 export type ParameterName =
@@ -19,11 +19,33 @@ export type ParameterName =
   | 'rangeFast'
   | 'rangeSlow';
 
-/** One entry for each parameter of a model. Every model has mu, phi and sigma. */
-export type ByParameter<T> = Record<'mu' | 'phi' | 'sigma', T> &
+/** `Added` if every one of the names has one of the parts. */
+export type IfPart<
+  Name extends ModelName,
+  Part extends string,
+  Added,
+> = `-${Name}-` extends `${string}-${Part}-${string}` ? Added : never;
+
+/** The parameters that a model is sure to have. For several models, those that they all have. */
+export type ParameterOf<Name extends ModelName> =
+  | 'mu'
+  | 'phi'
+  | 'sigma'
+  | IfPart<Name, 'svc' | 'svm', 'beta0'>
+  | IfPart<Name, 'svm', 'beta1' | 'beta2'>
+  | IfPart<Name, 't' | 's' | 'vg', 'nu'>
+  | IfPart<Name, 'skew', 'skew'>
+  | IfPart<Name, 'lev', 'rho'>
+  | IfPart<Name, 'slow' | 'range', 'slow'>
+  | IfPart<Name, 'range', 'rangeFast' | 'rangeSlow'>;
+
+/** One entry for each parameter. The model's name decides which are sure to be there. */
+export type ByParameter<T, Name extends ModelName = ModelName> = Record<ParameterOf<Name>, T> &
   Partial<Record<ParameterName, T>> &
-  Record<`${Equation}.${string}`, T>;
-export type Parameters = ByParameter<number>;
+  Record<`${'mean' | 'variance'}.${string}`, T>;
+
+/** A value for each parameter. A regressor's coefficient has a name such as 'variance.vix'. */
+export type Parameters<Name extends ModelName = ModelName> = ByParameter<number, Name>;
 
 /** The same, for code that takes its names from the model. */
 export type Named<T> = Record<'mu' | 'phi' | 'sigma', T> & Record<string, T>;

@@ -1,89 +1,73 @@
-// The only file that loads the addon. native/napi/addon.cc is the other side of these types.
-import { join } from 'node:path';
-import { messageOf, VolgridError } from '../errors.js';
-import type { FilterRequest, Jobs, ReturnColumns, RiskPlan } from './requests.js';
+// Finds and loads a build. Nothing else knows where one comes from.
+import { existsSync, readFileSync } from 'node:fs';
+import { createRequire } from 'node:module';
+import { resolve } from 'node:path';
+import { checkChoice } from '../validate.js';
+import type { Addon, Binding } from './binding.js';
+import { ownFile } from './home.js';
+import { notLoaded, PLATFORM, tellOfSlowness, type LoadFailure } from './load-advice.js';
+import { insideWorker } from './serving.js';
+import { instantiate } from './wasm.js';
 
-interface Snapshot {
-  lag: number;
-  firstState: number;
-  predicted: Float64Array;
+/** In order of preference: compiled on this machine, an addon from the release, or WebAssembly. */
+export const BUILDS = ['local', 'prebuilt', 'wasm'] as const;
+export type Build = (typeof BUILDS)[number];
+
+const FILES: Record<Build, string> = {
+  local: 'build/Release/volgrid.node',
+  prebuilt: `prebuilds/${PLATFORM}/volgrid.node`,
+  wasm: 'prebuilds/wasm32/volgrid.wasm',
+};
+
+/** Alpine's compatibility layer would load an addon made for glibc, which could then crash. */
+function usesMusl(): boolean {
+  try {
+    return readFileSync('/proc/self/maps', 'latin1').includes('/ld-musl-');
+  } catch {
+    return existsSync('/etc/alpine-release');
+  }
 }
 
-export interface NativeFilter {
-  /** What the regressors add on the coming day. */
-  expect(mean: number, logVariance: number): void;
-  update(
-    y: number,
-  ): Record<'logDensity' | 'pseudoResidual' | 'logVariance' | 'volatility' | 'extreme', number>;
-  absorb(request: Record<'returns' | 'means' | 'logVariances', Float64Array>): void;
-  quantile(probability: number): number;
-  tailMean(level: number, upper: boolean): number;
-  risk(request: { risk: RiskPlan }): { next: ReturnColumns };
-  volatility(): number;
-  save(): Snapshot;
-  restore(snapshot: Snapshot): void;
-  /** Makes it a new filter. */
-  reset(request: FilterRequest): void;
+function candidates(): [Build, path: string][] {
+  const { VOLGRID_ADDON: given, VOLGRID_BUILD: chosen } = process.env;
+  if (given)
+    return [
+      [
+        given.endsWith('.wasm') ? 'wasm' : given.endsWith(FILES.prebuilt) ? 'prebuilt' : 'local',
+        resolve(given),
+      ],
+    ];
+  const builds = chosen
+    ? [checkChoice('VOLGRID_BUILD', chosen, BUILDS)]
+    : BUILDS.filter((build) => build !== 'prebuilt' || process.platform !== 'linux' || !usesMusl());
+  return builds.map((build) => [build, ownFile(FILES[build])]);
 }
 
-interface Addon {
-  instructionSets: string[];
-  run<Name extends keyof Jobs>(
-    name: Name,
-    request: Jobs[Name]['request'],
-    stopFlag?: Uint8Array,
-  ): Jobs[Name]['result'];
-  start<Name extends keyof Jobs>(
-    name: Name,
-    request: Jobs[Name]['request'] & { cores: number; threads: number },
-    done: (failure: string | null, result: Jobs[Name]['result']) => void,
-  ): number;
-  cancel(job: number): void;
-  Filter: new (request: FilterRequest) => NativeFilter;
-  logGamma(x: number): number;
-  digamma(x: number): number;
-  trigamma(x: number): number;
-  tetragamma(x: number): number;
-  normalCdf(x: number): number;
-  normalQuantile(probability: number): number;
-  /** P(X > x) for a gamma variable of unit rate. */
-  gammaTail(x: number, shape: number): number;
-  betaCdf(x: number, a: number, b: number): number;
+function open(build: Build, path: string): Binding {
+  return build === 'wasm' ? instantiate(readFileSync(path)) : (createRequire(path)(path) as Addon);
 }
 
-const PACKAGE_ROOT = join(__dirname, '..', '..');
+let loaded: { build: Build; binding: Binding } | undefined;
 
-function loadFailure(cause: unknown): VolgridError {
-  const lines = [
-    `Could not load volgrid's native addon for ${process.platform}-${process.arch}, Node ${process.version}:`,
-    `  ${messageOf(cause).split('\n')[0]}`,
-    'Possible fixes:',
-    '- Install GSL and a C++ compiler, then run "npm rebuild volgrid":',
-    '    Debian, Ubuntu: sudo apt-get install build-essential python3 libgsl-dev',
-    '    macOS:          brew install gsl libomp',
-    '- If npm blocks install scripts (ignore-scripts, or an allow-list), the addon was never built.',
-    '  Run "npm install-scripts approve volgrid" if there is a list, then',
-    '  "npm rebuild volgrid --ignore-scripts=false". With pnpm, run "pnpm approve-builds".',
-    '  Or build it directly:',
-    `    cd "${PACKAGE_ROOT}" && npm run install`,
-    '- If node_modules was copied from another machine or image, run "npm rebuild volgrid" here.',
-    '  A runtime image needs the GSL and OpenMP libraries (Debian 12: libgsl27 libgomp1).',
-    '- With a bundler, mark volgrid as external.',
-  ];
-  return new VolgridError('ADDON_NOT_LOADED', lines.join('\n'), { cause });
+function loadFirst(): NonNullable<typeof loaded> {
+  const failures: LoadFailure[] = [];
+  const all = candidates();
+  for (const [build, path] of all.filter(([, file]) => existsSync(file))) {
+    try {
+      const binding = open(build, path);
+      if (build === 'wasm' && all.length > 1 && !insideWorker()) tellOfSlowness(failures);
+      return { build, binding };
+    } catch (cause) {
+      failures.push({ build, path, cause });
+    }
+  }
+  throw notLoaded(
+    failures,
+    all.map(([, path]) => path),
+  );
 }
-
-let loaded: Addon | undefined;
 
 /** Loaded on first use, so that reading a file or printing help never needs it. */
-export function addon(): Addon {
-  if (loaded) return loaded;
-  const path = process.env.VOLGRID_ADDON ?? join(PACKAGE_ROOT, 'build', 'Release', 'volgrid.node');
-  try {
-    // eslint-disable-next-line @typescript-eslint/no-require-imports -- import cannot load an addon
-    loaded = require(path) as Addon;
-  } catch (error) {
-    throw loadFailure(error);
-  }
-  return loaded;
-}
+export const addon = (): Binding => (loaded ??= loadFirst()).binding;
+
+export const buildInUse = (): Build => (loaded ??= loadFirst()).build;

@@ -1,21 +1,18 @@
 // Runs native computations: here and now, or on the process's queue.
 import { messageOf, VolgridError } from '../errors.js';
 import { addon } from './addon.js';
-import { abortError, onAbort, stopIfAborted, type Control } from './control.js';
+import type { Addon } from './binding.js';
+import { abortError, onAbort, type Control } from './control.js';
 import { availableCores } from './machine.js';
 import type { Jobs } from './requests.js';
-
-let stopFlag: Uint8Array | undefined;
-
-/**
- * From now on native jobs run on this thread, until another thread sets the flag. A worker has
- * nothing else to do meanwhile, and handing its jobs to a second thread leaves its core idle.
- */
-export function runJobsHere(flag: Uint8Array): void {
-  stopFlag = flag;
-}
+import { ownStopFlag } from './serving.js';
 
 function nativeFailure(reason: string): VolgridError {
+  if (reason.includes('bad_alloc')) {
+    const message =
+      'The computation ran out of memory. Ask for less: a shorter series, or fewer draws or paths.';
+    return new VolgridError('INTERNAL', message);
+  }
   if (reason.includes('no thread')) {
     return new VolgridError(
       'INTERNAL',
@@ -31,24 +28,22 @@ export function runNow<Name extends keyof Jobs>(
 ): Jobs[Name]['result'] {
   const native = addon();
   try {
-    return native.run(name, request, stopFlag);
+    return native.run(name, request, ownStopFlag());
   } catch (error) {
     throw nativeFailure(messageOf(error));
   }
 }
 
-/** Runs a job on its share of the cores, off the JavaScript thread unless that is a worker's. */
-export async function runJob<Name extends keyof Jobs>(
+/** Runs a job on an addon's own threads, with its share of the cores. */
+export function queueJob<Name extends keyof Jobs>(
+  native: Addon,
   name: Name,
   request: Jobs[Name]['request'],
   control: Control,
 ): Promise<Jobs[Name]['result']> {
-  stopIfAborted(control);
-  if (stopFlag) return runNow(name, request);
   const { signal, threads } = control;
   return new Promise((resolve, reject) => {
     const shared = { ...request, threads, cores: availableCores() };
-    const native = addon();
     let job: number;
     try {
       job = native.start(name, shared, (failure, result) => {

@@ -4,7 +4,8 @@ import { availableParallelism } from 'node:os';
 import { posix } from 'node:path';
 import { LIMITS } from '../limits.js';
 import { checkChoice, checkCount } from '../validate.js';
-import { addon } from './addon.js';
+import { addon, buildInUse } from './addon.js';
+import { PLATFORM } from './load-advice.js';
 
 function readOrEmpty(path: string): string {
   try {
@@ -52,4 +53,10 @@ export function availableCores(): number {
 export function instructionSet(): string {
   const sets = addon().instructionSets;
   return checkChoice('VOLGRID_SIMD', process.env.VOLGRID_SIMD || sets[0], sets);
+}
+
+/** For a person, such as "prebuilt for linux-x64, avx2". */
+export function describeBuild(): string {
+  const build = buildInUse();
+  return build === 'wasm' ? 'wasm (WebAssembly)' : `${build} for ${PLATFORM}, ${instructionSet()}`;
 }

@@ -21,7 +21,7 @@ export interface Call {
 }
 
 export const callTask = defineTask(
-  __filename,
+  'dist/pool/calls.js',
   'callTask',
   ({ name, subjects, options }: Call, { signal, report }) => {
     // Each call checks its own arguments.

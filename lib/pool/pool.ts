@@ -1,11 +1,19 @@
+import type { Backtest, BacktestOptions } from '../checking/backtest.js';
+import type { CompareOptions, Comparison } from '../checking/compare.js';
+import type { Residuals } from '../checking/residuals.js';
 import { VolgridError } from '../errors.js';
 import type { FitOptions } from '../inference/options.js';
 import type { Fit } from '../inference/result.js';
 import { LIMITS } from '../limits.js';
+import type { ModelChoice, ModelName, ModelOf } from '../model/compose.js';
 import type { Returns } from '../model/data.js';
-import { checkControl, stopIfAborted } from '../native/control.js';
+import { addon } from '../native/addon.js';
+import { checkControl, stopIfAborted, type RunOptions } from '../native/control.js';
 import { availableCores } from '../native/machine.js';
+import type { Forecast, ForecastOptions } from '../prediction/forecast.js';
+import type { ScenarioOptions, Scenarios } from '../prediction/scenarios.js';
 import type { UpdateOptions } from '../prediction/update.js';
+import type { Volatility, VolatilityOptions } from '../prediction/volatility.js';
 import { checkCount, checkKeys, invalid, isRecord, optional } from '../validate.js';
 import { asCompleted } from '../workers/stream.js';
 import { Workers } from '../workers/workers.js';
@@ -20,25 +28,34 @@ export interface PoolOptions {
   timeout?: number;
 }
 
-type InPool<Options> = Omit<NonNullable<Options>, 'threads'> & Pick<PoolOptions, 'timeout'>;
+/** A call's options in a pool, where it has one thread and may have a time-out of its own. */
+export type InPool<Options> = Omit<Options, 'threads'> & Pick<PoolOptions, 'timeout'>;
 
-type PoolCalls = {
-  [Name in Exclude<keyof Calls, 'update'>]: (
-    subject: Parameters<Calls[Name]>[0],
-    options?: InPool<Parameters<Calls[Name]>[1]>,
-  ) => ReturnType<Calls[Name]>;
-};
-
-type SeriesToFit =
+export type SeriesToFit =
   Returns | { id?: string; returns: Returns; options?: Omit<InPool<FitOptions>, 'signal'> };
 
-type FitOutcome = { index: number; id: string | undefined } & (
+/** `index` is the series' place in the source, from 0. */
+export type FitOutcome = { index: number; id: string | undefined } & (
   { result: Fit; error?: undefined } | { error: VolgridError; result?: undefined }
 );
 
 /** The library's calls with the same results, each on one worker thread. */
-export interface Pool extends PoolCalls {
-  update(result: Fit, newReturns: Returns, options?: InPool<UpdateOptions>): Promise<Fit>;
+export interface Pool {
+  fit<Choice extends ModelChoice = 'svm-t'>(
+    returns: Returns,
+    options?: InPool<FitOptions<Choice>>,
+  ): Promise<Fit<ModelOf<Choice>>>;
+  update<Name extends ModelName>(
+    result: Fit<Name>,
+    newReturns: Returns,
+    options?: InPool<UpdateOptions>,
+  ): Promise<Fit<Name>>;
+  forecast(result: Fit, options?: InPool<ForecastOptions>): Promise<Forecast>;
+  scenarios(result: Fit, options?: InPool<ScenarioOptions>): Promise<Scenarios>;
+  volatility(result: Fit, options?: InPool<VolatilityOptions>): Promise<Volatility>;
+  residuals(result: Fit, options?: InPool<RunOptions>): Promise<Residuals>;
+  backtest(returns: Returns, options?: InPool<BacktestOptions>): Promise<Backtest>;
+  compare(returns: Returns, options?: InPool<CompareOptions>): Promise<Comparison>;
   /** Yields each fit or failure as it finishes. It takes a series only when there is room for it. */
   fitMany(
     series: Iterable<SeriesToFit> | AsyncIterable<SeriesToFit>,
@@ -49,6 +66,15 @@ export interface Pool extends PoolCalls {
   readonly queued: number;
   /** Refuses new calls and waits for the rest, or with `force` fails them with POOL_CLOSED. */
   close(options?: { force?: boolean }): Promise<void>;
+  /** `close()`, for `await using`. */
+  [Symbol.asyncDispose](): Promise<void>;
+}
+
+declare global {
+  // For a project whose `lib` and types of Node are older than `await using`.
+  interface SymbolConstructor {
+    readonly asyncDispose: unique symbol;
+  }
 }
 
 const checkTimeout = (value: unknown): number | undefined =>
@@ -58,9 +84,8 @@ const checkTimeout = (value: unknown): number | undefined =>
  * Worker threads for many calls at once.
  *
  * @example
- * const pool = createPool({ workers: 4 });
+ * await using pool = createPool({ workers: 4 });
  * for await (const { id, result, error } of pool.fitMany(portfolio)) console.log(id, error ?? result.estimate);
- * await pool.close();
  */
 export function createPool(options: PoolOptions = {}): Pool {
   const given = checkKeys('the options of createPool', options, ['workers', 'maxQueue', 'timeout']);
@@ -80,6 +105,8 @@ export function createPool(options: PoolOptions = {}): Pool {
     if (!isRecord(all)) throw invalid(`the options of ${name}`, 'an object', all);
     const { signal, onProgress, threads, timeout, ...rest } = all;
     const control = checkControl({ signal, onProgress, threads });
+    // On this thread, which is the one to say that only WebAssembly loads.
+    addon();
     const limits = {
       patient,
       timeout: checkTimeout(timeout) ?? defaultTimeout,
@@ -154,5 +181,6 @@ export function createPool(options: PoolOptions = {}): Pool {
     },
     close: async (own = {}) =>
       workers.close(checkKeys('the options of close', own, ['force']).force === true),
+    [Symbol.asyncDispose]: () => workers.close(false),
   };
 }

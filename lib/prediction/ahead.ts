@@ -15,15 +15,16 @@ import { named } from '../model/parameters.js';
 import type { Draw } from '../model/parts/part.js';
 import { checkRegressors, requireRegressors, type Regressors } from '../model/regressors.js';
 import { RUN_OPTIONS, type Control, type RunOptions } from '../native/control.js';
-import { runJob } from '../native/jobs.js';
 import type { PathPlan, Problem } from '../native/requests.js';
 import { checkCount, checkSeed } from '../validate.js';
+import { runJob } from '../workers/run-job.js';
 import { extrapolationWarnings, usualValues } from './extrapolation.js';
 import { evenDraws, resolutionFor, subjectOf } from './from-fit.js';
 
 export interface AheadOptions extends RunOptions {
   /** Periods ahead. 10 by default. */
   horizon?: number;
+  /** 1 by default. */
   seed?: number;
   /** For a fit with regressors: the value of each on every day ahead. */
   regressors?: Regressors;

@@ -1,7 +1,8 @@
 // Node frees native memory only between turns of the event loop, so a loop that makes filter after
 // filter would hold them all. Within a turn, all but the latest few are put away until next used,
 // and hand on their native objects.
-import { addon, type NativeFilter } from '../native/addon.js';
+import { addon } from '../native/addon.js';
+import type { NativeFilter } from '../native/binding.js';
 import type { FilterRequest } from '../native/requests.js';
 
 const MOST_IN_A_TURN = 64;

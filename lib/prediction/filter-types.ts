@@ -20,20 +20,20 @@ export interface FilterUpdate {
 }
 
 /** For a model with regressors: the value of each on the day in question. */
-interface DayOptions {
+export interface DayOptions {
   regressors?: Regressors<number | boolean>;
 }
 
-interface UpdateOptions extends DayOptions {
+export interface FilterUpdateOptions extends DayOptions {
   /** 100 log(high / low) on the return's day, or NaN. Only a -range model uses it. */
   range?: number | null;
 }
 
-export interface Filter {
-  readonly model: ModelName;
-  readonly parameters: Readonly<Parameters>;
+export interface Filter<Name extends ModelName = ModelName> {
+  readonly model: Name;
+  readonly parameters: Readonly<Parameters<Name>>;
   /** Takes the next return, or NaN for a missing one. A refused value changes nothing. */
-  update(y: number, options?: UpdateOptions): FilterUpdate;
+  update(y: number, options?: FilterUpdateOptions): FilterUpdate;
   /** The loss that the next return exceeds with probability `level`. A loss is positive. */
   valueAtRisk(level: number, options?: DayOptions & Pick<RiskOptions, 'side'>): number;
   /** The mean loss beyond that. It throws MOMENT_UNDEFINED where the errors have no mean. */
@@ -45,10 +45,10 @@ export interface Filter {
   save(): FilterState;
 }
 
-export interface FilterOptions extends Pick<
+export interface FilterOptions<Name extends ModelName = ModelName> extends Pick<
   SeriesOptions,
   'y0' | 'averages' | 'units' | 'compounding'
 > {
-  model?: ModelName;
+  model?: Name;
   parameters: Parameters;
 }

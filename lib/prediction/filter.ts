@@ -11,7 +11,13 @@ import {
   steadyAverages,
   type Averages,
 } from '../model/averages.js';
-import { formatVersionOf, hasMoment, modelOf, type Model } from '../model/compose.js';
+import {
+  formatVersionOf,
+  hasMoment,
+  modelOf,
+  type Model,
+  type ModelName,
+} from '../model/compose.js';
 import { checkMeasure, checkRange, checkY0, isReturn, returnError } from '../model/data.js';
 import { checkParameters, named, ownNames, packDraws } from '../model/parameters.js';
 import { MU } from '../model/parts/dynamics.js';
@@ -237,6 +243,9 @@ function carryOn(fit: Fit): Filter {
  * live.update(-1.2);
  * live.valueAtRisk(0.01);
  */
+export function createFilter<Name extends ModelName = ModelName>(
+  source: Fit<Name> | FilterOptions<Name> | FilterState,
+): Filter<Name>;
 export function createFilter(source: Fit | FilterOptions | FilterState): Filter {
   if (isRecord(source) && 'format' in source) return resume(source as unknown as FilterState);
   if (isRecord(source) && 'diagnostics' in source) return carryOn(checkFit(source));

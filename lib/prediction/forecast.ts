@@ -7,9 +7,9 @@ import type { ModelName } from '../model/compose.js';
 import type { SeriesOptions } from '../model/data.js';
 import { checkControl } from '../native/control.js';
 import { requireHeap } from '../native/heap.js';
-import { runJob } from '../native/jobs.js';
 import type { ReturnColumns } from '../native/requests.js';
 import { checkCount, checkKeys } from '../validate.js';
+import { runJob } from '../workers/run-job.js';
 import { AHEAD_OPTIONS, lookAhead, type AheadOptions } from './ahead.js';
 import { driftWarnings } from './drift.js';
 import { alwaysHasMoment, labelsOf, type Labels } from './from-fit.js';
@@ -45,7 +45,7 @@ export interface ReturnForecast {
   annualisedStandardDeviation: number | null;
 }
 
-interface ForecastStep {
+export interface ForecastStep {
   /** 1 is the day after the series ends. */
   step: number;
   method: 'exact' | 'simulated';

@@ -1,7 +1,7 @@
 // Value at Risk and Expected Shortfall: their levels, their side and their units.
 import { VolgridError, type Warning } from '../errors.js';
 import { LIMITS } from '../limits.js';
-import type { Series } from '../model/data.js';
+import type { Compounding } from '../model/data.js';
 import type { ReturnColumns, RiskPlan } from '../native/requests.js';
 import { checkChoice, checkNumber, describe, invalid } from '../validate.js';
 
@@ -36,7 +36,10 @@ export interface RiskOptions {
   position?: number;
 }
 
-export type Measure = Pick<Series, 'units' | 'compounding'>;
+export interface Measure {
+  units: string | null;
+  compounding: Compounding;
+}
 
 /** What a return is multiplied by, against a plain fraction. */
 const UNIT_SIZES = new Map<string | null, number>([

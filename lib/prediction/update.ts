@@ -17,8 +17,10 @@ import { criteriaOf, summarisePosterior } from '../inference/summary.js';
 import { LEAST_ESS, posteriorWarnings, weightWarnings } from '../inference/warnings.js';
 import { toArray } from '../math/linear.js';
 import { normaliseLogs } from '../math/statistics.js';
+import type { ModelName } from '../model/compose.js';
 import { sliceSeries, type Returns, type SeriesOptions } from '../model/data.js';
 import { storeSeries } from '../model/stored-series.js';
+import { buildInUse } from '../native/addon.js';
 import {
   checkControl,
   quiet,
@@ -109,6 +111,7 @@ async function reweigh(fit: Fit, subject: Subject, control: Control): Promise<Fi
       paretoK,
       likelihoodEvaluations: draws.length + posterior.evaluations,
       gridError: Math.max(fit.diagnostics.gridError, verification.error),
+      build: buildInUse(),
       reweightedDays: (fit.diagnostics.reweightedDays ?? 0) + series.returns.length - known,
     },
     warnings: [
@@ -149,11 +152,11 @@ async function refit(fit: Fit, { model, series, grid }: Subject, control: Contro
  * @example
  * const today = await update(yesterday, [-1.2], { dates: ['2024-05-02'], ranges: [1.9] });
  */
-export async function update(
-  result: Fit,
+export async function update<Name extends ModelName = ModelName>(
+  result: Fit<Name>,
   newReturns: Returns,
   options: UpdateOptions = {},
-): Promise<Fit> {
+): Promise<Fit<Name>> {
   const given = checkKeys('the options of update', options, [...NEW_DAY_OPTIONS, ...RUN_OPTIONS]);
   const control = checkControl(given);
   const fit = checkFit(result);
@@ -162,5 +165,5 @@ export async function update(
   const subject = { ...old, series };
   const updated = (await reweigh(fit, subject, control)) ?? (await refit(fit, subject, control));
   control.report('done', 1);
-  return { ...updated, warnings: [...warnings, ...updated.warnings] };
+  return { ...updated, warnings: [...warnings, ...updated.warnings] } as Fit<Name>;
 }

@@ -8,12 +8,13 @@ import type { SeriesOptions } from '../model/data.js';
 import { named, ownNames, packDraws } from '../model/parameters.js';
 import { checkControl, RUN_OPTIONS, type RunOptions } from '../native/control.js';
 import { requireHeapForDays } from '../native/heap.js';
-import { runJob, runNow } from '../native/jobs.js';
+import { runNow } from '../native/jobs.js';
 import type { VolatilityColumns } from '../native/requests.js';
 import { checkKeys } from '../validate.js';
+import { runJob } from '../workers/run-job.js';
 import { evenDraws, labelsOf, resolutionFor, subjectOf, type Labels } from './from-fit.js';
 
-interface VolatilityPath extends Band {
+export interface VolatilityPath extends Band {
   median: number[];
   /** The mean of v. */
   logVariance: number[];

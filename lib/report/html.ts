@@ -1,7 +1,7 @@
 // The report's page. All text passes through escape(), and all data through embed().
 import { readFile } from 'node:fs/promises';
-import { join } from 'node:path';
 import type { ChartSpec } from './browser/chart-spec.js';
+import { ownFile, ownRequire } from '../native/home.js';
 import type { Table } from './tables.js';
 import type { Verdict } from './verdict.js';
 
@@ -76,9 +76,9 @@ export async function pageHtml(
 ): Promise<string> {
   const [library, libraryStyle, draw] = await Promise.all(
     [
-      require.resolve('uplot/dist/uPlot.iife.min.js'),
-      require.resolve('uplot/dist/uPlot.min.css'),
-      join(__dirname, 'browser', 'draw.js'),
+      ownRequire().resolve('uplot/dist/uPlot.iife.min.js'),
+      ownRequire().resolve('uplot/dist/uPlot.min.css'),
+      ownFile('dist/report/browser/draw.js'),
     ].map((path) => readFile(path, 'utf8')),
   );
   return `<!doctype html>

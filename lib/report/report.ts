@@ -10,7 +10,7 @@ import { kindOf, upgraded, type Results } from './results.js';
 
 export type Reportable = Results[Exclude<keyof Results, 'simulation'>];
 
-interface ReportOptions extends RunOptions {
+export interface ReportOptions extends RunOptions {
   title?: string;
   /** Lines under the title, such as the notes of readSeries. */
   notes?: readonly string[];

@@ -2,7 +2,7 @@
 import type { MessagePort } from 'node:worker_threads';
 import { toFailure, type Failure } from '../errors.js';
 import { checkControl, type Control, type Progress } from '../native/control.js';
-import { runJobsHere } from '../native/jobs.js';
+import { serveUntil } from '../native/serving.js';
 
 interface Envelope<Input> {
   input: Input;
@@ -15,19 +15,12 @@ interface Envelope<Input> {
 
 export type Reply<Output> = { output: Output } | { failure: Failure };
 
-/** tinypool calls the task itself, as the export `exportName` of `file`. */
+/** tinypool calls the task itself, as the export `exportName` of `file`, a path from the package's root. */
 export interface Task<Input, Output> {
   (envelope: Envelope<Input>): Promise<Reply<Output>>;
   file: string;
   exportName: string;
   run: (input: Input, control: Control) => Promise<Output>;
-}
-
-let serving = false;
-
-/** Whether this thread is one of our workers, which must not start workers of its own. */
-export function insideWorker(): boolean {
-  return serving;
 }
 
 export function defineTask<Input, Output>(
@@ -41,8 +34,7 @@ export function defineTask<Input, Output>(
     stopFlag,
     wantsProgress,
   }: Envelope<Input>): Promise<Reply<Output>> => {
-    serving = true;
-    runJobsHere(stopFlag);
+    serveUntil(stopFlag);
     const stop = new AbortController();
     port.once('message', () => {
       stop.abort();

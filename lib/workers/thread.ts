@@ -2,6 +2,7 @@
 // exits without an error; with one thread to a pool, it is plain whose task that was.
 import type { MessagePort } from 'node:worker_threads';
 import type { Tinypool } from 'tinypool' with { 'resolution-mode': 'import' };
+import { ownRequire } from '../native/home.js';
 
 /** Long enough to serve a run of calls, after which the memory is given back. */
 const IDLE_MS = 10_000;
@@ -11,8 +12,10 @@ const ENDING_MS = 2000;
 let loading: Promise<typeof Tinypool> | undefined;
 
 /** Node remembers a failed import, so it is begun before the process can run short of descriptors. */
-export function loadTinypool(): Promise<typeof Tinypool> {
-  loading ??= import('tinypool').then((module) => module.Tinypool);
+export async function loadTinypool(): Promise<typeof Tinypool> {
+  loading ??= (
+    ownRequire()('./dist/workers/tinypool.js') as typeof import('./tinypool.js')
+  ).importTinypool();
   loading.catch(() => (loading = undefined));
   return loading;
 }

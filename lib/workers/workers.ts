@@ -8,9 +8,11 @@ import {
   type Control,
   type Progress,
 } from '../native/control.js';
+import { ownFile } from '../native/home.js';
 import { availableCores } from '../native/machine.js';
+import { insideWorker } from '../native/serving.js';
 import { copyOf } from './copy.js';
-import { insideWorker, type Reply, type Task } from './task.js';
+import type { Reply, Task } from './task.js';
 import { loadTinypool, Thread } from './thread.js';
 
 /** A task that ignores a request to stop for this long loses its worker. */
@@ -41,7 +43,7 @@ export class Workers {
     readonly size: number,
     private readonly maxQueue: number,
   ) {
-    void loadTinypool();
+    loadTinypool().catch(() => undefined);
   }
 
   get queued(): number {
@@ -57,6 +59,8 @@ export class Workers {
   ): Promise<Output> {
     return new Promise((resolve, reject) => {
       if (this.closing) throw closedError();
+      // In a bundle this may fail, and it is no fault of a worker's.
+      ownFile('');
       stopIfAborted(control);
       if (!limits.patient && this.running >= this.size && this.queued >= this.maxQueue) {
         throw new VolgridError(
@@ -157,7 +161,7 @@ export class Workers {
       const envelope = { input, port: farPort, stopFlag, wantsProgress };
       reply = (await thread.run(
         envelope,
-        task.file,
+        ownFile(task.file),
         task.exportName,
         terminate.signal,
       )) as Reply<Output>;

@@ -1,5 +1,5 @@
-// How far volgrid is from a reference, and how far it may be. The tests and `npm run reproduce`
-// both judge by these.
+// How far volgrid is from a reference, and how far it may be. The tests, `npm run reproduce` and
+// `npm run test:release` all judge by these.
 import { backtest, createFilter, fit, logLikelihood } from 'volgrid';
 
 /**
@@ -32,7 +32,12 @@ const POSTERIOR_LIMITS = { importance: { mean: 0.15, end: 0.4 }, mcmc: { mean: 0
 const FEWEST_EFFECTIVE_DRAWS = 400;
 
 /** @type {(what: string, where: string, gap: number, limit: number) => Difference} */
-const difference = (what, where, gap, limit) => ({ what, where, size: Math.abs(gap), limit });
+export const difference = (what, where, gap, limit) => ({
+  what,
+  where,
+  size: Math.abs(gap),
+  limit,
+});
 
 /**
  * Those beyond their limits, and those that are not numbers.

@@ -5,7 +5,7 @@ import { fit, logLikelihood } from '../../dist/index.js';
 import { TIERS } from '../../dist/inference/likelihood/resolution.js';
 import { Random } from '../../dist/math/random.js';
 import { checkControl } from '../../dist/native/control.js';
-import { runJob } from '../../dist/native/jobs.js';
+import { runJob } from '../../dist/workers/run-job.js';
 import {
   codes,
   expectNear,

@@ -5,7 +5,7 @@ import { NO_MEMORY } from '../../dist/model/averages.js';
 import { riskPlan } from '../../dist/prediction/risk.js';
 import { addon } from '../../dist/native/addon.js';
 import { checkControl } from '../../dist/native/control.js';
-import { runJob } from '../../dist/native/jobs.js';
+import { runJob } from '../../dist/workers/run-job.js';
 import { FAMILIES, simulated, typical } from '../support/common.mjs';
 import { problem } from '../support/plain-hmm.mjs';
 

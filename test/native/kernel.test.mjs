@@ -4,7 +4,7 @@ import { TIERS } from '../../dist/inference/likelihood/resolution.js';
 import { LEVERAGE_MODELS, PAPER_MODELS } from '../../dist/model/compose.js';
 import { addon } from '../../dist/native/addon.js';
 import { checkControl } from '../../dist/native/control.js';
-import { runJob } from '../../dist/native/jobs.js';
+import { runJob } from '../../dist/workers/run-job.js';
 import { expectNear, FAMILIES, range, simulated, sum, typical } from '../support/common.mjs';
 import { everyPath, plainHmm, problem } from '../support/plain-hmm.mjs';
 

@@ -200,3 +200,14 @@ test('an abort ends fitMany even while its source is idle', async () => {
     'ABORTED',
   );
 });
+
+test('disposing of a pool finishes its calls and closes it', async () => {
+  const pool = createPool({ workers: 1 });
+  const returns = simulated('sv-n', 300);
+  const [result] = await Promise.all([
+    pool.fit(returns, { model: 'sv-n' }),
+    pool[Symbol.asyncDispose](),
+  ]);
+  expect(result.model).toBe('sv-n');
+  await expect(pool.fit(returns)).rejects.toMatchObject({ code: 'POOL_CLOSED' });
+});

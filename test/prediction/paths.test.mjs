@@ -2,7 +2,7 @@ import { expect, test } from 'vitest';
 import { createFilter, fit, simulate, volatility } from '../../dist/index.js';
 import { TIERS } from '../../dist/inference/likelihood/resolution.js';
 import { checkControl } from '../../dist/native/control.js';
-import { runJob } from '../../dist/native/jobs.js';
+import { runJob } from '../../dist/workers/run-job.js';
 import { expectNear, expectRefusal, mean, range, sum, typical } from '../support/common.mjs';
 import { everyPath, plainHmm, problem } from '../support/plain-hmm.mjs';
 

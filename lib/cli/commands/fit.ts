@@ -1,4 +1,5 @@
 import { fit } from '../../inference/fit.js';
+import { buildInUse } from '../../native/addon.js';
 import { availableCores, instructionSet } from '../../native/machine.js';
 import { parameterTable, summaryTable } from '../../report/tables.js';
 import { note } from '../output.js';
@@ -23,9 +24,10 @@ export const run: Action = async (files, flags) => {
   const started = performance.now();
   const result = await fit(returns, { ...options, model: flags.model });
   const seconds = (performance.now() - started) / 1000;
-  const threads = Math.min(flags.threads ?? Infinity, availableCores());
+  const threads =
+    buildInUse() === 'wasm' ? 1 : Math.min(flags.threads ?? Infinity, availableCores());
   note(
-    `Fitted in ${seconds.toFixed(3)} s (SIMD: ${instructionSet()}, OpenMP threads: ${threads}).`,
+    `Fitted in ${seconds.toFixed(3)} s (build: ${buildInUse()}, SIMD: ${instructionSet()}, ${buildInUse() === 'local' ? 'OpenMP ' : ''}threads: ${threads}).`,
   );
   await session.finish(
     result,

@@ -86,4 +86,4 @@ async function runChain(input: ChainInput, control: Control): Promise<ChainOutpu
   return { draws, sums: { volatility, offset, square }, moves: sampler.steps };
 }
 
-export const chainTask = defineTask(__filename, 'chainTask', runChain);
+export const chainTask = defineTask('dist/inference/mcmc/chain.js', 'chainTask', runChain);

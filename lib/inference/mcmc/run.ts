@@ -9,7 +9,7 @@ import { DYNAMICS } from '../../model/parts/dynamics.js';
 import type { Draw } from '../../model/parts/part.js';
 import type { PriorSpec } from '../../model/priors/spec.js';
 import { pause, type Control } from '../../native/control.js';
-import { runJob } from '../../native/jobs.js';
+import { runJob } from '../../workers/run-job.js';
 import { mapConcurrently } from '../../workers/stream.js';
 import { runShared } from '../../workers/workers.js';
 import type { Approximation } from '../approximate.js';

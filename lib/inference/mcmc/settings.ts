@@ -2,13 +2,13 @@ import { VolgridError } from '../../errors.js';
 import { LIMITS } from '../../limits.js';
 import { checkChoice, checkCount, checkKeys, optional } from '../../validate.js';
 
-type Preset = 'tuned' | 'paper';
+export type McmcPreset = 'tuned' | 'paper';
 
 /** 'paper' is the supplement's sampler as published: fixed steps, unit mass, no interweaving. */
 export type McmcOptions =
-  | Preset
+  | McmcPreset
   | {
-      preset?: Preset;
+      preset?: McmcPreset;
       chains?: number;
       /** Iterations of each chain that are discarded. */
       warmup?: number;
@@ -19,14 +19,14 @@ export type McmcOptions =
     };
 
 export interface McmcSettings {
-  preset: Preset;
+  preset: McmcPreset;
   chains: number;
   warmup: number;
   iterations: number;
   thin: number;
 }
 
-const PRESETS: Record<Preset, McmcSettings> = {
+const PRESETS: Record<McmcPreset, McmcSettings> = {
   tuned: { preset: 'tuned', chains: 4, warmup: 400, iterations: 2000, thin: 1 },
   paper: { preset: 'paper', chains: 1, warmup: 50_000, iterations: 50_000, thin: 25 },
 };

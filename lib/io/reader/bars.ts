@@ -7,7 +7,7 @@ import { distinguishingWords, nameOf, valueColumns } from './columns.js';
 import { numbersIn, usualDecimal } from './decimal.js';
 import { keep, type Indices } from './indices.js';
 import { HIGH, LOW, NOT_THE_DAY, ownerOf, PREFERENCES, wordsOf } from './names.js';
-import type { Decimal } from './numbers.js';
+import type { DecimalMark } from './numbers.js';
 import { decimalOf, placeOf, type Sheet } from './sheet.js';
 import type { Table } from './table.js';
 
@@ -30,7 +30,7 @@ export function findBars(table: Table, column: number): [high: number, low: numb
 /** A cell that is no positive number is only a range less: the closes can still be used. */
 export function pricesIn(sheet: Sheet, column: number, anySign = false): Float64Array {
   const { rows } = sheet.table;
-  let decimal: Decimal;
+  let decimal: DecimalMark;
   try {
     decimal = sheet.options.decimal ?? usualDecimal(rows, column) ?? decimalOf(sheet, column);
   } catch {

@@ -1,4 +1,5 @@
 // What is not plain text: archives, workbooks and Parquet. Each library is loaded only when needed.
+/* eslint-disable @typescript-eslint/no-require-imports -- fflate's ES module clashes with the usual banner of a bundle */
 import { pipeline } from 'node:stream';
 import { buffer } from 'node:stream/consumers';
 import { messageOf, VolgridError } from '../../errors.js';
@@ -64,7 +65,9 @@ function rowsOf(values: readonly (readonly unknown[])[]): Rows {
 }
 
 async function workbookRows(bytes: Uint8Array, wanted: ReadOptions['sheet']): Promise<Rows> {
-  const { default: readWorkbook } = await import('read-excel-file/node');
+  const readWorkbook = require('read-excel-file/node') as typeof import('read-excel-file/node', {
+    with: { 'resolution-mode': 'import' },
+  }).default;
   const sheets = await readWorkbook(Buffer.from(bytes.buffer, bytes.byteOffset, bytes.byteLength));
   const names = sheets.map(({ sheet }) => describe(sheet)).join(', ');
   if (wanted !== undefined) {
@@ -88,7 +91,7 @@ async function unzipped(
   bytes: Uint8Array,
   sheet: ReadOptions['sheet'],
 ): Promise<Uint8Array | Rows> {
-  const { unzipSync } = await import('fflate');
+  const { unzipSync } = require('fflate') as typeof import('fflate');
   const sizes = new Map<string, number>();
   unzipSync(bytes, { filter: ({ name, originalSize }) => !sizes.set(name, originalSize) });
   const total = sum([...sizes.values()]);

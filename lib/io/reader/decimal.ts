@@ -2,7 +2,7 @@
 import { filled } from '../../math/linear.js';
 import { cellsOf } from './cells.js';
 import { indicesWhere, keep, type Indices } from './indices.js';
-import { parseNumber, type Decimal } from './numbers.js';
+import { parseNumber, type DecimalMark } from './numbers.js';
 import { plainNumber } from './plain.js';
 import { ambiguous } from './refusals.js';
 import type { RowStore } from './row-store.js';
@@ -11,7 +11,7 @@ import type { RowStore } from './row-store.js';
 export function numbersIn(
   rows: RowStore,
   column: number,
-  decimal: Decimal,
+  decimal: DecimalMark,
   otherwise: (cell: string, row: number) => number = (cell) => parseNumber(cell, decimal),
 ): Float64Array {
   const values = new Float64Array(rows.length);
@@ -49,7 +49,7 @@ const FIRST_CELLS = 200;
  * The decimal mark of a column's cells. Where each cell can be read either way, as 1.234 can, the
  * other numbers in the file decide, and failing that the column's own path.
  */
-export function findDecimal(rows: RowStore, column: number, name: string): Decimal {
+export function findDecimal(rows: RowStore, column: number, name: string): DecimalMark {
   const early = leanToPoint(
     filled(Math.min(rows.length, FIRST_CELLS), (row) => rows.cell(row, column)),
   );
@@ -79,7 +79,7 @@ export function findDecimal(rows: RowStore, column: number, name: string): Decim
 }
 
 /** For a column that may have bad cells, so that no stray one decides. Nothing, if it is not plain. */
-export function usualDecimal(rows: RowStore, column: number): Decimal | undefined {
+export function usualDecimal(rows: RowStore, column: number): DecimalMark | undefined {
   const sample = rows.sample();
   const own = leanToPoint(cellsOf(sample, column));
   const lean = Math.abs(own) > sample.length / 4 ? own : leanToPoint(sample.flat());

@@ -7,7 +7,7 @@ import { ambiguous } from './refusals.js';
 
 /** 'differences' are prices too, whose changes are taken without a logarithm. */
 export const KINDS = ['prices', 'returns', 'differences'] as const;
-export type Kind = (typeof KINDS)[number];
+export type InputKind = (typeof KINDS)[number];
 
 const medianOf = (values: number[]): number =>
   sortedQuantile(Float64Array.from(values).sort(), 0.5);
@@ -31,7 +31,7 @@ export function findKind(
   name: string,
   label: string,
   inPercent: boolean,
-): Kind {
+): InputKind {
   const words = wordsOf(name);
   const namedPrices = namesPrices(words);
   const namedReturns = inPercent || (RETURN.test(words) && !/index|cum/.test(words));

@@ -1,6 +1,6 @@
 // Numbers as people write them. The decimal mark is settled for a whole column, never cell by cell.
 
-export type Decimal = '.' | ',';
+export type DecimalMark = '.' | ',';
 
 const MISSING =
   /^(|\.|\.\.|[-–—]+|\?|n\.?\/?a\.?|nan|nat|<na>|null|none|nil|nd|n\/d|k\.a\.|missing|\\n|#n\/a.*|#(na|nv|n\/d|value!|num!|div\/0!|ref!|wert!))$/i;
@@ -22,7 +22,7 @@ const digitsPattern = (group: string, mark: string): RegExp =>
   new RegExp(
     String.raw`^(?=.*\d)(\d*|[1-9]\d{0,2}(?:[${group}'’\s]\d{2,3})*[${group}'’\s]\d{3})(?:[${mark}](\d*))?$`,
   );
-const DIGITS: Record<Decimal, RegExp> = {
+const DIGITS: Record<DecimalMark, RegExp> = {
   '.': digitsPattern(',', '.'),
   ',': digitsPattern('.', ','),
 };
@@ -30,7 +30,7 @@ const DIGITS: Record<Decimal, RegExp> = {
 export const LONGEST_NUMBER = 64;
 
 /** NaN unless the cell is a number with this decimal mark. */
-export function parseNumber(cell: string, decimal: Decimal): number {
+export function parseNumber(cell: string, decimal: DecimalMark): number {
   if (cell.length > LONGEST_NUMBER) return NaN;
   if (decimal === '.' && PLAIN.test(cell)) return Number(cell);
   const parts = DECORATED.exec(cell.normalize('NFKC').replace(/[−–]/g, '-'));

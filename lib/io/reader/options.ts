@@ -2,8 +2,8 @@ import { nestRegressors, regressorEntries, type Regressors } from '../../model/r
 import { checkChoice, checkKeys, invalid, isRecord, optional } from '../../validate.js';
 import { DATE_ORDERS, type DateOrder } from './dates.js';
 import { checkEncoding } from './decode.js';
-import { KINDS, type Kind } from './kind.js';
-import type { Decimal } from './numbers.js';
+import { KINDS, type InputKind } from './kind.js';
+import type { DecimalMark } from './numbers.js';
 
 /** 'lagged' takes the value of the row before the return's; 'same-day' that of its own row. */
 export const TIMINGS = ['lagged', 'same-day'] as const;
@@ -13,8 +13,8 @@ export type Timing = (typeof TIMINGS)[number];
 export interface ReadOptions {
   /** A name, or a number from 1. */
   column?: string | number;
-  input?: Kind;
-  decimal?: Decimal;
+  input?: InputKind;
+  decimal?: DecimalMark;
   dateOrder?: DateOrder;
   /** For a file of several series, one under another: the rows to keep, such as { ticker: 'KO' }. */
   where?: Record<string, string | number>;

@@ -1,7 +1,7 @@
 // Numbers and dates as large files have them, read in place. Anything else is for the general rules.
 import { filled } from '../../math/linear.js';
 import { ordersOf, type Stamp } from './dates.js';
-import { LONGEST_NUMBER, type Decimal } from './numbers.js';
+import { LONGEST_NUMBER, type DecimalMark } from './numbers.js';
 import type { Place } from './row-store.js';
 
 /** Up to here digits and their power of ten are exact, so that one division rounds rightly. */
@@ -15,7 +15,7 @@ export const endsWithDigit = ({ bytes, from, to }: Place): boolean =>
   from < to && isDigit(bytes[to - 1]);
 
 /** Digits around at most one mark, from `from` up to `to` in the text. Otherwise NaN. */
-export function plainNumber(bytes: Buffer, from: number, to: number, decimal: Decimal): number {
+export function plainNumber(bytes: Buffer, from: number, to: number, decimal: DecimalMark): number {
   const sign = from < to && bytes[from] === MINUS ? -1 : 1;
   const first = sign < 0 ? from + 1 : from;
   let value = 0;

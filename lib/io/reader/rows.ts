@@ -2,7 +2,7 @@
 import { cutterFor } from './delimited.js';
 import { blocksOfRows, requireHeapToRead } from './gather.js';
 import { jsonRows } from './json.js';
-import type { Decimal } from './numbers.js';
+import type { DecimalMark } from './numbers.js';
 import type { Block } from './row-store.js';
 import { findSeparator } from './separator.js';
 
@@ -60,7 +60,7 @@ async function* wholeRows(head: string, rest: AsyncIterable<string>): AsyncGener
 /** The first piece must be long enough to show the layout. */
 export async function* blocksOfText(
   pieces: AsyncGenerator<string, void>,
-  decimal: Decimal | undefined,
+  decimal: DecimalMark | undefined,
 ): AsyncGenerator<Block> {
   let head = (await pieces.next()).value ?? '';
   if (JSON_OPENING.test(head)) {

@@ -2,7 +2,7 @@
 import { clean, type Rows } from './cells.js';
 import { numericSpelling } from './dates.js';
 import { isValue, SPACES, split } from './delimited.js';
-import { isNumber, type Decimal } from './numbers.js';
+import { isNumber, type DecimalMark } from './numbers.js';
 import { ambiguous } from './refusals.js';
 
 /** For a single column: it is in no text file. */
@@ -24,7 +24,7 @@ function fitOf(rows: Rows): number {
 }
 
 /** "1185,88" is one number or two. */
-function commaSeparates(lines: string[], sample: Rows, decimal: Decimal | undefined): boolean {
+function commaSeparates(lines: string[], sample: Rows, decimal: DecimalMark | undefined): boolean {
   const firstValue = lines.findIndex((line) => isNumber(clean(line)));
   if (decimal === ',') return false;
   if (firstValue > 0) return split(lines[firstValue - 1], ',')[0].length > 1;
@@ -41,7 +41,7 @@ function commaSeparates(lines: string[], sample: Rows, decimal: Decimal | undefi
   );
 }
 
-export function findSeparator(text: string, decimal: Decimal | undefined): string {
+export function findSeparator(text: string, decimal: DecimalMark | undefined): string {
   const lines = text.split('\n', 2000).filter((line) => line.trim() !== '');
   // From the middle, clear of titles and footers.
   const from = Math.max(0, (lines.length - SAMPLE_LINES) >> 1);

@@ -7,7 +7,7 @@ import { findDecimal, numbersIn } from './decimal.js';
 import { gather } from './gather.js';
 import { spellerOf } from './moments.js';
 import { RETURN, wordsOf } from './names.js';
-import { isMissing, parseNumber, type Decimal } from './numbers.js';
+import { isMissing, parseNumber, type DecimalMark } from './numbers.js';
 import type { ReadOptions } from './options.js';
 import { changingIdWarning, mayMatch, refusePanel, selectRows } from './panel.js';
 import { badFile } from './refusals.js';
@@ -52,7 +52,7 @@ export function placeOf(sheet: Sheet, row: number): string {
   return `${sheet.timeline.moments ? `on ${dayOf(sheet, row)}, ` : ''}in row ${sheet.table.rows.numbers[row]}`;
 }
 
-export function decimalOf({ table, options }: Sheet, column: number): Decimal {
+export function decimalOf({ table, options }: Sheet, column: number): DecimalMark {
   return options.decimal ?? findDecimal(table.rows, column, labelOf(table, column));
 }
 

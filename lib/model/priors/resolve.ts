@@ -9,17 +9,17 @@ import {
 } from '../../validate.js';
 import type { Model } from '../compose.js';
 import { byParameter, type ByParameter, type ParameterName } from '../parameters.js';
-import type { Parameter } from '../parts/part.js';
+import type { Equation, Parameter } from '../parts/part.js';
 import type { Spreads } from '../regressors.js';
-import type { Bounds, PriorSpec } from './spec.js';
+import type { PriorBounds, PriorSpec } from './spec.js';
 
-type Base = 'default' | 'paper';
+export type PriorBase = 'default' | 'paper';
 
 /** A number holds the parameter fixed. Bounds alone keep the prior of nu and move its range. */
 export type Priors =
-  | Base
-  | ({ base?: Base; nu?: number | PriorSpec | Bounds } & Partial<
-      Record<Exclude<ParameterName, 'nu'>, number | PriorSpec>
+  | PriorBase
+  | ({ base?: PriorBase; nu?: number | PriorSpec | PriorBounds } & Partial<
+      Record<Exclude<ParameterName, 'nu'> | `${Equation}.${string}`, number | PriorSpec>
     >);
 
 const FIELDS = {
@@ -33,7 +33,7 @@ const FIELDS = {
 const ANY: Range = { lowest: -1e60, highest: 1e60 };
 const POSITIVE: Range = { lowest: 0, highest: 1e60, open: true };
 
-function checkBounds(range: Range, label: string, given: Record<string, unknown>): Bounds {
+function checkBounds(range: Range, label: string, given: Record<string, unknown>): PriorBounds {
   const lower = checkNumber(`${label}.lower`, given.lower, range);
   if (given.upper === undefined && given.distribution !== 'beta') return { lower };
   const above = { lowest: lower, highest: range.highest, open: true };
@@ -51,7 +51,7 @@ function checkOverride(
     return { fixed: checkNumber(label, fixed, range, 'INVALID_PARAMETER') };
   }
   if (!isRecord(value)) throw invalid(label, 'a number to hold it fixed, or a distribution', value);
-  const { lower, upper } = standard as Bounds;
+  const { lower, upper } = standard as PriorBounds;
   const inherited = value.distribution === undefined ? standard : { lower, upper };
   const given: Record<string, unknown> = movableBounds ? { ...inherited, ...value } : value;
   const distribution = checkChoice(`${label}.distribution`, given.distribution, distributions);
@@ -72,7 +72,7 @@ function checkOverride(
   } as PriorSpec;
 }
 
-export function baseOf(priors: unknown = 'default'): Base {
+export function baseOf(priors: unknown = 'default'): PriorBase {
   const base = isRecord(priors) ? (priors.base ?? 'default') : priors;
   return checkChoice(isRecord(priors) ? 'priors.base' : 'priors', base, ['default', 'paper']);
 }

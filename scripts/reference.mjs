@@ -1,0 +1,110 @@
+// Writes docs/api.md from lib/index.ts and the declarations that it leads to. With --check it only compares.
+import { readFileSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import prettier from 'prettier';
+import ts from 'typescript';
+import { ROOT } from './system.mjs';
+
+const PAGE = join(ROOT, 'docs/api.md');
+const ENTRY = join(ROOT, 'dist/index.d.ts');
+const OPENING = `# API reference
+
+<!-- Made from the source by \`npm run docs\`. Edit the source's comments, not this page. -->
+
+The package loads with \`import\` or \`require\`, in the main thread or a worker. An unknown option is an error.
+Every type here is exported. [The tutorial](tutorial.md) shows the calls in use, and [the glossary](glossary.md) has the terms.
+`;
+
+const program = ts.createProgram([ENTRY], {
+  module: ts.ModuleKind.Node16,
+  target: ts.ScriptTarget.ES2023,
+  strict: true,
+  types: [],
+});
+const checker = program.getTypeChecker();
+const entry = /** @type {ts.SourceFile} */ (program.getSourceFile(ENTRY));
+
+/** @type {(symbol: ts.Symbol) => ts.Symbol} */
+const original = (symbol) =>
+  symbol.flags & ts.SymbolFlags.Alias ? checker.getAliasedSymbol(symbol) : symbol;
+const exported = new Map(
+  checker
+    .getExportsOfModule(/** @type {ts.Symbol} */ (checker.getSymbolAtLocation(entry)))
+    .map((symbol) => [symbol.name, original(symbol)]),
+);
+
+/** A reader could not name a type that is mentioned but not exported. @type {(node: ts.Node) => void} */
+function requireExported(node) {
+  const name = ts.isTypeReferenceNode(node)
+    ? node.typeName
+    : ts.isExpressionWithTypeArguments(node)
+      ? node.expression
+      : undefined;
+  const found = name && checker.getSymbolAtLocation(name);
+  const symbol = found && original(found);
+  const isOurs = symbol?.declarations?.[0].getSourceFile().fileName.startsWith(join(ROOT, 'dist'));
+  if (
+    symbol &&
+    isOurs &&
+    !(symbol.flags & ts.SymbolFlags.TypeParameter) &&
+    exported.get(symbol.name) !== symbol
+  )
+    throw new Error(`The public types mention ${symbol.name}. Export it from lib/index.ts.`);
+  ts.forEachChild(node, requireExported);
+}
+
+/** @type {(node: ts.Declaration) => string} */
+function declarationOf(node) {
+  requireExported(node);
+  // A list of choices may be taken from a constant, which is not exported.
+  if (ts.isTypeAliasDeclaration(node) && node.type.getText().includes('typeof')) {
+    const flags = ts.TypeFormatFlags.InTypeAlias | ts.TypeFormatFlags.NoTruncation;
+    return `type ${node.name.text} = ${checker.typeToString(checker.getTypeAtLocation(node), undefined, flags)};`;
+  }
+  return node.getText().replace(/^export (declare )?/, '');
+}
+
+/** @type {(code: string) => string} */
+const fenced = (code) => `\`\`\`ts\n${code}\n\`\`\``;
+
+/** @type {(name: string) => string} */
+function entryFor(name) {
+  const symbol = /** @type {ts.Symbol} */ (exported.get(name));
+  const code = (symbol.declarations ?? []).map(declarationOf).join('\n');
+  const summary = ts.displayPartsToString(symbol.getDocumentationComment(checker));
+  if (!(symbol.flags & ts.SymbolFlags.Function))
+    return `${summary && `/** ${summary.replaceAll('\n', '\n * ')} */\n`}${code}`;
+  const examples = symbol.getJsDocTags().filter((tag) => tag.name === 'example');
+  return [
+    `### \`${name}\``,
+    summary,
+    fenced(code),
+    ...examples.map(({ text }) => fenced(`// Example\n${ts.displayPartsToString(text)}`)),
+  ].join('\n\n');
+}
+
+const sections = readFileSync(join(ROOT, 'lib/index.ts'), 'utf8')
+  .split('\n// # ')
+  .slice(1)
+  .map((section) => {
+    const names = Array.from(section.matchAll(/\{([^}]*)\}/g)).flatMap(
+      ([, list]) => list.replaceAll('type ', '').match(/\w+/g) ?? [],
+    );
+    const [functions, types] = [/^[a-z]/, /^[A-Z]/].map((start) =>
+      names.filter((name) => start.test(name)).map(entryFor),
+    );
+    return [
+      `## ${section.split('\n')[0]}`,
+      ...functions,
+      ...(functions.length > 0 ? ['### Types'] : []),
+      fenced(types.join('\n\n')),
+    ].join('\n\n');
+  });
+
+const page = await prettier.format([OPENING, ...sections].join('\n\n'), {
+  ...(await prettier.resolveConfig(PAGE)),
+  filepath: PAGE,
+});
+if (!process.argv.includes('--check')) writeFileSync(PAGE, page);
+else if (page !== readFileSync(PAGE, 'utf8'))
+  throw new Error('docs/api.md is out of date. Run "npm run docs".');
