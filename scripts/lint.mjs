@@ -1,10 +1,7 @@
 // Every linter, on all the code.
-import { execFile } from 'node:child_process';
 import { readdirSync } from 'node:fs';
-import { availableParallelism } from 'node:os';
 import { join } from 'node:path';
-import { promisify } from 'node:util';
-import { ROOT, run } from './system.mjs';
+import { ROOT, run, runAll } from './system.mjs';
 
 const ORACLE = 'scripts/oracle';
 const DATABASE = 'build-dev/lint';
@@ -29,17 +26,6 @@ const commands = [
     .map((file) => ['clang-tidy', '--quiet', '-p', DATABASE, file]),
 ];
 
-async function work() {
-  for (let next; (next = commands.shift());) {
-    try {
-      await promisify(execFile)(next[0], next.slice(1), { cwd: ROOT, maxBuffer: 2 ** 28 });
-    } catch (error) {
-      const { stdout, message } = /** @type {{ stdout?: string, message: string }} */ (error);
-      console.error(`${message}\n${stdout ?? ''}`);
-      process.exitCode = 1;
-    }
-  }
-}
-
-await Promise.all(Array.from({ length: availableParallelism() }, work));
-console.log(process.exitCode ? 'The linters found faults.' : 'The linters found nothing.');
+const isClean = await runAll(commands);
+console.log(isClean ? 'The linters found nothing.' : 'The linters found faults.');
+process.exitCode = isClean ? 0 : 1;

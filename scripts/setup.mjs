@@ -4,7 +4,8 @@ import { existsSync, readdirSync, rmSync, statSync, utimesSync } from 'node:fs';
 import { join } from 'node:path';
 import { findChromium } from './chromium.mjs';
 import { pythonModule } from './oracle/python.mjs';
-import { BUILD_NEEDS, gypOptions, ON_MAC, packagesOf, ROOT, run, tool, works } from './system.mjs';
+import { installMissing, say, TO_STDERR } from './packages.mjs';
+import { BUILD_NEEDS, gypOptions, ROOT, run, tool } from './system.mjs';
 
 const cmake = tool('cmake', 'cmake', 'cmake');
 
@@ -31,43 +32,6 @@ const TASK_NEEDS = {
   sanitize: [cmake],
 };
 
-/** All talk goes to standard error, which leaves standard output to the task. */
-const say = console.error;
-/** @type {import('node:child_process').SpawnSyncOptions} */
-const TO_STDERR = { stdio: ['inherit', 2, 2] };
-
-function installSystemPackages() {
-  const missing = [...BUILD_NEEDS, ...(TASK_NEEDS[process.argv[2]] ?? [])].filter(
-    (need) => !need.present(),
-  );
-  if (missing.length === 0) return;
-  const names = missing.map(({ name }) => name).join(', ');
-  const packages = packagesOf(missing, ON_MAC ? 'brew' : 'apt');
-  if (packages.length === 0 || !works(ON_MAC ? 'brew' : 'apt-get', '--version')) {
-    say(
-      `Missing: ${names}. No apt or Homebrew here has them, so install them by hand and try again.`,
-    );
-    process.exit(1);
-  }
-  const apt = [
-    ...(process.getuid?.() === 0 ? [] : ['sudo']),
-    'env',
-    'DEBIAN_FRONTEND=noninteractive',
-    'apt-get',
-    '-qq',
-  ];
-  const commands = ON_MAC
-    ? [['brew', 'install', ...packages]]
-    : [
-        [...apt, 'update'],
-        [...apt, 'install', '-y', '--no-install-recommends', ...packages],
-      ];
-  say(
-    `Missing: ${names}. Installing with:\n${commands.map((words) => `  ${words.join(' ')}`).join('\n')}`,
-  );
-  for (const [command, ...args] of commands) run(command, args, TO_STDERR);
-}
-
 /** @type {(path: string) => number} */
 function lastChange(path) {
   const stats = statSync(join(ROOT, path), { throwIfNoEntry: false });
@@ -83,7 +47,7 @@ const isStale = (product, sources) =>
   !existsSync(join(ROOT, product)) ||
   sources.some((source) => lastChange(source) > lastChange(product));
 
-installSystemPackages();
+installMissing([...BUILD_NEEDS, ...(TASK_NEEDS[process.argv[2]] ?? [])]);
 
 if (isStale('node_modules/.package-lock.json', ['package-lock.json'])) {
   say('Installing the npm packages...');
@@ -95,7 +59,8 @@ if (isStale('node_modules/.package-lock.json', ['package-lock.json'])) {
 }
 
 const ADDON = 'build/Release/volgrid.node';
-if (isStale(ADDON, ['native', 'binding.gyp'])) {
+// A release compiles its own.
+if (process.argv[2] !== 'release' && isStale(ADDON, ['native', 'binding.gyp'])) {
   say('Building the addon (about a minute)...');
   run(join(ROOT, 'node_modules/.bin/node-gyp'), ['configure', 'build', ...gypOptions()], {
     stdio: 'pipe',

@@ -1,9 +1,10 @@
 // What volgrid needs from the system, and how to run commands. It uses nothing but Node itself.
-import { spawnSync } from 'node:child_process';
+import { execFile, spawnSync } from 'node:child_process';
 import { existsSync } from 'node:fs';
 import { availableParallelism } from 'node:os';
 import { dirname, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
+import { promisify } from 'node:util';
 
 export const ROOT = fileURLToPath(new URL('..', import.meta.url));
 export const ON_MAC = process.platform === 'darwin';
@@ -30,6 +31,29 @@ export function run(command, args, options = {}) {
     `${stdout ?? ''}${stderr ?? ''}Failed: ${command} ${args.join(' ')} ${error?.message ?? ''}`,
   );
   return process.exit(status ?? 1);
+}
+
+/**
+ * Runs the commands, one on each core, and shows the output of those that fail. True if none did.
+ * @type {(commands: string[][], env?: NodeJS.ProcessEnv) => Promise<boolean>}
+ */
+export async function runAll(commands, env = {}) {
+  const waiting = [...commands];
+  let allPassed = true;
+  const options = { cwd: ROOT, maxBuffer: 2 ** 28, env: { ...process.env, ...env } };
+  async function work() {
+    for (let next; (next = waiting.shift());) {
+      try {
+        await promisify(execFile)(next[0], next.slice(1), options);
+      } catch (error) {
+        const { stdout, message } = /** @type {{ stdout?: string, message: string }} */ (error);
+        console.error(`${message}\n${stdout ?? ''}`);
+        allPassed = false;
+      }
+    }
+  }
+  await Promise.all(Array.from({ length: availableParallelism() }, work));
+  return allPassed;
 }
 
 /** @typedef {{ name: string, present: () => boolean, apt: string, brew?: string }} Need */

@@ -6,7 +6,8 @@ import { checkModel } from '../../dist/model/compose.js';
 import { checkSeries } from '../../dist/model/data.js';
 import { addon } from '../../dist/native/addon.js';
 import { checkControl } from '../../dist/native/control.js';
-import { runJob, runNow } from '../../dist/native/jobs.js';
+import { runJob } from '../../dist/workers/run-job.js';
+import { runNow } from '../../dist/native/jobs.js';
 import { availableCores } from '../../dist/native/machine.js';
 import { medians, ms, RETURNS, show, times, TYPICAL } from './measure.mjs';
 

@@ -3,6 +3,7 @@ import { cpus } from 'node:os';
 import { parseArgs } from 'node:util';
 import { availableCores, instructionSet } from '../../dist/native/machine.js';
 import { against } from './against.mjs';
+import { builds } from './builds.mjs';
 import { command } from './command.mjs';
 import { lengths, mcmc, models, paper, simd } from './fits.mjs';
 import { RETURNS } from './measure.mjs';
@@ -16,6 +17,7 @@ const PARTS = {
   paper,
   models,
   simd,
+  builds,
   prediction,
   refits,
   throughput,
