@@ -1,36 +1,40 @@
-import { copyFileSync, existsSync, readdirSync, readFileSync } from 'node:fs';
+import { copyFileSync, existsSync, mkdirSync, symlinkSync } from 'node:fs';
 import { dirname, join } from 'node:path';
-import { expect, test } from 'vitest';
+import { beforeAll, describe, expect, test } from 'vitest';
 import { node, PRICES, ROOT, scratch, volgrid } from './support/common.mjs';
+import { blocks, PAGES, read, WHOLE_PROGRAMS } from './support/manual.mjs';
 
-const file = scratch();
-const read = (path) => readFileSync(join(ROOT, path), 'utf8');
-const blocks = (page, language) =>
-  Array.from(
-    read(page).matchAll(new RegExp(`^\`\`\`${language}\\n([^]*?)^\`\`\``, 'gm')),
-    ([, code]) => code,
-  );
-
-test("the README's example prints what the README shows", async () => {
-  expect(await node(['--input-type=module', '--eval', blocks('README.md', 'js')[0]])).toEqual({
-    status: 0,
-    stdout: blocks('README.md', 'text')[0],
-    stderr: '',
+describe.each(WHOLE_PROGRAMS)('%s, in a project of its own,', (page) => {
+  const file = scratch();
+  beforeAll(() => {
+    mkdirSync(file('node_modules'));
+    symlinkSync(ROOT, file('node_modules/volgrid'));
   });
-});
 
-test("the README's commands run", async () => {
-  copyFileSync(PRICES, file('prices.csv'));
-  const commands = blocks('README.md', 'sh')
-    .join('')
-    .match(/(?<=^npx volgrid ).*/gm);
-  expect(commands).toHaveLength(5);
-  for (const command of commands) {
-    expect(await volgrid(command.split(' '), { cwd: file('') }), command).toMatchObject({
+  test('prints what it shows', async () => {
+    if (page !== 'README.md') copyFileSync(PRICES, file('prices.csv'));
+    expect(
+      await node([file('example.mjs', blocks(page, 'js').join('\n'))], { cwd: file('') }),
+    ).toEqual({
       status: 0,
-      stderr: expect.not.stringContaining('warning'),
+      stdout: blocks(page, 'text').join(''),
+      stderr: '',
     });
-  }
+  });
+
+  test('has commands that run', async () => {
+    copyFileSync(PRICES, file('prices.csv'));
+    const commands = blocks(page, 'sh')
+      .join('')
+      .match(/(?<=^npx volgrid ).*/gm);
+    expect(commands.length).toBeGreaterThan(2);
+    for (const command of commands) {
+      expect(await volgrid(command.split(' '), { cwd: file('') }), command).toMatchObject({
+        status: 0,
+        stderr: expect.not.stringContaining('warning'),
+      });
+    }
+  });
 });
 
 test('the manual explains every warning and error code', () => {
@@ -40,13 +44,7 @@ test('the manual explains every warning and error code', () => {
 });
 
 test('every link in the manual leads to a page and a heading', () => {
-  const pages = [
-    'README.md',
-    ...readdirSync(join(ROOT, 'docs'))
-      .filter((name) => name.endsWith('.md'))
-      .map((name) => `docs/${name}`),
-  ];
-  for (const page of pages) {
+  for (const page of PAGES) {
     for (const [link, path, anchor] of read(page).matchAll(/\]\((?!https?:)([^)#]*)#?([^)]*)\)/g)) {
       const target = path ? join(dirname(page), path) : page;
       expect(existsSync(join(ROOT, target)), link).toBe(true);
