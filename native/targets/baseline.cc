@@ -1,6 +1,8 @@
-// 128-bit vectors: SSE2 on x86-64, NEON on ARM.
+// 128-bit vectors: SSE2 on x86-64, NEON on ARM, or WebAssembly's.
 #if defined(__x86_64__)
 #include "../simd/sse2.h"
+#elif defined(__wasm__)
+#include "../simd/wasm128.h"
 #endif
 
 #include "../kernel/copy.h"
