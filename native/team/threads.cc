@@ -21,6 +21,25 @@ namespace {
 // A helper with nothing to do for this long ends.
 constexpr std::chrono::seconds kLongRest{10};
 
+// Longer than the JavaScript between two batches of a fit. Waking a core for each costs a quarter
+// more time.
+constexpr std::chrono::milliseconds kShortWait{3};
+
+// Waits a short while without sleeping, as OpenMP does, but gives way to any thread with work.
+template <class Condition>
+void spinUntil(const Condition& isMet) {
+  constexpr int kPausesPerYield = 256;
+  const auto end = std::chrono::steady_clock::now() + kShortWait;
+  while (!isMet() && std::chrono::steady_clock::now() < end) {
+    for (int k = 0; k < kPausesPerYield && !isMet(); ++k) {
+#if defined(__x86_64__)
+      __builtin_ia32_pause();
+#endif
+    }
+    std::this_thread::yield();
+  }
+}
+
 struct Loop {
   void run() {
     for (int index = next++; index < count; index = next++) body(index);
@@ -29,7 +48,7 @@ struct Loop {
   const std::function<void(int)>& body;
   int count;
   std::atomic<int> next{0};
-  int helpers = 0;  // now at work on it
+  std::atomic<int> helpers{0};  // now at work on it
   std::condition_variable left{};
 };
 
@@ -40,11 +59,14 @@ class Helpers {
     std::unique_lock<std::mutex> lock(mutex_);
     offers_.insert(offers_.end(), wanted, &loop);
     hire();
+    anyOffer_ = true;
     lock.unlock();
     for (int k = 0; k < wanted; ++k) offered_.notify_one();
     loop.run();
+    spinUntil([&] { return loop.helpers == 0; });
     lock.lock();
     offers_.erase(std::remove(offers_.begin(), offers_.end(), &loop), offers_.end());
+    anyOffer_ = !offers_.empty();
     loop.left.wait(lock, [&] { return loop.helpers == 0; });
   }
 
@@ -61,6 +83,7 @@ class Helpers {
     while (offered_.wait_for(lock, kLongRest, [&] { return !offers_.empty(); })) {
       Loop& loop = *offers_.front();
       offers_.pop_front();
+      anyOffer_ = !offers_.empty();
       --free_;
       ++loop.helpers;
       lock.unlock();
@@ -68,6 +91,9 @@ class Helpers {
       lock.lock();
       ++free_;
       if (--loop.helpers == 0) loop.left.notify_one();
+      lock.unlock();
+      spinUntil([&] { return anyOffer_.load(); });
+      lock.lock();
     }
     --free_;
   }
@@ -75,6 +101,7 @@ class Helpers {
   std::mutex mutex_;
   std::condition_variable offered_;
   std::deque<Loop*> offers_;
+  std::atomic<bool> anyOffer_{false};
   std::size_t free_ = 0;
 };
 
