@@ -1,11 +1,11 @@
 // Makes a checkout ready: system packages, npm packages, the addon and the TypeScript.
-// It does only what is missing or out of date. An argument names the task to be ready for.
+// It does only what is missing or out of date. The arguments name the tasks to be ready for.
 import { existsSync, readdirSync, rmSync, statSync, utimesSync } from 'node:fs';
 import { join } from 'node:path';
 import { findChromium } from './chromium.mjs';
 import { pythonModule } from './oracle/python.mjs';
 import { installMissing, say, TO_STDERR } from './packages.mjs';
-import { BUILD_NEEDS, gypOptions, ROOT, run, tool } from './system.mjs';
+import { BUILD_NEEDS, EMSCRIPTEN, gypOptions, ROOT, run, tool } from './system.mjs';
 
 const cmake = tool('cmake', 'cmake', 'cmake');
 
@@ -30,6 +30,7 @@ const TASK_NEEDS = {
   ],
   references: [pythonModule('scipy', 'scipy'), pythonModule('mpmath')],
   sanitize: [cmake],
+  package: [EMSCRIPTEN],
 };
 
 /** @type {(path: string) => number} */
@@ -47,7 +48,10 @@ const isStale = (product, sources) =>
   !existsSync(join(ROOT, product)) ||
   sources.some((source) => lastChange(source) > lastChange(product));
 
-installMissing([...BUILD_NEEDS, ...(TASK_NEEDS[process.argv[2]] ?? [])]);
+installMissing([
+  ...BUILD_NEEDS,
+  ...process.argv.slice(2).flatMap((task) => TASK_NEEDS[task] ?? []),
+]);
 
 if (isStale('node_modules/.package-lock.json', ['package-lock.json'])) {
   say('Installing the npm packages...');

@@ -84,6 +84,8 @@ export const BUILD_NEEDS = [
   },
 ];
 
+export const EMSCRIPTEN = tool('em++', 'emscripten');
+
 /** @type {(needs: Need[], manager: 'apt' | 'brew') => string[]} */
 export const packagesOf = (needs, manager) => [
   ...new Set(needs.flatMap((need) => need[manager] ?? [])),

@@ -2,7 +2,7 @@
 import { createRequire } from 'node:module';
 import { join } from 'node:path';
 import settings from '../../native/build-settings.cjs';
-import { run, tool } from '../system.mjs';
+import { EMSCRIPTEN, run, tool } from '../system.mjs';
 import { systemRoot } from './downloads.mjs';
 
 /**
@@ -108,7 +108,7 @@ const WASM = ['-msimd128', '-mnontrapping-fptoint', '-msign-ext'];
 /** @type {Target} */
 const webAssembly = {
   file: 'volgrid.wasm',
-  needs: [tool('em++', 'emscripten')],
+  needs: [EMSCRIPTEN],
   recipe: () => ({
     sources: settings.wasmSources(),
     compileC: ['emcc', ...WASM],
