@@ -11,7 +11,7 @@ import { screenRegressors } from '../model/screen-regressors.js';
 import { screenSeries, type Screening } from '../model/screening.js';
 import { Space } from '../model/space.js';
 
-export interface Examined {
+interface Examined {
   screening: Screening;
   priors: ByParameter<PriorSpec>;
   space: Space;

@@ -1,6 +1,6 @@
 // Reading whole files, with errors that a person can act on.
-import { statSync } from 'node:fs';
-import { open, readFile, stat } from 'node:fs/promises';
+import { createReadStream, statSync } from 'node:fs';
+import { readFile, stat } from 'node:fs/promises';
 import { fileURLToPath } from 'node:url';
 import { messageOf, VolgridError } from '../errors.js';
 import { invalid } from '../validate.js';
@@ -71,7 +71,7 @@ export async function readBytes(path: string, limit: number): Promise<Buffer> {
     // A pipe has no size until it has been read.
     return info.isFile()
       ? await readFile(path)
-      : await readStream((await open(path)).createReadStream(), path, limit);
+      : await readStream(createReadStream(path), path, limit);
   } catch (error) {
     throw fileError('read', path, error);
   }

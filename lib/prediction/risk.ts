@@ -5,7 +5,7 @@ import type { Compounding } from '../model/data.js';
 import type { ReturnColumns, RiskPlan } from '../native/requests.js';
 import { checkChoice, checkNumber, describe, invalid } from '../validate.js';
 
-export const SIDES = ['long', 'short'] as const;
+const SIDES = ['long', 'short'] as const;
 /** A long position loses by a fall, and a short one by a rise. */
 export type Side = (typeof SIDES)[number];
 
@@ -50,7 +50,7 @@ const UNIT_SIZES = new Map<string | null, number>([
 export const isLogarithmic = ({ units, compounding }: Measure): boolean =>
   UNIT_SIZES.has(units) && compounding === 'log';
 
-export interface Exposure extends Measure {
+interface Exposure extends Measure {
   side: Side;
   position: number | null;
 }

@@ -34,7 +34,7 @@ export async function runJob<Name extends keyof Jobs>(
   const binding = addon();
   if ('start' in binding) return queueJob(binding as Addon, name, request, control);
   runners ??= new Workers(THREADS_PER_CORE * availableCores(), Infinity);
-  return (await runners.run(jobTask, { name, request }, control, {
+  return runners.run(jobTask, { name, request }, control, {
     wantsProgress: false,
-  })) as Jobs[Name]['result'];
+  });
 }

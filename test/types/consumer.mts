@@ -1,6 +1,15 @@
 // Compiled as a user's code, and never run. Each @ts-expect-error must find its error.
 import { createFilter, createPool, fit, forecast, loadFit, saveFit, study, update } from 'volgrid';
-import type { Diagnostics, Fit, FitOptions, ForecastStep, ModelName, Parameters, ParameterSummary, QuotedRisk } from 'volgrid';
+import type {
+  Diagnostics,
+  Fit,
+  FitOptions,
+  ForecastStep,
+  ModelName,
+  Parameters,
+  ParameterSummary,
+  QuotedRisk,
+} from 'volgrid';
 
 declare const returns: number[];
 declare const anyModel: ModelName;

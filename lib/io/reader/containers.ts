@@ -2,6 +2,7 @@
 /* eslint-disable @typescript-eslint/no-require-imports -- fflate's ES module clashes with the usual banner of a bundle */
 import { pipeline } from 'node:stream';
 import { buffer } from 'node:stream/consumers';
+import type readXlsxFile from 'read-excel-file/node' with { 'resolution-mode': 'import' };
 import { messageOf, VolgridError } from '../../errors.js';
 import { LIMITS } from '../../limits.js';
 import { sum } from '../../math/statistics.js';
@@ -18,6 +19,8 @@ import type { ReadOptions } from './options.js';
 import { ambiguous, badFile } from './refusals.js';
 import { blockOf, type Block } from './row-store.js';
 import { blocksOfText } from './rows.js';
+
+type Workbooks = { default: typeof readXlsxFile };
 
 const MEMORY_PER_BYTE = 8;
 const hasSignature = (bytes: Uint8Array, hex: string): boolean =>
@@ -65,9 +68,7 @@ function rowsOf(values: readonly (readonly unknown[])[]): Rows {
 }
 
 async function workbookRows(bytes: Uint8Array, wanted: ReadOptions['sheet']): Promise<Rows> {
-  const readWorkbook = require('read-excel-file/node') as typeof import('read-excel-file/node', {
-    with: { 'resolution-mode': 'import' },
-  }).default;
+  const { default: readWorkbook } = require('read-excel-file/node') as Workbooks;
   const sheets = await readWorkbook(Buffer.from(bytes.buffer, bytes.byteOffset, bytes.byteLength));
   const names = sheets.map(({ sheet }) => describe(sheet)).join(', ');
   if (wanted !== undefined) {

@@ -6,7 +6,7 @@ import { KINDS, type InputKind } from './kind.js';
 import type { DecimalMark } from './numbers.js';
 
 /** 'lagged' takes the value of the row before the return's; 'same-day' that of its own row. */
-export const TIMINGS = ['lagged', 'same-day'] as const;
+const TIMINGS = ['lagged', 'same-day'] as const;
 export type Timing = (typeof TIMINGS)[number];
 
 /** Each is worked out from the file if it is left out. */
