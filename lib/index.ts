@@ -3,12 +3,13 @@
 import './native/bundled.js';
 
 // # Reading files
-export { readSeries, type SeriesFile } from './io/read-series.js';
+export { readSeries } from './io/read-series.js';
+export type { SeriesFile } from './io/series-file.js';
 export type { ReadOptions, Timing } from './io/reader/options.js';
 export type { InputKind } from './io/reader/kind.js';
 export type { DecimalMark } from './io/reader/numbers.js';
 export type { DateOrder } from './io/reader/dates.js';
-export type { Path } from './io/files.js';
+export type { Path } from './io/path.js';
 
 // # Fitting
 export { fit } from './inference/fit.js';

@@ -26,7 +26,7 @@ declare global {
 async function compile(name, sources, options) {
   mkdirSync(file(`${name}/node_modules`), { recursive: true });
   symlinkSync(ROOT, file(`${name}/node_modules/volgrid`));
-  for (const other of ['@types', 'bullmq'])
+  for (const other of options.types ? [] : ['@types', 'bullmq'])
     symlinkSync(join(ROOT, 'node_modules', other), file(`${name}/node_modules/${other}`));
   for (const [path, code] of Object.entries(sources)) file(`${name}/${path}`, code);
   const compilerOptions = {
@@ -58,6 +58,11 @@ test("a model's name decides its types, and the README and the tutorial compile"
   });
   programs.push(['models.mts', everyModel.join('\n')]);
   expect(await compile('whole', Object.fromEntries(programs), {})).toEqual(CLEAN);
+});
+
+test('the types need none of Node', async () => {
+  const sources = { 'only.mts': "export { fit } from 'volgrid';" };
+  expect(await compile('bare', sources, { types: [], lib: ['es2022', 'dom'] })).toEqual(CLEAN);
 });
 
 test('every other example in the manual compiles', async () => {

@@ -1,5 +1,5 @@
 // From a file as it was read to the series that a command works on.
-import type { SeriesFile } from '../io/read-series.js';
+import type { SeriesFile } from '../io/series-file.js';
 import { mapValues } from '../math/linear.js';
 import { instantOf } from '../model/calendar.js';
 import type { SeriesOptions } from '../model/data.js';

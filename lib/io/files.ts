@@ -1,17 +1,7 @@
 // Reading whole files, with errors that a person can act on.
 import { createReadStream, statSync } from 'node:fs';
 import { readFile, stat } from 'node:fs/promises';
-import { fileURLToPath } from 'node:url';
 import { messageOf, VolgridError } from '../errors.js';
-import { invalid } from '../validate.js';
-
-export type Path = string | URL;
-
-export function checkPath(path: unknown): string {
-  if (path instanceof URL && path.protocol === 'file:') return fileURLToPath(path);
-  if (typeof path === 'string' && path !== '') return path;
-  throw invalid('path', 'a file path', path);
-}
 
 const CAUSES: Record<string, string> = {
   ENOENT: 'there is no such file or folder. Check the path.',

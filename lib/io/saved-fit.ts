@@ -6,7 +6,8 @@ import type { Fit } from '../inference/result.js';
 import { formatVersionOf, modelOf } from '../model/compose.js';
 import { requireHeap } from '../native/heap.js';
 import { describe, isRecord } from '../validate.js';
-import { checkPath, readBytes, type Path } from './files.js';
+import { readBytes } from './files.js';
+import { checkPath, type Path } from './path.js';
 import { decode } from './reader/decode.js';
 import { writeAtomically } from './write.js';
 
@@ -36,7 +37,7 @@ export function opensAsObject(head: Uint8Array): boolean {
  * Whether bytes are meant as a fit, whole or damaged: a JSON object with the format's name, or with
  * a fit's own fields, in any order. No file of prices has either.
  */
-export function looksLikeFit(bytes: Buffer): boolean {
+export function looksLikeFit(bytes: Uint8Array): boolean {
   if (!opensAsObject(bytes)) return false;
   let text: string;
   try {

@@ -87,7 +87,7 @@ export function withAverages(model: Model, series: Series, starts?: unknown): Se
   if (usesRanges(model) && !ranges) {
     throw new VolgridError(
       'INVALID_OPTION',
-      `${model.name} needs ranges, 100 log(high / low) for each day, which readSeries gives for a file with highs and lows. Pass them, or use model 'auto' or -slow.`,
+      `${model.name} needs ranges, 100 log(high / low) for each day, which readSeries gives for a file with highs and lows. Pass them, with NaN for a day that has none. Or fit a -slow model, which needs none.`,
     );
   }
   const first = checkAverages(model, starts, (average) => startOf(average, series));

@@ -1,6 +1,7 @@
 // What to say when no build loads, or only the slow one.
 
 import { existsSync } from 'node:fs';
+import { getEnvironmentData, setEnvironmentData } from 'node:worker_threads';
 import { messageOf, VolgridError } from '../errors.js';
 import type { Build } from './addon.js';
 import { ownFile } from './home.js';
@@ -27,7 +28,12 @@ function howToCompile(): string {
   return `install GSL and a C++ compiler (${tools}), then run: npm run --prefix "${ownFile('')}" build`;
 }
 
+/** Workers that start later inherit it. */
+const TOLD = 'volgrid has told of WebAssembly';
+
 export function tellOfSlowness(failures: LoadFailure[]): void {
+  if (getEnvironmentData(TOLD)) return;
+  setEnvironmentData(TOLD, true);
   const why =
     failures.length > 0
       ? `its addon did not load (${reasonOf(failures[0])})`

@@ -1,7 +1,7 @@
 import { residuals } from '../checking/residuals.js';
 import { VolgridError, type Warning } from '../errors.js';
 import { checkFit } from '../inference/check-fit.js';
-import { checkPath, type Path } from '../io/files.js';
+import { checkPath, type Path } from '../io/path.js';
 import { writeAtomically } from '../io/write.js';
 import { RUN_OPTIONS, type RunOptions } from '../native/control.js';
 import { volatility } from '../prediction/volatility.js';

@@ -1,13 +1,12 @@
 // A function that can run in a worker, and the worker's side of running it.
-import type { MessagePort } from 'node:worker_threads';
 import { toFailure, type Failure } from '../errors.js';
 import { checkControl, type Control, type Progress } from '../native/control.js';
 import { serveUntil } from '../native/serving.js';
 
 interface Envelope<Input> {
   input: Input;
-  /** Progress goes out on it, and any message in means "stop". */
-  port: MessagePort;
+  /** Progress goes out on it, and any message in means "stop". Spelt out, so that users need no types of Node. */
+  port: { once(event: 'message', listener: () => void): void; postMessage(value: Progress): void };
   /** Set to stop native code, which cannot hear the port. */
   stopFlag: Uint8Array;
   wantsProgress: boolean;

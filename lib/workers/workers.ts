@@ -1,6 +1,7 @@
 // Worker threads behind a bounded queue. The public pool, MCMC chains and the study all use this.
 import { MessageChannel, receiveMessageOnPort } from 'node:worker_threads';
 import { messageOf, VolgridError } from '../errors.js';
+import { addon } from '../native/addon.js';
 import {
   abortError,
   onAbort,
@@ -60,7 +61,7 @@ export class Workers {
     return new Promise((resolve, reject) => {
       if (this.closing) throw closedError();
       // In a bundle this may fail, and it is no fault of a worker's.
-      ownFile('');
+      ownFile(task.file);
       stopIfAborted(control);
       if (!limits.patient && this.running >= this.size && this.queued >= this.maxQueue) {
         throw new VolgridError(
@@ -192,5 +193,7 @@ export function runShared<Input, Output>(
   control: Control,
 ): Promise<Output> {
   if (insideWorker()) return task.run(input, control);
+  // On this thread, which is the one to say that only WebAssembly loads.
+  addon();
   return (shared ??= new Workers(availableCores(), Infinity)).run(task, input, control);
 }

@@ -1,6 +1,6 @@
 // How forecasts are judged: 1,500 returns to start, then a refit every 250 days on all the past.
 import { backtest } from 'volgrid';
-import { unpackSeries } from '../../dist/io/read-series.js';
+import { unpackSeries } from '../../dist/io/unpack-series.js';
 import { findBars, pricesIn } from '../../dist/io/reader/bars.js';
 import { chooseColumn } from '../../dist/io/reader/columns.js';
 import { seriesOf } from '../../dist/io/reader/series.js';

@@ -310,3 +310,9 @@ describe('bars with a decimal comma', () => {
     expect(ranges.toSpliced(8, 1)).toEqual(range(78).map(() => expect.closeTo(0.995, 2)));
   });
 });
+
+test('a download that stops within its last price is doubted', async () => {
+  const upTo = (characters) => read(plain.slice(0, plain.lastIndexOf(',') + 1 + characters));
+  expect((await upTo(2)).warnings[0].message).toMatch(/in row 81, .* cut short/);
+  expect(codes(await upTo(5))).toEqual([]);
+});

@@ -1,12 +1,12 @@
 // `volgrid fit` on many files, on every column of a wide one, or on every id of a long one.
 import { toFailure, VolgridError } from '../../errors.js';
 import { checkSettings } from '../../inference/options.js';
-import { unpackSeries } from '../../io/read-series.js';
 import { chooseColumn, nameOf, valueColumns } from '../../io/reader/columns.js';
 import { checkOptions } from '../../io/reader/options.js';
 import { splitBy } from '../../io/reader/panel.js';
 import { seriesOf, type PackedSeries } from '../../io/reader/series.js';
 import { readTable, sheetOf, type Sheet } from '../../io/reader/sheet.js';
+import { unpackSeries } from '../../io/unpack-series.js';
 import { AUTO } from '../../model/auto.js';
 import { checkModel } from '../../model/compose.js';
 import { regressorEntries } from '../../model/regressors.js';

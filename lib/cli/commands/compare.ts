@@ -2,6 +2,7 @@ import { compare } from '../../checking/compare.js';
 import { fit } from '../../inference/fit.js';
 import { LEVERAGE_MODELS, PAPER_MODELS, type ModelChoice } from '../../model/compose.js';
 import { comparisonTable } from '../../report/tables.js';
+import { note } from '../output.js';
 import type { Action } from '../program.js';
 import { Session } from '../session.js';
 
@@ -13,6 +14,10 @@ export const run: Action = async ([file], flags) => {
   const session = new Session(file, flags);
   const { returns, options } = await session.read();
   const ranking = await compare(returns, { ...options, models });
+  if (!models)
+    note(
+      `These are the paper's models. To include the best forecaster, add --models auto,${ranking.models[0].model}.`,
+    );
   const [{ model, priors }] = ranking.models;
   await session.finish(
     ranking,

@@ -1,7 +1,7 @@
 import { VolgridError } from '../../errors.js';
 import type { Fit } from '../../inference/result.js';
-import type { SeriesFile } from '../../io/read-series.js';
 import { loadFit } from '../../io/saved-fit.js';
+import type { SeriesFile } from '../../io/series-file.js';
 import { instantOf } from '../../model/calendar.js';
 import { plural } from '../../plural.js';
 import { update } from '../../prediction/update.js';

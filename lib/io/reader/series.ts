@@ -4,6 +4,7 @@ import { numbersOf } from '../../math/linear.js';
 import { largest } from '../../math/statistics.js';
 import type { Compounding } from '../../model/data.js';
 import { plural } from '../../plural.js';
+import { describe } from '../../validate.js';
 import { changeOf, rangesOf } from './bars.js';
 import { decodePrices, decodeReturns } from './codes.js';
 import { labelOf, nameOf } from './columns.js';
@@ -48,6 +49,22 @@ function shortRowWarning({ rows, width }: Table, column: number, values: Float64
     throw badFile(`${cause}, so the file may be cut short. Fetch it again, or remove that row.`);
   const message = `${cause} (${plural(short.length, 'such row')} in all). Unless the cells left out are the last ones, values were read from the wrong column: mark each gap with NA.`;
   return [{ code: 'CHECK_FILE', message }];
+}
+
+/** A price that has lost a digit before its decimal mark is at most a tenth of itself. */
+const CUT_SHORT = 0.2;
+
+/** A download that stops within its last cell still has all of its cells. */
+function cutPriceWarning(sheet: Sheet, column: number, values: Float64Array): Warning[] {
+  const { rows } = sheet.table;
+  const last = rows.length - 1;
+  const cell = rows.cell(last, column);
+  const isCut =
+    column === rows.widthOf(last) - 1 &&
+    values[last] < CUT_SHORT * values[last - 1] &&
+    cell.length < rows.cell(last - 1, column).length;
+  const message = `The file ends with ${describe(cell)} ${placeOf(sheet, last)}, far below the price before it, so it may be cut short. Fetch it again, or remove that row.`;
+  return isCut ? [{ code: 'CHECK_FILE', message }] : [];
 }
 
 function undatedWarning({ undated }: Table): Warning[] {
@@ -108,7 +125,11 @@ export function seriesOf(sheet: Sheet, column: number): PackedSeries {
       changeOf(values[present[k]], values[present[k + 1]], kind === 'differences'),
     );
     warnings.push(...gapWarning(timeline, present));
-    if (kind === 'prices') warnings.push(...splitWarning(sheet, column, rows, returns));
+    if (kind === 'prices')
+      warnings.push(
+        ...cutPriceWarning(sheet, column, values),
+        ...splitWarning(sheet, column, rows, returns),
+      );
   } else {
     rows = timeline.order.subarray(
       timeline.order.indexOf(present[0]),
