@@ -110,6 +110,14 @@ describe('a file of megabytes', () => {
     ['in UTF-16', () => Buffer.from(`\uFEFF${plain}`, 'utf16le')],
     ['in a code page that shows late', () => Buffer.from(lateEuros, 'latin1')],
     [
+      'in a code page that starts like UTF-8',
+      () => Buffer.from(lateEuros.replace('some', 'Ã©'), 'latin1'),
+    ],
+    [
+      'with signs of several bytes throughout',
+      () => lines(({ iso, price }) => `${iso},𝄞𝄞𝄞,€${price}`),
+    ],
+    [
       'as JSON',
       () => JSON.stringify(days.map(({ iso, price }) => ({ date: iso, close: Number(price) }))),
     ],

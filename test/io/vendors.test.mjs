@@ -316,3 +316,25 @@ test('a download that stops within its last price is doubted', async () => {
   expect((await upTo(2)).warnings[0].message).toMatch(/in row 81, .* cut short/);
   expect(codes(await upTo(5))).toEqual([]);
 });
+
+test('a header is found above any number of empty rows', async () => {
+  const serial = ({ date }) => date / 864e5 + 25_569;
+  const rows = (day) => `${day.price},${serial(day)}`;
+  expectSeries(await read(table(['close,date', ...Array(300).fill(',')], rows, DAYS.toReversed())));
+  const late = table(['A,B', ...Array(300).fill('NA,NA')], ({ price }) => `${price * 2},${price}`);
+  expectSeries(await read(late, { column: 'B' }), null);
+});
+
+test('a dividend line is skipped whatever follows it', async () => {
+  const line = ({ iso, price, k }) =>
+    `${k === 9 ? `${iso},0.24 Dividend,0\n` : ''}${iso},${price},100`;
+  expectSeries(await read(table('date,close,volume', line)));
+});
+
+test("a panel's footer is not taken for the next row of the series that is picked", async () => {
+  const rows = ['AA', 'AB', 'AC', 'BB', 'CC'].flatMap((id) =>
+    DAYS.map(({ iso, price }) => `${iso},${id},${price}`),
+  );
+  const text = ['date,ticker,close', ...rows, '', '80 rows,BB,55'].join('\n');
+  expectSeries(await read(text, { where: { ticker: 'BB' } }));
+});

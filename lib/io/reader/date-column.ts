@@ -32,6 +32,7 @@ export function dateOf({ columns, joint }: DateColumn, row: string[]): string {
     .trim();
 }
 
+/** The same, without making the whole row. */
 export function dateIn(rows: RowStore, row: number, { columns, joint }: DateColumn): string {
   let date = rows.cell(row, columns[0]);
   for (let k = 1; k < columns.length; k++)

@@ -83,5 +83,5 @@ export function usualDecimal(rows: RowStore, column: number): DecimalMark | unde
   const sample = rows.sample();
   const own = leanToPoint(cellsOf(sample, column));
   const lean = Math.abs(own) > sample.length / 4 ? own : leanToPoint(sample.flat());
-  return lean === 0 ? undefined : lean > 0 ? '.' : ',';
+  return Math.abs(lean) <= sample.length / 20 ? undefined : lean > 0 ? '.' : ',';
 }

@@ -1,4 +1,4 @@
-import { isAscii, isUtf8 } from 'node:buffer';
+import { isUtf8 } from 'node:buffer';
 import { invalid } from '../../validate.js';
 import type { Chunks } from '../chunks.js';
 import { isColumnWord, NO_CLOSE, VOLUME, wordsOf } from './names.js';
@@ -59,11 +59,7 @@ function wideEncodingOf(head: Uint8Array, start: string): string | undefined {
   return undefined;
 }
 
-/** `chunk` is the first that is not plain ASCII. */
-function narrowEncodingOf(head: Uint8Array, chunk: Uint8Array, isLast: boolean): string {
-  // A chunk may end part-way through a character.
-  const end = isLast ? chunk.length : chunk.findLastIndex((byte) => byte < 0x80) + 1;
-  if (isUtf8(chunk.subarray(0, end))) return 'utf-8';
+function codePageOf(head: Uint8Array): string {
   // Code pages agree on digits and separators, so the one under which the names mean most is right.
   const scores = CODE_PAGES.map(
     (name) => wordsOf(new TextDecoder(name).decode(head)).split(' ').filter(isKnown).length,
@@ -84,24 +80,34 @@ function decoderFor(
   if (binary) throw badFile(`The file is ${binary[1]}.`);
   const known = given ?? wideEncodingOf(head, start);
   let decoder = known === undefined ? undefined : new TextDecoder(known);
+  let isFirst = true;
   return (chunk, isLast) => {
-    if (!isAscii(chunk)) decoder ??= new TextDecoder(narrowEncodingOf(head, chunk, isLast));
+    // It is UTF-8 until a chunk shows otherwise.
+    if (!isUtf8(chunk)) decoder ??= new TextDecoder(codePageOf(head));
     let text =
       decoder?.decode(chunk, { stream: !isLast }) ??
-      Buffer.from(chunk.buffer, chunk.byteOffset, chunk.length).toString('latin1');
-    if (chunk === first) text = text.replace(/^\uFEFF+/, '');
+      Buffer.from(chunk.buffer, chunk.byteOffset, chunk.length).toString();
+    if (isFirst) text = text.replace(/^\uFEFF+/, '');
     if (isLast && text.endsWith('\x1a')) text = text.slice(0, -1);
     if (text.includes('\0')) throw badFile('The file is not text. Export the data as CSV.');
-    if (chunk === first && /^\s*<(!doctype|html|\?xml)/i.test(text)) {
+    if (isFirst && /^\s*<(!doctype|html|\?xml)/i.test(text)) {
       throw badFile(
         'The file is a web page or XML, perhaps the error page of a failed download. Download the data as CSV.',
       );
     }
+    isFirst = false;
     return text;
   };
 }
 
 export const decode = (bytes: Uint8Array): string => decoderFor(bytes)(bytes, true);
+
+/** The chunk may stop within a character of UTF-8, which starts with 11 and has up to three more bytes. */
+function beforeLastCharacter(chunk: Uint8Array): number {
+  const tail = chunk.subarray(-3);
+  const start = tail.findLastIndex((byte) => byte >= 0b1100_0000);
+  return chunk.length - (start < 0 ? 0 : tail.length - start);
+}
 
 export async function* decodeChunks(
   chunks: Chunks,
@@ -110,8 +116,9 @@ export async function* decodeChunks(
   let chunk = (await chunks.next()).value ?? new Uint8Array();
   const toText = decoderFor(chunk, encoding);
   for await (const next of chunks) {
-    yield toText(chunk, false);
-    chunk = next;
+    const end = beforeLastCharacter(chunk);
+    yield toText(chunk.subarray(0, end), false);
+    chunk = end < chunk.length ? Buffer.concat([chunk.subarray(end), next]) : next;
   }
   yield toText(chunk, true);
 }

@@ -44,8 +44,10 @@ function commaSeparates(lines: string[], sample: Rows, decimal: DecimalMark | un
 export function findSeparator(text: string, decimal: DecimalMark | undefined): string {
   const lines = text.split('\n', 2000).filter((line) => line.trim() !== '');
   // From the middle, clear of titles and footers.
-  const from = Math.max(0, (lines.length - SAMPLE_LINES) >> 1);
-  const sample = lines.slice(from, from + SAMPLE_LINES);
+  const figures = lines.filter((line) => /\d/.test(line));
+  const telling = figures.length > 0 ? figures : lines;
+  const from = Math.max(0, (telling.length - SAMPLE_LINES) >> 1);
+  const sample = telling.slice(from, from + SAMPLE_LINES);
   const present = SEPARATORS.filter(
     (separator) => separator === NONE || sample.some((line) => line.includes(separator)),
   );

@@ -73,8 +73,11 @@ function figuresTest(sample: Rows, width: number): (row: string[]) => boolean {
 
 /** Lists of prices show these between the days, with a date but no prices. */
 function isEvent(all: RowStore, row: number): boolean {
-  // Most rows end with a figure, which spares them the search.
-  if (endsWithDigit(all.locate(row, all.widthOf(row) - 1))) return false;
+  // Most rows are figures throughout, which spares them the search.
+  const width = all.widthOf(row);
+  const isFigure = (column: number): boolean =>
+    endsWithDigit(all.locate(row, Math.min(column, width - 1)));
+  if (isFigure(width - 1) && (width > 3 || (isFigure(0) && isFigure(1)))) return false;
   return (
     all.filledWidthOf(row) <= 3 &&
     all.at(row).some((cell) => /^[\d.,:/ ]+(dividend|stock splits?|capital gain)$/i.test(cell))
@@ -103,9 +106,11 @@ function ownDatesFrom(all: RowStore, first: number, dates: DateColumn | undefine
   return differing < 0 ? Infinity : second;
 }
 
-/** Enough of the rows before this one to hold its headers. */
+/** A series that starts late in a wide file has years of empty rows under its header. */
+const MOST_ROWS_ABOVE = 50_000;
+
 function rowsAbove(all: RowStore, row: number): Rows {
-  const count = clamp(row, 0, SAMPLE_ROWS);
+  const count = clamp(row, 0, MOST_ROWS_ABOVE);
   return filled(count, (k) => all.at(row - count + k));
 }
 
@@ -194,7 +199,9 @@ export function findTable(all: RowStore): Table {
       );
     }
     // Next to the data, a row of figures with a mangled date is data too, not a title or a total.
-    const adjoining = (index === first - 1 || index === last + 1) && /^\d/.test(cell);
+    const adjoining =
+      [all.numbers[first] - 1, all.numbers[last] + 1].includes(all.numbers[index]) &&
+      /^\d/.test(cell);
     if ((inside || adjoining) && hasFigures(row)) {
       throw badFile(
         `Row ${all.numbers[index]} has ${describe(cell)} where its date should be. Correct or remove the row.`,

@@ -122,7 +122,7 @@ export function findTimeline({ rows, dates }: Table, givenOrder: DateOrder | und
   };
 }
 
-/** Longer than any closure of a market but a few, as a multiple of the usual step and in days. */
+/** In usual steps and in days. Looser than an update's limit, since decades of prices hold a few long closures. */
 const LONG_GAP = { steps: 5, days: 21 };
 
 /** `rows` are the rows whose prices are used, oldest first. */
