@@ -7,6 +7,8 @@ import { fileURLToPath } from 'node:url';
 import { promisify } from 'node:util';
 
 export const ROOT = fileURLToPath(new URL('..', import.meta.url));
+/** Twenty years of daily bars. */
+export const PRICES = join(ROOT, 'node_modules/vega-datasets/data/sp500-2000.csv');
 export const ON_MAC = process.platform === 'darwin';
 
 /** @type {(command: string, ...args: string[]) => boolean} */

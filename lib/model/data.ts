@@ -211,11 +211,14 @@ export function joinSeries(first: Series, second: Series): Series {
   };
 }
 
+export const badSeries = (message: string): VolgridError =>
+  new VolgridError('INVALID_SERIES', message);
+
 export function nameOfDay({ dates }: Pick<Series, 'dates'>, day: number): string {
   return dates?.[day] ?? `returns[${day}]`;
 }
 
-const MOST_LISTED = 10;
+export const MOST_LISTED = 10;
 
 export function listDays(series: Pick<Series, 'dates'>, days: readonly number[]): string {
   const listed = days.slice(0, MOST_LISTED).map((day) => nameOfDay(series, day));

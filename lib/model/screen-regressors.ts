@@ -1,9 +1,8 @@
 // Refuses regressors whose coefficients the data could not tell apart.
-import { VolgridError } from '../errors.js';
 import { dot } from '../math/linear.js';
 import { centred, moments } from '../math/statistics.js';
 import type { Model } from './compose.js';
-import type { Series } from './data.js';
+import { badSeries, type Series } from './data.js';
 import { EQUATIONS, type Equation } from './parts/part.js';
 import { equationOf } from './parts/regressors.js';
 
@@ -17,8 +16,6 @@ interface Direction {
   /** Of length one, and at right angles to those before it. */
   values: Float64Array;
 }
-
-const refusal = (message: string): VolgridError => new VolgridError('INVALID_SERIES', message);
 
 /** Gram and Schmidt's step. `overlaps` names the earlier directions that it leans on. */
 function residualOn(basis: Direction[], column: Float64Array) {
@@ -52,7 +49,7 @@ function screenEquation(model: Model, series: Series, equation: Equation): void 
     const { mean, variance } = moments(column);
     const isUsers = model.regressors.includes(name);
     if (isUsers && column.every((value) => value === column[0])) {
-      throw refusal(
+      throw badSeries(
         `The regressor ${name} is ${column[0]} on every day that is fitted, so its effect cannot be estimated. Leave it out${hasConstant ? '' : ', and use an svc model for a constant mean'}.`,
       );
     }
@@ -61,13 +58,13 @@ function screenEquation(model: Model, series: Series, equation: Equation): void 
       equation === 'variance' &&
       Math.abs(mean) > FARTHEST_MEAN * Math.sqrt(variance)
     ) {
-      throw refusal(
+      throw badSeries(
         `The regressor ${name} is nearly constant, at about ${mean.toPrecision(4)}. Subtract that from it.`,
       );
     }
     const { own, overlaps, values } = residualOn(basis, prepared(column));
     if (isUsers && !(own > LEAST_OWN)) {
-      throw refusal(
+      throw badSeries(
         `The regressor ${name} is collinear with ${overlaps.join(', ')}${hasConstant ? ' and the constant' : ''}, so their effects cannot be told apart. Leave one of them out.`,
       );
     }
@@ -76,7 +73,7 @@ function screenEquation(model: Model, series: Series, equation: Equation): void 
   if (equation === 'variance') return;
   const { own, overlaps } = residualOn(basis, prepared(onObserved(returns)));
   if (own > LEAST_OWN) return;
-  throw refusal(
+  throw badSeries(
     `The returns are fitted exactly by ${overlaps.join(', ')}, which leaves no volatility. A regressor must be known before its return: lag it, or leave it out.`,
   );
 }

@@ -1,7 +1,7 @@
 // Looks a series over before it is fitted: refuses what cannot be, and warns of what is doubtful.
 import { VolgridError, type Warning, type WarningCode } from '../errors.js';
 import { autocovariances, clamp, ljungBoxP, sortedQuantile } from '../math/statistics.js';
-import { nameOfDay, type Series } from './data.js';
+import { MOST_LISTED, nameOfDay, type Series } from './data.js';
 import {
   locationAndScale,
   observedOf,
@@ -195,8 +195,6 @@ function sharpMoves(returns: Float64Array, location: number, scale: number, leas
   }
   return moves.length > 0 ? moves.sort((a, b) => b.ratio - a.ratio) : [sharpest];
 }
-
-const MOST_LISTED = 10;
 
 function extremesWarning(series: Series, moves: Move[]): Warning[] {
   if (moves.length === 0) return [];

@@ -66,7 +66,7 @@ export function restoreSeries(model: Model, stored: StoredSeries): Series {
   return withAverages(model, series, averages);
 }
 
-/** The first releases stored no calendar, and knew only log returns. */
+/** A fit saved by version 0.1.0 has no calendar, and its returns are logarithms. */
 export function upgradeSeries(stored: StoredSeries): StoredSeries {
   if ('period' in (stored as object)) return stored;
   return { ...stored, ...calendarOf(stored.dates), compounding: 'log' };

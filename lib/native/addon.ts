@@ -10,7 +10,7 @@ import { insideWorker } from './serving.js';
 import { instantiate } from './wasm.js';
 
 /** In order of preference: compiled on this machine, an addon from the release, or WebAssembly. */
-export const BUILDS = ['local', 'prebuilt', 'wasm'] as const;
+const BUILDS = ['local', 'prebuilt', 'wasm'] as const;
 export type Build = (typeof BUILDS)[number];
 
 const FILES: Record<Build, string> = {

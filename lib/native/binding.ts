@@ -1,7 +1,7 @@
 // What every build offers. native/napi/addon.cc and lib/native/wasm.ts are the other side.
 import type { FilterRequest, Jobs, ReturnColumns, RiskPlan } from './requests.js';
 
-export interface Snapshot {
+interface Snapshot {
   lag: number;
   firstState: number;
   predicted: Float64Array;

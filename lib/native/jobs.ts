@@ -1,16 +1,16 @@
 // Runs native computations: here and now, or on the process's queue.
 import { messageOf, VolgridError } from '../errors.js';
 import { addon } from './addon.js';
-import type { Addon } from './binding.js';
+import type { Addon, NativeFilter } from './binding.js';
 import { abortError, onAbort, type Control } from './control.js';
 import { availableCores } from './machine.js';
-import type { Jobs } from './requests.js';
+import type { FilterRequest, Jobs } from './requests.js';
 import { ownStopFlag } from './serving.js';
 
 function nativeFailure(reason: string): VolgridError {
   if (reason.includes('bad_alloc')) {
     const message =
-      'The computation ran out of memory. Ask for less: a shorter series, or fewer draws or paths.';
+      'The computation ran out of memory. Ask for less: a shorter series, or fewer draws, paths or live filters.';
     return new VolgridError('INTERNAL', message);
   }
   if (reason.includes('no thread')) {
@@ -29,6 +29,15 @@ export function runNow<Name extends keyof Jobs>(
   const native = addon();
   try {
     return native.run(name, request, ownStopFlag());
+  } catch (error) {
+    throw nativeFailure(messageOf(error));
+  }
+}
+
+export function newFilter(request: FilterRequest): NativeFilter {
+  const { Filter } = addon();
+  try {
+    return new Filter(request);
   } catch (error) {
     throw nativeFailure(messageOf(error));
   }

@@ -13,7 +13,7 @@ import { defineTask } from '../workers/task.js';
 const CALLS = { fit, update, forecast, scenarios, volatility, residuals, backtest, compare };
 export type Calls = typeof CALLS;
 
-export interface Call {
+interface Call {
   name: keyof Calls;
   /** The arguments before the options. */
   subjects: unknown[];

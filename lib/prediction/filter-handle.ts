@@ -1,8 +1,8 @@
 // Node frees native memory only between turns of the event loop, so a loop that makes filter after
 // filter would hold them all. Within a turn, all but the latest few are put away until next used,
 // and hand on their native objects.
-import { addon } from '../native/addon.js';
 import type { NativeFilter } from '../native/binding.js';
+import { newFilter } from '../native/jobs.js';
 import type { FilterRequest } from '../native/requests.js';
 
 const MOST_IN_A_TURN = 64;
@@ -15,13 +15,13 @@ export class FilterHandle {
     const spare =
       madeThisTurn.length === MOST_IN_A_TURN ? madeThisTurn.shift()?.putAway() : undefined;
     spare?.reset(request);
-    this.current = spare ?? new (addon().Filter)(request);
+    this.current = spare ?? newFilter(request);
     if (madeThisTurn.push(this) === 1) setImmediate(() => (madeThisTurn = [])).unref();
   }
 
   get native(): NativeFilter {
     if ('update' in this.current) return this.current;
-    const native = new (addon().Filter)(this.request);
+    const native = newFilter(this.request);
     native.restore(this.current);
     return (this.current = native);
   }

@@ -20,7 +20,7 @@ export interface FilterState {
   averages?: Record<string, number>;
   /** The values of each regressor that raise no warning. */
   usual?: Record<string, { lowest: number; highest: number }>;
-  /** The first releases saved none of these. `oddRun` counts returns far from `usualSize`. */
+  /** A state saved by version 0.1.0 has none of these. `oddRun` counts returns far from `usualSize`. */
   units?: string | null;
   compounding?: Compounding;
   usualSize?: number;

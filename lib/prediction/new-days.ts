@@ -5,15 +5,13 @@ import type { Fit } from '../inference/result.js';
 import { LIMITS } from '../limits.js';
 import { averagesOn, withAverages } from '../model/averages.js';
 import { firstOutOfOrder, instantOf, skipsTime } from '../model/calendar.js';
-import { checkSeries, joinSeries, type Series } from '../model/data.js';
+import { badSeries, checkSeries, joinSeries, type Series } from '../model/data.js';
 import { requireRegressors } from '../model/regressors.js';
 import { dayRangeWarnings } from '../model/screen-ranges.js';
 import { longestOddRun, ODD_RUN, requireSameUnitsAs, unitsWarning } from '../model/units.js';
 import { checkCount } from '../validate.js';
 
 export const NEW_DAY_OPTIONS = ['dates', 'ranges', 'regressors', 'units'] as const;
-
-const refusal = (message: string): VolgridError => new VolgridError('INVALID_SERIES', message);
 
 /** A coarse tick repeats a short value by chance, but not this many digits. */
 const TELLING_DIGITS = 7;
@@ -36,7 +34,7 @@ function checkOrder(old: Series, added: Series): Warning[] {
       repeated &&
       added.returns.filter(Boolean).join('').replace(/\D/g, '').length >= TELLING_DIGITS
     ) {
-      throw refusal(
+      throw badSeries(
         'The new returns are exactly those that the fit ends with, so they have been sent twice. Leave them out.',
       );
     }
@@ -50,12 +48,12 @@ function checkOrder(old: Series, added: Series): Warning[] {
     ? added.dates.find((date) => old.dates?.includes(date))
     : undefined;
   if (stray === 1 || seen !== undefined) {
-    throw refusal(
+    throw badSeries(
       `The fit already runs to ${last}, so it cannot take ${seen ?? sequence[1]}. Pass only the days after that.`,
     );
   }
   if (stray > 1)
-    throw refusal(
+    throw badSeries(
       `The new dates are out of order: ${sequence[stray]} comes after ${sequence[stray - 1]}. Pass each day once, oldest first.`,
     );
   if (!skipsTime(old.dates, added.dates[0])) return [];
@@ -96,7 +94,7 @@ export function withNewDays(
       added.returns.length >= ODD_RUN &&
       Math.abs(run) >= added.returns.filter(Boolean).length / 2
     )
-      throw refusal(warning.message);
+      throw badSeries(warning.message);
     warnings.push(warning);
   }
   if (series.ranges) {

@@ -1,4 +1,4 @@
-// Worker threads behind a bounded queue. The public pool, MCMC chains and the study all use this.
+// Worker threads behind a bounded queue.
 import { MessageChannel, receiveMessageOnPort } from 'node:worker_threads';
 import { messageOf, VolgridError } from '../errors.js';
 import { addon } from '../native/addon.js';

@@ -15,7 +15,6 @@
 namespace volgrid {
 namespace {
 
-constexpr double kInfinity = std::numeric_limits<double>::infinity();
 // Terms below this share of a sum are lost in its rounding.
 constexpr double kNegligibleTerm = 1e-17;
 // exp() of less than this is no longer a normal double.

@@ -10,8 +10,6 @@
 namespace volgrid {
 namespace {
 
-constexpr double kInfinity = std::numeric_limits<double>::infinity();
-
 // The spans all begin on one day, and their ends rise.
 DrawResult runAlone(const Problem& problem, const std::vector<Span>& spans, const Parameters& draw,
                     const Kernel& kernel, const Work& work) {

@@ -1,4 +1,4 @@
-// What the addon exports. lib/native/addon.ts has the matching types.
+// What the addon exports. lib/native/binding.ts has the matching types.
 #include <napi.h>
 
 #include <array>

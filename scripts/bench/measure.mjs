@@ -3,9 +3,9 @@ import { spawnSync } from 'node:child_process';
 import { join } from 'node:path';
 import { readSeries } from 'volgrid';
 import { tableText } from '../../dist/cli/output.js';
-import { ROOT } from '../system.mjs';
+import { PRICES, ROOT } from '../system.mjs';
 
-export const PRICES = join(ROOT, 'node_modules/vega-datasets/data/sp500-2000.csv');
+export { PRICES };
 export const COMMAND = join(ROOT, 'dist/cli/main.js');
 export const RETURNS = (await readSeries(PRICES)).returns.slice(-5100);
 /** Near the posterior mean of svm-t for those returns. */

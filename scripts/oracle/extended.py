@@ -4,7 +4,7 @@ v = h + the variance regressors' terms
 y = beta0 + beta1 lag + beta2 exp(v) + the mean regressors' terms + exp(v / 2) e
 e = sinh(asinh(u) + skew) - sinh(skew) E sqrt(1 + u^2), for u of a symmetric family
 
-test/support/extended.mjs builds the same returns and regressors.
+extended.mjs builds the same returns and regressors.
 """
 import argparse
 import datetime

@@ -1,10 +1,11 @@
 // npm run test:release [-- part ...]. With --quick it makes and tries only the x64 and WebAssembly builds.
 import assert from 'node:assert/strict';
+import { spawnSync } from 'node:child_process';
 import { existsSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { parseArgs } from 'node:util';
-import { ROOT, run } from '../system.mjs';
+import { ROOT } from '../system.mjs';
 import { WORK } from './downloads.mjs';
 import { MANIFEST, pack } from './pack.mjs';
 import { Project } from './project.mjs';
@@ -16,18 +17,30 @@ const { values, positionals } = parseArgs({
   allowPositionals: true,
 });
 const targets = values.quick ? ['linux-x64', 'wasm32'] : Object.keys(TARGETS);
-const tarball = await pack(targets, values.quick ? WORK : ROOT);
+const destination = values.quick ? WORK : ROOT;
+const tarball = join(destination, `volgrid-${MANIFEST.version}.tgz`);
 const NODE = [process.execPath];
 const WASM = { VOLGRID_BUILD: 'wasm' };
-const NEWEST_GLIBC = 31;
+const NEWEST_GLIBC = 30;
 
-/** @type {(name: string, source?: string) => Project} */
-function withNpm(name, source = tarball) {
-  const project = new Project(name);
+/** Throws if it fails, so that the other parts still run. @type {(command: string, args: string[], env?: NodeJS.ProcessEnv) => string} */
+function outputOf(command, args, env = process.env) {
+  const { status, stdout, stderr } = spawnSync(command, args, {
+    cwd: ROOT,
+    env,
+    encoding: 'utf8',
+    maxBuffer: 2 ** 28,
+  });
+  assert.equal(status, 0, `${command} ${args.join(' ')}\n${stdout}${stderr}`);
+  return stdout;
+}
+
+/** @type {(project: Project, source?: string) => Project} */
+function withNpm(project, source = tarball) {
   project.run(['npm', 'install', '--no-audit', '--no-fund', '--prefer-offline', source]);
   return project;
 }
-const installed = withNpm('npm');
+const installed = new Project('npm');
 
 /** @type {number | undefined} */
 let firstFigure;
@@ -53,8 +66,8 @@ function references(runtime, env) {
 /** @type {Record<string, () => void>} */
 const PARTS = {
   contents() {
-    run('npx', ['publint', 'run', '--strict', tarball], { stdio: 'pipe' });
-    run('npx', ['attw', '--format', 'ascii', tarball], { stdio: 'pipe' });
+    outputOf('npx', ['publint', 'run', '--strict', tarball]);
+    outputOf('npx', ['attw', '--format', 'ascii', tarball]);
     const root = installed.path('node_modules/volgrid');
     assert.deepEqual(
       Object.keys(JSON.parse(readFileSync(join(root, 'package.json'), 'utf8')).scripts),
@@ -62,15 +75,16 @@ const PARTS = {
     );
     assert(!existsSync(join(root, 'binding.gyp')));
     assert.match(
-      run('tar', ['--list', '--file', join(root, 'licenses/gsl-source.tar.xz')], { stdio: 'pipe' }),
+      outputOf('tar', ['--list', '--file', join(root, 'licenses/gsl-source.tar.xz')]),
       /^COPYING$[^]*^specfunc\/gamma\.c$/m,
     );
     for (const name of targets.filter((each) => each.startsWith('linux'))) {
-      const listing = run(
-        'readelf',
-        ['--wide', '--dynamic', '--dyn-syms', join(root, 'prebuilds', name, 'volgrid.node')],
-        { stdio: 'pipe' },
-      );
+      const listing = outputOf('readelf', [
+        '--wide',
+        '--dynamic',
+        '--dyn-syms',
+        join(root, 'prebuilds', name, 'volgrid.node'),
+      ]);
       for (const [, library] of listing.matchAll(/NEEDED.*\[(.*)\]/g))
         assert.match(library, /^(libc|libm|libpthread|ld-linux.*)\.so/);
       for (const [, symbol] of listing.matchAll(/GLOBAL .* UND (\S+)/g))
@@ -90,7 +104,7 @@ const PARTS = {
     references(NODE);
   },
   wasm() {
-    const project = withNpm('no addon');
+    const project = withNpm(new Project('no addon'));
     rmSync(project.path('node_modules/volgrid/prebuilds/linux-x64'), { recursive: true });
     assert.equal(mainJob(project, NODE, 'wasm').match(/For native speed/g)?.length, 1);
     references(NODE, WASM);
@@ -114,7 +128,7 @@ const PARTS = {
     }
   },
   managers() {
-    const registry = run('npm', ['config', 'get', 'registry'], { stdio: 'pipe' }).trim();
+    const registry = outputOf('npm', ['config', 'get', 'registry']).trim();
     const [node] = RUNTIMES['the newest LTS']();
     const env = {
       PATH: `${dirname(node)}:${process.env.PATH}`,
@@ -137,8 +151,8 @@ const PARTS = {
     }
   },
   source() {
-    mainJob(withNpm('git', `git+${pathToFileURL(ROOT).href}`), NODE, 'local');
-    const project = withNpm('compiled');
+    mainJob(withNpm(new Project('git'), `git+${pathToFileURL(ROOT).href}`), NODE, 'local');
+    const project = withNpm(new Project('compiled'));
     project.run(['npm', 'run', '--prefix', 'node_modules/volgrid', 'build']);
     mainJob(project, NODE, 'local');
     writeFileSync(
@@ -152,7 +166,7 @@ const PARTS = {
       ...process.env,
       VOLGRID_ADDON: installed.path('node_modules/volgrid/prebuilds/linux-x64/volgrid.node'),
     };
-    run('npx', ['vitest', 'run'], { env, stdio: 'pipe' });
+    outputOf('npx', ['vitest', 'run'], env);
   },
 };
 
@@ -166,6 +180,8 @@ assert(
   wanted.every((name) => Object.hasOwn(PARTS, name)),
   `The parts are: ${Object.keys(PARTS).join(', ')}.`,
 );
+await pack(targets, destination);
+withNpm(installed);
 for (const name of wanted) {
   const started = performance.now();
   try {

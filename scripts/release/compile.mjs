@@ -57,12 +57,15 @@ export async function compile(name) {
     .filter((file) => file.endsWith('.h'))
     .map((file) => `native/${file}`);
   const shared = digest([], ['package-lock.json', ...headers.sort()]);
-  /** @type {(step: string[]) => string} */
-  const keyOf = (step) => digest([shared, ...step], [step[step.length - 3]]);
+  // Beforehand, in case a file is edited while it compiles.
+  const keys = new Map(
+    steps.map((step) => [step, digest([shared, ...step], [step[step.length - 3]])]),
+  );
   /** @type {(step: string[]) => string} */
   const recordOf = (step) => `${step[step.length - 1]}.made-from`;
   const due = steps.filter(
-    (step) => !existsSync(recordOf(step)) || readFileSync(recordOf(step), 'utf8') !== keyOf(step),
+    (step) =>
+      !existsSync(recordOf(step)) || readFileSync(recordOf(step), 'utf8') !== keys.get(step),
   );
   for (const step of due) rmSync(recordOf(step), { force: true });
 
@@ -73,7 +76,7 @@ export async function compile(name) {
       Number(b.join().includes('native/targets/')) - Number(a.join().includes('native/targets/')),
   );
   if (!(await runAll(due, env))) process.exit(1);
-  for (const step of due) writeFileSync(recordOf(step), keyOf(step));
+  for (const step of due) writeFileSync(recordOf(step), keys.get(step) ?? '');
   if (!(await runAll([linking], env))) process.exit(1);
   return product;
 }

@@ -8,10 +8,12 @@ const OWN_SOURCE = [
   'LICENSE',
   'README.md',
   'binding.gyp',
+  'docs',
   'lib',
   'native',
   'package.json',
   'package-lock.json',
+  'sample.csv',
   'scripts',
   'tsconfig.json',
 ];

@@ -11,14 +11,14 @@ import {
   writeFileSync,
 } from 'node:fs';
 import { tmpdir } from 'node:os';
-import { join } from 'node:path';
-import { ROOT } from '../system.mjs';
+import { join, resolve } from 'node:path';
+import { PRICES, ROOT } from '../system.mjs';
 
 const PROJECTS = mkdtempSync(join(tmpdir(), 'volgrid release-'));
 process.on('exit', () => rmSync(PROJECTS, { recursive: true, force: true }));
 
 const COPIED = {
-  'node_modules/vega-datasets/data/sp500-2000.csv': 'prices.csv',
+  [PRICES]: 'prices.csv',
   'test/fixtures': 'fixtures',
   'scripts/oracle': 'oracle',
   'scripts/release/consumer': 'release/consumer',
@@ -42,7 +42,7 @@ export class Project {
     mkdirSync(this.folder);
     writeFileSync(this.path('package.json'), '{ "name": "user", "private": true }');
     for (const [from, to] of Object.entries(COPIED))
-      cpSync(join(ROOT, from), this.path(to), { recursive: true });
+      cpSync(resolve(ROOT, from), this.path(to), { recursive: true });
   }
 
   /** @param {string} name */

@@ -21,7 +21,7 @@ async function resume(path: string, fresh: Filter): Promise<Filter> {
   const text = (await readBytes(path, LIMITS.fileBytes)).toString();
   let live: Filter;
   try {
-    // The first releases saved no units.
+    // A state saved by version 0.1.0 has no units.
     const { units, compounding } = fresh.save();
     live = createFilter({ units, compounding, ...(JSON.parse(text) as FilterState) });
   } catch (cause) {

@@ -1,5 +1,6 @@
 // The user's own columns: y[t] gains the sum of b x[t], and its log variance the sum of g w[t].
 import { linear } from '../../math/transforms.js';
+import { plural } from '../../plural.js';
 import { isRecord } from '../../validate.js';
 import {
   ANY_COEFFICIENT,
@@ -55,7 +56,7 @@ export function regressorPart(names: readonly string[]): Part {
   const zeros = Object.fromEntries(names.map((name) => [name, 0]));
   return {
     token: '',
-    label: `${names.length} regressor${names.length > 1 ? 's' : ''}`,
+    label: plural(names.length, 'regressor'),
     parameters,
     starts: (guess) => [{ ...guess, ...zeros }],
   };
