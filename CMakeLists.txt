@@ -24,4 +24,8 @@ if(VOLGRID_SANITIZE)
   target_compile_options(volgrid PRIVATE ${sanitizers} -O1 -g1 -fno-unroll-loops)
   target_compile_definitions(volgrid PRIVATE _GLIBCXX_ASSERTIONS)
   target_link_options(volgrid PRIVATE ${sanitizers})
+  # Joined, the files read their headers once. A copy of the kernel must stay on its own.
+  set_target_properties(volgrid PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
+  list(FILTER sources INCLUDE REGEX "targets/")
+  set_source_files_properties(${sources} PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 endif()
