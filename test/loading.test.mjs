@@ -85,7 +85,7 @@ describe('bundled with esbuild', () => {
       mkdirSync(file(`${name}/node_modules`));
       symlinkSync(ROOT, file(`${name}/node_modules/volgrid`));
     }
-    return node([outfile], { cwd: file(name) });
+    return node([outfile], { cwd: file(name), env: UNSET });
   }
 
   test.each([
