@@ -237,3 +237,11 @@ describe('a series that would cost over 20 fits', () => {
     expect(await outcomeOf(weak, 'svm-t-lev')).toContain('NO_CLUSTERING');
   });
 });
+
+test('JSON that fits in one chunk is still weighed against the heap', async () => {
+  await expectCleanExit(
+    `${PRELUDE} v.readSeries(Buffer.from(JSON.stringify(Array(450_000).fill(1)))).catch((e) => console.log(e.code));`,
+    'LIMIT_EXCEEDED',
+    { NODE_OPTIONS: '--max-old-space-size=24' },
+  );
+});

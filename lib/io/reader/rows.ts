@@ -64,6 +64,7 @@ export async function* blocksOfText(
 ): AsyncGenerator<Block> {
   let head = (await pieces.next()).value ?? '';
   if (JSON_OPENING.test(head)) {
+    requireHeapToRead(BYTES_PER_JSON_CHARACTER * head.length);
     for await (const piece of pieces) {
       head += piece;
       requireHeapToRead(BYTES_PER_JSON_CHARACTER * head.length);
