@@ -32,12 +32,10 @@ export function dateOf({ columns, joint }: DateColumn, row: string[]): string {
     .trim();
 }
 
-/** The same, without making the whole row. */
-export function dateIn(rows: RowStore, row: number, { columns, joint }: DateColumn): string {
-  let date = rows.cell(row, columns[0]);
-  for (let k = 1; k < columns.length; k++)
-    date = (date + joint + rows.cell(row, columns[k])).trim();
-  return date;
+export function dateIn(rows: RowStore, row: number, dates: DateColumn): string {
+  return dates.columns.length === 1
+    ? rows.cell(row, dates.columns[0])
+    : dateOf(dates, rows.at(row));
 }
 
 export function stampIn(rows: RowStore, row: number, dates: DateColumn): Stamp | undefined {

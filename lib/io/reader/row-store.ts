@@ -41,8 +41,13 @@ export function blockOf(rows: Rows): Block {
 
 const QUOTE = 34;
 
-function cellIn({ bytes, starts, isRaw }: Block, index: number): string {
-  const quotes = isRaw && bytes[starts[index]] === QUOTE ? 1 : 0;
+/** The width of the quote on each side of a cell. */
+const quotesOf = ({ bytes, starts, isRaw }: Block, index: number): number =>
+  isRaw && bytes[starts[index]] === QUOTE ? 1 : 0;
+
+function cellIn(block: Block, index: number): string {
+  const { bytes, starts, isRaw } = block;
+  const quotes = quotesOf(block, index);
   const cell = bytes.toString('utf8', starts[index] + quotes, starts[index + 1] - 1 - quotes);
   return isRaw ? clean(cell) : cell;
 }
@@ -107,10 +112,11 @@ export class RowStore {
 
   /** Where a cell stands, within any quotes. Its spaces are not trimmed. */
   locate(row: number, column: number): Place {
-    const { bytes, starts, firstCells, isRaw } = this.blocks[this.blockOfRow[row]];
+    const block = this.blocks[this.blockOfRow[row]];
+    const { bytes, starts, firstCells } = block;
     const index = firstCells[this.placeOfRow[row]] + column;
     const isThere = index < firstCells[this.placeOfRow[row] + 1];
-    const quotes = isThere && isRaw && bytes[starts[index]] === QUOTE ? 1 : 0;
+    const quotes = isThere ? quotesOf(block, index) : 0;
     return {
       bytes,
       from: isThere ? starts[index] + quotes : 0,

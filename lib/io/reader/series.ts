@@ -51,7 +51,7 @@ function shortRowWarning({ rows, width }: Table, column: number, values: Float64
   return [{ code: 'CHECK_FILE', message }];
 }
 
-/** A price that has lost a digit before its decimal mark is at most a tenth of itself. */
+/** A price that has lost a digit before its decimal mark is about a tenth of the one before, or less. */
 const CUT_SHORT = 0.2;
 
 /** A download that stops within its last cell still has all of its cells. */
