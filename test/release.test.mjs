@@ -1,13 +1,17 @@
-// What release 0.1.0 offers has to keep working. A later one may add to it, but may not rename,
-// drop or reorder. Its fixtures were written by that release, and are never regenerated.
+// What each release offers has to keep working. A later one may add to it, but may not rename or
+// drop anything, or reorder a CSV. The fixtures were written by the releases, and are never regenerated.
 import { copyFileSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import Papa from 'papaparse';
 import { beforeAll, describe, expect, test } from 'vitest';
+import { createFilter, forecast, loadFit, toCsv, writeReport } from '../dist/index.js';
 import { expectNear, fixture, ROOT, scratch, volgrid } from './support/common.mjs';
 import * as survey from './support/survey.mjs';
 
-const released = fixture('release-0.1.0.json');
+const RELEASES = ['0.1.0', '0.2.0'].map((version) => ({
+  version,
+  ...fixture(`release-${version}.json`),
+}));
 const file = scratch();
 
 function expectNoneLost(now, then) {
@@ -28,24 +32,18 @@ function expectKept(now, then, path = '') {
   for (const [key, value] of Object.entries(then)) expectKept(now?.[key], value, `${path}/${key}`);
 }
 
-test('every export, type, error code and warning code remains', async () => {
-  expectNoneLost(await survey.names(), released.names);
+test.each([
+  ['export, type, error code and warning code', 'names'],
+  ['argument and flag', 'flags'],
+  ['option', 'options'],
+])('every %s remains', async (_, part) => {
+  const now = await survey[part](file);
+  for (const release of RELEASES) expectNoneLost(now, release[part]);
 });
 
-test('every command keeps its arguments and flags', async () => {
-  expectNoneLost(await survey.flags(), released.flags);
-});
-
-test('every option is still accepted', async () => {
-  expectNoneLost(await survey.options(file), released.options);
-});
-
-test('the defaults are the same', async () => {
-  expectKept(await survey.defaults(file), released.defaults);
-});
-
-test('a seed simulates the same series', () => {
-  expectKept(survey.simulations(), released.simulations);
+test.each(['defaults', 'simulations'])('the %s are the same', async (part) => {
+  const now = await survey[part](file);
+  for (const release of RELEASES) expectKept(now, release[part], release.version);
 });
 
 describe('results', () => {
@@ -54,27 +52,57 @@ describe('results', () => {
     now = await survey.results(file);
   });
 
-  test.each(Object.entries(released.fields))('%s keeps its fields, in order', (name, then) => {
-    const paths = Object.keys(now.fields[name]).filter((path) => path in then);
-    expect(paths).toEqual(Object.keys(then));
-    // A field that was null tells nothing of its kind.
-    const kinds = Object.entries(then).filter(([, kind]) => kind !== null);
-    expect(now.fields[name]).toMatchObject(Object.fromEntries(kinds));
+  test.each(RELEASES)('keep the fields and members of $version', ({ fields, members }) => {
+    for (const [name, then] of Object.entries(fields)) {
+      // A field that was null tells nothing of its kind.
+      const changed = Object.entries(then).filter(([path, kind]) =>
+        kind === null ? !(path in now.fields[name]) : now.fields[name][path] !== kind,
+      );
+      expect.soft(changed, name).toEqual([]);
+    }
+    expect(now.members).toMatchObject(members);
   });
 
-  test('a filter and a pool keep their members', () => {
-    expect(now.members).toMatchObject(released.members);
-  });
-
-  test.each(Object.entries(released.columns))('the CSV of %s starts as it did', (name, then) => {
-    expect(now.columns[name].slice(0, then.length)).toEqual(then);
+  test.each(RELEASES)('have CSV that starts as it did in $version', ({ columns }) => {
+    for (const [name, then] of Object.entries(columns))
+      expect.soft(now.columns[name].slice(0, then.length), name).toEqual(then);
   });
 });
 
+test.each(Object.entries(fixture('saved-0.2.0/figures.json')))(
+  'a fit and a filter state of %s from 0.2.0 open whole, and forecast as they did',
+  async (model, then) => {
+    const name = `saved-0.2.0/${model}`;
+    const loaded = await loadFit(join(ROOT, `test/fixtures/${name}.fit.json`));
+    expect(loaded).toMatchObject(fixture(`${name}.fit.json`).fit);
+    const { steps } = await forecast(loaded, { horizon: 1 });
+    expectNear(steps[0].daily.risk[0].valueAtRisk, then.forecast, 0.001);
+    const live = createFilter(fixture(`${name}.filter.json`));
+    expectNear(live.valueAtRisk(0.01), then.filter[0], 1e-6);
+    live.update(0.4, { range: 1.1 });
+    expectNear(live.valueAtRisk(0.01), then.filter[1], 1e-6);
+  },
+);
+
+test.each(Object.entries(fixture('saved-0.2.0/printed.json')))(
+  'the %s that 0.2.0 printed, with no kind, gives its CSV and a report',
+  async (kind, { result, csv }) => {
+    const rows = toCsv(result).split('\n');
+    expect(csv.split('\n').filter((row, k) => !rows[k].startsWith(row))).toEqual([]);
+    if (kind === 'simulation') return;
+    await writeReport(file('printed.html'), result);
+    expect(readFileSync(file('printed.html'), 'utf8')).toContain('<section>');
+  },
+);
+
+const BATCHES = RELEASES.flatMap(({ version, batches }) =>
+  Object.entries(batches).map(([name, flags]) => [name, version, flags]),
+);
+
 // A row's key digests the options, and the file's name and bytes.
-describe.each(Object.entries(released.batches))("--resume on the release's %s", (name, flags) => {
+describe.each(BATCHES)('--resume on %s from %s', (name, version, flags) => {
   const folder = scratch();
-  const original = (each) => join(ROOT, 'test/fixtures/batch-0.1.0', each);
+  const original = (each) => join(ROOT, `test/fixtures/batch-${version}`, each);
 
   function rowsOf(path) {
     const text = readFileSync(path, 'utf8').trimEnd();

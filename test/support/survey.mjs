@@ -1,5 +1,5 @@
 // What the package offers, as plain data, found through its public entries alone.
-// fixtures/release-0.1.0.json is this survey of that release.
+// Each fixtures/release-<version>.json is this survey of that release.
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import ts from 'typescript';
@@ -18,6 +18,9 @@ const COMMANDS = [
   'compare',
   'simulate',
   'study',
+  'update',
+  'scenarios',
+  'residuals',
 ];
 
 const parametersOf = (model) => ({
@@ -36,6 +39,17 @@ const { returns } = draw('svm-t', 200);
 const dates = range(200).map((day) => new Date(Date.UTC(2020, 0, 1 + day)).toJSON().slice(0, 10));
 const labels = { dates, units: 'percent' };
 const table = `date,return\n${returns.map((y, day) => `${dates[day]},${y}\n`).join('')}`;
+const ranges = returns.map((y, day) => Math.abs(y) + 0.5 + (day % 3) / 4);
+const event = range(200).map((day) => Number(day % 5 === 0));
+const described = { ...labels, ranges, regressors: { mean: { event }, variance: { event } } };
+const next = { regressors: { mean: { event: [1] }, variance: { event: [1] } } };
+const newDay = { dates: ['2020-07-19'], ranges: [1.5], units: 'percent', ...next };
+const bars = `id,date,high,low,close,event\n${dates
+  .map((date, day) => {
+    const close = 100 * Math.exp(returns.slice(0, day + 1).reduce((a, b) => a + b) / 100);
+    return `a,${date},${close * (1 + ranges[day] / 200)},${close * (1 - ranges[day] / 200)},${close},${event[day]}\n`;
+  })
+  .join('')}`;
 const SHORT_CHAINS = { chains: 2, warmup: 50, iterations: 100 };
 
 const mapValues = (object, change) =>
@@ -52,7 +66,7 @@ function kindOf(value) {
   return typeof value === 'object' ? (value.constructor?.name ?? 'Object') : typeof value;
 }
 
-/** Every key path in order, with the kind of its value: { 'steps[].daily.mean': 'number', ... }. */
+/** Every key path, with the kind of its value: { 'steps[].daily.mean': 'number', ... }. */
 function pathsOf(value, path = '', found = {}) {
   if (path) found[path] ??= kindOf(value);
   if (Array.isArray(value)) for (const item of value) pathsOf(item, `${path}[]`, found);
@@ -121,6 +135,8 @@ export async function results(file) {
   const fitted = await api.fit(returns, { model, ...labels });
   const halted = returns.map((y, day) => (day >= 120 && day < 150 ? 0 : y));
   const impossible = { distribution: 'gamma', shape: 1, rate: 1000, lower: 900, upper: 901 };
+  const rich = await api.fit(returns, { model: 'auto', ...described });
+  const short = { side: 'short', position: 1e6 };
   const tabular = {
     fit: fitted,
     'MCMC fit': await api.fit(returns, { method: 'mcmc', mcmc: SHORT_CHAINS, ...labels }),
@@ -132,6 +148,17 @@ export async function results(file) {
     compare: await api.compare(returns, { models: ['svm-n'] }),
     study: await api.study({ model: 'sv-t', length: 100, replicates: 2 }),
     simulate: draw(model, 5),
+    'auto with regressors': rich,
+    update: await api.update(rich, [0.5], newDay),
+    'forecast in money': await api.forecast(rich, { horizon: 1, ...short, ...next }),
+    scenarios: await api.scenarios(fitted, { horizon: 2, paths: 3 }),
+    residuals: await api.residuals(fitted),
+    'backtest over days': await api.backtest(returns, { horizon: 5, paths: 1000, ...labels }),
+    'simulate with ranges': api.simulate({
+      model: 'sv-n-range',
+      parameters: { ...parametersOf('sv-n'), slow: 0.1, rangeFast: 0.1, rangeSlow: 0.1 },
+      length: 5,
+    }),
   };
 
   const live = api.createFilter({ model: 'sv-n', parameters: parametersOf('sv-n') });
@@ -172,6 +199,12 @@ export async function results(file) {
       ).failures,
     },
     readSeries: await api.readSeries(file('unsorted.csv', `${table}2019-12-31,0.5\n`)),
+    'readSeries of bars': await api.readSeries(file('bars.csv', bars), {
+      regressors: { variance: { event: 'lagged' } },
+    }),
+    'filter state of auto': api.createFilter(rich).save(),
+    'filter risk': api.createFilter(fitted).risk(0.01, short),
+    'batch line by id': await line(['fit', file('bars.csv'), '--by', 'id']),
     'saved fit': JSON.parse(readFileSync(saved, 'utf8')),
     'filter state': state,
     'filter update': live.update(500),
@@ -193,6 +226,9 @@ export async function results(file) {
     columns: {
       ...mapValues(tabular, (result) => header(api.toCsv(result))),
       batch: header(await command(['fit', series, empty, '--csv', '--model', model])),
+      'batch by id': header(
+        await command(['fit', file('bars.csv'), '--csv', '--by', 'id', '--model', 'auto']),
+      ),
     },
   };
 }
@@ -270,6 +306,39 @@ export async function options(file) {
   const page = { title: 'Title', notes: ['Note'], warnings: [], ...running };
   await call('writeReport', (all) => api.writeReport(file('page.html'), fitted, all), page);
 
+  const measure = { compounding: 'log', periodsPerYear: 250 };
+  const averages = { slow: 1, rangeFast: 1, rangeSlow: 1 };
+  const rich = await onReturns('fit', { model: 'auto', ...described, ...measure, averages });
+  const { regressors } = described;
+  const given = { model: rich.model, parameters: rich.estimate, averages };
+  await onReturns('logLikelihood', { ...given, ranges, regressors });
+  const periods = { horizon: 2, paths: 1000, side: 'short' };
+  await onReturns('backtest', { ...given, ...described, ...measure, ...periods });
+  await onReturns('compare', { models: ['auto'], ...described, ...measure });
+  await call('study', api.study, { model, length: 200, replicates: 1, regressors });
+  call('simulate', api.simulate, { ...given, length: 200, regressors });
+  const live = call('createFilter', api.createFilter, {
+    ...given,
+    units: 'percent',
+    compounding: 'log',
+  });
+  const exposure = { side: 'short', position: 1, ...next };
+  call('filter.update', (all) => live.update(1, all), { range: 2, ...next });
+  call('filter.risk', (all) => live.risk(0.01, all), exposure);
+  call('filter.valueAtRisk', (all) => live.valueAtRisk(0.01, all), { side: 'short', ...next });
+  const onFit = (name, all) => call(name, (own) => api[name](rich, own), all);
+  await onFit('forecast', { horizon: 1, periodsPerYear: 250, ...exposure });
+  await onFit('scenarios', { horizon: 1, paths: 2, seed: 2, ...next, ...running });
+  await onFit('volatility', { periodsPerYear: 250 });
+  await onFit('residuals', running);
+  await call('update', (all) => api.update(rich, [0.5], all), { ...newDay, ...running });
+  await call('readSeries', (all) => api.readSeries(file('bars.csv', bars), all), {
+    input: 'differences',
+    where: { id: 'a' },
+    encoding: 'windows-1251',
+    regressors: { mean: { event: 'same-day' }, variance: { event: 'lagged' } },
+  });
+
   const pool = call('createPool', api.createPool, { workers: 1, maxQueue: 4, timeout: 60_000 });
   await call('pool.fit', (all) => pool.fit(returns, all), { model, timeout: 60_000, ...running });
   const many = async (series) => {
@@ -318,7 +387,14 @@ export async function defaults(file) {
       priors[`${name}, ${base}`] = (await api.fit(returns, { model: name, priors: base })).priors;
     studied[name] = truths(await api.study({ model: name, length: 50, replicates: 1 }));
   }
+  for (const name of ['svc-t-skew-lev', 'svc-t-skew-lev-slow', 'svc-t-skew-lev-range'])
+    priors[name] = (await api.fit(returns, { model: name, ranges })).priors;
+  const drawn = await api.scenarios(fitted);
   return {
+    scenarios: { horizon: drawn.horizon, paths: drawn.paths },
+    labels: [ahead.side, ahead.position, ahead.compounding, long.side, long.horizon],
+    periodsPerYear: (await api.fit(returns, { ...held, length: undefined, dates })).series
+      .periodsPerYear,
     fit: {
       model: fitted.model,
       method: fitted.method,
