@@ -3,21 +3,21 @@
 import './native/bundled.js';
 
 // # Reading files
-export { readSeries } from './io/read-series.js';
-export type { SeriesFile } from './io/series-file.js';
-export type { ReadOptions, Timing } from './io/reader/options.js';
-export type { InputKind } from './io/reader/kind.js';
-export type { DecimalMark } from './io/reader/numbers.js';
-export type { DateOrder } from './io/reader/dates.js';
+export { readSeries } from './io/series/read-series.js';
+export type { SeriesFile } from './io/series/series-file.js';
+export type { ReadOptions, Timing } from './io/table/options.js';
+export type { InputKind } from './io/series/kind.js';
+export type { DecimalMark } from './io/cells/numbers.js';
+export type { DateOrder } from './io/cells/dates.js';
 export type { Path } from './io/path.js';
 
 // # Fitting
 export { fit } from './inference/fit.js';
-export { update, type UpdateOptions } from './prediction/update.js';
+export { update, type UpdateOptions } from './inference/update/update.js';
 export type { FitOptions, InferenceOptions } from './inference/options.js';
-export type { SeriesOptions, Returns, Compounding } from './model/data.js';
+export type { SeriesOptions, Returns, Compounding } from './series/data.js';
 export type { RunOptions, Progress } from './native/control.js';
-export type { Regressors } from './model/regressors.js';
+export type { Regressors } from './series/regressors.js';
 export type { Equation } from './model/parts/part.js';
 export type { Priors, PriorBase } from './model/priors/resolve.js';
 export type { PriorSpec, PriorBounds } from './model/priors/spec.js';
@@ -36,11 +36,11 @@ export type {
   Band,
   Method,
 } from './inference/result.js';
-export type { SeriesSummary } from './model/descriptive.js';
+export type { SeriesSummary } from './series/summary.js';
 export type { StoredSeries } from './model/stored-series.js';
-export type { Calendar, Period } from './model/calendar.js';
+export type { Calendar, Period } from './series/calendar.js';
 export type { Build } from './native/addon.js';
-export { saveFit, loadFit } from './io/saved-fit.js';
+export { saveFit, loadFit } from './io/saved/fit.js';
 
 // # Models and parameters
 export type { ModelName, ModelChoice, ModelOf } from './model/compose.js';
@@ -64,8 +64,8 @@ export {
   type ReturnForecast,
 } from './prediction/forecast.js';
 export type { AheadOptions } from './prediction/ahead.js';
-export type { RiskOptions, Side, QuotedRisk, Risk, Losses, Measure } from './prediction/risk.js';
-export type { Labels } from './prediction/from-fit.js';
+export type { RiskOptions, Side, QuotedRisk, Risk, Losses, Measure } from './risk/levels.js';
+export type { Labels } from './inference/from-fit.js';
 export { scenarios, type ScenarioOptions, type Scenarios } from './prediction/scenarios.js';
 export {
   volatility,
@@ -87,12 +87,12 @@ export type { FilterState } from './prediction/filter-state.js';
 
 // # Checking a model
 export { backtest, type BacktestOptions, type Backtest } from './checking/backtest.js';
-export type { LevelTests } from './checking/coverage.js';
+export type { LevelTests } from './risk/coverage.js';
 export type { BacktestDay } from './checking/periods.js';
-export type { Refit } from './checking/rolling.js';
+export type { Refit } from './checking/walk-forward.js';
 export { residuals, type Residuals } from './checking/residuals.js';
-export type { ResidualTests } from './checking/residual-tests.js';
-export type { QqPoint } from './checking/qq.js';
+export type { ResidualTests } from './risk/residual-tests.js';
+export type { QqPoint } from './risk/qq.js';
 export {
   compare,
   type CompareOptions,

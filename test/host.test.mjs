@@ -3,7 +3,7 @@ import { spawnSync } from 'node:child_process';
 import { getEventListeners } from 'node:events';
 import { availableParallelism } from 'node:os';
 import { describe, expect, test } from 'vitest';
-import { trafficLight } from '../dist/checking/coverage.js';
+import { trafficLight } from '../dist/risk/coverage.js';
 import { createFilter, createPool, fit, simulate } from '../dist/index.js';
 import { copyOf } from '../dist/workers/copy.js';
 import { expectCleanExit, inWorker, PRELUDE } from './support/child.mjs';

@@ -2,14 +2,14 @@
 import { VolgridError, type Warning, type WarningCode } from '../errors.js';
 import { mean } from '../math/statistics.js';
 import type { Model } from '../model/compose.js';
-import { listDays, nameOfDay, sliceSeries, type Series } from '../model/data.js';
-import { rangeWarning, screenRanges } from '../model/screen-ranges.js';
-import { missingWarning, screenSeries } from '../model/screening.js';
-import { longestOddRun, nextOddRun, ODD_RUN, unitsWarning } from '../model/units.js';
 import { extremeWarning } from '../prediction/live-settings.js';
-import { fewPathsWarning, noMomentWarning } from '../prediction/risk.js';
+import { fewPathsWarning, noMomentWarning } from '../risk/levels.js';
+import { listDays, nameOfDay, sliceSeries, type Series } from '../series/data.js';
+import { rangeWarning, screenRanges } from '../series/screen-ranges.js';
+import { missingWarning, screenSeries } from '../series/screening.js';
+import { longestOddRun, nextOddRun, ODD_RUN, unitsWarning } from '../series/units.js';
 import type { BacktestDay, Walk } from './periods.js';
-import type { Refit } from './rolling.js';
+import type { Refit } from './walk-forward.js';
 import { gatherWarnings } from './warnings.js';
 
 /** Below this, the chi-squared p-values are rough. */

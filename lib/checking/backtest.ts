@@ -1,6 +1,7 @@
 import { VolgridError, type Warning } from '../errors.js';
 import { checkFit } from '../inference/check-fit.js';
 import { FIT_OPTIONS } from '../inference/fit.js';
+import { subjectOf, type Labels } from '../inference/from-fit.js';
 import { subjectAt } from '../inference/likelihood/batch.js';
 import { checkSettings, type FitOptions } from '../inference/options.js';
 import type { Fit } from '../inference/result.js';
@@ -8,26 +9,25 @@ import { LIMITS } from '../limits.js';
 import { mean } from '../math/statistics.js';
 import { chooseModel } from '../model/auto.js';
 import { withAverages } from '../model/averages.js';
-import { calendarOf } from '../model/calendar.js';
 import { modelOf, type ModelName } from '../model/compose.js';
-import { checkSeries, sliceSeries, type Returns } from '../model/data.js';
 import { checkParameters, type Parameters } from '../model/parameters.js';
 import type { Draw } from '../model/parts/part.js';
-import { requireRegressors } from '../model/regressors.js';
-import { FEWEST_RETURNS } from '../model/screening.js';
-import { requireSameUnitsAs } from '../model/units.js';
 import { checkControl } from '../native/control.js';
 import { requireHeapForDays } from '../native/heap.js';
-import { subjectOf, type Labels } from '../prediction/from-fit.js';
-import { checkLevels, checkSide, lossOf, type Side } from '../prediction/risk.js';
+import { testLevel, type LevelTests } from '../risk/coverage.js';
+import { checkLevels, checkSide, lossOf, type Side } from '../risk/levels.js';
+import { qqPoints, type QqPoint } from '../risk/qq.js';
+import { testResiduals, type ResidualTests } from '../risk/residual-tests.js';
+import { calendarOf } from '../series/calendar.js';
+import { checkSeries, sliceSeries, type Returns } from '../series/data.js';
+import { requireRegressors } from '../series/regressors.js';
+import { FEWEST_RETURNS } from '../series/screening.js';
+import { requireSameUnitsAs } from '../series/units.js';
 import { checkCount, checkKeys, isRecord, optional } from '../validate.js';
 import { backtestWarnings } from './backtest-warnings.js';
-import { testLevel, type LevelTests } from './coverage.js';
 import { inSampleWarning } from './in-sample.js';
 import { forecastPeriods, type BacktestDay, type Walk } from './periods.js';
-import { qqPoints, type QqPoint } from './qq.js';
-import { testResiduals, type ResidualTests } from './residual-tests.js';
-import { OFTEN, walkForward, type Refit } from './rolling.js';
+import { OFTEN, walkForward, type Refit } from './walk-forward.js';
 
 export interface BacktestOptions extends FitOptions {
   /** How many of the last returns to test on. 250 periods by default, or a quarter of a short series. */

@@ -1,8 +1,8 @@
 // Whether a fit has seen the days that it is tested on.
 import type { Warning } from '../errors.js';
 import { correlation } from '../math/statistics.js';
-import { instantOf } from '../model/calendar.js';
-import type { Series } from '../model/data.js';
+import { instantOf } from '../series/calendar.js';
+import type { Series } from '../series/data.js';
 
 /** Two series that share this many returns exactly share the days. */
 const EXACT_RUN = 5;

@@ -7,13 +7,13 @@ import { deriveSeed } from '../math/random.js';
 import { sum } from '../math/statistics.js';
 import { averagesOn, memoryOf, NO_MEMORY } from '../model/averages.js';
 import { hasMoment, type Model } from '../model/compose.js';
-import { nameOfDay, sliceSeries, type Series } from '../model/data.js';
 import type { Draw } from '../model/parts/part.js';
 import type { Control } from '../native/control.js';
 import { requireHeapForDays } from '../native/heap.js';
 import { rangeRatiosOf } from '../prediction/ahead.js';
 import { EXTREME_RESIDUAL, LIVE_RESOLUTION } from '../prediction/live-settings.js';
-import { lossOf, riskOf, riskPlan, type Risk, type Side } from '../prediction/risk.js';
+import { lossOf, riskOf, riskPlan, type Risk, type Side } from '../risk/levels.js';
+import { nameOfDay, sliceSeries, type Series } from '../series/data.js';
 import { runJob } from '../workers/run-job.js';
 
 /** What was forecast for a period from the days before it, and what happened. Null where it is missing. */

@@ -1,16 +1,16 @@
 import type { Warning } from '../errors.js';
 import { checkFit } from '../inference/check-fit.js';
+import { labelsOf, subjectOf, type Labels } from '../inference/from-fit.js';
 import type { Fit } from '../inference/result.js';
 import { moments } from '../math/statistics.js';
 import type { ModelName } from '../model/compose.js';
 import { named } from '../model/parameters.js';
 import { checkControl, RUN_OPTIONS, type RunOptions } from '../native/control.js';
-import { labelsOf, subjectOf, type Labels } from '../prediction/from-fit.js';
+import { qqPoints, type QqPoint } from '../risk/qq.js';
+import { testResiduals, type ResidualTests } from '../risk/residual-tests.js';
 import { checkKeys } from '../validate.js';
 import { extremeDayWarnings } from './backtest-warnings.js';
 import { forecastPeriods } from './periods.js';
-import { qqPoints, type QqPoint } from './qq.js';
-import { testResiduals, type ResidualTests } from './residual-tests.js';
 
 export interface Residuals extends ResidualTests, Labels {
   model: ModelName;

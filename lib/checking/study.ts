@@ -15,8 +15,6 @@ import {
   type ByParameter,
   type Parameters,
 } from '../model/parameters.js';
-import { checkRegressors, nestRegressors, type Regressors } from '../model/regressors.js';
-import { FEWEST_RETURNS } from '../model/screening.js';
 import { simulate } from '../model/simulate.js';
 import {
   checkControl,
@@ -25,6 +23,8 @@ import {
   type Control,
   type RunOptions,
 } from '../native/control.js';
+import { checkRegressors, nestRegressors, type Regressors } from '../series/regressors.js';
+import { FEWEST_RETURNS } from '../series/screening.js';
 import { checkCount, checkKeys } from '../validate.js';
 import { mapConcurrently } from '../workers/stream.js';
 import { defineTask } from '../workers/task.js';

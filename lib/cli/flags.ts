@@ -1,11 +1,11 @@
 // The flags that commands share. The library checks their values, so its messages serve both.
 import { InvalidArgumentError, Option } from 'commander';
 import type { FitOptions, InferenceOptions } from '../inference/options.js';
-import type { ReadOptions, Timing } from '../io/reader/options.js';
+import type { ReadOptions, Timing } from '../io/table/options.js';
 import { DEFAULT_MODEL, NAME_FORM, type ModelChoice } from '../model/compose.js';
-import type { Compounding } from '../model/data.js';
 import type { Parameters } from '../model/parameters.js';
-import type { Side } from '../prediction/risk.js';
+import type { Side } from '../risk/levels.js';
+import type { Compounding } from '../series/data.js';
 
 /** Every flag of every command, as commander delivers it. */
 export interface Flags

@@ -4,7 +4,7 @@ import { LIMITS } from '../limits.js';
 import { filled } from '../math/linear.js';
 import { modelOf } from '../model/compose.js';
 import { columnOf } from '../model/parts/regressors.js';
-import { nestRegressors, regressorEntries, type Regressors } from '../model/regressors.js';
+import { nestRegressors, regressorEntries, type Regressors } from '../series/regressors.js';
 import { checkCount } from '../validate.js';
 import type { Flags } from './flags.js';
 import { note } from './output.js';

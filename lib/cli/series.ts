@@ -1,9 +1,9 @@
 // From a file as it was read to the series that a command works on.
-import type { SeriesFile } from '../io/series-file.js';
+import type { SeriesFile } from '../io/series/series-file.js';
 import { mapValues } from '../math/linear.js';
-import { instantOf } from '../model/calendar.js';
-import type { SeriesOptions } from '../model/data.js';
-import { nestRegressors, regressorEntries } from '../model/regressors.js';
+import { instantOf } from '../series/calendar.js';
+import type { SeriesOptions } from '../series/data.js';
+import { nestRegressors, regressorEntries } from '../series/regressors.js';
 import { invalid } from '../validate.js';
 import type { Flags } from './flags.js';
 import { usageError } from './session.js';

@@ -2,8 +2,8 @@
 // is checked as it goes, and a tier that proves too coarse hands what it has found to the next.
 import { VolgridError } from '../errors.js';
 import type { Matrix } from '../math/linear.js';
-import { nameOfDay } from '../model/data.js';
 import type { Draw } from '../model/parts/part.js';
+import { nameOfDay } from '../series/data.js';
 import { OverBudget } from './budget.js';
 import { Frame } from './importance/frame.js';
 import { probeMarginals, type Marginal } from './importance/marginals.js';

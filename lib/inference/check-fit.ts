@@ -4,12 +4,9 @@ import { LIMITS } from '../limits.js';
 import { filled } from '../math/linear.js';
 import { sum } from '../math/statistics.js';
 import { checkAverages, usesRanges } from '../model/averages.js';
-import { PERIODS } from '../model/calendar.js';
 import { MODEL_NAMES, modelOf, NAME_FORM, type Model, type ModelName } from '../model/compose.js';
-import { COMPOUNDINGS } from '../model/data.js';
 import { checkParameters } from '../model/parameters.js';
 import { resolvePriors } from '../model/priors/resolve.js';
-import { checkRegressors, requireRegressors } from '../model/regressors.js';
 import { upgradeSeries } from '../model/stored-series.js';
 import {
   between,
@@ -24,6 +21,9 @@ import {
   text,
   type Check,
 } from '../schema.js';
+import { PERIODS } from '../series/calendar.js';
+import { COMPOUNDINGS } from '../series/data.js';
+import { checkRegressors, requireRegressors } from '../series/regressors.js';
 import { inRange, isRecord } from '../validate.js';
 import { checkGrid, FINEST_TIER } from './likelihood/resolution.js';
 import type { Fit } from './result.js';

@@ -1,15 +1,15 @@
 // All that is done with a series before any likelihood: its screening, its priors and their space.
 import type { Warning } from '../errors.js';
 import type { Model } from '../model/compose.js';
-import type { Series } from '../model/data.js';
 import type { ByParameter } from '../model/parameters.js';
 import { resolvePriors } from '../model/priors/resolve.js';
 import type { PriorSpec } from '../model/priors/spec.js';
-import { spreadsOf } from '../model/regressors.js';
-import { screenRanges } from '../model/screen-ranges.js';
 import { screenRegressors } from '../model/screen-regressors.js';
-import { screenSeries, type Screening } from '../model/screening.js';
 import { Space } from '../model/space.js';
+import type { Series } from '../series/data.js';
+import { spreadsOf } from '../series/regressors.js';
+import { screenRanges } from '../series/screen-ranges.js';
+import { screenSeries, type Screening } from '../series/screening.js';
 
 interface Examined {
   screening: Screening;

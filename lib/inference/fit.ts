@@ -1,7 +1,6 @@
 import { chooseModel } from '../model/auto.js';
 import { withAverages } from '../model/averages.js';
 import type { ModelChoice, ModelOf } from '../model/compose.js';
-import { checkSeries, SERIES_OPTIONS, type Returns, type Series } from '../model/data.js';
 import { byParameter } from '../model/parameters.js';
 import { baseOf } from '../model/priors/resolve.js';
 import { storeSeries } from '../model/stored-series.js';
@@ -14,6 +13,7 @@ import {
   type Control,
 } from '../native/control.js';
 import { requireHeap, requireHeapForDays } from '../native/heap.js';
+import { checkSeries, SERIES_OPTIONS, type Returns, type Series } from '../series/data.js';
 import { checkKeys } from '../validate.js';
 import { approximate, type WarmStart } from './approximate.js';
 import { Budget } from './budget.js';

@@ -1,13 +1,13 @@
 // Patterns in the series that the fitted model has no term for, and that distort its risk figures.
 import type { Warning } from '../errors.js';
 import { sum } from '../math/statistics.js';
-import { calendarOf, DAY, instantOf } from '../model/calendar.js';
 import type { Model } from '../model/compose.js';
-import type { Series } from '../model/data.js';
 import type { Draw } from '../model/parts/part.js';
 import { equationOf, shiftOf } from '../model/parts/regressors.js';
-import type { Screening } from '../model/screening.js';
 import type { Space } from '../model/space.js';
+import { calendarOf, DAY, instantOf } from '../series/calendar.js';
+import type { Series } from '../series/data.js';
+import type { Screening } from '../series/screening.js';
 
 /** In standard errors: one false alarm in 2,000 series. */
 const CLEAR = 3.5;

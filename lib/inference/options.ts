@@ -2,11 +2,11 @@
 import { VolgridError, type Warning } from '../errors.js';
 import { LIMITS } from '../limits.js';
 import { PAPER_MODELS, type Model, type ModelChoice } from '../model/compose.js';
-import type { Series, SeriesOptions } from '../model/data.js';
 import { resolvePriors, type Priors } from '../model/priors/resolve.js';
-import { unusedRangesWarning } from '../model/screen-ranges.js';
 import type { RunOptions } from '../native/control.js';
 import type { Grid } from '../native/requests.js';
+import type { Series, SeriesOptions } from '../series/data.js';
+import { unusedRangesWarning } from '../series/screen-ranges.js';
 import { checkChoice, checkCount, checkSeed, optional } from '../validate.js';
 import type { Plan, ProposalKind } from './importance/rounds.js';
 import { checkGrid } from './likelihood/resolution.js';

@@ -1,9 +1,9 @@
 // The unnormalised posterior density, evaluated in batches.
 import type { Vector } from '../math/linear.js';
 import type { Draw } from '../model/parts/part.js';
-import { tiesError, warned, type Screening } from '../model/screening.js';
 import type { Space } from '../model/space.js';
 import { inTurns, quiet, type Control } from '../native/control.js';
+import { tiesError, warned, type Screening } from '../series/screening.js';
 import { Budget } from './budget.js';
 import { LANES, logLikelihoods, type Likelihoods, type Subject } from './likelihood/batch.js';
 import { FIRST_DOUBLE_TIER, roundingNoise, TIERS } from './likelihood/resolution.js';

@@ -1,11 +1,11 @@
 import type { Warning } from '../errors.js';
 import type { ModelName } from '../model/compose.js';
-import type { SeriesSummary } from '../model/descriptive.js';
 import type { ByParameter, Parameters } from '../model/parameters.js';
 import type { PriorSpec } from '../model/priors/spec.js';
 import type { StoredSeries } from '../model/stored-series.js';
 import type { Build } from '../native/addon.js';
 import type { Grid } from '../native/requests.js';
+import type { SeriesSummary } from '../series/summary.js';
 
 export type Method = 'importance' | 'mcmc';
 

@@ -3,7 +3,7 @@ import type { Warning } from '../errors.js';
 import type { Model } from '../model/compose.js';
 import { stationarySd } from '../model/parts/dynamics.js';
 import { boundsOf } from '../model/priors/density.js';
-import type { Screening } from '../model/screening.js';
+import type { Screening } from '../series/screening.js';
 import { inRange, type Range } from '../validate.js';
 import type { OtherMode } from './approximate.js';
 import { HIGHEST_SAFE_K } from './importance/pareto.js';

@@ -3,10 +3,10 @@ import { VolgridError } from '../errors.js';
 import { LIMITS } from '../limits.js';
 import { sum } from '../math/statistics.js';
 import type { Memory } from '../native/requests.js';
+import type { Series } from '../series/data.js';
+import { summariseSeries } from '../series/summary.js';
 import { checkKeys, checkNumber, type Range } from '../validate.js';
 import type { Model } from './compose.js';
-import type { Series } from './data.js';
-import { summariseSeries } from './descriptive.js';
 import type { Average } from './parts/memory.js';
 import type { Draw } from './parts/part.js';
 

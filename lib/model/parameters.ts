@@ -1,9 +1,9 @@
 // Values for a model's parameters: checked, filled in, and laid out for the addon.
 import type { RegressorColumns } from '../native/requests.js';
+import type { Columns } from '../series/regressors.js';
 import { checkKeys, checkNumber } from '../validate.js';
 import type { Model, ModelName } from './compose.js';
 import type { Draw, Parameter } from './parts/part.js';
-import type { Columns } from './regressors.js';
 
 export type ParameterName =
   | 'beta0'

@@ -1,8 +1,8 @@
 // Refuses regressors whose coefficients the data could not tell apart.
 import { dot } from '../math/linear.js';
 import { centred, moments } from '../math/statistics.js';
+import { badSeries, type Series } from '../series/data.js';
 import type { Model } from './compose.js';
-import { badSeries, type Series } from './data.js';
 import { EQUATIONS, type Equation } from './parts/part.js';
 import { equationOf } from './parts/regressors.js';
 

@@ -6,12 +6,12 @@ import { sobolCoordinate } from '../math/sobol.js';
 import { addon } from '../native/addon.js';
 import { requireHeapForDays } from '../native/heap.js';
 import { runNow } from '../native/jobs.js';
+import { checkY0 } from '../series/data.js';
+import { checkRegressors, requireRegressors, type Regressors } from '../series/regressors.js';
 import { checkCount, checkKeys, checkSeed } from '../validate.js';
 import { memoryOf, regressorOf, steadyAverages, usesRanges } from './averages.js';
 import { modelOf, type ModelName } from './compose.js';
-import { checkY0 } from './data.js';
 import { checkParameters, packDraws, packRegressors, type Parameters } from './parameters.js';
-import { checkRegressors, requireRegressors, type Regressors } from './regressors.js';
 
 export interface SimulateOptions {
   model?: ModelName;

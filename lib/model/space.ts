@@ -1,5 +1,6 @@
 // The free parameters as an unconstrained vector.
 import type { Vector } from '../math/linear.js';
+import type { Spreads } from '../series/regressors.js';
 import { inRange } from '../validate.js';
 import type { Model } from './compose.js';
 import { byParameter, named, type ByParameter } from './parameters.js';
@@ -7,7 +8,6 @@ import { SHAPES, type Draw } from './parts/part.js';
 import { shiftOf } from './parts/regressors.js';
 import { buildPrior, type Prior } from './priors/density.js';
 import type { PriorSpec } from './priors/spec.js';
-import type { Spreads } from './regressors.js';
 
 /** On the unconstrained scale. */
 const CLEAR_OF_BOUNDS = 10;

@@ -1,9 +1,9 @@
 import { filled, toArray } from '../math/linear.js';
+import { calendarOf, type Period } from '../series/calendar.js';
+import type { Compounding, Series } from '../series/data.js';
+import { checkRegressors, nestRegressors, type Regressors } from '../series/regressors.js';
 import { averagesOn, withAverages } from './averages.js';
-import { calendarOf, type Period } from './calendar.js';
 import type { Model } from './compose.js';
-import type { Compounding, Series } from './data.js';
-import { checkRegressors, nestRegressors, type Regressors } from './regressors.js';
 
 /** A series as a fit stores it: plain data, with null for a missing value. */
 export interface StoredSeries {

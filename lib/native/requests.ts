@@ -59,7 +59,7 @@ export type Corridor = Columns<'lower' | 'upper'>;
 /** The mean of v, then the mean and the 95% band of exp(v / 2). */
 export type VolatilityColumns = Columns<'logVariance' | 'mean' | 'lower' | 'median' | 'upper'>;
 
-/** native/prediction/risk.h explains both. */
+/** native/risk/risk.h explains both. */
 export interface RiskPlan {
   probabilities: Float64Array;
   levels: Float64Array;

@@ -3,10 +3,10 @@ import { backtest } from '../checking/backtest.js';
 import { compare } from '../checking/compare.js';
 import { residuals } from '../checking/residuals.js';
 import { fit } from '../inference/fit.js';
+import { update } from '../inference/update/update.js';
 import type { Progress } from '../native/control.js';
 import { forecast } from '../prediction/forecast.js';
 import { scenarios } from '../prediction/scenarios.js';
-import { update } from '../prediction/update.js';
 import { volatility } from '../prediction/volatility.js';
 import { defineTask } from '../workers/task.js';
 

@@ -1,5 +1,6 @@
 // What a simulation from the end of a fit needs, whether for a forecast or for scenarios.
 import type { Warning } from '../errors.js';
+import { evenDraws, resolutionFor, subjectOf } from '../inference/from-fit.js';
 import { toProblem, type Subject } from '../inference/likelihood/batch.js';
 import { remembered } from '../inference/likelihood/forgetting.js';
 import { resolutionAfter } from '../inference/likelihood/resolution.js';
@@ -10,16 +11,15 @@ import { deriveSeed } from '../math/random.js';
 import { ascendingOrder } from '../math/statistics.js';
 import { averagesOn, memoryOf, regressorOf } from '../model/averages.js';
 import type { Model } from '../model/compose.js';
-import { sliceSeries } from '../model/data.js';
 import { named } from '../model/parameters.js';
 import type { Draw } from '../model/parts/part.js';
-import { checkRegressors, requireRegressors, type Regressors } from '../model/regressors.js';
 import { RUN_OPTIONS, type Control, type RunOptions } from '../native/control.js';
 import type { PathPlan, Problem } from '../native/requests.js';
+import { sliceSeries } from '../series/data.js';
+import { checkRegressors, requireRegressors, type Regressors } from '../series/regressors.js';
 import { checkCount, checkSeed } from '../validate.js';
 import { runJob } from '../workers/run-job.js';
 import { extrapolationWarnings, usualValues } from './extrapolation.js';
-import { evenDraws, resolutionFor, subjectOf } from './from-fit.js';
 
 export interface AheadOptions extends RunOptions {
   /** Periods ahead. 10 by default. */

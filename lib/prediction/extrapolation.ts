@@ -2,8 +2,8 @@
 import type { Warning } from '../errors.js';
 import type { Numbers } from '../math/statistics.js';
 import type { Model } from '../model/compose.js';
-import type { Series } from '../model/data.js';
-import { summariseSeries } from '../model/descriptive.js';
+import type { Series } from '../series/data.js';
+import { summariseSeries } from '../series/summary.js';
 import type { Range } from '../validate.js';
 
 /** In the column's SDs, beyond the least or the most that was fitted. */

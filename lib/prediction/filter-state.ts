@@ -1,9 +1,9 @@
 // A live filter as plain data.
 import { checkAverages, type Averages } from '../model/averages.js';
 import { formatVersionOf, type Model, type ModelName } from '../model/compose.js';
-import { COMPOUNDINGS, type Compounding } from '../model/data.js';
 import type { Parameters } from '../model/parameters.js';
 import { each, finite, listOf, oneOf, orAbsent, orNull, record, text } from '../schema.js';
+import { COMPOUNDINGS, type Compounding } from '../series/data.js';
 
 /** Plain data from which createFilter resumes. */
 export interface FilterState {

@@ -1,11 +1,11 @@
 // What the live filter takes and gives.
 import type { Warning } from '../errors.js';
 import type { ModelName } from '../model/compose.js';
-import type { SeriesOptions } from '../model/data.js';
 import type { Parameters } from '../model/parameters.js';
-import type { Regressors } from '../model/regressors.js';
+import type { QuotedRisk, RiskOptions } from '../risk/levels.js';
+import type { SeriesOptions } from '../series/data.js';
+import type { Regressors } from '../series/regressors.js';
 import type { FilterState } from './filter-state.js';
-import type { QuotedRisk, RiskOptions } from './risk.js';
 
 export interface FilterUpdate {
   /** Of this return, under the forecast made before it. NaN for a missing return. */

@@ -1,6 +1,7 @@
 // The live filter: one return at a time, at fixed parameters, in constant memory.
 import { messageOf, VolgridError } from '../errors.js';
 import { checkFit } from '../inference/check-fit.js';
+import { subjectOf } from '../inference/from-fit.js';
 import { remembered } from '../inference/likelihood/forgetting.js';
 import type { Fit } from '../inference/result.js';
 import { filled, mapValues } from '../math/linear.js';
@@ -18,23 +19,11 @@ import {
   type Model,
   type ModelName,
 } from '../model/compose.js';
-import { checkMeasure, checkRange, checkY0, isReturn, returnError } from '../model/data.js';
 import { checkParameters, named, ownNames, packDraws } from '../model/parameters.js';
 import { MU } from '../model/parts/dynamics.js';
 import { EQUATIONS, type Draw } from '../model/parts/part.js';
 import { shiftOf } from '../model/parts/regressors.js';
-import { checkRegressorRow, requireRegressors } from '../model/regressors.js';
-import { dayRangeWarnings } from '../model/screen-ranges.js';
-import { LONG_RUN, tiesWarning } from '../model/screening.js';
-import { nextOddRun, ODD_RUN, unitsWarning } from '../model/units.js';
 import { instructionSet } from '../native/machine.js';
-import { checkKeys, inRange, isRecord } from '../validate.js';
-import { extrapolationWarnings, usualValues } from './extrapolation.js';
-import { FilterHandle } from './filter-handle.js';
-import { checkState, type FilterState } from './filter-state.js';
-import type { Filter, FilterOptions } from './filter-types.js';
-import { subjectOf } from './from-fit.js';
-import { EXTREME_RESIDUAL, extremeWarning, LIVE_RESOLUTION } from './live-settings.js';
 import {
   checkExposure,
   checkLevel,
@@ -46,7 +35,18 @@ import {
   riskOf,
   riskPlan,
   type Measure,
-} from './risk.js';
+} from '../risk/levels.js';
+import { checkMeasure, checkRange, checkY0, isReturn, returnError } from '../series/data.js';
+import { checkRegressorRow, requireRegressors } from '../series/regressors.js';
+import { dayRangeWarnings } from '../series/screen-ranges.js';
+import { LONG_RUN, tiesWarning } from '../series/screening.js';
+import { nextOddRun, ODD_RUN, unitsWarning } from '../series/units.js';
+import { checkKeys, inRange, isRecord } from '../validate.js';
+import { extrapolationWarnings, usualValues } from './extrapolation.js';
+import { FilterHandle } from './filter-handle.js';
+import { checkState, type FilterState } from './filter-state.js';
+import type { Filter, FilterOptions } from './filter-types.js';
+import { EXTREME_RESIDUAL, extremeWarning, LIVE_RESOLUTION } from './live-settings.js';
 
 function shiftsOf({ parameters }: Model, draw: Draw, valueOf: (name: string) => number): number[] {
   return EQUATIONS.map((equation) => shiftOf(parameters, equation, draw, valueOf));

@@ -1,18 +1,13 @@
 import { VolgridError, type Warning } from '../errors.js';
 import { checkFit } from '../inference/check-fit.js';
+import { alwaysHasMoment, labelsOf, type Labels } from '../inference/from-fit.js';
 import type { Fit } from '../inference/result.js';
 import { LIMITS } from '../limits.js';
 import { filled } from '../math/linear.js';
 import type { ModelName } from '../model/compose.js';
-import type { SeriesOptions } from '../model/data.js';
 import { checkControl } from '../native/control.js';
 import { requireHeap } from '../native/heap.js';
 import type { ReturnColumns } from '../native/requests.js';
-import { checkCount, checkKeys } from '../validate.js';
-import { runJob } from '../workers/run-job.js';
-import { AHEAD_OPTIONS, lookAhead, type AheadOptions } from './ahead.js';
-import { driftWarnings } from './drift.js';
-import { alwaysHasMoment, labelsOf, type Labels } from './from-fit.js';
 import {
   checkExposure,
   checkLevels,
@@ -25,7 +20,12 @@ import {
   type QuotedRisk,
   type RiskOptions,
   type Side,
-} from './risk.js';
+} from '../risk/levels.js';
+import type { SeriesOptions } from '../series/data.js';
+import { checkCount, checkKeys } from '../validate.js';
+import { runJob } from '../workers/run-job.js';
+import { AHEAD_OPTIONS, lookAhead, type AheadOptions } from './ahead.js';
+import { driftWarnings } from './drift.js';
 
 export interface ForecastOptions
   extends AheadOptions, RiskOptions, Pick<SeriesOptions, 'periodsPerYear'> {

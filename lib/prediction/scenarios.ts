@@ -1,5 +1,6 @@
 import { VolgridError, type Warning } from '../errors.js';
 import { checkFit } from '../inference/check-fit.js';
+import { labelsOf, type Labels } from '../inference/from-fit.js';
 import type { Fit } from '../inference/result.js';
 import { LIMITS } from '../limits.js';
 import { filled } from '../math/linear.js';
@@ -10,7 +11,6 @@ import { checkCount, checkKeys, optional } from '../validate.js';
 import { runJob } from '../workers/run-job.js';
 import { AHEAD_OPTIONS, lookAhead, type AheadOptions } from './ahead.js';
 import { driftWarnings } from './drift.js';
-import { labelsOf, type Labels } from './from-fit.js';
 
 export interface ScenarioOptions extends AheadOptions {
   /** 10,000 by default, or as many as the limit allows. */

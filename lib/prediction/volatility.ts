@@ -1,18 +1,24 @@
 import type { Warning } from '../errors.js';
 import { checkFit } from '../inference/check-fit.js';
+import {
+  evenDraws,
+  labelsOf,
+  resolutionFor,
+  subjectOf,
+  type Labels,
+} from '../inference/from-fit.js';
 import { toProblem } from '../inference/likelihood/batch.js';
 import type { Band, Fit } from '../inference/result.js';
 import { toArray } from '../math/linear.js';
 import type { ModelName } from '../model/compose.js';
-import type { SeriesOptions } from '../model/data.js';
 import { named, ownNames, packDraws } from '../model/parameters.js';
 import { checkControl, RUN_OPTIONS, type RunOptions } from '../native/control.js';
 import { requireHeapForDays } from '../native/heap.js';
 import { runNow } from '../native/jobs.js';
 import type { VolatilityColumns } from '../native/requests.js';
+import type { SeriesOptions } from '../series/data.js';
 import { checkKeys } from '../validate.js';
 import { runJob } from '../workers/run-job.js';
-import { evenDraws, labelsOf, resolutionFor, subjectOf, type Labels } from './from-fit.js';
 
 export interface VolatilityPath extends Band {
   median: number[];

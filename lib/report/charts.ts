@@ -4,13 +4,13 @@ import type { Residuals } from '../checking/residuals.js';
 import type { Fit } from '../inference/result.js';
 import { filled } from '../math/linear.js';
 import type { Forecast } from '../prediction/forecast.js';
-import { lossOf, probabilityOf, type Measure, type Side } from '../prediction/risk.js';
 import type { Scenarios } from '../prediction/scenarios.js';
 import type { Volatility } from '../prediction/volatility.js';
+import { lossOf, probabilityOf, type Measure, type Side } from '../risk/levels.js';
+import type { ChartSpec, Line } from './browser/chart-spec.js';
 import { BLUE, edge, GREY, ORANGE, PALETTE, RED, SHADE } from './chart-style.js';
 import { timeAxis } from './time-axis.js';
 import { adjectiveOf, nounOf, percent, unitsOf } from './words.js';
-import type { ChartSpec, Line } from './browser/chart-spec.js';
 
 const inUnits = (quantity: string, measure: Measure): string =>
   `${quantity} (${unitsOf(measure).replace(/^the /, '')})`;

@@ -2,7 +2,7 @@
 import { constants } from 'node:buffer';
 import { VolgridError } from '../errors.js';
 import type { ReturnForecast } from '../prediction/forecast.js';
-import type { Risk } from '../prediction/risk.js';
+import type { Risk } from '../risk/levels.js';
 import { handle, type Handlers, type Result } from './results.js';
 
 type Cell = string | number | boolean | null | undefined;

@@ -2,8 +2,8 @@
 import { mean, sortedQuantile, sum } from '../math/statistics.js';
 import { plural } from '../plural.js';
 import type { Forecast } from '../prediction/forecast.js';
-import type { QuotedRisk } from '../prediction/risk.js';
 import type { Scenarios } from '../prediction/scenarios.js';
+import type { QuotedRisk } from '../risk/levels.js';
 import type { Table } from './tables.js';
 import { adjectiveOf, figure, money, nounOf, percent, unitsOf } from './words.js';
 

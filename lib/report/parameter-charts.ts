@@ -1,5 +1,5 @@
 // The figures of the posterior.
-import type { ChartSpec } from './browser/chart-spec.js';
+import { allDraws, subjectOf } from '../inference/from-fit.js';
 import type { Fit } from '../inference/result.js';
 import { filled } from '../math/linear.js';
 import { weightedQuantiles } from '../math/statistics.js';
@@ -8,9 +8,9 @@ import { named } from '../model/parameters.js';
 import type { Parameter } from '../model/parts/part.js';
 import { buildPrior } from '../model/priors/density.js';
 import type { Distribution } from '../model/priors/spec.js';
-import { spreadsOf } from '../model/regressors.js';
 import { Space } from '../model/space.js';
-import { allDraws, subjectOf } from '../prediction/from-fit.js';
+import { spreadsOf } from '../series/regressors.js';
+import type { ChartSpec } from './browser/chart-spec.js';
 import { ORANGE, PALETTE } from './chart-style.js';
 
 function freeParameters({ model, priors }: Fit): [Parameter, Distribution][] {

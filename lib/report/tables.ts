@@ -1,7 +1,6 @@
 // Results as tables for people. The command line and the HTML report both show these.
 import type { Backtest } from '../checking/backtest.js';
 import type { Comparison } from '../checking/compare.js';
-import type { ResidualTests } from '../checking/residual-tests.js';
 import type { Residuals } from '../checking/residuals.js';
 import type { Study } from '../checking/study.js';
 import type { Fit } from '../inference/result.js';
@@ -9,6 +8,7 @@ import { describeModel, modelOf } from '../model/compose.js';
 import type { ParameterName } from '../model/parameters.js';
 import { plural } from '../plural.js';
 import type { Volatility } from '../prediction/volatility.js';
+import type { ResidualTests } from '../risk/residual-tests.js';
 import {
   adjectiveOf,
   figure,

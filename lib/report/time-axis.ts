@@ -1,7 +1,7 @@
 // A long series drawn with few points, without losing its extremes.
 import { filled } from '../math/linear.js';
 import { mean } from '../math/statistics.js';
-import { instantOf } from '../model/calendar.js';
+import { instantOf } from '../series/calendar.js';
 import type { ChartSpec } from './browser/chart-spec.js';
 
 /** About one for each pixel of a wide screen. */

@@ -1,15 +1,15 @@
 // What the results come to, in plain words.
 import type { Backtest } from '../checking/backtest.js';
 import type { Comparison } from '../checking/compare.js';
-import type { ResidualTests } from '../checking/residual-tests.js';
 import type { Residuals } from '../checking/residuals.js';
 import type { Warning } from '../errors.js';
 import type { Fit } from '../inference/result.js';
 import { modelOf } from '../model/compose.js';
 import { plural } from '../plural.js';
 import type { Forecast } from '../prediction/forecast.js';
-import { lossOf, type QuotedRisk } from '../prediction/risk.js';
 import type { Volatility } from '../prediction/volatility.js';
+import { lossOf, type QuotedRisk } from '../risk/levels.js';
+import type { ResidualTests } from '../risk/residual-tests.js';
 import type { Results } from './results.js';
 import { adjectiveOf, figure, money, nounOf, percent, testedOf } from './words.js';
 

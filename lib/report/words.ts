@@ -1,8 +1,8 @@
 // Figures, periods and units as people say them.
 import type { Backtest } from '../checking/backtest.js';
-import type { Period } from '../model/calendar.js';
 import { plural } from '../plural.js';
-import { isLogarithmic, type Measure } from '../prediction/risk.js';
+import { isLogarithmic, type Measure } from '../risk/levels.js';
+import type { Period } from '../series/calendar.js';
 
 /** Four significant digits; "none" for a moment that does not exist. */
 export function figure(value: number | null, digits = 4): string {

@@ -6,7 +6,7 @@
 
 #include "../distributions/families.h"
 #include "../kernel/kernel.h"
-#include "../prediction/risk.h"
+#include "../risk/risk.h"
 #include "fields.h"
 
 namespace volgrid {

@@ -1,7 +1,7 @@
 #include "forecast.h"
 
 #include "../kernel/likelihood.h"
-#include "tally.h"
+#include "../risk/tally.h"
 
 namespace volgrid {
 namespace {

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "innovation.h"
-#include "risk.h"
+#include "../risk/risk.h"
 
 namespace volgrid {
 

@@ -2,7 +2,7 @@
 
 #include <numeric>
 
-#include "tally.h"
+#include "../risk/tally.h"
 
 namespace volgrid {
 namespace {

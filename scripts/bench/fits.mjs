@@ -3,7 +3,7 @@ import { fit, simulate } from 'volgrid';
 import { toProblem } from '../../dist/inference/likelihood/batch.js';
 import { TIERS } from '../../dist/inference/likelihood/resolution.js';
 import { checkModel } from '../../dist/model/compose.js';
-import { checkSeries } from '../../dist/model/data.js';
+import { checkSeries } from '../../dist/series/data.js';
 import { addon } from '../../dist/native/addon.js';
 import { checkControl } from '../../dist/native/control.js';
 import { runJob } from '../../dist/workers/run-job.js';

@@ -1,10 +1,10 @@
 // How forecasts are judged: 1,500 returns to start, then a refit every 250 days on all the past.
 import { backtest } from 'volgrid';
-import { unpackSeries } from '../../dist/io/unpack-series.js';
-import { findBars, pricesIn } from '../../dist/io/reader/bars.js';
-import { chooseColumn } from '../../dist/io/reader/columns.js';
-import { seriesOf } from '../../dist/io/reader/series.js';
-import { readSheet } from '../../dist/io/reader/sheet.js';
+import { unpackSeries } from '../../dist/io/series/unpack-series.js';
+import { findBars, pricesIn } from '../../dist/io/series/bars.js';
+import { chooseColumn } from '../../dist/io/table/columns.js';
+import { seriesOf } from '../../dist/io/series/series.js';
+import { readSheet } from '../../dist/io/table/sheet.js';
 import { mean } from '../../dist/math/statistics.js';
 
 export const START = 1500;
@@ -17,7 +17,7 @@ export const REFIT_EVERY = 250;
  */
 
 /** The true range reaches back to the last close, so it takes in the overnight gap.
- * @type {(sheet: import('../../dist/io/reader/sheet.js').Sheet, column: number, returns: number[]) => number[] | null} */
+ * @type {(sheet: import('../../dist/io/table/sheet.js').Sheet, column: number, returns: number[]) => number[] | null} */
 function trueRangesOf(sheet, column, returns) {
   const bars = findBars(sheet.table, column);
   if (!bars) return null;

@@ -1,7 +1,7 @@
 import { describe, expect, test } from 'vitest';
 import { jarqueBeraP } from '../../dist/math/statistics.js';
-import { testLevel, trafficLight } from '../../dist/checking/coverage.js';
-import { qqPoints } from '../../dist/checking/qq.js';
+import { testLevel, trafficLight } from '../../dist/risk/coverage.js';
+import { qqPoints } from '../../dist/risk/qq.js';
 import { backtest, createFilter, fit } from '../../dist/index.js';
 import { Random } from '../../dist/math/random.js';
 import { ljungBoxP } from '../../dist/math/statistics.js';

@@ -4,12 +4,12 @@ import { gzipSync } from 'node:zlib';
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { readSeries } from '../../dist/index.js';
-import { writtenDate } from '../../dist/io/reader/dates.js';
-import { cutterFor, split } from '../../dist/io/reader/delimited.js';
-import { spellerOf } from '../../dist/io/reader/moments.js';
-import { parseNumber } from '../../dist/io/reader/numbers.js';
-import { plainDate, plainNumber } from '../../dist/io/reader/plain.js';
-import { rowIn, rowsIn } from '../../dist/io/reader/row-store.js';
+import { writtenDate } from '../../dist/io/cells/dates.js';
+import { cutterFor, split } from '../../dist/io/formats/delimited.js';
+import { spellerOf } from '../../dist/io/table/moments.js';
+import { parseNumber } from '../../dist/io/cells/numbers.js';
+import { plainDate, plainNumber } from '../../dist/io/cells/plain.js';
+import { rowIn, rowsIn } from '../../dist/io/cells/row-store.js';
 import { expectCleanExit, PRELUDE } from '../support/child.mjs';
 import { expectRefusal, range, scratch } from '../support/common.mjs';
 

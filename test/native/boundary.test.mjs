@@ -2,7 +2,7 @@ import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { TIERS } from '../../dist/inference/likelihood/resolution.js';
 import { NO_MEMORY } from '../../dist/model/averages.js';
-import { riskPlan } from '../../dist/prediction/risk.js';
+import { riskPlan } from '../../dist/risk/levels.js';
 import { addon } from '../../dist/native/addon.js';
 import { checkControl } from '../../dist/native/control.js';
 import { runJob } from '../../dist/workers/run-job.js';

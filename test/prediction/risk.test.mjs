@@ -1,7 +1,7 @@
 // Scenarios, the short side, and figures in percent, money and years.
 import { expect, test } from 'vitest';
 import { backtest, createFilter, fit, forecast, scenarios } from '../../dist/index.js';
-import { calendarOf } from '../../dist/model/calendar.js';
+import { calendarOf } from '../../dist/series/calendar.js';
 import {
   expectNear,
   expectRefusal,

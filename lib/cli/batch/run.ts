@@ -1,17 +1,17 @@
 // `volgrid fit` on many files, on every column of a wide one, or on every id of a long one.
 import { toFailure, VolgridError } from '../../errors.js';
 import { checkSettings } from '../../inference/options.js';
-import { chooseColumn, nameOf, valueColumns } from '../../io/reader/columns.js';
-import { checkOptions } from '../../io/reader/options.js';
-import { splitBy } from '../../io/reader/panel.js';
-import { seriesOf, type PackedSeries } from '../../io/reader/series.js';
-import { readTable, sheetOf, type Sheet } from '../../io/reader/sheet.js';
-import { unpackSeries } from '../../io/unpack-series.js';
+import { seriesOf, type PackedSeries } from '../../io/series/series.js';
+import { unpackSeries } from '../../io/series/unpack-series.js';
+import { chooseColumn, nameOf, valueColumns } from '../../io/table/columns.js';
+import { splitBy } from '../../io/table/ids.js';
+import { checkOptions } from '../../io/table/options.js';
+import { readTable, sheetOf, type Sheet } from '../../io/table/sheet.js';
 import { AUTO } from '../../model/auto.js';
 import { checkModel } from '../../model/compose.js';
-import { regressorEntries } from '../../model/regressors.js';
 import { checkControl } from '../../native/control.js';
 import { createPool } from '../../pool/pool.js';
+import { regressorEntries } from '../../series/regressors.js';
 import { asCompleted } from '../../workers/stream.js';
 import { inferenceOptionsOf, readOptionsOf, type Flags } from '../flags.js';
 import { complain, note, showProgress, warn } from '../output.js';

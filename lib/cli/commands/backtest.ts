@@ -1,5 +1,5 @@
 import { backtest } from '../../checking/backtest.js';
-import { loadFit } from '../../io/saved-fit.js';
+import { loadFit } from '../../io/saved/fit.js';
 import { backtestTable } from '../../report/tables.js';
 import type { Action } from '../program.js';
 import { Session } from '../session.js';

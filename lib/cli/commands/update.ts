@@ -1,11 +1,11 @@
 import { VolgridError } from '../../errors.js';
 import type { Fit } from '../../inference/result.js';
-import { loadFit } from '../../io/saved-fit.js';
-import type { SeriesFile } from '../../io/series-file.js';
-import { instantOf } from '../../model/calendar.js';
+import { update } from '../../inference/update/update.js';
+import { loadFit } from '../../io/saved/fit.js';
+import type { SeriesFile } from '../../io/series/series-file.js';
 import { plural } from '../../plural.js';
-import { update } from '../../prediction/update.js';
 import { parameterTable, summaryTable } from '../../report/tables.js';
+import { instantOf } from '../../series/calendar.js';
 import type { Flags } from '../flags.js';
 import { note, warn } from '../output.js';
 import type { Action } from '../program.js';

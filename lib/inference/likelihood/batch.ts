@@ -2,7 +2,6 @@
 import { filled } from '../../math/linear.js';
 import { ascendingOrder, clamp, mean } from '../../math/statistics.js';
 import type { Model } from '../../model/compose.js';
-import type { Series } from '../../model/data.js';
 import { packDraws, packRegressors } from '../../model/parameters.js';
 import { MU, transitionSd } from '../../model/parts/dynamics.js';
 import type { Draw } from '../../model/parts/part.js';
@@ -10,6 +9,7 @@ import { shiftOf } from '../../model/parts/regressors.js';
 import type { Control } from '../../native/control.js';
 import { instructionSet } from '../../native/machine.js';
 import type { Corridor, Grid, Problem, Resolution } from '../../native/requests.js';
+import type { Series } from '../../series/data.js';
 import { runJob } from '../../workers/run-job.js';
 import { OverBudget } from '../budget.js';
 import { firstRemembered } from './forgetting.js';

@@ -1,8 +1,8 @@
 // How much of the past a filter needs: it forgets where it started.
 import { largest } from '../../math/statistics.js';
-import { sliceSeries, type Series } from '../../model/data.js';
 import { transitionSd } from '../../model/parts/dynamics.js';
 import type { Draw } from '../../model/parts/part.js';
+import { sliceSeries, type Series } from '../../series/data.js';
 
 /** What a return tells of h, as a precision: 0.5 under normal errors, and about this under heavy tails. */
 const DAILY_INFORMATION = 0.15;

@@ -1,10 +1,10 @@
 // Checks the likelihoods of a sample against a finer, wider grid.
 import type { Warning } from '../../errors.js';
 import { ascendingOrder, mean, systematicSample } from '../../math/statistics.js';
-import { nameOfDay } from '../../model/data.js';
 import { transitionSd } from '../../model/parts/dynamics.js';
 import type { Draw } from '../../model/parts/part.js';
 import type { Grid } from '../../native/requests.js';
+import { nameOfDay } from '../../series/data.js';
 import type { WeightedDraws } from '../importance/rounds.js';
 import type { Posterior } from '../posterior.js';
 import { LANES } from './batch.js';

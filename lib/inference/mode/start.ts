@@ -3,8 +3,8 @@ import { diagonal, type Matrix, type Vector } from '../../math/linear.js';
 import { clamp, largest } from '../../math/statistics.js';
 import { startsOf } from '../../model/compose.js';
 import type { Draw } from '../../model/parts/part.js';
-import { warned, type Screening } from '../../model/screening.js';
 import type { Space } from '../../model/space.js';
+import { warned, type Screening } from '../../series/screening.js';
 import { FINEST_TIER } from '../likelihood/resolution.js';
 import type { Posterior } from '../posterior.js';
 

@@ -1,4 +1,5 @@
 // The parts' own priors, with the user's overrides checked and applied.
+import type { Spreads } from '../../series/regressors.js';
 import {
   checkChoice,
   checkKeys,
@@ -10,7 +11,6 @@ import {
 import type { Model } from '../compose.js';
 import { byParameter, type ByParameter, type ParameterName } from '../parameters.js';
 import type { Equation, Parameter } from '../parts/part.js';
-import type { Spreads } from '../regressors.js';
 import type { PriorBounds, PriorSpec } from './spec.js';
 
 export type PriorBase = 'default' | 'paper';

@@ -1,0 +1,78 @@
+// From text that arrives in pieces to blocks of rows: CSV with any common separator, or JSON.
+import type { DecimalMark } from '../cells/numbers.js';
+import type { Block } from '../cells/row-store.js';
+import { cutterFor } from './delimited.js';
+import { blocksOfRows, requireHeapToRead } from './gather.js';
+import { jsonRows } from './json.js';
+import { findSeparator } from './separator.js';
+
+const JSON_OPENING = /^\s*(\{|\[\s*([-\d"{[\]]|null))/;
+/** Of heap, for text that has yet to end a row. */
+const BYTES_PER_CHARACTER = 4;
+const BYTES_PER_JSON_CHARACTER = 30;
+/** A quote that stays open for more lines than this is a stray one. */
+const LONGEST_CELL_LINES = 100;
+
+const withNewlines = (text: string): string =>
+  text.includes('\r') ? text.replace(/\r+\n|\r/g, '\n') : text;
+
+function quotesIn(text: string): number {
+  let count = 0;
+  for (let at = text.indexOf('"'); at >= 0; at = text.indexOf('"', at + 1)) count++;
+  return count;
+}
+
+/** Just after the last line that leaves no quote open. */
+function endOfRows(text: string): number {
+  const last = text.lastIndexOf('\n') + 1;
+  let quotes = quotesIn(text.slice(0, last));
+  for (let end = last, lines = 0; end > 1 && lines < LONGEST_CELL_LINES; lines++) {
+    if (quotes % 2 === 0) return end;
+    const start = text.lastIndexOf('\n', end - 2) + 1;
+    quotes -= quotesIn(text.slice(start, end));
+    end = start;
+  }
+  return last;
+}
+
+/** The text again, in pieces that end with a row. */
+async function* wholeRows(head: string, rest: AsyncIterable<string>): AsyncGenerator<string> {
+  let unread = head;
+  let latest = head;
+  for await (const piece of rest) {
+    if (/[\r\n]/.test(latest)) {
+      // The next piece may start with this return's newline.
+      let settled = unread.length;
+      while (unread[settled - 1] === '\r') settled--;
+      const text = withNewlines(unread.slice(0, settled));
+      const end = endOfRows(text);
+      if (end > 0) yield text.slice(0, end);
+      unread = text.slice(end) + unread.slice(settled);
+    }
+    unread += piece;
+    requireHeapToRead(BYTES_PER_CHARACTER * unread.length);
+    latest = piece;
+  }
+  const text = withNewlines(unread);
+  if (text !== '') yield text.endsWith('\n') ? text : `${text}\n`;
+}
+
+/** The first piece must be long enough to show the layout. */
+export async function* blocksOfText(
+  pieces: AsyncGenerator<string, void>,
+  decimal: DecimalMark | undefined,
+): AsyncGenerator<Block> {
+  let head = (await pieces.next()).value ?? '';
+  if (JSON_OPENING.test(head)) {
+    requireHeapToRead(BYTES_PER_JSON_CHARACTER * head.length);
+    for await (const piece of pieces) {
+      head += piece;
+      requireHeapToRead(BYTES_PER_JSON_CHARACTER * head.length);
+    }
+    yield* blocksOfRows(jsonRows(head));
+    return;
+  }
+  const declared = /^"?sep=(.)"?(?=[\r\n])/i.exec(head);
+  const cut = cutterFor(declared?.[1] ?? findSeparator(withNewlines(head), decimal));
+  for await (const text of wholeRows(head.slice(declared?.[0].length), pieces)) yield cut(text);
+}

@@ -1,0 +1,91 @@
+// The highs and lows that go with a series, and each day's range.
+import type { Warning } from '../../errors.js';
+import { mean } from '../../math/statistics.js';
+import { plural } from '../../plural.js';
+import { describe } from '../../validate.js';
+import { keep, type Indices } from '../cells/indices.js';
+import { HIGH, LOW, NOT_THE_DAY, ownerOf, PREFERENCES, wordsOf } from '../cells/names.js';
+import type { DecimalMark } from '../cells/numbers.js';
+import { distinguishingWords, nameOf, valueColumns } from '../table/columns.js';
+import { numbersIn, usualDecimal } from '../table/decimal.js';
+import { decimalOf, placeOf, type Sheet } from '../table/sheet.js';
+import type { Table } from '../table/table.js';
+
+/** The columns of the high and the low that belong to `column`, if exactly one pair does. */
+export function findBars(table: Table, column: number): [high: number, low: number] | undefined {
+  const columns = valueColumns(table);
+  const words = distinguishingWords(table, columns);
+  const own = words[columns.indexOf(column)] ?? '';
+  if (!PREFERENCES.some(({ matches }) => matches(own))) return undefined;
+  const owner = (index: number): string => ownerOf(wordsOf(nameOf(table, index)));
+  const [highs, lows] = [HIGH, LOW].map((pattern) => {
+    const named = columns.filter((_, k) => pattern.test(words[k]) && !NOT_THE_DAY.test(words[k]));
+    const owned = named.filter((index) => owner(index) === owner(column));
+    return owned.length > 0 ? owned : named.filter((index) => owner(index) === '');
+  });
+  // Adjusted or not, a pair gives the same range; and a file lists its pairs in one order.
+  return highs.length > 0 && highs.length === lows.length ? [highs[0], lows[0]] : undefined;
+}
+
+/** A cell that is no positive number is only a range less: the closes can still be used. */
+export function pricesIn(sheet: Sheet, column: number, anySign = false): Float64Array {
+  const { rows } = sheet.table;
+  let decimal: DecimalMark;
+  try {
+    decimal = sheet.options.decimal ?? usualDecimal(rows, column) ?? decimalOf(sheet, column);
+  } catch {
+    return new Float64Array(rows.length).fill(NaN);
+  }
+  const prices = numbersIn(rows, column, decimal);
+  for (let row = 0; row < prices.length && !anySign; row++) if (prices[row] <= 0) prices[row] = NaN;
+  return prices;
+}
+
+export function changeOf(from: number, to: number, inPoints: boolean): number {
+  return inPoints ? to - from : 100 * (Math.log(to) - Math.log(from));
+}
+
+/** Percent ranges are about 2 times the size of percent returns, and 200 times that of decimal ones. */
+const DECIMAL_RATIO = 20;
+
+interface Ranged {
+  ranges: Float64Array | null;
+  remarks: string[];
+  warnings: Warning[];
+}
+
+/** `unitless` are the returns, if the file does not say what they are measured in. */
+export function rangesOf(
+  sheet: Sheet,
+  column: number,
+  rows: Indices,
+  unitless?: Float64Array,
+): Ranged {
+  const { table } = sheet;
+  const inPoints = sheet.options.input === 'differences';
+  const bars = findBars(table, column);
+  if (!bars) return { ranges: null, remarks: [], warnings: [] };
+  const [highs, lows] = bars.map((index) => pricesIn(sheet, index, inPoints));
+  const crossed = keep(rows, (row) => highs[row] < lows[row]);
+  let ranges = new Float64Array(rows.length).fill(NaN);
+  let known = 0;
+  for (let day = 0; day < rows.length; day++) {
+    if (!(highs[rows[day]] > lows[rows[day]])) continue;
+    ranges[day] = changeOf(lows[rows[day]], highs[rows[day]], inPoints);
+    if (ranges[day] > 0) known++;
+  }
+  const [high, low] = bars.map((index) => describe(nameOf(table, index)));
+  const warnings: Warning[] = [];
+  if (crossed.length > 0) {
+    const message = `The high is below the low ${placeOf(sheet, crossed[0])} (${plural(crossed.length, 'such row')} in all), so no range is taken from there. Check the columns ${high} and ${low}.`;
+    warnings.push({ code: 'CHECK_FILE', message });
+  }
+  if (known === 0) return { ranges: null, remarks: [`no ranges in ${high} and ${low}`], warnings };
+  const isDecimal =
+    unitless &&
+    mean(ranges.filter(Boolean)) > DECIMAL_RATIO * mean(unitless.filter(Boolean).map(Math.abs));
+  if (isDecimal) ranges = ranges.map((range) => range / 100);
+  const unknown = ranges.length - known;
+  const remark = `ranges from ${high} and ${low}${isDecimal ? ', as decimals like the returns' : ''}${unknown > 0 ? `, but for ${plural(unknown, 'flat or missing bar')}` : ''}`;
+  return { ranges, remarks: [remark], warnings };
+}

@@ -1,0 +1,87 @@
+// A large file is read on a worker thread, which leaves the event loop free and contains a lack of memory.
+import { setImmediate } from 'node:timers/promises';
+import { VolgridError } from '../../errors.js';
+import { LIMITS } from '../../limits.js';
+import { checkControl } from '../../native/control.js';
+import { availableCores } from '../../native/machine.js';
+import { insideWorker } from '../../native/serving.js';
+import { defineTask } from '../../workers/task.js';
+import { Workers } from '../../workers/workers.js';
+import { sizeOf } from '../files.js';
+import { headOf } from '../formats/chunks.js';
+import { isPacked } from '../formats/containers.js';
+import { chooseColumn } from '../table/columns.js';
+import type { ReadOptions } from '../table/options.js';
+import { readSheet } from '../table/sheet.js';
+import { seriesOf, type PackedSeries } from './series.js';
+
+/** Less than this takes about as long as starting a thread. */
+const LARGE_BYTES = 2 ** 20;
+/** About how many times more work a byte is in an archive, a workbook or Parquet. */
+const PACKING = 16;
+/** After more than this the thread is ended, so that its memory comes back at once. */
+const HUGE_BYTES = 2 ** 24;
+const BYTES_PER_TURN = 2 ** 22;
+
+interface Reading {
+  source: string | SharedArrayBuffer;
+  options: ReadOptions;
+}
+
+async function readHere(source: string | Uint8Array, options: ReadOptions): Promise<PackedSeries> {
+  const sheet = await readSheet(source, options);
+  return seriesOf(sheet, chooseColumn(sheet.table, options.column, options.input));
+}
+
+export const readTask = defineTask(
+  'dist/io/series/read-aside.js',
+  'readTask',
+  ({ source, options }: Reading) =>
+    readHere(typeof source === 'string' ? source : new Uint8Array(source), options),
+);
+
+/** As so many bytes of plain text. A pipe counts as none. */
+async function workIn(source: string | Uint8Array): Promise<number> {
+  const size = typeof source === 'string' ? await sizeOf(source) : source.length;
+  if (size > LIMITS.fileBytes) return 0;
+  return size * PACKING > LARGE_BYTES && isPacked(await headOf(source)) ? size * PACKING : size;
+}
+
+async function share(bytes: Uint8Array): Promise<SharedArrayBuffer> {
+  const shared = new Uint8Array(new SharedArrayBuffer(bytes.length));
+  for (let start = 0; start < bytes.length; start += BYTES_PER_TURN) {
+    shared.set(bytes.subarray(start, start + BYTES_PER_TURN), start);
+    await setImmediate();
+  }
+  return shared.buffer;
+}
+
+let readers: Workers | undefined;
+
+export async function readPacked(
+  source: string | Uint8Array,
+  options: ReadOptions,
+): Promise<PackedSeries> {
+  const work = await workIn(source);
+  if (work <= LARGE_BYTES || insideWorker()) return readHere(source, options);
+  const reading = { source: typeof source === 'string' ? source : await share(source), options };
+  readers ??= new Workers(availableCores(), Infinity);
+  try {
+    return await readers.run(readTask, reading, checkControl({}), {
+      endsThread: work > HUGE_BYTES,
+    });
+  } catch (error) {
+    if (
+      !(error instanceof VolgridError) ||
+      !['WORKER_DIED', 'ADDON_NOT_LOADED'].includes(error.code)
+    )
+      throw error;
+    // Where no thread can be had, it is still read.
+    if ((error.cause as NodeJS.ErrnoException | undefined)?.code !== 'ERR_WORKER_OUT_OF_MEMORY')
+      return readHere(source, options);
+    throw new VolgridError(
+      'LIMIT_EXCEEDED',
+      "Reading the file takes more memory than this process has. Keep only the columns and rows that you need, or raise Node's --max-old-space-size.",
+    );
+  }
+}

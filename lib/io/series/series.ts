@@ -1,0 +1,195 @@
+// One column of a sheet as a series, with an account of what was understood.
+import { VolgridError, type Warning } from '../../errors.js';
+import { numbersOf } from '../../math/linear.js';
+import { largest } from '../../math/statistics.js';
+import { plural } from '../../plural.js';
+import type { Compounding } from '../../series/data.js';
+import { describe } from '../../validate.js';
+import { keep, valuesAt, type Indices } from '../cells/indices.js';
+import { CRSP_PRICE, NO_CLOSE, VOLUME, wordsOf } from '../cells/names.js';
+import { badFile } from '../cells/refusals.js';
+import { labelOf, nameOf } from '../table/columns.js';
+import type { Moments } from '../table/moments.js';
+import { dayOf, placeOf, valuesOf, type Sheet } from '../table/sheet.js';
+import type { Table } from '../table/table.js';
+import { gapWarning } from '../table/timeline.js';
+import { changeOf, rangesOf } from './bars.js';
+import { decodePrices, decodeReturns } from './codes.js';
+import { findKind } from './kind.js';
+import { hasLagged, regressorsOf } from './regressor-columns.js';
+import { splitWarning } from './splits.js';
+
+/** In typed arrays, which cross between threads quickly. The maps have the regressors. */
+export interface PackedSeries {
+  returns: Float64Array;
+  moments: Moments | null;
+  ranges: Float64Array | null;
+  columns: Map<string, Float64Array>;
+  next: Map<string, number[]>;
+  units: 'percent' | 'points' | null;
+  notes: string[];
+  warnings: Warning[];
+  compounding: Compounding;
+  startDate: string | null;
+}
+
+/** With a cell gone, the value that was read may belong to the next column, or be cut short. */
+function shortRowWarning({ rows, width }: Table, column: number, values: Float64Array): Warning[] {
+  let short = rows.findAll((row) => rows.widthOf(row) < width && !Number.isNaN(values[row]));
+  if (short.length === 0) return [];
+  // Cells that are empty in every row may be left off, so long as the value is not the last one.
+  const used = Math.max(
+    column + 2,
+    largest(numbersOf(rows.length, (row) => rows.filledWidthOf(row))),
+  );
+  short = short.filter((row) => rows.widthOf(row) < used);
+  if (short.length === 0) return [];
+  const cause = `Row ${rows.numbers[short[0]]} has ${rows.widthOf(short[0])} cells where most have ${width}`;
+  if (short[0] === rows.length - 1)
+    throw badFile(`${cause}, so the file may be cut short. Fetch it again, or remove that row.`);
+  const message = `${cause} (${plural(short.length, 'such row')} in all). Unless the cells left out are the last ones, values were read from the wrong column: mark each gap with NA.`;
+  return [{ code: 'CHECK_FILE', message }];
+}
+
+/** A price that has lost a digit before its decimal mark is about a tenth of the one before, or less. */
+const CUT_SHORT = 0.2;
+
+/** A download that stops within its last cell still has all of its cells. */
+function cutPriceWarning(sheet: Sheet, column: number, values: Float64Array): Warning[] {
+  const { rows } = sheet.table;
+  const last = rows.length - 1;
+  const cell = rows.cell(last, column);
+  const isCut =
+    column === rows.widthOf(last) - 1 &&
+    values[last] < CUT_SHORT * values[last - 1] &&
+    cell.length < rows.cell(last - 1, column).length;
+  const message = `The file ends with ${describe(cell)} ${placeOf(sheet, last)}, far below the price before it, so it may be cut short. Fetch it again, or remove that row.`;
+  return isCut ? [{ code: 'CHECK_FILE', message }] : [];
+}
+
+function undatedWarning({ undated }: Table): Warning[] {
+  const message = `Row ${undated[0]} has a spreadsheet's error for its date, so it was dropped (${plural(undated.length, 'such row')} in all). Type the date in to keep it.`;
+  return undated.length > 0 ? [{ code: 'CHECK_FILE', message }] : [];
+}
+
+export function seriesOf(sheet: Sheet, column: number): PackedSeries {
+  const { table, timeline, options } = sheet;
+  const [name, label] = [nameOf(table, column), labelOf(table, column)];
+  if (column > table.ownDatesFrom) {
+    throw badFile(
+      `The ${label} has dates of its own, in column ${table.ownDatesFrom + 1}. Copy the two to a file of their own, or line all the series up on one column of dates.`,
+    );
+  }
+  const { values, inPercent } = valuesOf(sheet, column);
+  let present = keep(timeline.order, (row) => !Number.isNaN(values[row]));
+  if (present.length < 2) {
+    throw new VolgridError(
+      'SERIES_TOO_SHORT',
+      `The ${label} has ${plural(present.length, 'number')}. Choose another column, or a longer file.`,
+    );
+  }
+  const figures = valuesAt(values, present);
+  // CRSP marks a midpoint by its sign, and a thin stock has many.
+  const kind =
+    options.input ??
+    findKind(
+      CRSP_PRICE.test(wordsOf(name)) ? figures.map(Math.abs) : figures,
+      name,
+      label,
+      inPercent,
+    );
+  const warnings = [
+    ...timeline.warnings,
+    ...shortRowWarning(table, column, values),
+    ...undatedWarning(table),
+  ];
+  const decoded =
+    kind === 'differences'
+      ? []
+      : kind === 'prices'
+        ? decodePrices(sheet, column, values, present)
+        : decodeReturns(values, present);
+  if (decoded.length > 0) present = keep(present, (row) => !Number.isNaN(values[row]));
+  let rows: Indices;
+  let returns: Float64Array;
+  const fromPrices = kind !== 'returns';
+  if (fromPrices) {
+    const bad = kind === 'prices' ? keep(present, (row) => values[row] <= 0).at(0) : undefined;
+    if (bad !== undefined) {
+      throw badFile(
+        `The price ${values[bad]} ${placeOf(sheet, bad)}, is not positive, so it has no log return. If it is a mistake, correct it or leave it empty. For prices that can be negative, set the input option (--input) to "differences".`,
+      );
+    }
+    rows = present.subarray(1);
+    returns = numbersOf(rows.length, (k) =>
+      changeOf(values[present[k]], values[present[k + 1]], kind === 'differences'),
+    );
+    warnings.push(...gapWarning(timeline, present));
+    if (kind === 'prices')
+      warnings.push(
+        ...cutPriceWarning(sheet, column, values),
+        ...splitWarning(sheet, column, rows, returns),
+      );
+  } else {
+    rows = timeline.order.subarray(
+      timeline.order.indexOf(present[0]),
+      timeline.order.indexOf(present[present.length - 1]) + 1,
+    );
+    if (hasLagged(options) && rows[0] === timeline.order[0]) rows = rows.subarray(1);
+    returns = numbersOf(rows.length, (k) => values[rows[k]] + 0);
+  }
+  if (
+    options.column === undefined &&
+    [VOLUME, NO_CLOSE].some((words) => words.test(wordsOf(name)))
+  ) {
+    warnings.push({
+      code: 'CHECK_FILE',
+      message: `The only numbers are in ${label}, which does not sound like a close. Check that the file has the closing prices.`,
+    });
+  }
+
+  const units = kind === 'differences' ? 'points' : fromPrices || inPercent ? 'percent' : null;
+  const ranged = rangesOf(sheet, column, rows, units ? undefined : returns);
+  const before = fromPrices ? present[0] : timeline.order[timeline.order.indexOf(rows[0]) - 1];
+  const { remarks, columns, next } = regressorsOf(sheet, column, before, rows);
+  warnings.push(...ranged.warnings);
+
+  const { moments } = timeline;
+  const kept = fromPrices ? present.length : rows.length;
+  const understood = [
+    fromPrices
+      ? `Read ${label} as prices: ${kind === 'prices' ? `${plural(returns.length, 'log return')} in percent` : `${plural(returns.length, 'difference')} in points`}`
+      : `Read ${label} as returns: ${returns.length}, in ${inPercent ? 'percent' : "the file's own units"}`,
+    ...(moments ? [`${dayOf(sheet, rows[0])} to ${dayOf(sheet, rows[rows.length - 1])}`] : []),
+    ...timeline.remarks,
+    ...Object.entries(options.where ?? {}).map(([key, value]) => `only where ${key} is ${value}`),
+    ...decoded,
+    `${plural(timeline.order.length - kept, 'row')} dropped for no value`,
+    ...(timeline.repeats.length > 0
+      ? [`${plural(timeline.repeats.length, 'repeated row')} dropped`]
+      : []),
+    ...(table.undated.length > 0
+      ? [`${plural(table.undated.length, 'row')} dropped for no date`]
+      : []),
+    ...(kept > present.length ? [`${kept - present.length} kept as missing`] : []),
+    ...(table.skipped > 0 ? [`${plural(table.skipped, 'row')} of other text skipped`] : []),
+    ...ranged.remarks,
+    ...remarks,
+  ];
+  const notes = [`${understood.join('; ')}.`, ...warnings.map(({ message }) => message)];
+  return {
+    returns,
+    moments: moments && {
+      ...moments,
+      instants: valuesAt(moments.instants, rows),
+    },
+    units,
+    notes,
+    warnings,
+    ranges: ranged.ranges,
+    compounding: !fromPrices && inPercent ? 'simple' : 'log',
+    startDate: fromPrices && moments ? dayOf(sheet, before) : null,
+    columns,
+    next,
+  };
+}

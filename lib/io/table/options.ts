@@ -1,0 +1,74 @@
+import { nestRegressors, regressorEntries, type Regressors } from '../../series/regressors.js';
+import { checkChoice, checkKeys, invalid, isRecord, optional } from '../../validate.js';
+import { DATE_ORDERS, type DateOrder } from '../cells/dates.js';
+import type { DecimalMark } from '../cells/numbers.js';
+import { checkEncoding } from '../formats/decode.js';
+import { KINDS, type InputKind } from '../series/kind.js';
+
+/** 'lagged' takes the value of the row before the return's; 'same-day' that of its own row. */
+const TIMINGS = ['lagged', 'same-day'] as const;
+export type Timing = (typeof TIMINGS)[number];
+
+/** Each is worked out from the file if it is left out. */
+export interface ReadOptions {
+  /** A name, or a number from 1. */
+  column?: string | number;
+  input?: InputKind;
+  decimal?: DecimalMark;
+  dateOrder?: DateOrder;
+  /** For a file of several series, one under another: the rows to keep, such as { ticker: 'KO' }. */
+  where?: Record<string, string | number>;
+  /** Of a workbook: a name, or a number from 1. */
+  sheet?: string | number;
+  /** Such as 'shift_jis', 'euc-kr', 'gbk' or 'windows-1251'. */
+  encoding?: string;
+  /** Columns to return as regressors, each with the day whose value goes with a return. */
+  regressors?: Regressors<Timing>;
+}
+
+function checkTimings(value: unknown): Regressors<Timing> {
+  return nestRegressors(
+    Object.fromEntries(
+      regressorEntries(value).map(([name, timing]) => [
+        name,
+        checkChoice(`regressors.${name}`, timing, TIMINGS),
+      ]),
+    ),
+  );
+}
+
+function checkNameOrNumber(name: string, value: unknown): string | number {
+  if (typeof value === 'string' || (Number.isInteger(value) && Number(value) >= 1))
+    return value as string | number;
+  throw invalid(name, 'a name, or a number from 1', value);
+}
+
+function checkWhere(value: unknown): Record<string, string | number> {
+  const isValue = (each: unknown): boolean => typeof each === 'string' || Number.isFinite(each);
+  if (isRecord(value) && Object.values(value).every(isValue))
+    return value as Record<string, string | number>;
+  throw invalid('where', "a value for each column's name, such as { ticker: 'KO' },", value);
+}
+
+export function checkOptions(options: unknown): ReadOptions {
+  const given = checkKeys('the options of readSeries', options, [
+    'column',
+    'input',
+    'decimal',
+    'dateOrder',
+    'regressors',
+    'where',
+    'sheet',
+    'encoding',
+  ]);
+  return {
+    column: optional(given.column, (value) => checkNameOrNumber('column', value)),
+    input: optional(given.input, (kind) => checkChoice('input', kind, KINDS)),
+    decimal: optional(given.decimal, (mark) => checkChoice('decimal', mark, ['.', ','])),
+    dateOrder: optional(given.dateOrder, (order) => checkChoice('dateOrder', order, DATE_ORDERS)),
+    regressors: optional(given.regressors, checkTimings),
+    where: optional(given.where, checkWhere),
+    sheet: optional(given.sheet, (value) => checkNameOrNumber('sheet', value)),
+    encoding: optional(given.encoding, checkEncoding),
+  };
+}

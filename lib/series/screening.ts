@@ -1,0 +1,286 @@
+// Looks a series over before it is fitted: refuses what cannot be, and warns of what is doubtful.
+import { VolgridError, type Warning, type WarningCode } from '../errors.js';
+import { autocovariances, clamp, ljungBoxP, sortedQuantile } from '../math/statistics.js';
+import { MOST_LISTED, nameOfDay, type Series } from './data.js';
+import {
+  locationAndScale,
+  observedOf,
+  sortedSample,
+  summariseSeries,
+  type SeriesSummary,
+} from './summary.js';
+
+export const FEWEST_RETURNS = 20;
+/** With less than about a year, the priors of phi and sigma outweigh the data. */
+const SHORT_SERIES = 250;
+/** Holidays filled with the last price give 4% zeros, which a fit survives. */
+const MANY_TIES = 0.05;
+const MOSTLY_TIES = 0.5;
+/** Stale prices drag the log variance down; after the second many, without end. */
+export const LONG_RUN = 10;
+const ENDLESS_RUN = 25;
+/** As a share of the scale: past this, rounding is a large part of a quiet day's variance. */
+const COARSE_TICK = 0.25;
+/** In recent typical moves. The 1987 crash is about 13. */
+const EXTREME_MOVE = 20;
+const SMALLEST_SCALE = 1e-40;
+/** As a share of the values themselves: differences below it are the rounding of a double. */
+const ROUNDING = 1e-10;
+/** So few zeros are chance, however short the series. */
+const STRAY_ZEROS = 3;
+/** Ticks are looked for between this share of the values from either end. */
+const TAIL_SHARE = 0.1;
+/** As a share of the scale: values that are closer are the same one. */
+const SAME_VALUE = 1e-6;
+/** With more distinct values than this share, the series is not coarsely rounded. */
+const MOST_DISTINCT = 0.2;
+/** At lag 1. Returns stay far below it: even a smoothed fund's reach only about 0.4. */
+const PRICE_AUTOCORRELATION = 0.5;
+/** In standard errors, for a short series. */
+const BEYOND_CHANCE = 4;
+/** A series with fewer negative values than this share is a price that dipped below zero. */
+const FEW_NEGATIVES = 0.1;
+/** In typical moves. Price ratios stand about a hundred from zero. */
+const FAR_FROM_ZERO = 20;
+/** The days over which a typical move is averaged. */
+const RECENT_DAYS = 20;
+/** For normal returns, the SD is this many mean absolute returns. */
+const SD_PER_SIZE = 1.25;
+/** Past this length, the largest move under t(5) errors grows as this power of it. */
+const ORDINARY_LENGTH = 20_000;
+const EXTREME_GROWTH = 0.2;
+/** In typical moves: sizes are capped, so that one outlier cannot hide the clustering of the rest. */
+const LARGEST_COUNTED = 5;
+const CLUSTERING_LAGS = 10;
+
+export interface Screening {
+  location: number;
+  scale: number;
+  summary: SeriesSummary;
+  sharpest: Move;
+  /** At lag 1, with outliers capped. */
+  autocorrelation: number;
+  /** The p-value of no autocorrelation in the size of the returns. */
+  clusteringP: number;
+  warnings: Warning[];
+}
+
+const percent = (share: number): string => `${(100 * share).toFixed(1)}%`;
+
+function longestRun(values: Float64Array): { value: number; length: number; last: number } {
+  const longest = { value: values[0], length: 1, last: 0 };
+  for (let i = 1, run = 1; i < values.length; i++) {
+    run = values[i] === values[i - 1] ? run + 1 : 1;
+    if (run > longest.length) {
+      longest.value = values[i];
+      longest.length = run;
+      longest.last = i;
+    }
+  }
+  return longest;
+}
+
+const TIES_REMEDY =
+  'Drop the days without trading, mark them as missing (NaN), or use a lower frequency.';
+
+/** Equal returns can be fitted exactly by a volatility near zero, so the likelihood has no bound. */
+export function tiesError(cause: string): VolgridError {
+  return new VolgridError(
+    'DEGENERATE_SERIES',
+    `${cause}, so its volatility cannot be estimated. ${TIES_REMEDY}`,
+  );
+}
+
+export function tiesWarning(cause: string): Warning {
+  return {
+    code: 'MANY_ZEROS',
+    message: `${cause}, which the model reads as very low volatility. ${TIES_REMEDY}`,
+  };
+}
+
+/** `place` counts only the returns that are not missing. */
+function nameOfObserved(series: Series, place: number): string {
+  let seen = 0;
+  return nameOfDay(
+    series,
+    series.returns.findIndex((y) => !Number.isNaN(y) && seen++ === place),
+  );
+}
+
+function screenTies(series: Series, observed: Float64Array, sorted: Float64Array): Warning[] {
+  const commonest = longestRun(sorted);
+  const share = commonest.length / sorted.length;
+  const run = longestRun(observed);
+  const often = `${percent(share)} of the series is exactly ${commonest.value}`;
+  const inARow =
+    run.length < LONG_RUN
+      ? ''
+      : `The series has ${run.length} returns in a row of exactly ${run.value}, from ${nameOfObserved(series, run.last - run.length + 1)} to ${nameOfObserved(series, run.last)}`;
+  if (run.length === observed.length)
+    throw tiesError(`The series is constant: every return is ${run.value}`);
+  if (share >= MOSTLY_TIES) throw tiesError(often);
+  if (run.length >= ENDLESS_RUN) throw tiesError(inARow);
+  const many = commonest.value === 0 && commonest.length > STRAY_ZEROS && share > MANY_TIES;
+  if (!many && run.length < LONG_RUN) return [];
+  return [tiesWarning(many ? often : inARow)];
+}
+
+function screenTick(sorted: Float64Array, scale: number): Warning[] {
+  const gaps: number[] = [];
+  // The middle of the distribution, where values are dense unless they are rounded.
+  for (let i = Math.ceil(TAIL_SHARE * sorted.length); i < (1 - TAIL_SHARE) * sorted.length; i++) {
+    const gap = sorted[i] - sorted[i - 1];
+    if (gap > SAME_VALUE * scale) gaps.push(gap);
+  }
+  if (gaps.length === 0 || gaps.length > MOST_DISTINCT * sorted.length) return [];
+  const tick = gaps.sort((a, b) => a - b)[gaps.length >> 1];
+  if (tick < COARSE_TICK * scale) return [];
+  return [
+    {
+      code: 'COARSE_TICK',
+      message: `The returns are rounded to steps of about ${tick.toPrecision(2)}, against a typical move of ${scale.toPrecision(2)}, which distorts sigma and nu. Use unrounded prices, or a lower frequency.`,
+    },
+  ];
+}
+
+/** Whether each value is close to the last, as those of a price or a spread are. */
+export function isLikePrices(autocorrelation: number, length: number): boolean {
+  return (
+    autocorrelation >
+    Math.max(PRICE_AUTOCORRELATION, Math.min(0.8, BEYOND_CHANCE / Math.sqrt(length)))
+  );
+}
+
+function screenForPrices(
+  sorted: Float64Array,
+  autocorrelation: number,
+  offCentre: number,
+): Warning[] {
+  const persistent = isLikePrices(autocorrelation, sorted.length);
+  const remedy =
+    "Pass returns, such as 100 * log(price / previous price), or differences for a spread or a price that can be negative. readSeries computes both (input: 'differences').";
+  if (sortedQuantile(sorted, FEW_NEGATIVES) >= 0 && (persistent || offCentre > FAR_FROM_ZERO)) {
+    throw new VolgridError(
+      'LOOKS_LIKE_PRICES',
+      `The series looks like prices or price ratios, not returns: hardly any value is negative, and each is close to the last. ${remedy}`,
+    );
+  }
+  const oneSided = sorted[0] >= 0 || sorted[sorted.length - 1] <= 0;
+  if (!oneSided && !persistent) return [];
+  const cause = oneSided
+    ? 'All the values have the same sign'
+    : `Each value is close to the last (autocorrelation ${autocorrelation.toFixed(2)})`;
+  return [{ code: 'UNUSUAL_RETURNS', message: `${cause}, which is unlike returns. ${remedy}` }];
+}
+
+interface Move {
+  day: number;
+  /** Against the mean size of the last month or so, so that a stormy period is not itself extreme. */
+  ratio: number;
+}
+
+/** The sharpest move, and any others of over `least` times the recent volatility, sharpest first. */
+function sharpMoves(returns: Float64Array, location: number, scale: number, least: number): Move[] {
+  let typical = scale;
+  let sharpest = { day: 0, ratio: 0 };
+  const moves: Move[] = [];
+  for (let day = 0; day < returns.length; day++) {
+    const size = Math.abs(returns[day] - location);
+    if (Number.isNaN(size) || returns[day] === 0) continue;
+    // The start has no past to compare with, so it is let settle unless it is far out.
+    const ratio = size / typical / (day < RECENT_DAYS ? 2 : 1);
+    if (ratio > sharpest.ratio) sharpest = { day, ratio };
+    if (ratio >= least) moves.push({ day, ratio });
+    typical += (SD_PER_SIZE * size - typical) / RECENT_DAYS;
+  }
+  return moves.length > 0 ? moves.sort((a, b) => b.ratio - a.ratio) : [sharpest];
+}
+
+function extremesWarning(series: Series, moves: Move[]): Warning[] {
+  if (moves.length === 0) return [];
+  const [{ day, ratio }, ...rest] = moves;
+  const told = (own: number): string =>
+    `${series.returns[own].toPrecision(4)} at ${nameOfDay(series, own)}`;
+  const listed = rest.slice(0, MOST_LISTED - 1).map((move) => told(move.day));
+  if (rest.length > listed.length) listed.push(`${rest.length - listed.length} more`);
+  const others = rest.length > 0 ? ` So do ${listed.join(', ')}.` : '';
+  return [
+    {
+      code: 'EXTREME_RETURN',
+      message: `The return of ${told(day)} is over ${Math.floor(ratio)} times the recent volatility, and weighs heavily on the fit.${others} If it is a data error or an unadjusted split, correct it or mark it missing (NaN); if it is real, use t or slash errors, or fit each regime apart.`,
+    },
+  ];
+}
+
+export function missingWarning(missing: number, length: number): Warning[] {
+  if (missing === 0) return [];
+  return [
+    {
+      code: 'MISSING_RETURNS',
+      message: `${missing} of ${length} returns are missing (NaN). The volatility steps over each, and the next day's lagged return counts as 0. Fill them in if they should not be missing.`,
+    },
+  ];
+}
+
+function cappedOffsets(observed: Float64Array, location: number, scale: number): Float64Array {
+  const offsets = new Float64Array(observed.length);
+  const cap = LARGEST_COUNTED * scale;
+  for (let i = 0; i < offsets.length; i++) offsets[i] = clamp(observed[i] - location, -cap, cap);
+  return offsets;
+}
+
+export function warned({ warnings }: Screening, code: WarningCode): boolean {
+  return warnings.some((warning) => warning.code === code);
+}
+
+export function screenSeries(series: Series): Screening {
+  const observed = observedOf(series.returns);
+  if (observed.length < FEWEST_RETURNS) {
+    throw new VolgridError(
+      'SERIES_TOO_SHORT',
+      `The series has ${observed.length} returns, and a fit needs at least ${FEWEST_RETURNS}. Use a longer one: ${SHORT_SERIES} or more is better.`,
+    );
+  }
+  const sorted = sortedSample(observed);
+  const ties = screenTies(series, observed, sorted);
+  const { location, scale } = locationAndScale(sorted);
+  if (scale < Math.max(SMALLEST_SCALE, ROUNDING * Math.abs(location))) {
+    throw new VolgridError(
+      'DEGENERATE_SERIES',
+      `The series is constant but for rounding: its typical move is ${scale.toPrecision(2)}. Check how the returns were computed, or rescale them.`,
+    );
+  }
+  const summary = summariseSeries(observed, series.returns.length);
+  const offsets = cappedOffsets(observed, location, scale);
+  const [variance, covariance] = autocovariances(offsets, 1);
+  const autocorrelation = covariance / variance;
+  // Heavy tails alone give a larger extreme in a longer series.
+  const extreme =
+    EXTREME_MOVE * Math.max(1, series.returns.length / ORDINARY_LENGTH) ** EXTREME_GROWTH;
+  const moves = sharpMoves(series.returns, location, scale, extreme);
+  const warnings = [
+    ...screenForPrices(sorted, autocorrelation, Math.abs(location) / scale),
+    ...missingWarning(summary.missing, series.returns.length),
+    ...ties,
+    ...screenTick(sorted, scale),
+    ...extremesWarning(
+      series,
+      moves.filter(({ ratio }) => ratio >= extreme),
+    ),
+  ];
+  if (observed.length < SHORT_SERIES) {
+    warnings.push({
+      code: 'SHORT_SERIES',
+      message: `With only ${observed.length} returns, phi, sigma and nu mostly reflect their priors. Use ${SHORT_SERIES} or more.`,
+    });
+  }
+  return {
+    location,
+    scale,
+    summary,
+    sharpest: moves[0],
+    autocorrelation,
+    clusteringP: ljungBoxP(offsets.map(Math.abs), CLUSTERING_LAGS),
+    warnings,
+  };
+}
