@@ -8,15 +8,27 @@ const LAYERS = [
   'native',
   'math',
   'workers',
+  'series',
+  'risk',
   'model',
   'inference',
   'prediction',
   'checking',
-  'io',
+  'io/cells',
+  'io/formats',
+  'io/table',
+  'io/series',
+  'io/saved',
   'pool',
   'report',
   'cli',
 ];
+
+/** How an import of `target` starts, in a file of `layer`. */
+function pathTo(target, layer) {
+  const [folder, stage] = target.split('/');
+  return stage && layer.startsWith(`${folder}/`) ? `^\\.\\./${stage}/` : `^(\\.\\./)+${folder}/`;
+}
 
 export default defineConfig(
   { ignores: ['dist', 'build', 'build-dev'] },
@@ -33,7 +45,7 @@ export default defineConfig(
     rules: {
       'no-restricted-imports': [
         'error',
-        { patterns: LAYERS.slice(index + 1).map((later) => `**/${later}/*`) },
+        { patterns: LAYERS.slice(index + 1).map((later) => ({ regex: pathTo(later, layer) })) },
       ],
     },
   })),

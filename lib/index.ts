@@ -5,8 +5,7 @@ import './native/bundled.js';
 // # Reading files
 export { readSeries } from './io/series/read-series.js';
 export type { SeriesFile } from './io/series/series-file.js';
-export type { ReadOptions, Timing } from './io/table/options.js';
-export type { InputKind } from './io/series/kind.js';
+export type { ReadOptions, Timing, InputKind } from './io/table/options.js';
 export type { DecimalMark } from './io/cells/numbers.js';
 export type { DateOrder } from './io/cells/dates.js';
 export type { Path } from './io/path.js';
@@ -17,8 +16,7 @@ export { update, type UpdateOptions } from './inference/update/update.js';
 export type { FitOptions, InferenceOptions } from './inference/options.js';
 export type { SeriesOptions, Returns, Compounding } from './series/data.js';
 export type { RunOptions, Progress } from './native/control.js';
-export type { Regressors } from './series/regressors.js';
-export type { Equation } from './model/parts/part.js';
+export type { Regressors, Equation } from './series/regressors.js';
 export type { Priors, PriorBase } from './model/priors/resolve.js';
 export type { PriorSpec, PriorBounds } from './model/priors/spec.js';
 export type { McmcOptions, McmcPreset } from './inference/mcmc/settings.js';
@@ -39,7 +37,7 @@ export type {
 export type { SeriesSummary } from './series/summary.js';
 export type { StoredSeries } from './model/stored-series.js';
 export type { Calendar, Period } from './series/calendar.js';
-export type { Build } from './native/addon.js';
+export type { Build } from './native/binding.js';
 export { saveFit, loadFit } from './io/saved/fit.js';
 
 // # Models and parameters
@@ -64,8 +62,10 @@ export {
   type ReturnForecast,
 } from './prediction/forecast.js';
 export type { AheadOptions } from './prediction/ahead.js';
-export type { RiskOptions, Side, QuotedRisk, Risk, Losses, Measure } from './risk/levels.js';
-export type { Labels } from './inference/from-fit.js';
+export type { Risk, Losses } from './risk/levels.js';
+export type { Side } from './risk/sides.js';
+export type { RiskOptions, QuotedRisk, Measure } from './risk/money.js';
+export type { Labels } from './prediction/labels.js';
 export { scenarios, type ScenarioOptions, type Scenarios } from './prediction/scenarios.js';
 export {
   volatility,
@@ -89,7 +89,7 @@ export type { FilterState } from './prediction/filter-state.js';
 export { backtest, type BacktestOptions, type Backtest } from './checking/backtest.js';
 export type { LevelTests } from './risk/coverage.js';
 export type { BacktestDay } from './checking/periods.js';
-export type { Refit } from './checking/walk-forward.js';
+export type { Refit } from './checking/refits.js';
 export { residuals, type Residuals } from './checking/residuals.js';
 export type { ResidualTests } from './risk/residual-tests.js';
 export type { QqPoint } from './risk/qq.js';
@@ -114,8 +114,8 @@ export {
 
 // # Tables and reports
 export { toCsv } from './report/csv.js';
-export { writeReport, type ReportOptions, type Reportable } from './report/report.js';
-export type { Result, Results } from './report/results.js';
+export { writeReport, type ReportOptions } from './report/report.js';
+export type { Result, Results, Reportable } from './report/results.js';
 
 // # Errors and warnings
 export {

@@ -1,6 +1,6 @@
 // What volgrid needs from the system, and how to run commands. It uses nothing but Node itself.
 import { execFile, spawnSync } from 'node:child_process';
-import { existsSync } from 'node:fs';
+import { existsSync, readFileSync } from 'node:fs';
 import { availableParallelism } from 'node:os';
 import { dirname, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
@@ -95,13 +95,18 @@ export const packagesOf = (needs, manager) => [
 
 /** @type {(needs: Need[]) => string} */
 export function installAdvice(needs) {
-  const commands = ON_MAC
-    ? ['xcode-select --install', `brew install ${packagesOf(needs, 'brew').join(' ')}`]
-    : [
-        `sudo apt-get install ${packagesOf(needs, 'apt').join(' ')}    # Debian, Ubuntu`,
-        'sudo dnf install gsl-devel gcc-c++ make    # Fedora',
-        'apk add gsl-dev build-base python3    # Alpine',
-      ];
+  const tools = JSON.parse(readFileSync(join(ROOT, 'native/build-tools.json'), 'utf8'));
+  const others = needs.filter((need) => !BUILD_NEEDS.includes(need));
+  const commands = [
+    ...(others.length < needs.length ? Object.entries(tools) : [])
+      .filter(([system]) => (system === 'macOS') === ON_MAC)
+      .map(([system, command]) => `${command}    # ${system}`),
+    ...(others.length === 0
+      ? []
+      : ON_MAC
+        ? [`brew install ${packagesOf(others, 'brew').join(' ')}`]
+        : [`sudo apt-get install ${packagesOf(others, 'apt').join(' ')}`]),
+  ];
   return `volgrid needs ${needs.map(({ name }) => name).join(', ')}. Run this, then try again:\n\n  ${commands.join('\n  ')}\n`;
 }
 

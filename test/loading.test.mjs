@@ -16,7 +16,8 @@ function versionWith(name, builds, env) {
   const root = file(name);
   cpSync(join(ROOT, 'dist'), join(root, 'dist'), { recursive: true });
   copyFileSync(join(ROOT, 'package.json'), join(root, 'package.json'));
-  symlinkSync(join(ROOT, 'node_modules'), join(root, 'node_modules'));
+  for (const shared of ['node_modules', 'native'])
+    symlinkSync(join(ROOT, shared), join(root, shared));
   for (const [path, isSound] of Object.entries(builds)) {
     mkdirSync(dirname(join(root, path)), { recursive: true });
     writeFileSync(join(root, path), isSound ? readFileSync(join(ROOT, LOCAL)) : 'broken');

@@ -3,13 +3,14 @@ import { VolgridError, type Warning, type WarningCode } from '../errors.js';
 import { mean } from '../math/statistics.js';
 import type { Model } from '../model/compose.js';
 import { extremeWarning } from '../prediction/live-settings.js';
-import { fewPathsWarning, noMomentWarning } from '../risk/levels.js';
+import { noMomentWarning } from '../prediction/moments.js';
+import { fewPathsWarning } from '../risk/levels.js';
 import { listDays, nameOfDay, sliceSeries, type Series } from '../series/data.js';
 import { rangeWarning, screenRanges } from '../series/screen-ranges.js';
 import { missingWarning, screenSeries } from '../series/screening.js';
 import { longestOddRun, nextOddRun, ODD_RUN, unitsWarning } from '../series/units.js';
 import type { BacktestDay, Walk } from './periods.js';
-import type { Refit } from './walk-forward.js';
+import type { Refit } from './refits.js';
 import { gatherWarnings } from './warnings.js';
 
 /** Below this, the chi-squared p-values are rough. */

@@ -1,7 +1,7 @@
 import { VolgridError, type Warning } from '../errors.js';
 import { checkFit } from '../inference/check-fit.js';
 import { FIT_OPTIONS } from '../inference/fit.js';
-import { subjectOf, type Labels } from '../inference/from-fit.js';
+import { subjectOf } from '../inference/from-fit.js';
 import { subjectAt } from '../inference/likelihood/batch.js';
 import { checkSettings, type FitOptions } from '../inference/options.js';
 import type { Fit } from '../inference/result.js';
@@ -13,12 +13,13 @@ import { modelOf, type ModelName } from '../model/compose.js';
 import { checkParameters, type Parameters } from '../model/parameters.js';
 import type { Draw } from '../model/parts/part.js';
 import { checkControl } from '../native/control.js';
-import { requireHeapForDays } from '../native/heap.js';
+import { labelsOf, type Labels } from '../prediction/labels.js';
 import { testLevel, type LevelTests } from '../risk/coverage.js';
-import { checkLevels, checkSide, lossOf, type Side } from '../risk/levels.js';
+import { checkLevels } from '../risk/levels.js';
 import { qqPoints, type QqPoint } from '../risk/qq.js';
 import { testResiduals, type ResidualTests } from '../risk/residual-tests.js';
-import { calendarOf } from '../series/calendar.js';
+import { checkSide, lossOf, type Side } from '../risk/sides.js';
+import { calendarFor } from '../series/calendar.js';
 import { checkSeries, sliceSeries, type Returns } from '../series/data.js';
 import { requireRegressors } from '../series/regressors.js';
 import { FEWEST_RETURNS } from '../series/screening.js';
@@ -26,8 +27,9 @@ import { requireSameUnitsAs } from '../series/units.js';
 import { checkCount, checkKeys, isRecord, optional } from '../validate.js';
 import { backtestWarnings } from './backtest-warnings.js';
 import { inSampleWarning } from './in-sample.js';
-import { forecastPeriods, type BacktestDay, type Walk } from './periods.js';
-import { OFTEN, walkForward, type Refit } from './walk-forward.js';
+import { forecastPeriods, requireHeapForPeriods, type BacktestDay, type Walk } from './periods.js';
+import { refitterFor, type Refit } from './refits.js';
+import { walkForward } from './walk-forward.js';
 
 export interface BacktestOptions extends FitOptions {
   /** How many of the last returns to test on. 250 periods by default, or a quarter of a short series. */
@@ -48,6 +50,7 @@ export interface BacktestOptions extends FitOptions {
 }
 
 export interface Backtest extends ResidualTests, Labels {
+  kind: 'backtest';
   model: ModelName;
   /** The periods that were tested: those with both a forecast and a return. */
   observations: number;
@@ -64,11 +67,6 @@ export interface Backtest extends ResidualTests, Labels {
 
 /** A 1% VaR is then right to 2%, which no backtest can tell from exact. */
 const PATHS_PER_PERIOD = 20_000;
-
-/** A refit needs only the posterior's centre, which this many Sobol points give to 0.05 SD. */
-const REFIT_PLAN = { draws: 128, mostDraws: 2048, enough: 75 };
-/** Draws that are to be reweighted lose half their worth on the way. */
-const REWEIGHTED_PLAN = { ...REFIT_PLAN, draws: 256, enough: 150 };
 
 /**
  * Forecasts each day of a holdout from the days before it alone, and tests the forecasts.
@@ -115,13 +113,12 @@ export async function backtest(returns: Returns, options: BacktestOptions = {}):
     requireRegressors(modelOf(choice, value).regressors, plain.regressors, 'for each return');
     return checkParameters(model, value);
   });
-  const refitEvery = optional(given.refitEvery, (n) =>
-    checkCount('refitEvery', n, 1, LIMITS.returns),
-  );
-  const window = optional(given.window, (n) =>
-    checkCount('window', n, FEWEST_RETURNS, LIMITS.returns),
-  );
-  if (parameters && (refitEvery ?? window)) {
+  const refitEvery =
+    optional(given.refitEvery, (n) => checkCount('refitEvery', n, 1, LIMITS.returns)) ?? Infinity;
+  const window =
+    optional(given.window, (n) => checkCount('window', n, FEWEST_RETURNS, LIMITS.returns)) ??
+    Infinity;
+  if (parameters && Math.min(refitEvery, window) < Infinity) {
     throw new VolgridError(
       'INVALID_OPTION',
       'Given parameters are never refitted. Leave out parameters, or refitEvery and window.',
@@ -146,28 +143,24 @@ export async function backtest(returns: Returns, options: BacktestOptions = {}):
     seed: settings.plan.seed,
     control: checkControl(given),
   };
-  requireHeapForDays(Math.ceil(holdout / horizon), 350 + 130 * walk.levels.length);
-  const refitPlan = (refitEvery ?? Infinity) <= OFTEN ? REWEIGHTED_PLAN : REFIT_PLAN;
-  const warmPlan = given.draws === undefined ? { ...settings.plan, ...refitPlan } : settings.plan;
-  const { days, refits } = parameters
-    ? {
-        days: await forecastPeriods(walk, model, parameters, start, length),
-        refits: [
-          {
-            index: start,
-            date: series.dates?.[start] ?? null,
-            parameters,
-            warnings: fit?.warnings ?? [],
-            failure: null,
-          },
-        ],
-      }
-    : await walkForward(walk, {
-        settings,
-        warmSettings: { ...settings, plan: warmPlan },
-        refitEvery: refitEvery ?? Infinity,
-        window: window ?? Infinity,
-      });
+  requireHeapForPeriods(Math.ceil(holdout / horizon), walk.levels);
+  const { periods: days, stages } = await walkForward(
+    {
+      fit: parameters
+        ? () => Promise.resolve({ parameters, warnings: fit?.warnings ?? [] })
+        : refitterFor(series, settings, refitEvery, given.draws !== undefined),
+      step: (estimate, { from, to }) => forecastPeriods(walk, model, estimate.parameters, from, to),
+    },
+    { holdout: { from: start, to: length }, refitEvery, window },
+    walk.control,
+  );
+  const refits = stages.map(({ index, fitted, failure }): Refit => ({
+    index,
+    date: series.dates?.[index] ?? null,
+    parameters: fitted?.parameters ?? null,
+    warnings: fitted && !failure ? [...fitted.warnings] : [],
+    failure,
+  }));
 
   const tested = days.filter((day) => day.return !== null);
   if (tested.length === 0) {
@@ -177,8 +170,6 @@ export async function backtest(returns: Returns, options: BacktestOptions = {}):
     );
   }
   const residuals = tested.map((day) => day.pseudoResidual ?? 0);
-  const { ljungBoxSquaredP, ...tests } = testResiduals(residuals);
-  const calendar = calendarOf(series.dates);
   const fitted = fit ? subjectOf(fit) : undefined;
   // What the parameters expect: from their own series if there is one, else from the days before.
   const known = refits.find((refit) => refit.parameters)?.parameters ?? {};
@@ -186,10 +177,13 @@ export async function backtest(returns: Returns, options: BacktestOptions = {}):
     fitted ?? subjectAt(model, sliceSeries(series, 0, Math.max(1, days[0].index)), known as Draw);
   walk.control.report('done', 1);
   return {
+    kind: 'backtest',
     model: model.name,
-    units: series.units,
+    ...labelsOf({ series: { ...series, ...calendarFor(series) } }),
+    horizon,
+    side: walk.side,
     observations: tested.length,
-    ...tests,
+    ...testResiduals(residuals),
     logScore: mean(tested.map((day) => day.logDensity ?? 0)),
     levels: walk.levels.map((level, k) =>
       testLevel(
@@ -205,11 +199,5 @@ export async function backtest(returns: Returns, options: BacktestOptions = {}):
       ...(fitted ? inSampleWarning(fitted.series, series, start) : []),
       ...backtestWarnings(model, walk, days, refits, Math.exp(centre / 2)),
     ],
-    horizon,
-    side: walk.side,
-    ljungBoxSquaredP,
-    compounding: series.compounding,
-    period: calendar.period,
-    periodsPerYear: series.periodsPerYear ?? calendar.periodsPerYear,
   };
 }

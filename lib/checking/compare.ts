@@ -29,6 +29,7 @@ export interface RankedModel
 }
 
 export interface Comparison {
+  kind: 'comparison';
   observations: number;
   /** By marginal likelihood, the best first. */
   models: RankedModel[];
@@ -140,6 +141,7 @@ export async function compare(returns: Returns, options: CompareOptions = {}): P
     ranked.toSorted((a, b) => a.rank[criterion] - b.rank[criterion])[0].model;
   control.report('done', 1);
   return {
+    kind: 'comparison',
     observations: fits[0].summary.observations,
     models: ranked,
     best: {

@@ -12,13 +12,14 @@ import type { Control } from '../native/control.js';
 import { requireHeapForDays } from '../native/heap.js';
 import { rangeRatiosOf } from '../prediction/ahead.js';
 import { EXTREME_RESIDUAL, LIVE_RESOLUTION } from '../prediction/live-settings.js';
-import { lossOf, riskOf, riskPlan, type Risk, type Side } from '../risk/levels.js';
+import { riskOf, riskPlan, type Risk } from '../risk/levels.js';
+import { lossOf, type Side } from '../risk/sides.js';
 import { nameOfDay, sliceSeries, type Series } from '../series/data.js';
 import { runJob } from '../workers/run-job.js';
 
 /** What was forecast for a period from the days before it, and what happened. Null where it is missing. */
 export interface BacktestDay {
-  /** Of its first day, into the returns. */
+  /** The place of its first day among the returns. */
   index: number;
   date: string | null;
   return: number | null;
@@ -29,7 +30,7 @@ export interface BacktestDay {
   /** The return was far beyond what the model allows, and its density may be understated. */
   extreme: boolean;
   risk: (Risk & { violation: boolean })[];
-  /** If the horizon is above 1. */
+  /** The period's last date, if the horizon is above 1. */
   lastDate?: string | null;
 }
 
@@ -40,10 +41,17 @@ export interface Walk {
   horizon: number;
   levels: readonly number[];
   side: Side;
-  /** For a horizon above 1. */
+  /** Paths are simulated only if the horizon is above 1. */
   paths: number;
   seed: number;
   control: Control;
+}
+
+/** The heap that a BacktestDay takes with its share of the tests, and that each of its levels adds. */
+const HEAP_BYTES = { period: 350, level: 130 };
+
+export function requireHeapForPeriods(count: number, levels: readonly number[]): void {
+  requireHeapForDays(count, HEAP_BYTES.period + HEAP_BYTES.level * levels.length);
 }
 
 /** The whole periods that start from day `from` and before day `to`. */
@@ -60,7 +68,6 @@ export async function forecastPeriods(
     Math.floor((series.returns.length - origin) / horizon),
   );
   if (count <= 0) return [];
-  requireHeapForDays(count, 300 + 130 * levels.length);
   const first = firstRemembered(series.returns, origin, [parameters]);
   // All that shapes the forecasts comes from the days before the first of them.
   const past = subjectAt(model, sliceSeries(series, 0, Math.max(1, origin)), parameters);

@@ -1,18 +1,20 @@
 import type { Warning } from '../errors.js';
 import { checkFit } from '../inference/check-fit.js';
-import { labelsOf, subjectOf, type Labels } from '../inference/from-fit.js';
+import { subjectOf } from '../inference/from-fit.js';
 import type { Fit } from '../inference/result.js';
 import { moments } from '../math/statistics.js';
 import type { ModelName } from '../model/compose.js';
 import { named } from '../model/parameters.js';
 import { checkControl, RUN_OPTIONS, type RunOptions } from '../native/control.js';
+import { labelsOf, type Labels } from '../prediction/labels.js';
 import { qqPoints, type QqPoint } from '../risk/qq.js';
 import { testResiduals, type ResidualTests } from '../risk/residual-tests.js';
 import { checkKeys } from '../validate.js';
 import { extremeDayWarnings } from './backtest-warnings.js';
-import { forecastPeriods } from './periods.js';
+import { forecastPeriods, requireHeapForPeriods } from './periods.js';
 
 export interface Residuals extends ResidualTests, Labels {
+  kind: 'residuals';
   model: ModelName;
   dates: string[] | null;
   /** Each return's place in the forecast made the period before, as a normal score. Null where it is missing. */
@@ -39,6 +41,7 @@ export async function residuals(result: Fit, options: RunOptions = {}): Promise<
   const control = checkControl(checkKeys('the options of residuals', options, RUN_OPTIONS));
   const fit = checkFit(result);
   const { model, series } = subjectOf(fit);
+  requireHeapForPeriods(series.returns.length, []);
   control.report('filtering', 0);
   const walk = {
     series,
@@ -56,6 +59,7 @@ export async function residuals(result: Fit, options: RunOptions = {}): Promise<
   const { mean, variance, skewness, kurtosis } = moments(present);
   control.report('done', 1);
   return {
+    kind: 'residuals',
     model: model.name,
     dates: fit.series.dates,
     ...labelsOf(fit),

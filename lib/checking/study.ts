@@ -44,7 +44,7 @@ export interface StudyOptions<Name extends ModelName = ModelName>
   regressors?: Regressors;
 }
 
-/** Of the posterior means, over the replicates that were fitted. Relative figures are null for a truth of 0. */
+/** How the posterior means did, over the replicates that were fitted. Relative figures are null for a truth of 0. */
 export interface Recovery {
   truth: number;
   mean: number;
@@ -58,6 +58,7 @@ export interface Recovery {
 }
 
 export interface Study<Name extends ModelName = ModelName> {
+  kind: 'study';
   model: Name;
   length: number;
   replicates: number;
@@ -187,6 +188,7 @@ export async function study(options: StudyOptions = {}): Promise<Study> {
     };
   });
   return {
+    kind: 'study',
     model: model.name,
     length,
     replicates,

@@ -1,10 +1,11 @@
 // The flags that commands share. The library checks their values, so its messages serve both.
 import { InvalidArgumentError, Option } from 'commander';
+import { VolgridError } from '../errors.js';
 import type { FitOptions, InferenceOptions } from '../inference/options.js';
 import type { ReadOptions, Timing } from '../io/table/options.js';
 import { DEFAULT_MODEL, NAME_FORM, type ModelChoice } from '../model/compose.js';
 import type { Parameters } from '../model/parameters.js';
-import type { Side } from '../risk/levels.js';
+import type { Side } from '../risk/sides.js';
 import type { Compounding } from '../series/data.js';
 
 /** Every flag of every command, as commander delivers it. */
@@ -47,6 +48,10 @@ export interface Flags
   allColumns?: boolean;
   resume?: boolean;
   timeout?: number;
+}
+
+export function usageError(message: string): VolgridError {
+  return new VolgridError('INVALID_OPTION', message);
 }
 
 function toNumber(text: string): number {

@@ -3,12 +3,15 @@ import type { Fit } from '../inference/result.js';
 import { LIMITS } from '../limits.js';
 import { filled } from '../math/linear.js';
 import { modelOf } from '../model/compose.js';
-import { columnOf } from '../model/parts/regressors.js';
-import { nestRegressors, regressorEntries, type Regressors } from '../series/regressors.js';
+import {
+  columnOf,
+  nestRegressors,
+  regressorEntries,
+  type Regressors,
+} from '../series/regressors.js';
 import { checkCount } from '../validate.js';
-import type { Flags } from './flags.js';
+import { usageError, type Flags } from './flags.js';
 import { note } from './output.js';
-import { usageError } from './session.js';
 
 /**
  * `known` are the lagged values that the file's last row gives for the first day. A name may be the

@@ -1,7 +1,7 @@
 // What the command prints. Results go to standard output, and all else to standard error.
 import type { Warning } from '../errors.js';
 import type { Progress } from '../native/control.js';
-import type { Table } from '../report/tables.js';
+import type { Table } from '../report/kind.js';
 
 /** Text from a file must not be able to steer the terminal. */
 const printable = (text: string): string => text.replace(/[^\P{Cc}\n]/gu, ' ');
@@ -16,7 +16,7 @@ function clearBar(): void {
   drawn = false;
 }
 
-/** On a terminal only. */
+/** It draws only on a terminal. */
 export function showProgress({ stage, fraction }: Progress): void {
   if (!process.stderr.isTTY || performance.now() < nextDraw) return;
   nextDraw = performance.now() + REDRAW_MS;

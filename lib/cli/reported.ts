@@ -1,11 +1,11 @@
 import type { Fit } from '../inference/result.js';
 import { forecast } from '../prediction/forecast.js';
-import type { Reportable } from '../report/report.js';
+import type { Reportable } from '../report/results.js';
 import type { Flags } from './flags.js';
 import { futureOf } from './future.js';
 import type { Session } from './session.js';
 
-/** For a report. Without the regressors' future there is no forecast to show. */
+/** What a fit's report shows. Without the regressors' future there is no forecast to show. */
 export async function withForecast(
   result: Fit,
   session: Session,

@@ -5,8 +5,7 @@ import { instantOf } from '../series/calendar.js';
 import type { SeriesOptions } from '../series/data.js';
 import { nestRegressors, regressorEntries } from '../series/regressors.js';
 import { invalid } from '../validate.js';
-import type { Flags } from './flags.js';
-import { usageError } from './session.js';
+import { usageError, type Flags } from './flags.js';
 
 type FileColumns = Pick<SeriesFile, 'returns' | 'dates' | 'ranges' | 'regressors'>;
 

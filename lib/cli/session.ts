@@ -1,78 +1,22 @@
 // The steps that the commands on one series share: read it, fit it, and show what comes out.
-import { readFileSync, statSync } from 'node:fs';
-import { basename, resolve } from 'node:path';
-import { VolgridError, type Warning } from '../errors.js';
+import { basename } from 'node:path';
+import type { Warning } from '../errors.js';
 import { fit } from '../inference/fit.js';
 import type { FitOptions } from '../inference/options.js';
 import type { Fit } from '../inference/result.js';
-import { isRegularFile, readBytes, readStream } from '../io/files.js';
+import { isRegularFile } from '../io/files.js';
 import { headOf } from '../io/formats/chunks.js';
-import { decode } from '../io/formats/decode.js';
-import { looksLikeFit, opensAsObject, parseFit, saveFit } from '../io/saved/fit.js';
+import { opensAsObject } from '../io/saved/envelope.js';
+import { looksLikeFit, parseFit, saveFit } from '../io/saved/fit.js';
 import { readSeries } from '../io/series/read-series.js';
 import type { SeriesFile } from '../io/series/series-file.js';
-import { checkWritable, descriptorOf } from '../io/write.js';
-import { LIMITS } from '../limits.js';
 import { toArray } from '../math/linear.js';
 import { csvChunks } from '../report/csv.js';
-import type { Reportable } from '../report/report.js';
-import type { Table } from '../report/tables.js';
-import { inferenceOptionsOf, readOptionsOf, type Flags } from './flags.js';
+import { kindOf, type Reportable } from '../report/results.js';
+import { checkOutputs, checkReplaceable, looksLikeReport, readInput } from './files.js';
+import { inferenceOptionsOf, readOptionsOf, usageError, type Flags } from './flags.js';
 import { note, print, showProgress, tableText, warn } from './output.js';
 import { seriesFrom } from './series.js';
-
-export function usageError(message: string): VolgridError {
-  return new VolgridError('INVALID_OPTION', message);
-}
-
-export async function readInput(file = '-'): Promise<Buffer> {
-  if (file !== '-') return readBytes(file, LIMITS.fileBytes);
-  if (process.stdin.isTTY)
-    throw usageError('Name a file, or pipe one in. Add --help for the usage.');
-  return readStream(process.stdin, 'Standard input', LIMITS.fileBytes);
-}
-
-function identityOf(path: string): string {
-  try {
-    const { dev, ino } = statSync(path, { bigint: true });
-    return `${dev}:${ino}`;
-  } catch {
-    return process.platform === 'win32' ? resolve(path).toLowerCase() : resolve(path);
-  }
-}
-
-/** Before any work is done: an output must be writable, and must not replace another file in use. */
-export function checkOutputs(
-  inputs: readonly (string | undefined)[],
-  outputs: readonly (string | undefined)[],
-): void {
-  const used = new Set(inputs.filter((path) => path !== undefined).map(identityOf));
-  for (const path of outputs) {
-    if (path === undefined) continue;
-    if (used.has(identityOf(path)))
-      throw usageError(
-        `Writing ${path} would replace a file that this command uses. Choose another name.`,
-      );
-    checkWritable(path);
-    used.add(identityOf(path));
-  }
-}
-
-const looksLikeReport = (bytes: Buffer): boolean =>
-  /^\s*<!doctype html/i.test(bytes.toString('utf8', 0, 64));
-
-/** `--out *.csv` would otherwise write over the first of the user's own files. */
-function checkReplaceable(
-  path: string | undefined,
-  isOurs: (bytes: Buffer) => boolean,
-  kind: string,
-): void {
-  if (path === undefined || !isRegularFile(path) || descriptorOf(path) !== undefined) return;
-  const { size } = statSync(path);
-  if (size > LIMITS.fileBytes || (size > 0 && !isOurs(readFileSync(path)))) {
-    throw usageError(`${path} exists and is not ${kind}. Choose another name, or remove it first.`);
-  }
-}
 
 /** They say how to read or fit a series, so they mean nothing for a saved fit. */
 const NOT_FOR_SAVED = [
@@ -163,7 +107,7 @@ export class Session {
       throw usageError(
         `The input is already a fit, so ${ignored.join(', ')} cannot apply. Leave that out, or pass the prices.`,
       );
-    return parseFit(decode(bytes), this.file ?? 'Standard input');
+    return parseFit(bytes, this.file ?? 'Standard input');
   }
 
   /**
@@ -172,12 +116,11 @@ export class Session {
    */
   async finish(
     result: Reportable,
-    tables: () => Table[],
-    reported: () => Reportable[] | Promise<Reportable[]>,
+    reported: () => Reportable[] | Promise<Reportable[]> = () => [result],
   ): Promise<void> {
     const { out, report, json, csv } = this.flags;
     try {
-      if (out !== undefined && 'posterior' in result) {
+      if (out !== undefined && result.kind === 'fit') {
         await saveFit(out, result);
         note(`Wrote ${out}.`);
       }
@@ -195,9 +138,11 @@ export class Session {
       }
     } finally {
       if (json)
-        await print(`${JSON.stringify(result, 'paths' in result ? withPlainArrays : undefined)}\n`);
+        await print(
+          `${JSON.stringify(result, result.kind === 'scenarios' ? withPlainArrays : undefined)}\n`,
+        );
       else if (csv) for (const chunk of csvChunks(result)) await print(chunk);
-      else await print(tables().map(tableText).join('\n'));
+      else await print((kindOf(result).tables?.(result) ?? []).map(tableText).join('\n'));
       warn(result.warnings);
     }
   }

@@ -35,7 +35,7 @@ export interface OtherMode {
 }
 
 export interface Approximation {
-  /** At the tier that served. */
+  /** The posterior at the tier that served. */
   posterior: Posterior;
   sample: Sample;
   rounds: number;

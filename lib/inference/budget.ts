@@ -2,13 +2,18 @@
 // series meets the bound at the same place on any machine of one instruction set.
 import { VolgridError } from '../errors.js';
 
-/** Work is counted in days of one draw, at an ordinary series' cost. */
-const ORDINARY_FITS = 13;
-/** What an ordinary fit does besides its sample, in draws: the search grows with the parameters. */
-const searchCost = (parameters: number): number => 150 + 4 * parameters * parameters;
-/** What a draw costs in JavaScript and in set-up, as days. */
+/**
+ * Work is counted in days of one draw, at an ordinary series' cost. The allowance is under the
+ * promised 20 fits, because the last batch may overrun it and the checks afterwards are not counted.
+ */
+const ALLOWED_FITS = 13;
+/** The likelihoods that every fit spends on its starts, its proposal and the check of its grid. */
+const FIXED_LIKELIHOODS = 150;
+/** Each Newton step takes about half the square of the parameters, and a hard search takes eight. */
+const LIKELIHOODS_PER_PAIR = 4;
+/** A draw's JavaScript and its tables cost as much as this many of its days. */
 const OVERHEAD_DAYS = 500;
-/** Of what is left, for one sample: its check costs much of the rest. */
+/** One sample may have this share of what is left, since its check costs much of the rest. */
 const SHARE_FOR_SAMPLE = 0.75;
 
 export class OverBudget extends VolgridError {
@@ -18,13 +23,13 @@ export class OverBudget extends VolgridError {
 }
 
 export class Budget {
-  evaluations = 0;
   private left: number;
-  /** Of a draw in the last sizeable batch. */
+  /** What a draw cost in the last sizeable batch. */
   private usualCost = 0;
 
   constructor(days = Infinity, draws = Infinity, parameters = 0) {
-    this.left = ORDINARY_FITS * (draws + searchCost(parameters)) * (days + OVERHEAD_DAYS);
+    const search = FIXED_LIKELIHOODS + LIKELIHOODS_PER_PAIR * parameters ** 2;
+    this.left = ALLOWED_FITS * (draws + search) * (days + OVERHEAD_DAYS);
   }
 
   get allowance(): number {

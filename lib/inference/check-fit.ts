@@ -135,7 +135,7 @@ export function checkFit(
     checkAverages(model, averages, () => NaN);
     if (!fit.diagnostics.gridAutomatic) checkGrid(fit.diagnostics.grid);
     const series = upgradeSeries(fit.series);
-    return series === fit.series ? fit : { ...fit, series };
+    return series === fit.series && fit.kind === 'fit' ? fit : { ...fit, kind: 'fit', series };
   } catch (cause) {
     throw new VolgridError('INVALID_FIT', `${messageOf(cause)} ${remedy}`, { cause });
   }

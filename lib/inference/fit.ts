@@ -45,7 +45,7 @@ export const FIT_OPTIONS = [
   ...RUN_OPTIONS,
 ] as const;
 
-/** Of heap. */
+/** The heap that MCMC takes for each draw that it keeps, and for each day. */
 const BYTES_PER_KEPT_DRAW = 900;
 const BYTES_PER_SAMPLED_DAY = 100;
 
@@ -113,6 +113,7 @@ export async function fitSeries(
   // A refit is used only for its centre, which takes fewer draws than an interval.
   const leastEss = warm ? Math.min(LEAST_ESS, plan.enough) : LEAST_ESS;
   const result: Fit = {
+    kind: 'fit',
     model: model.name,
     method: exact ? 'mcmc' : 'importance',
     seed: plan.seed,

@@ -3,15 +3,16 @@ import type { Warning } from '../errors.js';
 import { sum } from '../math/statistics.js';
 import type { Model } from '../model/compose.js';
 import type { Draw } from '../model/parts/part.js';
-import { equationOf, shiftOf } from '../model/parts/regressors.js';
+import { shiftOf } from '../model/parts/regressors.js';
 import type { Space } from '../model/space.js';
 import { calendarOf, DAY, instantOf } from '../series/calendar.js';
 import type { Series } from '../series/data.js';
+import { equationOf } from '../series/regressors.js';
 import type { Screening } from '../series/screening.js';
 
-/** In standard errors: one false alarm in 2,000 series. */
+/** A limit of this many standard errors gives one false alarm in 2,000 series. */
 const CLEAR = 3.5;
-/** In SDs of a return. Over ten periods, this much moves a 1% VaR by 8%. */
+/** Over ten periods, a mean of this many SDs of a return moves a 1% VaR by 8%. */
 const NOTABLE_MEAN = 0.06;
 /** Over many periods, this much moves a VaR by 15%. */
 const NOTABLE_AUTOCORRELATION = 0.15;
@@ -52,7 +53,7 @@ function meanWarnings(
 const NOTABLE_SEASON = 1.5;
 /** The SD of log |e|, which is about the same under every family. */
 const LOG_SIZE_SD = 1.15;
-/** In standard errors, and allowing for the many times of day that are looked at. */
+/** This many standard errors allow for the many times of day that are looked at. */
 const CLEAR_SEASON = 4.5;
 /** The latest returns are enough to show a pattern, and parsing dates is slow. */
 const MOST_DATED = { intraday: 20_000, day: 1000 };

@@ -22,7 +22,7 @@ export interface InferenceOptions {
   draws?: number;
   /** 'normal' is the paper's plain proposal at the mode, with no adaptation. */
   proposal?: ProposalKind;
-  /** For method 'mcmc'. */
+  /** The settings of method 'mcmc'. */
   mcmc?: McmcOptions;
   /** 1 by default. */
   seed?: number;
@@ -48,7 +48,7 @@ export const INFERENCE_OPTIONS = [
 
 export interface Settings {
   model: Model;
-  /** About the choice of model. */
+  /** Doubts about the choice of model. */
   warnings: Warning[];
   priors: unknown;
   grid: Grid | undefined;

@@ -25,12 +25,21 @@ export class Posterior {
     readonly control: Control,
     /** The index into TIERS at which likelihoods are computed. */
     readonly tier = 0,
-    /** Shared with every posterior made from this one. */
+    /** These two are shared with every posterior made from this one. */
     readonly budget = new Budget(),
+    private readonly count = { evaluations: 0 },
   ) {}
 
   atTier(tier: number, subject = this.subject): Posterior {
-    return new Posterior(subject, this.space, this.screening, this.control, tier, this.budget);
+    return new Posterior(
+      subject,
+      this.space,
+      this.screening,
+      this.control,
+      tier,
+      this.budget,
+      this.count,
+    );
   }
 
   finer(): Posterior {
@@ -38,7 +47,7 @@ export class Posterior {
   }
 
   get evaluations(): number {
-    return this.budget.evaluations;
+    return this.count.evaluations;
   }
 
   get noise(): number {
@@ -68,7 +77,7 @@ export class Posterior {
 
   async likelihoods(draws: readonly Draw[], control = quiet(this.control)): Promise<Likelihoods> {
     const { subject, tier, budget } = this;
-    budget.evaluations += draws.length;
+    this.count.evaluations += draws.length;
     const found = await logLikelihoods(subject, draws, TIERS[tier], control, {
       mayNarrow: tier === 0,
       allowance: budget.allowance,

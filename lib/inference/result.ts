@@ -3,7 +3,7 @@ import type { ModelName } from '../model/compose.js';
 import type { ByParameter, Parameters } from '../model/parameters.js';
 import type { PriorSpec } from '../model/priors/spec.js';
 import type { StoredSeries } from '../model/stored-series.js';
-import type { Build } from '../native/addon.js';
+import type { Build } from '../native/binding.js';
 import type { Grid } from '../native/requests.js';
 import type { SeriesSummary } from '../series/summary.js';
 
@@ -29,7 +29,7 @@ export interface Criteria {
   /** Higher is better. */
   logMarginalLikelihood: number;
   meanDeviance: number;
-  /** At `estimate`. */
+  /** The log likelihood at `estimate`. */
   logLikelihood: number;
 }
 
@@ -55,7 +55,7 @@ export interface McmcDiagnostics {
   warmup: number;
   iterations: number;
   thin: number;
-  /** For the free parameters. */
+  /** Only the free parameters have an entry. */
   parameters: Partial<Record<keyof Parameters, ChainDiagnostics>>;
   /** The share of proposals accepted, by kind of move. */
   acceptance: Record<string, number>;
@@ -86,6 +86,7 @@ export interface Diagnostics {
 
 /** Plain data, which survives JSON and structured cloning unchanged. */
 export interface Fit<Name extends ModelName = ModelName> {
+  kind: 'fit';
   model: Name;
   method: Method;
   seed: number;
@@ -96,13 +97,13 @@ export interface Fit<Name extends ModelName = ModelName> {
   diagnostics: Diagnostics;
   warnings: Warning[];
   summary: SeriesSummary;
-  /** As they were applied, in the units of the returns. */
+  /** The priors as they were applied, in the units of the returns. */
   priors: ByParameter<PriorSpec, Name>;
   /** The weights sum to one. MCMC draws come chain after chain. */
   posterior: {
     weights: number[];
     draws: ByParameter<number[], Name>;
-    /** Of each importance draw. `update` carries them on. */
+    /** The log likelihood of each importance draw. `update` carries them on. */
     logLikelihoods?: number[];
   };
   series: StoredSeries;

@@ -13,7 +13,7 @@ import type { Criteria, McmcDiagnostics, ParameterSummary } from './result.js';
 
 const PROBABILITIES = [0.025, 0.5, 0.975];
 const WINDOW = filled(9, (k) => k / 4 - 1);
-/** In normal scores. A wider window would bend with a skewed posterior. */
+/** A window of more normal scores than this would bend with a skewed posterior. */
 const WIDEST_HALF_WINDOW = 0.45;
 
 /** It narrows as the fifth root of the sample, like any kernel's bandwidth. */

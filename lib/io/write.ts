@@ -74,7 +74,7 @@ export function checkWritable(path: string): Stats | undefined {
   }
 }
 
-/** In milliseconds. Windows cannot replace a file while a reader or a virus scanner has it open. */
+/** Windows cannot replace a file while a reader or a virus scanner has it open, so it waits these milliseconds. */
 const RENAME_PAUSES = process.platform === 'win32' ? [10, 40, 150, 300, 500] : [];
 
 async function renameWhenFree(from: string, to: string): Promise<void> {

@@ -118,34 +118,9 @@ export function sortedQuantile(sorted: Numbers, probability: number): number {
   return sorted[below] + (position - below) * (sorted[above] - sorted[below]);
 }
 
-const INDEX_BITS = 10;
-
-/** Whole numbers sort far faster: each has a rough value above its index. Insertion mends the rest. */
-function orderOfFew(values: Numbers): number[] {
-  let [lowest, highest] = [Infinity, -Infinity];
-  for (let i = 0; i < values.length; i++) {
-    lowest = Math.min(lowest, values[i]);
-    highest = Math.max(highest, values[i]);
-  }
-  const scale = 2 ** (30 - INDEX_BITS) / (highest - lowest);
-  const keys = new Int32Array(values.length);
-  for (let i = 0; i < keys.length; i++)
-    keys[i] = (((values[i] - lowest) * scale) << INDEX_BITS) | i;
-  keys.sort();
-  const order: number[] = [];
-  for (let next = 0; next < keys.length; next++) {
-    const index = keys[next] & (2 ** INDEX_BITS - 1);
-    let place = next;
-    for (; place > 0 && values[order[place - 1]] > values[index]; place--)
-      order[place] = order[place - 1];
-    order[place] = index;
-  }
-  return order;
-}
-
-/** For values that are not NaN. A typed sort and a search beat a sort that calls back threefold. */
+/** The indices that sort values which are not NaN. Ties keep their order. */
 export function ascendingOrder(values: Numbers): number[] {
-  if (values.length <= 2 ** INDEX_BITS) return orderOfFew(values);
+  // A typed sort and a search beat a sort that calls back threefold.
   const sorted = new Float64Array(values).sort();
   const ties = new Uint32Array(values.length);
   const order = new Array<number>(values.length).fill(0);

@@ -1,8 +1,8 @@
 // model: 'auto'. docs/forecasting.md has the scores by which these two were chosen.
 import type { Series } from '../series/data.js';
+import { regressorsAmong } from '../series/regressors.js';
 import { hasEnoughRanges } from '../series/screen-ranges.js';
 import { checkModel, type Model, type ModelOf } from './compose.js';
-import { regressorsAmong } from './parts/regressors.js';
 
 export const AUTO = {
   withRanges: 'svc-t-skew-lev-range',

@@ -7,8 +7,7 @@ import type { Series } from '../series/data.js';
 import { summariseSeries } from '../series/summary.js';
 import { checkKeys, checkNumber, type Range } from '../validate.js';
 import type { Model } from './compose.js';
-import type { Average } from './parts/memory.js';
-import type { Draw } from './parts/part.js';
+import type { Average, Draw } from './parts/part.js';
 
 export type Averages = Record<string, number>;
 
@@ -80,6 +79,14 @@ export function checkAverages(
 
 export const usesRanges = ({ averages }: Model): boolean =>
   averages.some(({ source }) => source === 'range');
+
+/** The averages are of the range less half the close's move, which leaves about three quarters. */
+const RANGE_PER_AVERAGE = 4 / 3;
+
+export function usualRange(model: Model, averages: Averages): number | null {
+  const slowest = model.averages.findLast(({ source }) => source === 'range');
+  return slowest ? RANGE_PER_AVERAGE * averages[slowest.name] : null;
+}
 
 /** The series with a column for each of the model's averages, and without ranges that it ignores. */
 export function withAverages(model: Model, series: Series, starts?: unknown): Series {

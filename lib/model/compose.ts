@@ -1,13 +1,14 @@
 // A model is a choice of one part for each slot. Its name and its parameters follow from them.
 import { VolgridError } from '../errors.js';
+import { equationOf, regressorsAmong } from '../series/regressors.js';
 import { invalid, type Range } from '../validate.js';
 import { FAMILIES, type Family, type FamilyName } from './families.js';
 import { DYNAMICS, LEVERAGE } from './parts/dynamics.js';
 import { familyPart, SKEW } from './parts/innovations.js';
 import { CONSTANT_MEAN, IN_MEAN, ZERO_MEAN } from './parts/mean.js';
-import { RANGE, SLOW, type Average } from './parts/memory.js';
-import type { Clues, Draw, Parameter, Part } from './parts/part.js';
-import { equationOf, regressorPart, regressorsAmong } from './parts/regressors.js';
+import { RANGE, SLOW } from './parts/memory.js';
+import type { Average, Clues, Draw, Parameter, Part } from './parts/part.js';
+import { regressorPart } from './parts/regressors.js';
 
 /** The mean, the errors' family, and then any of skew, leverage and a long memory. */
 export type ModelName =
@@ -25,7 +26,7 @@ export interface Model {
   name: ModelName;
   parts: Part[];
   family: Family;
-  /** In the order of every table and file. */
+  /** Every table and file has them in this order. */
   parameters: Parameter[];
   names: string[];
   /** The names of the coefficients of the user's own columns. */
@@ -35,7 +36,7 @@ export interface Model {
 
 export const DEFAULT_MODEL = 'svm-t';
 
-/** In the order of a name. Null leaves a slot empty. */
+/** A name has its slots in this order. Null leaves a slot empty. */
 const SLOTS: readonly (Part | null)[][] = [
   [ZERO_MEAN, CONSTANT_MEAN, IN_MEAN],
   [DYNAMICS],
@@ -61,7 +62,7 @@ function nameOf(parts: Part[]): ModelName {
 
 export function compose(parts: Part[]): Model {
   const name = nameOf(parts);
-  const family = FAMILIES[name.split('-')[1] as FamilyName];
+  const [family] = parts.flatMap((part) => part.family ?? []);
   const ranges = Object.assign({}, ...parts.map((part) => part.revisedRanges?.(family))) as Record<
     string,
     Range | undefined
@@ -90,8 +91,11 @@ const CHOICES: readonly Part[][] = SLOTS.reduce<Part[][]>(
 
 export const MODEL_NAMES: readonly ModelName[] = CHOICES.map(nameOf);
 
+const isInPaper = (part: Part): boolean =>
+  part.family?.inPaper ?? [ZERO_MEAN, IN_MEAN, DYNAMICS].includes(part);
+
 /** The paper's eight, and the same with leverage. */
-export const PAPER_MODELS = MODEL_NAMES.filter((name) => /^svm?-\w+$/.test(name));
+export const PAPER_MODELS = CHOICES.filter((parts) => parts.every(isInPaper)).map(nameOf);
 export const LEVERAGE_MODELS = PAPER_MODELS.map((name) => `${name}-lev` as ModelName);
 
 /** `regressors` are the names of their coefficients, such as 'variance.vix'. */

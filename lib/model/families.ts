@@ -24,6 +24,8 @@ export interface Tails {
   /** The paper's, and the one for models beyond the paper. */
   prior: PriorSpec;
   openPrior: PriorSpec;
+  /** Its prior beside -slow or -range, around a Student-t's usual nu, where that has been measured. */
+  pooledPrior?(usualNu: number): PriorSpec;
   /** A skew is centred on its mean, so nu must stay clear of where there is none. */
   lowestForSkew: number;
   /** The true value in the paper's simulations. */
@@ -42,6 +44,8 @@ export interface Tails {
 export interface Family {
   name: FamilyName;
   label: string;
+  /** Whether the paper has it. Only those have MCMC, and fit the first saved format. */
+  inPaper: boolean;
   /** Null for the normal family, which has no nu. */
   tails: Tails | null;
 }
@@ -70,14 +74,21 @@ function halfGammaConstant(nu: number): [number, number, number, number] {
 }
 
 export const FAMILIES: Record<FamilyName, Family> = {
-  n: { name: 'n', label: 'normal', tails: null },
+  n: { name: 'n', label: 'normal', inPaper: true, tails: null },
   t: {
     name: 't',
     label: 'Student-t',
+    inPaper: true,
     tails: {
       range: { lowest: 0.1, highest: HIGHEST_NU },
       prior: BOUNDED_PRIOR,
       openPrior: { distribution: 'transformedNormal', mean: 2.3, sd: 0.9, lower: 2 },
+      pooledPrior: (nu) => ({
+        distribution: 'transformedNormal',
+        mean: Math.log(nu - 2),
+        sd: 0.65,
+        lower: 2,
+      }),
       lowestForSkew: 1.1,
       example: 10,
       starts: [14, 6.5],
@@ -95,6 +106,7 @@ export const FAMILIES: Record<FamilyName, Family> = {
   s: {
     name: 's',
     label: 'slash',
+    inPaper: true,
     tails: {
       range: { lowest: 0.1, highest: HIGHEST_NU },
       prior: { distribution: 'gamma', shape: 0.08, rate: 0.04, lower: 1 },
@@ -116,6 +128,7 @@ export const FAMILIES: Record<FamilyName, Family> = {
   vg: {
     name: 'vg',
     label: 'variance-gamma',
+    inPaper: true,
     tails: {
       // At nu = 1 the density at zero is infinite.
       range: { lowest: 1.01, highest: HIGHEST_NU },

@@ -3,6 +3,7 @@ import type { RegressorColumns } from '../native/requests.js';
 import type { Columns } from '../series/regressors.js';
 import { checkKeys, checkNumber } from '../validate.js';
 import type { Model, ModelName } from './compose.js';
+import type { FamilyName } from './families.js';
 import type { Draw, Parameter } from './parts/part.js';
 
 export type ParameterName =
@@ -33,7 +34,7 @@ export type ParameterOf<Name extends ModelName> =
   | 'sigma'
   | IfPart<Name, 'svc' | 'svm', 'beta0'>
   | IfPart<Name, 'svm', 'beta1' | 'beta2'>
-  | IfPart<Name, 't' | 's' | 'vg', 'nu'>
+  | IfPart<Name, Exclude<FamilyName, 'n'>, 'nu'>
   | IfPart<Name, 'skew', 'skew'>
   | IfPart<Name, 'lev', 'rho'>
   | IfPart<Name, 'slow' | 'range', 'slow'>

@@ -2,18 +2,17 @@
 import { dot } from '../math/linear.js';
 import { centred, moments } from '../math/statistics.js';
 import { badSeries, type Series } from '../series/data.js';
+import { equationOf, EQUATIONS, type Equation } from '../series/regressors.js';
 import type { Model } from './compose.js';
-import { EQUATIONS, type Equation } from './parts/part.js';
-import { equationOf } from './parts/regressors.js';
 
 /** The share of a column's length that the others must leave unexplained. */
 const LEAST_OWN = 1e-3;
-/** In its own SDs. Further from zero, mu would have to leave its range to make up for it. */
+/** A column's mean may be this many of its SDs from zero. Any further, and mu would have to leave its range to make up for it. */
 const FARTHEST_MEAN = 50;
 
 interface Direction {
   name: string;
-  /** Of length one, and at right angles to those before it. */
+  /** It has length one, and is at right angles to those before it. */
   values: Float64Array;
 }
 

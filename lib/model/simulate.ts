@@ -27,10 +27,11 @@ export interface SimulateOptions {
 }
 
 export interface Simulation {
+  kind: 'simulation';
   returns: number[];
   logVariance: number[];
   seed: number;
-  /** For a -range model. */
+  /** Only a -range model has them. */
   ranges?: number[];
 }
 
@@ -89,6 +90,7 @@ export function simulate(options: SimulateOptions): Simulation {
     );
   }
   return {
+    kind: 'simulation',
     returns: toArray(returns),
     logVariance: toArray(logVariance),
     seed,

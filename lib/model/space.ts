@@ -9,7 +9,7 @@ import { shiftOf } from './parts/regressors.js';
 import { buildPrior, type Prior } from './priors/density.js';
 import type { PriorSpec } from './priors/spec.js';
 
-/** On the unconstrained scale. */
+/** An unconstrained value within this of zero cannot round onto its bound. */
 const CLEAR_OF_BOUNDS = 10;
 
 /**
@@ -19,9 +19,9 @@ const CLEAR_OF_BOUNDS = 10;
  * with each regressor centred on its mean.
  */
 export class Space {
-  /** Of the free parameters. The least normal come first: a proposal draws each given those before. */
+  /** The free parameters' priors. The least normal come first: a proposal draws each given those before. */
   readonly priors: Prior[] = [];
-  /** With zeros in the places of the free parameters. */
+  /** The fixed values, with zeros in the places of the free parameters. */
   private readonly fixed: Draw;
   private readonly mu: number;
   private readonly beta0: number;

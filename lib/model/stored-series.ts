@@ -1,5 +1,5 @@
 import { filled, toArray } from '../math/linear.js';
-import { calendarOf, type Period } from '../series/calendar.js';
+import { calendarFor, calendarOf, type Period } from '../series/calendar.js';
 import type { Compounding, Series } from '../series/data.js';
 import { checkRegressors, nestRegressors, type Regressors } from '../series/regressors.js';
 import { averagesOn, withAverages } from './averages.js';
@@ -11,9 +11,9 @@ export interface StoredSeries {
   dates: string[] | null;
   units: string | null;
   y0: number;
-  /** From the dates. Null without any, or if their step is none that has a name. */
+  /** The step between the dates. It is null without any, or if their step is none that has a name. */
   period: Period | null;
-  /** As given, or from the dates. */
+  /** The user's figure, or else what the dates suggest. */
   periodsPerYear: number | null;
   compounding: Compounding;
   /** These three are there only if the model uses them. */
@@ -34,15 +34,13 @@ function withoutNulls(values: readonly (number | null)[]): Float64Array {
 
 export function storeSeries(model: Model, series: Series): StoredSeries {
   const { returns, dates, units, y0, ranges, regressors } = series;
-  const calendar = calendarOf(dates);
   const own = Object.fromEntries(model.regressors.map((name) => [name, toArray(regressors[name])]));
   return {
     returns: withNulls(returns),
     dates,
     units,
     y0,
-    period: calendar.period,
-    periodsPerYear: series.periodsPerYear ?? calendar.periodsPerYear,
+    ...calendarFor(series),
     compounding: series.compounding,
     ...(ranges && { ranges: withNulls(ranges) }),
     ...(model.regressors.length > 0 && { regressors: nestRegressors(own) }),

@@ -3,15 +3,10 @@ import { existsSync, readFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { resolve } from 'node:path';
 import { checkChoice } from '../validate.js';
-import type { Addon, Binding } from './binding.js';
+import { BUILDS, type Addon, type Binding, type Build } from './binding.js';
 import { ownFile } from './home.js';
 import { notLoaded, PLATFORM, tellOfSlowness, type LoadFailure } from './load-advice.js';
-import { insideWorker } from './serving.js';
 import { instantiate } from './wasm.js';
-
-/** In order of preference: compiled on this machine, an addon from the release, or WebAssembly. */
-const BUILDS = ['local', 'prebuilt', 'wasm'] as const;
-export type Build = (typeof BUILDS)[number];
 
 const FILES: Record<Build, string> = {
   local: 'build/Release/volgrid.node',
@@ -55,7 +50,7 @@ function loadFirst(): NonNullable<typeof loaded> {
   for (const [build, path] of all.filter(([, file]) => existsSync(file))) {
     try {
       const binding = open(build, path);
-      if (build === 'wasm' && all.length > 1 && !insideWorker()) tellOfSlowness(failures);
+      if (build === 'wasm' && all.length > 1) tellOfSlowness(failures);
       return { build, binding };
     } catch (cause) {
       failures.push({ build, path, cause });

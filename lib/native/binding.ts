@@ -52,3 +52,7 @@ export interface Addon extends Binding {
   ): number;
   cancel(job: number): void;
 }
+
+/** The builds in order of preference: compiled on this machine, an addon from the release, or WebAssembly. */
+export const BUILDS = ['local', 'prebuilt', 'wasm'] as const;
+export type Build = (typeof BUILDS)[number];

@@ -18,7 +18,7 @@ export function requireHeap(bytes: number, what: string, remedy: string): void {
   );
 }
 
-/** For a result with this many bytes for each day. */
+/** Checks the heap for a result with this many bytes for each day. */
 export function requireHeapForDays(days: number, bytesEach: number): void {
   requireHeap(days * bytesEach, `The result for ${days} returns`, 'Use a shorter series');
 }

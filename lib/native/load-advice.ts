@@ -1,10 +1,10 @@
 // What to say when no build loads, or only the slow one.
 
 import { existsSync } from 'node:fs';
-import { getEnvironmentData, setEnvironmentData } from 'node:worker_threads';
+import { isMainThread } from 'node:worker_threads';
 import { messageOf, VolgridError } from '../errors.js';
-import type { Build } from './addon.js';
-import { ownFile } from './home.js';
+import type { Build } from './binding.js';
+import { ownFile, ownRequire } from './home.js';
 
 export const PLATFORM = `${process.platform}-${process.arch}`;
 
@@ -17,23 +17,23 @@ export interface LoadFailure {
 const reasonOf = ({ path, cause }: LoadFailure): string =>
   `${path}: ${messageOf(cause).split('\n')[0]}`;
 
+/** A file that only this system has. */
+const SIGNS: Record<string, string> = {
+  Fedora: '/etc/fedora-release',
+  Alpine: '/etc/alpine-release',
+  macOS: '/System/Library/CoreServices',
+};
+
 function howToCompile(): string {
   if (process.platform === 'win32') return 'use an x64 build of Node, or WSL';
-  const tools =
-    process.platform === 'darwin'
-      ? 'brew install gsl libomp'
-      : existsSync('/etc/alpine-release')
-        ? 'apk add gsl-dev build-base python3'
-        : 'sudo apt-get install build-essential python3 libgsl-dev';
-  return `install GSL and a C++ compiler (${tools}), then run: npm run --prefix "${ownFile('')}" build`;
+  const commands = ownRequire()('./native/build-tools.json') as Record<string, string>;
+  const [system = 'Debian, Ubuntu'] = Object.keys(SIGNS).filter((name) => existsSync(SIGNS[name]));
+  return `install GSL and a C++ compiler (${commands[system]}), then run: npm run --prefix "${ownFile('')}" build`;
 }
 
-/** Workers that start later inherit it. */
-const TOLD = 'volgrid has told of WebAssembly';
-
+/** Only the main thread tells, or a process with many workers would repeat it for each. */
 export function tellOfSlowness(failures: LoadFailure[]): void {
-  if (getEnvironmentData(TOLD)) return;
-  setEnvironmentData(TOLD, true);
+  if (!isMainThread) return;
   const why =
     failures.length > 0
       ? `its addon did not load (${reasonOf(failures[0])})`

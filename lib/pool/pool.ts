@@ -7,7 +7,6 @@ import type { Fit } from '../inference/result.js';
 import type { UpdateOptions } from '../inference/update/update.js';
 import { LIMITS } from '../limits.js';
 import type { ModelChoice, ModelName, ModelOf } from '../model/compose.js';
-import { addon } from '../native/addon.js';
 import { checkControl, stopIfAborted, type RunOptions } from '../native/control.js';
 import { availableCores } from '../native/machine.js';
 import type { Forecast, ForecastOptions } from '../prediction/forecast.js';
@@ -105,8 +104,6 @@ export function createPool(options: PoolOptions = {}): Pool {
     if (!isRecord(all)) throw invalid(`the options of ${name}`, 'an object', all);
     const { signal, onProgress, threads, timeout, ...rest } = all;
     const control = checkControl({ signal, onProgress, threads });
-    // On this thread, which is the one to say that only WebAssembly loads.
-    addon();
     const limits = {
       patient,
       timeout: checkTimeout(timeout) ?? defaultTimeout,

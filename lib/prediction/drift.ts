@@ -3,7 +3,7 @@ import type { Warning } from '../errors.js';
 import type { Fit } from '../inference/result.js';
 import { largest } from '../math/statistics.js';
 
-/** In SDs of the forecast. At this much, the term is a sixth of a 1% VaR. */
+/** A drift of this many SDs of the forecast is a sixth of a 1% VaR. */
 const RULING_DRIFT = 0.45;
 
 /**

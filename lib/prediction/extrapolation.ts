@@ -6,7 +6,7 @@ import type { Series } from '../series/data.js';
 import { summariseSeries } from '../series/summary.js';
 import type { Range } from '../validate.js';
 
-/** In the column's SDs, beyond the least or the most that was fitted. */
+/** A value may lie this many of the column's SDs beyond those that were fitted. */
 const FAR_OUTSIDE = 3;
 
 /** A value in other units than the fit's would give a wild forecast. */

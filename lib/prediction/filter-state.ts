@@ -16,7 +16,7 @@ export interface FilterState {
   repeats: number;
   firstState: number;
   predicted: number[];
-  /** Of -slow and -range, for the coming day. */
+  /** The averages of -slow and -range, for the coming day. */
   averages?: Record<string, number>;
   /** The values of each regressor that raise no warning. */
   usual?: Record<string, { lowest: number; highest: number }>;

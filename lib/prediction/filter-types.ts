@@ -2,13 +2,13 @@
 import type { Warning } from '../errors.js';
 import type { ModelName } from '../model/compose.js';
 import type { Parameters } from '../model/parameters.js';
-import type { QuotedRisk, RiskOptions } from '../risk/levels.js';
+import type { QuotedRisk, RiskOptions } from '../risk/money.js';
 import type { SeriesOptions } from '../series/data.js';
 import type { Regressors } from '../series/regressors.js';
 import type { FilterState } from './filter-state.js';
 
 export interface FilterUpdate {
-  /** Of this return, under the forecast made before it. NaN for a missing return. */
+  /** The log density of this return, under the forecast made before it. NaN for a missing return. */
   logDensity: number;
   /** Standard normal if the model is right; negative for a fall. NaN for a missing return. */
   pseudoResidual: number;

@@ -10,6 +10,7 @@ import {
   nextAverages,
   regressorOf,
   steadyAverages,
+  usualRange,
   type Averages,
 } from '../model/averages.js';
 import {
@@ -21,23 +22,14 @@ import {
 } from '../model/compose.js';
 import { checkParameters, named, ownNames, packDraws } from '../model/parameters.js';
 import { MU } from '../model/parts/dynamics.js';
-import { EQUATIONS, type Draw } from '../model/parts/part.js';
+import type { Draw } from '../model/parts/part.js';
 import { shiftOf } from '../model/parts/regressors.js';
 import { instructionSet } from '../native/machine.js';
-import {
-  checkExposure,
-  checkLevel,
-  checkSide,
-  lossOf,
-  noMomentWarning,
-  probabilityOf,
-  quoteRisk,
-  riskOf,
-  riskPlan,
-  type Measure,
-} from '../risk/levels.js';
+import { checkLevel, riskOf, riskPlan } from '../risk/levels.js';
+import { checkExposure, quoteRisk, type Measure } from '../risk/money.js';
+import { checkSide, lossOf, probabilityOf } from '../risk/sides.js';
 import { checkMeasure, checkRange, checkY0, isReturn, returnError } from '../series/data.js';
-import { checkRegressorRow, requireRegressors } from '../series/regressors.js';
+import { checkRegressorRow, EQUATIONS, requireRegressors } from '../series/regressors.js';
 import { dayRangeWarnings } from '../series/screen-ranges.js';
 import { LONG_RUN, tiesWarning } from '../series/screening.js';
 import { nextOddRun, ODD_RUN, unitsWarning } from '../series/units.js';
@@ -47,6 +39,7 @@ import { FilterHandle } from './filter-handle.js';
 import { checkState, type FilterState } from './filter-state.js';
 import type { Filter, FilterOptions } from './filter-types.js';
 import { EXTREME_RESIDUAL, extremeWarning, LIVE_RESOLUTION } from './live-settings.js';
+import { noMomentWarning } from './moments.js';
 
 function shiftsOf({ parameters }: Model, draw: Draw, valueOf: (name: string) => number): number[] {
   return EQUATIONS.map((equation) => shiftOf(parameters, equation, draw, valueOf));
@@ -138,7 +131,7 @@ function wrap(model: Model, parameters: Draw, handle: FilterHandle, carried: Car
           ),
         );
       if (model.averages.length > 0) {
-        warnings.push(...dayRangeWarnings(model, averages, y, range));
+        warnings.push(...dayRangeWarnings(usualRange(model, averages), y, range));
         averages = nextAverages(model, averages, y, range);
       }
       return { logDensity, pseudoResidual, logVariance, volatility, warnings };

@@ -1,6 +1,5 @@
 import { VolgridError, type Warning } from '../errors.js';
 import { checkFit } from '../inference/check-fit.js';
-import { alwaysHasMoment, labelsOf, type Labels } from '../inference/from-fit.js';
 import type { Fit } from '../inference/result.js';
 import { LIMITS } from '../limits.js';
 import { filled } from '../math/linear.js';
@@ -8,24 +7,16 @@ import type { ModelName } from '../model/compose.js';
 import { checkControl } from '../native/control.js';
 import { requireHeap } from '../native/heap.js';
 import type { ReturnColumns } from '../native/requests.js';
-import {
-  checkExposure,
-  checkLevels,
-  fewPathsWarning,
-  noMomentWarning,
-  probabilityOf,
-  quoteRisk,
-  riskOf,
-  riskPlan,
-  type QuotedRisk,
-  type RiskOptions,
-  type Side,
-} from '../risk/levels.js';
+import { checkLevels, fewPathsWarning, riskOf, riskPlan } from '../risk/levels.js';
+import { checkExposure, quoteRisk, type QuotedRisk, type RiskOptions } from '../risk/money.js';
+import { probabilityOf, type Side } from '../risk/sides.js';
 import type { SeriesOptions } from '../series/data.js';
 import { checkCount, checkKeys } from '../validate.js';
 import { runJob } from '../workers/run-job.js';
 import { AHEAD_OPTIONS, lookAhead, type AheadOptions } from './ahead.js';
 import { driftWarnings } from './drift.js';
+import { labelsOf, type Labels } from './labels.js';
+import { alwaysHasMoment, noMomentWarning } from './moments.js';
 
 export interface ForecastOptions
   extends AheadOptions, RiskOptions, Pick<SeriesOptions, 'periodsPerYear'> {
@@ -35,7 +26,7 @@ export interface ForecastOptions
   paths?: number;
 }
 
-/** Of a return, so a gain is positive. A moment that does not exist is null. */
+/** The distribution of a return, so a gain is positive. A moment that does not exist is null. */
 export interface ReturnForecast {
   mean: number | null;
   standardDeviation: number | null;
@@ -59,6 +50,7 @@ export interface ForecastStep {
 
 /** Everything is in the units of the returns, and averaged over the posterior. */
 export interface Forecast extends Labels {
+  kind: 'forecast';
   model: ModelName;
   /** The date of the last return. */
   origin: string | null;
@@ -185,7 +177,16 @@ export async function forecast(result: Fit, options: ForecastOptions = {}): Prom
     ),
   );
   control.report('done', 1);
-  const { units, ...rest } = labels;
   const origin = fit.series.dates?.at(-1) ?? null;
-  return { model: fit.model, origin, units, horizon, steps, warnings, side, position, ...rest };
+  return {
+    kind: 'forecast',
+    model: fit.model,
+    origin,
+    ...labels,
+    side,
+    position,
+    horizon,
+    steps,
+    warnings,
+  };
 }

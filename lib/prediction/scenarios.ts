@@ -1,6 +1,5 @@
 import { VolgridError, type Warning } from '../errors.js';
 import { checkFit } from '../inference/check-fit.js';
-import { labelsOf, type Labels } from '../inference/from-fit.js';
 import type { Fit } from '../inference/result.js';
 import { LIMITS } from '../limits.js';
 import { filled } from '../math/linear.js';
@@ -11,6 +10,7 @@ import { checkCount, checkKeys, optional } from '../validate.js';
 import { runJob } from '../workers/run-job.js';
 import { AHEAD_OPTIONS, lookAhead, type AheadOptions } from './ahead.js';
 import { driftWarnings } from './drift.js';
+import { labelsOf, type Labels } from './labels.js';
 
 export interface ScenarioOptions extends AheadOptions {
   /** 10,000 by default, or as many as the limit allows. */
@@ -19,6 +19,7 @@ export interface ScenarioOptions extends AheadOptions {
 
 /** Both arrays have step `step` (from 0) of path `path` at `path * horizon + step`. */
 export interface Scenarios extends Labels {
+  kind: 'scenarios';
   model: ModelName;
   /** The date of the last return. */
   origin: string | null;
@@ -82,6 +83,7 @@ export async function scenarios(result: Fit, options: ScenarioOptions = {}): Pro
   control.report('done', 1);
   const origin = fit.series.dates?.at(-1) ?? null;
   return {
+    kind: 'scenarios',
     model: model.name,
     origin,
     ...labelsOf(fit),

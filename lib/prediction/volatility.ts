@@ -1,12 +1,6 @@
 import type { Warning } from '../errors.js';
 import { checkFit } from '../inference/check-fit.js';
-import {
-  evenDraws,
-  labelsOf,
-  resolutionFor,
-  subjectOf,
-  type Labels,
-} from '../inference/from-fit.js';
+import { evenDraws, resolutionFor, subjectOf } from '../inference/from-fit.js';
 import { toProblem } from '../inference/likelihood/batch.js';
 import type { Band, Fit } from '../inference/result.js';
 import { toArray } from '../math/linear.js';
@@ -19,6 +13,7 @@ import type { VolatilityColumns } from '../native/requests.js';
 import type { SeriesOptions } from '../series/data.js';
 import { checkKeys } from '../validate.js';
 import { runJob } from '../workers/run-job.js';
+import { labelsOf, type Labels } from './labels.js';
 
 export interface VolatilityPath extends Band {
   median: number[];
@@ -31,6 +26,7 @@ export interface VolatilityPath extends Band {
 
 /** Volatility is exp(v / 2), the scale of one period's return, in their units. Bands hold 95%. */
 export interface Volatility extends Labels {
+  kind: 'volatility';
   model: ModelName;
   dates: string[] | null;
   /** Given the returns up to each day, with parameters from the whole sample. */
@@ -46,7 +42,7 @@ export type VolatilityOptions = RunOptions & Pick<SeriesOptions, 'periodsPerYear
 
 /** Parameters are a few percent of the uncertainty about h, so few draws pin their share down. */
 const PATH_DRAWS = 32;
-/** In transition SDs. A path must be able to move by less than its typical step. */
+/** States are this many transition SDs apart, because a path must be able to move by less than its typical step. */
 const VITERBI_SPACING = 0.25;
 
 function pathOf(
@@ -82,7 +78,7 @@ export async function volatility(
   const fit = checkFit(result);
   requireHeapForDays(fit.series.returns.length, 200);
   const subject = subjectOf(fit);
-  const { units, ...labels } = labelsOf(fit, given.periodsPerYear);
+  const labels = labelsOf(fit, given.periodsPerYear);
   const { variance } = runNow('innovation', {
     family: subject.model.family.name,
     draws: packDraws([named(fit.estimate)], ownNames(subject.model)),
@@ -103,9 +99,10 @@ export async function volatility(
   const logVariance = toArray(decoded.logVariance);
   control.report('done', 1);
   return {
+    kind: 'volatility',
     model: fit.model,
     dates: fit.series.dates,
-    units,
+    ...labels,
     filtered: pathOf(filtered, uncertain, toAnnual),
     smoothed: pathOf(smoothed, uncertain, toAnnual),
     viterbi: {
@@ -114,6 +111,5 @@ export async function volatility(
       includesParameterUncertainty: false,
     },
     warnings: fit.warnings,
-    ...labels,
   };
 }

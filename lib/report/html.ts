@@ -2,7 +2,7 @@
 import { readFile } from 'node:fs/promises';
 import { ownFile, ownRequire } from '../native/home.js';
 import type { ChartSpec } from './browser/chart-spec.js';
-import type { Table } from './tables.js';
+import type { Table } from './kind.js';
 import type { Verdict } from './verdict.js';
 
 function escape(text: string): string {

@@ -20,7 +20,7 @@ function freeParameters({ model, priors }: Fit): [Parameter, Distribution][] {
   });
 }
 
-/** In bandwidths. Beyond it, a draw adds less than a pixel shows. */
+/** Beyond this many bandwidths, a draw adds less than a pixel shows. */
 const KERNEL_REACH = 5;
 
 export function priorCharts(fit: Fit): ChartSpec[] {

@@ -6,9 +6,7 @@ import { writeAtomically } from '../io/write.js';
 import { RUN_OPTIONS, type RunOptions } from '../native/control.js';
 import { volatility } from '../prediction/volatility.js';
 import { checkKeys, checkText, invalid } from '../validate.js';
-import { kindOf, upgraded, type Results } from './results.js';
-
-export type Reportable = Results[Exclude<keyof Results, 'simulation'>];
+import { checkResult, type Reportable, type Results } from './results.js';
 
 export interface ReportOptions extends RunOptions {
   title?: string;
@@ -19,8 +17,9 @@ export interface ReportOptions extends RunOptions {
 }
 
 function byKind(given: readonly unknown[]): Partial<Results> {
-  const entries = given.map((result) => [kindOf(result), upgraded(result)] as const);
-  const results: Partial<Results> = Object.fromEntries(entries);
+  const results: Partial<Results> = Object.fromEntries(
+    given.map(checkResult).map((result) => [result.kind, result]),
+  );
   if (given.length === 0 || results.simulation || Object.keys(results).length < given.length) {
     throw new VolgridError(
       'INVALID_OPTION',
@@ -62,6 +61,11 @@ export async function writeReport(
   const { renderPage } = await import('./page.js');
   await writeAtomically(
     file,
-    await renderPage(parts, checkText('title', title), notes.map(String), warnings as Warning[]),
+    await renderPage(
+      Object.values(parts) as Reportable[],
+      checkText('title', title),
+      notes.map(String),
+      warnings as Warning[],
+    ),
   );
 }

@@ -9,6 +9,16 @@ import type { Forecast } from '../prediction/forecast.js';
 import type { Scenarios } from '../prediction/scenarios.js';
 import type { Volatility } from '../prediction/volatility.js';
 import { invalid, isRecord } from '../validate.js';
+import type { Kind } from './kind.js';
+import { BACKTEST } from './kinds/backtest.js';
+import { COMPARISON } from './kinds/comparison.js';
+import { FIT } from './kinds/fit.js';
+import { FORECAST } from './kinds/forecast.js';
+import { RESIDUALS } from './kinds/residuals.js';
+import { SCENARIOS } from './kinds/scenarios.js';
+import { SIMULATION } from './kinds/simulation.js';
+import { STUDY } from './kinds/study.js';
+import { VOLATILITY } from './kinds/volatility.js';
 
 export interface Results {
   fit: Fit;
@@ -23,35 +33,30 @@ export interface Results {
 }
 
 export type Result = Results[keyof Results];
-export type Handlers<Output> = { [Kind in keyof Results]: (result: Results[Kind]) => Output };
+export type Reportable = Results[Exclude<keyof Results, 'simulation'>];
 
-const TELLTALES: Record<keyof Results, string> = {
-  fit: 'posterior',
-  volatility: 'viterbi',
-  forecast: 'steps',
-  scenarios: 'paths',
-  residuals: 'pseudoResiduals',
-  backtest: 'refits',
-  comparison: 'best',
-  study: 'replicates',
-  simulation: 'logVariance',
+/** A verdict takes them in this order. */
+export const KINDS: { [Name in keyof Results]: Kind<Results[Name]> } = {
+  comparison: COMPARISON,
+  volatility: VOLATILITY,
+  fit: FIT,
+  residuals: RESIDUALS,
+  forecast: FORECAST,
+  scenarios: SCENARIOS,
+  backtest: BACKTEST,
+  study: STUDY,
+  simulation: SIMULATION,
 };
 
-export function kindOf(result: unknown): keyof Results {
-  const found = Object.entries(TELLTALES).find(([, key]) => isRecord(result) && key in result);
-  if (!found) throw invalid('the result', "what one of the library's calls returned", result);
-  return found[0] as keyof Results;
-}
+export const kindOf = <Own extends Result>({ kind }: Own): Kind<Own> => KINDS[kind] as Kind<Own>;
 
-/** A result that an earlier release made, with the fields that have been added since. */
-export function upgraded<Given>(result: Given): Given {
-  const kind = kindOf(result);
-  if (!['forecast', 'volatility', 'backtest'].includes(kind) || 'period' in (result as object))
-    return result;
-  const labels = { period: null, periodsPerYear: null, compounding: 'log', side: 'long' };
-  return { ...labels, position: null, horizon: 1, ljungBoxSquaredP: NaN, ...result };
-}
-
-export function handle<Output>(handlers: Handlers<Output>, result: Result): Output {
-  return (handlers[kindOf(result)] as (result: Result) => Output)(upgraded(result));
+/** The result with its kind, and with any other field that has been added since its release. */
+export function checkResult(value: unknown): Result {
+  const given = isRecord(value) ? value : {};
+  const found = Object.entries(KINDS).find(
+    ([kind, { fields }]) =>
+      (given.kind ?? kind) === kind && fields.every((field) => field in given),
+  );
+  if (!found) throw invalid('the result', "what one of the library's calls returned", value);
+  return { ...found[1].added, ...given, kind: found[0] } as Result;
 }

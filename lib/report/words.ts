@@ -1,7 +1,6 @@
 // Figures, periods and units as people say them.
-import type { Backtest } from '../checking/backtest.js';
-import { plural } from '../plural.js';
-import { isLogarithmic, type Measure } from '../risk/levels.js';
+import { isLogarithmic, type Measure } from '../risk/money.js';
+import type { Side } from '../risk/sides.js';
 import type { Period } from '../series/calendar.js';
 
 /** Four significant digits; "none" for a moment that does not exist. */
@@ -30,6 +29,16 @@ export function unitsOf(measure: Measure): string {
   return isLogarithmic(measure) ? `log ${measure.units}` : measure.units;
 }
 
+export const amount = (value: number, units: string | null): string =>
+  figure(value, 3) + (units === 'percent' ? '%' : units ? ` ${units}` : '');
+
+export const inUnits = (quantity: string, measure: Measure): string =>
+  `${quantity} (${unitsOf(measure).replace(/^the /, '')})`;
+
+/** The VaR as a return, which is where it is drawn. */
+export const boundLabel = (level: number, side: Side): string =>
+  `${side === 'long' ? 'minus ' : ''}the ${percent(level)} VaR`;
+
 export const nounOf = (period: Period | null): string =>
   period === 'intraday' ? 'bar' : (period ?? 'period');
 
@@ -44,10 +53,3 @@ const ADJECTIVES: Record<Period, string> = {
 
 export const adjectiveOf = (period: Period | null): string =>
   period ? ADJECTIVES[period] : 'Per-period';
-
-/** What a backtest counts: such as "250 days". */
-export function testedOf({ observations, horizon, period }: Backtest): string {
-  return horizon > 1
-    ? `${observations} periods of ${plural(horizon, nounOf(period))}`
-    : plural(observations, nounOf(period));
-}

@@ -71,6 +71,15 @@ export function calendarOf(dates: readonly string[] | null): Calendar {
   };
 }
 
+/** The calendar of a series, whose own `periodsPerYear` overrules its dates. */
+export function calendarFor(series: {
+  dates: string[] | null;
+  periodsPerYear: number | null;
+}): Calendar {
+  const { period, periodsPerYear } = calendarOf(series.dates);
+  return { period, periodsPerYear: series.periodsPerYear ?? periodsPerYear };
+}
+
 /** Longer than any closure of a market but a few, as a multiple of the usual step and in days. */
 const LONG_BREAK = { steps: 1.9, days: 11 };
 

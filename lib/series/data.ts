@@ -26,7 +26,7 @@ export interface SeriesOptions {
   units?: string | null;
   /** Whether returns in percent or decimal are logarithms, as they are by default. */
   compounding?: Compounding;
-  /** For annualised figures. By default from the dates. */
+  /** It scales annualised figures, and comes from the dates by default. */
   periodsPerYear?: number | null;
   /** The return on the day before the first. 0 by default. */
   y0?: number;
@@ -54,7 +54,7 @@ export interface Series {
   dates: string[] | null;
   units: string | null;
   compounding: Compounding;
-  /** If it was given. */
+  /** Null unless the user gave it. */
   periodsPerYear: number | null;
   y0: number;
   ranges: Float64Array | null;

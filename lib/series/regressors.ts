@@ -3,9 +3,22 @@ import { VolgridError } from '../errors.js';
 import { LIMITS } from '../limits.js';
 import { mapValues } from '../math/linear.js';
 import { moments } from '../math/statistics.js';
-import { EQUATIONS, type Equation } from '../model/parts/part.js';
-import { columnOf, equationOf } from '../model/parts/regressors.js';
 import { checkCount, checkKeys, describe, invalid, isList, isRecord } from '../validate.js';
+
+export const EQUATIONS = ['mean', 'variance'] as const;
+export type Equation = (typeof EQUATIONS)[number];
+
+/** 'mean.monday' is the coefficient of the column monday in the mean. */
+export function equationOf(name: string): Equation | undefined {
+  return EQUATIONS.find((equation) => name.startsWith(`${equation}.`));
+}
+
+export const columnOf = (name: string): string => name.slice(name.indexOf('.') + 1);
+
+/** The keys of a table of parameters that belong to the user's regressors. */
+export function regressorsAmong(table: unknown): string[] {
+  return isRecord(table) ? Object.keys(table).filter(equationOf) : [];
+}
 
 export type Regressors<Values = readonly (number | boolean)[] | Float64Array | Float32Array> =
   Partial<Record<Equation, Record<string, Values>>>;

@@ -2,8 +2,6 @@
 import { VolgridError, type Warning } from '../errors.js';
 import { filled, toArray } from '../math/linear.js';
 import { correlation, mean } from '../math/statistics.js';
-import type { Averages } from '../model/averages.js';
-import type { Model } from '../model/compose.js';
 import { inRange, type Range } from '../validate.js';
 import { listDays, nameOfDay, type Series } from './data.js';
 import { FEWEST_RETURNS } from './screening.js';
@@ -18,7 +16,7 @@ const STALE_RUN = { within: 10, atEnd: 2 };
 const PLAUSIBLE_RATIO: Range = { lowest: 0.4, highest: 12 };
 /** The days over which the units are judged, so that a change part-way shows. */
 const BLOCK_DAYS = 100;
-/** In usual ranges. The flash crash of 2010 is 8 for the S&P 500. */
+/** A range of this many usual ones is suspect. The flash crash of 2010 is 8 for the S&P 500. */
 const EXTREME_RANGE = 15;
 const RECENT_DAYS = 40;
 
@@ -42,7 +40,7 @@ export const rangeWarning = (message: string): Warning => ({ code: 'DOUBTFUL_RAN
 const lacking = (series: Series): string =>
   `${(100 * (1 - shareKnown(series))).toFixed(0)}% of the days have no range, or a flat bar`;
 
-/** For when 'auto' was given ranges, and passed them over. */
+/** Says that 'auto' was given ranges, and passed them over. */
 export function unusedRangesWarning(series: Series): Warning[] {
   if (!series.ranges || hasEnoughRanges(series)) return [];
   return [
@@ -128,7 +126,7 @@ function extremeWarnings(series: Series, ranges: Float64Array): Warning[] {
 
 /** Fewer days cannot tell one day's correlation from the next's. */
 const FEWEST_TO_ALIGN = 250;
-/** In correlation. A range goes with its own day's return by 0.2 more than with a neighbour's. */
+/** A range's correlation with its own day's return is about 0.2 more than with a neighbour's. */
 const CLEARLY_CLOSER = 0.1;
 
 /** Ranges that are a day early would let each forecast see its own day. */
@@ -161,18 +159,9 @@ export function screenRanges(series: Series): Warning[] {
   return [...gapWarnings(series, ranges), ...extremeWarnings(series, ranges)];
 }
 
-/** The averages are of the range less half the close's move, which leaves about three quarters. */
-const RANGE_PER_AVERAGE = 4 / 3;
-
-/** For a live filter, which has only this day and its averages to go by. */
-export function dayRangeWarnings(
-  model: Model,
-  averages: Averages,
-  y: number,
-  range: number,
-): Warning[] {
-  const slowest = model.averages.findLast(({ source }) => source === 'range');
-  if (!slowest || Number.isNaN(y)) return [];
+/** Judges one new day's range against the usual one, which is null if ranges are not in use. */
+export function dayRangeWarnings(usual: number | null, y: number, range: number): Warning[] {
+  if (usual === null || Number.isNaN(y)) return [];
   if (!known(range)) {
     return [
       rangeWarning(
@@ -180,7 +169,6 @@ export function dayRangeWarnings(
       ),
     ];
   }
-  const usual = RANGE_PER_AVERAGE * averages[slowest.name];
   if (!isExtremeRange(range, usual, y) && range > usual / EXTREME_RANGE) return [];
   return [
     rangeWarning(

@@ -19,28 +19,28 @@ const MOSTLY_TIES = 0.5;
 /** Stale prices drag the log variance down; after the second many, without end. */
 export const LONG_RUN = 10;
 const ENDLESS_RUN = 25;
-/** As a share of the scale: past this, rounding is a large part of a quiet day's variance. */
+/** Past this share of the scale, rounding is a large part of a quiet day's variance. */
 const COARSE_TICK = 0.25;
-/** In recent typical moves. The 1987 crash is about 13. */
+/** A return of this many recent typical moves is extreme. The 1987 crash is about 13. */
 const EXTREME_MOVE = 20;
 const SMALLEST_SCALE = 1e-40;
-/** As a share of the values themselves: differences below it are the rounding of a double. */
+/** Differences below this share of the values are the rounding of a double. */
 const ROUNDING = 1e-10;
 /** So few zeros are chance, however short the series. */
 const STRAY_ZEROS = 3;
 /** Ticks are looked for between this share of the values from either end. */
 const TAIL_SHARE = 0.1;
-/** As a share of the scale: values that are closer are the same one. */
+/** Values that are closer than this share of the scale are the same one. */
 const SAME_VALUE = 1e-6;
 /** With more distinct values than this share, the series is not coarsely rounded. */
 const MOST_DISTINCT = 0.2;
-/** At lag 1. Returns stay far below it: even a smoothed fund's reach only about 0.4. */
+/** Prices have a lag-1 autocorrelation above this. Returns stay far below it: even a smoothed fund's reach only about 0.4. */
 const PRICE_AUTOCORRELATION = 0.5;
-/** In standard errors, for a short series. */
+/** A short series' autocorrelation must also pass this many standard errors. */
 const BEYOND_CHANCE = 4;
 /** A series with fewer negative values than this share is a price that dipped below zero. */
 const FEW_NEGATIVES = 0.1;
-/** In typical moves. Price ratios stand about a hundred from zero. */
+/** Returns centre within this many typical moves of zero. Price ratios stand about a hundred away. */
 const FAR_FROM_ZERO = 20;
 /** The days over which a typical move is averaged. */
 const RECENT_DAYS = 20;
@@ -49,7 +49,7 @@ const SD_PER_SIZE = 1.25;
 /** Past this length, the largest move under t(5) errors grows as this power of it. */
 const ORDINARY_LENGTH = 20_000;
 const EXTREME_GROWTH = 0.2;
-/** In typical moves: sizes are capped, so that one outlier cannot hide the clustering of the rest. */
+/** Sizes are capped at this many typical moves, so that one outlier cannot hide the clustering of the rest. */
 const LARGEST_COUNTED = 5;
 const CLUSTERING_LAGS = 10;
 
@@ -58,7 +58,7 @@ export interface Screening {
   scale: number;
   summary: SeriesSummary;
   sharpest: Move;
-  /** At lag 1, with outliers capped. */
+  /** The lag-1 autocorrelation, with outliers capped. */
   autocorrelation: number;
   /** The p-value of no autocorrelation in the size of the returns. */
   clusteringP: number;

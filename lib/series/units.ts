@@ -2,7 +2,7 @@
 import { VolgridError, type Warning } from '../errors.js';
 import { describe } from '../validate.js';
 
-/** In the model's usual sizes. A decimal return is a hundredth of a percent one. */
+/** These are multiples of the model's usual size. A decimal return is a hundredth of a percent one. */
 const TOO_SMALL = 1 / 30;
 const TOO_LARGE = 12;
 /** Even in a spell at a third of the usual volatility, this many in a row come once in 200,000 days. */

@@ -25,7 +25,9 @@ interface Limits {
   /** Wait for a worker even if the queue is full: for callers that bound themselves. */
   patient?: boolean;
   wantsProgress?: boolean;
-  /** For a task that leaves much memory behind. */
+  /** False for a task that needs no build of the addon. */
+  computes?: boolean;
+  /** Ends the thread afterwards, for a task that leaves much memory behind. */
   endsThread?: boolean;
 }
 
@@ -58,10 +60,13 @@ export class Workers {
     control: Control,
     limits: Limits = {},
   ): Promise<Output> {
+    const { computes = true } = limits;
     return new Promise((resolve, reject) => {
       if (this.closing) throw closedError();
       // In a bundle this may fail, and it is no fault of a worker's.
       ownFile(task.file);
+      // Loading it on this thread too lets this one say if only WebAssembly loads.
+      if (computes) addon();
       stopIfAborted(control);
       if (!limits.patient && this.running >= this.size && this.queued >= this.maxQueue) {
         throw new VolgridError(
@@ -193,7 +198,5 @@ export function runShared<Input, Output>(
   control: Control,
 ): Promise<Output> {
   if (insideWorker()) return task.run(input, control);
-  // On this thread, which is the one to say that only WebAssembly loads.
-  addon();
   return (shared ??= new Workers(availableCores(), Infinity)).run(task, input, control);
 }

@@ -4,6 +4,7 @@
 #include "across.h"
 #include "batch.h"
 #include "paths.h"
+#include "shocks.h"
 #include "smoother.h"
 
 namespace volgrid {
@@ -45,8 +46,13 @@ struct KernelOf {
 
   static Paths* startPaths(const PathRequest& request) { return new VectorPaths<Singles>(request); }
 
-  static constexpr Kernel kAll{Bytes,          run,    widen,     startSmoother,
-                               startRecursion, decode, startPaths};
+  static ShockSource* startShocks(std::uint32_t seed, std::uint32_t firstPath, std::size_t paths,
+                                  bool withRanges) {
+    return new SeededShocks<Singles>(seed, firstPath, paths, withRanges);
+  }
+
+  static constexpr Kernel kAll{Bytes,          run,    widen,      startSmoother,
+                               startRecursion, decode, startPaths, startShocks};
 };
 
 }  // namespace volgrid

@@ -17,8 +17,7 @@ class VectorPaths : public Paths {
         states_(vectors_),
         columns_(kColumns * vectors_),
         day_(request.firstDay),
-        key_(request.seed),
-        firstPath_(request.firstPath) {
+        source_(request.source) {
     std::copy(request.shocks.cubics.begin(), request.shocks.cubics.end(), &table_[kPadding]);
     const double centre = request.problem.setting.centre;
     const auto inUnits = [&](double size) {
@@ -40,13 +39,13 @@ class VectorPaths : public Paths {
   }
 
   PathDay next() override {
-    const std::array<std::uint32_t, 3> keys{nextKey(), nextKey(), nextKey()};
-    Bits<V> paths = laneNumbers<V>() + firstPath_;
-    for (std::size_t index = 0; index < vectors_; ++index, paths += kLanes<V>) {
-      const Bits<V> ranks = randomBits<V>(paths, keys[0]);
-      Shocks<V> shocks{V{}, normalOf<V>(ranks), normalOf<V>(randomBits<V>(paths, keys[1])), V{}};
-      shocks.symmetric = symmetricOf(shocks.score);
-      if (!ratios_.empty()) shocks.rangeRatio = ratioNear(ranks, randomBits<V>(paths, keys[2]));
+    const ShockDay given = source_->next();
+    for (std::size_t index = 0; index < vectors_; ++index) {
+      const auto at = [&](const float* values) {
+        return reinterpret_cast<const V*>(values)[index];
+      };
+      Shocks<V> shocks{symmetricOf(at(given.scores)), at(given.scores), at(given.noises), V{}};
+      if (!ratios_.empty()) shocks.rangeRatio = ratioAt(at(given.places));
       const SimulatedDay<V> drawn = simulator_.step(day_, shocks, states_[index]);
       column(kReturns)[index] = drawn.value;
       column(kSums)[index] += drawn.value;
@@ -62,7 +61,6 @@ class VectorPaths : public Paths {
   enum : std::uint8_t { kReturns, kSums, kMeans, kScales, kColumns };
 
   V* column(int which) const { return columns_.data() + which * vectors_; }
-  std::uint32_t nextKey() { return mixed(key_ += kGoldenRatio); }
 
   VOLGRID_INLINE V symmetricOf(V score) const {
     const V position =
@@ -77,10 +75,9 @@ class VectorPaths : public Paths {
     return withSignOf(((c.fourth * along + c.third) * along + c.second) * along + c.first, score);
   }
 
-  V ratioNear(Bits<V> ranks, Bits<V> jitter) const {
-    constexpr auto kShare = static_cast<float>(kNeighbouringShare);
+  V ratioAt(V share) const {
     const auto count = static_cast<float>(ratios_.size());
-    const V place = ((1 - kShare) * uniformOf<V>(ranks) + kShare * uniformOf<V>(jitter)) * count;
+    const V place = share * count;
     const auto index =
         __builtin_convertvector(minimum(place, broadcast<V>(count - 1)), Integers<V>);
     return fromLanes<V>([&](int lane) { return ratios_[index[lane]]; });
@@ -94,8 +91,7 @@ class VectorPaths : public Paths {
   Buffer<PathState<V>> states_;
   Buffer<V> columns_;
   std::size_t day_;
-  std::uint32_t key_;
-  std::uint32_t firstPath_;
+  std::shared_ptr<ShockSource> source_;
 };
 
 }  // namespace volgrid

@@ -3,6 +3,7 @@
 
 #include <array>
 #include <cstdint>
+#include <memory>
 #include <vector>
 
 #include "../model/memory.h"
@@ -20,6 +21,8 @@ struct ShockTable {
   alignas(16) std::array<float, 4 * std::size_t{kShockPieces}> cubics;
 };
 
+class ShockSource;
+
 struct PathRequest {
   const Problem& problem;  // for its family, regressors and centre
   const Parameters& draw;
@@ -28,8 +31,7 @@ struct PathRequest {
   std::size_t firstDay;  // of the regressors
   double lag;
   std::vector<double> logVariances;  // h on the first day, for each path
-  std::uint32_t seed;
-  std::uint32_t firstPath;  // a path's number and the seed decide all of its shocks
+  std::shared_ptr<ShockSource> source;
 };
 
 // A value for each path, in units of exp(centre / 2).
@@ -38,6 +40,20 @@ struct PathDay {
   const float* sums;  // from the first day to this one
   const float* means;
   const float* scales;
+};
+
+// One day's shocks, with a value for each path. Each array is aligned, and fills whole vectors.
+struct ShockDay {
+  const float* scores;  // q, the standard normal variable that has the innovation's rank
+  const float* noises;  // a standard normal variable for the log variance
+  const float* places;  // from 0 to 1, near the innovation's rank: where to take a range's ratio
+};
+
+class ShockSource {
+ public:
+  virtual ~ShockSource() = default;
+  // Valid until the next call.
+  virtual ShockDay next() = 0;
 };
 
 class Paths {

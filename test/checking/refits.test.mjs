@@ -1,6 +1,6 @@
 // Daily refits mostly reweight earlier draws, and must give what fitting afresh gives.
 import { expect, test } from 'vitest';
-import { backtest, fit } from '../../dist/index.js';
+import { backtest, fit, update } from '../../dist/index.js';
 import { codes, expectNear, realSeries } from '../support/common.mjs';
 
 const real = await realSeries();
@@ -41,4 +41,18 @@ test('a refit uses no later day, and notices a new fault on the day after it', a
   ];
   expect(faulty.refits.slice(0, 11)).toEqual(sound.refits.slice(0, 11));
   expect(codes(faulty.refits[11])).toContain('EXTREME_RETURN');
+});
+
+test('a daily backtest replays the daily job', async () => {
+  const [start, model] = [returns.length - 60, 'svm-t-lev'];
+  const { refits } = await backtest(returns, { model, holdout: 60, refitEvery: 1 });
+  let job = await fit(returns.slice(0, start), { model });
+  let fitsAfresh = 0;
+  for (const { index, parameters } of refits) {
+    if (index > start) job = await update(job, [returns[index - 1]]);
+    if (job.diagnostics.reweightedDays === 0) fitsAfresh++;
+    for (const [name, { sd }] of Object.entries(job.parameters))
+      expectNear(parameters[name], job.estimate[name], 0.01 * sd, `${name} on day ${index}`);
+  }
+  expect(fitsAfresh).toBeGreaterThan(0);
 });

@@ -134,3 +134,8 @@ test('CSV keeps every digit, and text cannot become a formula', async () => {
       .map(({ date }) => date),
   ).toEqual(["'=1+1", '\'@a,"b"', dates[2]]);
 });
+
+test.each([[{ assets: [], steps: [] }], [{ kind: 'forecast' }], [{ kind: 'toString' }]])(
+  '%j is not taken for a result',
+  (value) => expectRefusal(() => toCsv(value), 'INVALID_OPTION', /library's calls/),
+);

@@ -7,9 +7,9 @@ import type { Fit } from '../../inference/result.js';
 import { isRegularFile, readBytes } from '../../io/files.js';
 import { appendTo, descriptorOf, writeAtomically } from '../../io/write.js';
 import { named } from '../../model/parameters.js';
-import { csvLine, merged, prefixed, type CsvRow } from '../../report/csv.js';
+import { csvLine, merged, prefixed, type CsvRow } from '../../report/cells.js';
+import { usageError } from '../flags.js';
 import { print } from '../output.js';
-import { usageError } from '../session.js';
 
 export interface Entry {
   file: string;
@@ -80,6 +80,7 @@ export function csvFormat(model: string, parameterNames: string[], withId: boole
       warnings: warnings.map(({ code }) => code).join(' '),
       error: error && oneLine(`${error.code}: ${error.message}`),
       key,
+      // Last, because released programs count on the places of the other columns.
       ...(withId && { id: oneLine(entry.id ?? null) }),
     };
   };

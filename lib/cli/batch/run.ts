@@ -1,22 +1,18 @@
 // `volgrid fit` on many files, on every column of a wide one, or on every id of a long one.
 import { toFailure, VolgridError } from '../../errors.js';
 import { checkSettings } from '../../inference/options.js';
-import { seriesOf, type PackedSeries } from '../../io/series/series.js';
-import { unpackSeries } from '../../io/series/unpack-series.js';
-import { chooseColumn, nameOf, valueColumns } from '../../io/table/columns.js';
-import { splitBy } from '../../io/table/ids.js';
-import { checkOptions } from '../../io/table/options.js';
-import { readTable, sheetOf, type Sheet } from '../../io/table/sheet.js';
+import { seriesIn } from '../../io/series/many.js';
+import type { SeriesFile } from '../../io/series/series-file.js';
 import { AUTO } from '../../model/auto.js';
 import { checkModel } from '../../model/compose.js';
 import { checkControl } from '../../native/control.js';
 import { createPool } from '../../pool/pool.js';
 import { regressorEntries } from '../../series/regressors.js';
 import { asCompleted } from '../../workers/stream.js';
-import { inferenceOptionsOf, readOptionsOf, type Flags } from '../flags.js';
+import { checkOutputs, readInput } from '../files.js';
+import { inferenceOptionsOf, readOptionsOf, usageError, type Flags } from '../flags.js';
 import { complain, note, showProgress, warn } from '../output.js';
 import { seriesFrom } from '../series.js';
-import { checkOutputs, readInput, usageError } from '../session.js';
 import { csvFormat, digest, JSON_LINES, openLedger, type Entry } from './ledger.js';
 
 /** The exit status when the batch ran to its end, but some series failed. */
@@ -25,30 +21,21 @@ const SOME_FAILED = 3;
 interface Item extends Pick<Entry, 'file' | 'column' | 'id' | 'key'> {
   /** Its share of the whole batch, for the progress bar. */
   share: number;
-  read(): PackedSeries;
+  read(): Promise<SeriesFile>;
 }
 
 async function* itemsOf(files: string[], flags: Flags, settings: string): AsyncGenerator<Item> {
   for (const file of files) {
     try {
       const bytes = await readInput(file);
-      const options = checkOptions(readOptionsOf(flags));
-      const whole = await readTable(bytes, options);
-      const parts =
-        flags.by === undefined ? [[undefined, whole] as const] : splitBy(whole, flags.by);
-      const wide = flags.allColumns ? valueColumns(whole) : [];
-      const columns = wide.length > 0 ? wide : [chooseColumn(whole, flags.column, flags.input)];
+      const found = await seriesIn(bytes, readOptionsOf(flags), flags);
       const contents = digest(file, bytes);
-      for (const [id, table] of parts) {
-        let sheet: Sheet | undefined;
-        yield* columns.map((column) => ({
-          file,
-          column: nameOf(table, column) || String(column + 1),
-          id,
-          key: `${settings}-${digest(contents, String(column), ...(id === undefined ? [] : [id]))}`,
-          share: 1 / columns.length / parts.length / files.length,
-          read: () => seriesOf((sheet ??= sheetOf(table, options)), column),
-        }));
+      const share = 1 / found.length / files.length;
+      // Taken off the list as they go, so that what each has parsed can be freed.
+      for (let next; (next = found.shift());) {
+        const { name, column, id, read } = next;
+        const key = `${settings}-${digest(contents, String(column), ...(id === undefined ? [] : [id]))}`;
+        yield { file, column: name, id, key, share, read };
       }
     } catch (error) {
       const read = (): never => {
@@ -109,7 +96,7 @@ export async function fitMany(given: string[], flags: Flags): Promise<void> {
     const { file, column, id, key } = item;
     try {
       if (ledger.done.has(key)) return undefined;
-      const { file: read, options: own } = seriesFrom(await unpackSeries(item.read()), flags);
+      const { file: read, options: own } = seriesFrom(await item.read(), flags);
       const { returns, notes, warnings } = read;
       const result = await pool.fit(returns, { ...options, ...own, signal });
       return {

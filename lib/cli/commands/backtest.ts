@@ -1,6 +1,5 @@
 import { backtest } from '../../checking/backtest.js';
 import { loadFit } from '../../io/saved/fit.js';
-import { backtestTable } from '../../report/tables.js';
 import type { Action } from '../program.js';
 import { Session } from '../session.js';
 
@@ -21,9 +20,5 @@ export const run: Action = async ([file], flags) => {
     side,
     parameters,
   });
-  await session.finish(
-    tested,
-    () => [backtestTable(tested)],
-    () => [tested],
-  );
+  await session.finish(tested);
 };

@@ -1,7 +1,6 @@
 import { compare } from '../../checking/compare.js';
 import { fit } from '../../inference/fit.js';
 import { LEVERAGE_MODELS, PAPER_MODELS, type ModelChoice } from '../../model/compose.js';
-import { comparisonTable } from '../../report/tables.js';
 import { note } from '../output.js';
 import type { Action } from '../program.js';
 import { Session } from '../session.js';
@@ -19,9 +18,8 @@ export const run: Action = async ([file], flags) => {
       `These are the paper's models. To include the best forecaster, add --models auto,${ranking.models[0].model}.`,
     );
   const [{ model, priors }] = ranking.models;
-  await session.finish(
+  await session.finish(ranking, async () => [
     ranking,
-    () => [comparisonTable(ranking)],
-    async () => [ranking, await fit(returns, { ...options, model, priors })],
-  );
+    await fit(returns, { ...options, model, priors }),
+  ]);
 };

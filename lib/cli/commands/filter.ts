@@ -10,12 +10,15 @@ import { LIMITS } from '../../limits.js';
 import type { FilterState } from '../../prediction/filter-state.js';
 import type { Filter } from '../../prediction/filter-types.js';
 import { createFilter } from '../../prediction/filter.js';
-import { checkExposure, checkLevels, checkSide } from '../../risk/levels.js';
+import { checkLevels } from '../../risk/levels.js';
+import { checkExposure } from '../../risk/money.js';
+import { checkSide } from '../../risk/sides.js';
 import type { Regressors } from '../../series/regressors.js';
 import { checkKeys, invalid } from '../../validate.js';
+import { checkOutputs } from '../files.js';
+import { usageError } from '../flags.js';
 import { print, warn } from '../output.js';
 import type { Action } from '../program.js';
-import { checkOutputs, usageError } from '../session.js';
 
 async function resume(path: string, fresh: Filter): Promise<Filter> {
   const text = (await readBytes(path, LIMITS.fileBytes)).toString();

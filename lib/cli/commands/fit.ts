@@ -1,11 +1,11 @@
 import { fit } from '../../inference/fit.js';
 import { buildInUse } from '../../native/addon.js';
 import { availableCores, instructionSet } from '../../native/machine.js';
-import { parameterTable, summaryTable } from '../../report/tables.js';
+import { usageError } from '../flags.js';
 import { note } from '../output.js';
 import type { Action } from '../program.js';
 import { withForecast } from '../reported.js';
-import { Session, usageError } from '../session.js';
+import { Session } from '../session.js';
 
 export const run: Action = async (files, flags) => {
   if (
@@ -29,9 +29,5 @@ export const run: Action = async (files, flags) => {
   note(
     `Fitted in ${seconds.toFixed(3)} s (build: ${buildInUse()}, SIMD: ${instructionSet()}, ${buildInUse() === 'local' ? 'OpenMP ' : ''}threads: ${threads}).`,
   );
-  await session.finish(
-    result,
-    () => [summaryTable(result), parameterTable(result)],
-    () => withForecast(result, session, flags),
-  );
+  await session.finish(result, () => withForecast(result, session, flags));
 };

@@ -1,5 +1,4 @@
 import { forecast } from '../../prediction/forecast.js';
-import { forecastTables } from '../../report/forecast-tables.js';
 import { futureOf } from '../future.js';
 import type { Action } from '../program.js';
 import { Session } from '../session.js';
@@ -20,9 +19,5 @@ export const run: Action = async ([file], flags) => {
     position,
     periodsPerYear,
   });
-  await session.finish(
-    ahead,
-    () => forecastTables(ahead),
-    () => [result, ahead],
-  );
+  await session.finish(ahead, () => [result, ahead]);
 };

@@ -1,5 +1,4 @@
 import { residuals } from '../../checking/residuals.js';
-import { residualTable } from '../../report/tables.js';
 import type { Action } from '../program.js';
 import { Session } from '../session.js';
 
@@ -7,9 +6,5 @@ export const run: Action = async ([file], flags) => {
   const session = new Session(file, flags);
   const result = await session.savedOrNewFit();
   const checked = await residuals(result, session.running);
-  await session.finish(
-    checked,
-    () => [residualTable(checked)],
-    () => [result, checked],
-  );
+  await session.finish(checked, () => [result, checked]);
 };

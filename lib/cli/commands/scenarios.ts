@@ -1,5 +1,4 @@
 import { scenarios } from '../../prediction/scenarios.js';
-import { scenarioTable } from '../../report/forecast-tables.js';
 import { futureOf } from '../future.js';
 import { note } from '../output.js';
 import type { Action } from '../program.js';
@@ -11,10 +10,6 @@ export const run: Action = async ([file], flags) => {
   const result = await session.savedOrNewFit();
   const regressors = futureOf(result, flags, session.nextRegressors);
   const drawn = await scenarios(result, { ...session.running, horizon, paths, seed, regressors });
-  await session.finish(
-    drawn,
-    () => [scenarioTable(drawn)],
-    () => [result, drawn],
-  );
+  await session.finish(drawn, () => [result, drawn]);
   if (!flags.csv && !flags.json) note('Add --csv or --json for every path.');
 };

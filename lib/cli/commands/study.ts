@@ -1,6 +1,5 @@
 import { study } from '../../checking/study.js';
 import { checkModel } from '../../model/compose.js';
-import { studyTable } from '../../report/tables.js';
 import { inferenceOptionsOf } from '../flags.js';
 import type { Action } from '../program.js';
 import { Session } from '../session.js';
@@ -16,9 +15,5 @@ export const run: Action = async (_, flags) => {
     length,
     replicates,
   });
-  await session.finish(
-    result,
-    () => [studyTable(result)],
-    () => [result],
-  );
+  await session.finish(result);
 };

@@ -4,16 +4,16 @@ import { update } from '../../inference/update/update.js';
 import { loadFit } from '../../io/saved/fit.js';
 import type { SeriesFile } from '../../io/series/series-file.js';
 import { plural } from '../../plural.js';
-import { parameterTable, summaryTable } from '../../report/tables.js';
 import { instantOf } from '../../series/calendar.js';
+import { checkOutputs } from '../files.js';
 import type { Flags } from '../flags.js';
 import { note, warn } from '../output.js';
 import type { Action } from '../program.js';
 import { withForecast } from '../reported.js';
 import { sliceFile } from '../series.js';
-import { checkOutputs, Session } from '../session.js';
+import { Session } from '../session.js';
 
-/** In SDs of the series. Adjusted closes are restated in their last digits at every dividend. */
+/** Adjusted closes are restated at every dividend, which moves a return by less than this many SDs. */
 const RESTATED = 0.1;
 
 /** The file must be of the series that was fitted, on the days that they share. */
@@ -79,9 +79,5 @@ export const run: Action = async ([saved, path], given) => {
   }
   if (flags.out === undefined && !flags.json)
     note(`Nothing is saved: add --out ${saved} to keep it.`);
-  await session.finish(
-    result,
-    () => [summaryTable(result), parameterTable(result)],
-    () => withForecast(result, session, flags),
-  );
+  await session.finish(result, () => withForecast(result, session, flags));
 };

@@ -1,5 +1,4 @@
 import { volatility } from '../../prediction/volatility.js';
-import { volatilityTable } from '../../report/tables.js';
 import { note } from '../output.js';
 import type { Action } from '../program.js';
 import { Session } from '../session.js';
@@ -11,10 +10,6 @@ export const run: Action = async ([file], flags) => {
     ...session.running,
     periodsPerYear: flags.periodsPerYear,
   });
-  await session.finish(
-    paths,
-    () => [volatilityTable(paths)],
-    () => [result, paths],
-  );
+  await session.finish(paths, () => [result, paths]);
   if (!flags.csv && !flags.json) note('Add --csv or --json for every row.');
 };

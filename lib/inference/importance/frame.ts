@@ -6,7 +6,7 @@ import type { Posterior } from '../posterior.js';
 
 /** The variance of the log variance as one return measures it: 2 under normal errors, more otherwise. */
 const DAILY_NOISE = 2.5;
-/** In SDs, for a central difference. */
+/** A central difference steps this many SDs. */
 const NUDGE = 0.01;
 
 /**

@@ -37,18 +37,18 @@ function matchingQuantiles(values: Numbers, weights: Numbers, normals: number[])
   return throughKnots(normals, weightedQuantiles(values, weights, probabilities));
 }
 
-/** From weighted draws. Few knots, because a sample knows little of its tails. */
+/** The marginal of weighted draws has few knots, because a sample knows little of its tails. */
 export function marginalOfSample(values: Numbers, weights: Numbers): Marginal {
   return matchingQuantiles(values, weights, [-2.2, -1.2, 0, 1.2, 2.2]);
 }
 
-/** In SDs. The slash nu has a right tail that can run on for twenty. */
+/** Probes lie this many SDs from the mode. The slash nu has a right tail that can run on for twenty. */
 const NEAR = [-5.5, -3.2, -1.6, 1.6, 3.2, 5.5];
 const PROBES: Partial<Record<Shape, number[]>> = {
   longTailed: [-7, -4.5, -3, -1.5, 1, 2, 3, 4.5, 6.5, 9, 12, 16, 21],
   skewed: NEAR,
 };
-/** On the unconstrained scale. No posterior reaches further, and a wild draw slows its whole vector. */
+/** No posterior reaches further on the unconstrained scale, and a wild draw slows its whole vector. */
 const FARTHEST_PROBE = 6;
 /** A fall in log density that stands for "nothing here". */
 const DEEPEST_FALL = 40;

@@ -27,7 +27,7 @@ export interface Proposal {
 }
 
 interface Proposed {
-  /** In the frame's coordinates. */
+  /** The point in the frame's coordinates. */
   x: Vector;
   point: Vector;
   logDensity: number;

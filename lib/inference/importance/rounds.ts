@@ -14,7 +14,7 @@ export type ProposalKind = 'adaptive' | 'normal';
 
 export interface Plan {
   proposal: ProposalKind;
-  /** In the first round, and the most in a later one. */
+  /** The draws of the first round, and the most that a later one may have. */
   draws: number;
   mostDraws: number;
   /** The effective sample size at which to stop. */
@@ -47,7 +47,7 @@ const DRAWS_TO_ADAPT = 12;
 
 const MOST_DRAWS_TO_ADAPT = 4096;
 
-/** Of heap, at the peak of a fit. */
+/** The heap that a draw, and each of its values, takes at the peak of a fit. */
 const BYTES_PER_DRAW = 600;
 const BYTES_PER_VALUE = 50;
 

@@ -26,6 +26,18 @@ export interface Verification {
 /** A small loss on every day adds up with the length, and is harmless so long as it is even. */
 const BIAS_PER_DAY = 2e-5;
 
+/** Judges what the finer grid adds to each of some log likelihoods of this many days. */
+export function judgeChanges(
+  changes: number[],
+  days: number,
+  noise: number,
+): Pick<Verification, 'bias' | 'error' | 'passed'> {
+  const bias = mean(changes);
+  const error = Math.sqrt(mean(changes.map((change) => (change - bias) ** 2)));
+  const isEven = error <= GRID_TOLERANCE + noise;
+  return { bias, error, passed: isEven && Math.abs(bias) <= GRID_TOLERANCE + BIAS_PER_DAY * days };
+}
+
 export async function verify(posterior: Posterior, sample: WeightedDraws): Promise<Verification> {
   const { draws, weights, logLikelihoods } = sample;
   const estimate = posterior.space.centreOf(draws, weights);
@@ -34,11 +46,13 @@ export async function verify(posterior: Posterior, sample: WeightedDraws): Promi
   const checked = [estimate, ...chosen.map((index) => draws[index])];
   const { values, visited } = await posterior.finer().likelihoods(checked);
   const changes = chosen.map((index, k) => values[k + 1] - logLikelihoods[index]);
-  const bias = mean(changes);
-  const error = Math.sqrt(mean(changes.map((change) => (change - bias) ** 2)));
-  const allowedBias = GRID_TOLERANCE + BIAS_PER_DAY * posterior.subject.series.returns.length;
-  const passed = Math.abs(bias) <= allowedBias && error <= GRID_TOLERANCE + posterior.noise;
-  return { estimate, atEstimate: values[0], bias, error, passed, visited };
+  const days = posterior.subject.series.returns.length;
+  return {
+    estimate,
+    atEstimate: values[0],
+    visited,
+    ...judgeChanges(changes, days, posterior.noise),
+  };
 }
 
 /** The error that a fit reports for its grid, with a warning if it is too large. */

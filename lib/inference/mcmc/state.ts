@@ -16,7 +16,7 @@ export class ChainState {
 
   constructor(
     readonly family: Family,
-    /** Of the free parameters. */
+    /** Only the free parameters have one. */
     readonly priors: readonly Prior[],
     public draw: Draw,
     readonly h: Float64Array,

@@ -20,14 +20,14 @@ import { clamp, largest } from '../../math/statistics.js';
 import type { Posterior } from '../posterior.js';
 import type { Peak } from './start.js';
 
-/** In SDs. */
+/** The stencil's arms are at least this many SDs long. */
 const SHORTEST_ARM = 0.5;
 /** An arm's squared length over the likelihood's noise: it leaves the curvature right to about 8%. */
 const SIGNAL_TO_NOISE = 30;
 /** The stencil's arms, in SDs: longer where the noise would otherwise swamp the curvature. */
 const armFor = (noise: number): number =>
   Math.max(SHORTEST_ARM, Math.sqrt(SIGNAL_TO_NOISE * noise));
-/** In SDs. The last step is still taken, and the proposal is fitted around where it lands. */
+/** A step of fewer SDs than this is the last. It is still taken, and the proposal is fitted around where it lands. */
 const CLOSE_ENOUGH = 1;
 /** On the unconstrained scale, where 1 is a factor of about e. */
 const LONGEST_STEP = 1.5;
@@ -135,9 +135,9 @@ async function climb(posterior: Posterior, start: Peak): Promise<Peak> {
   return { point: last?.point ?? peak.point, axes: measuredAxes };
 }
 
-/** In SDs. Closer than this, two searches have found the same mode. */
+/** Closer than this many SDs, two searches have found the same mode. */
 const DISTINCT_MODES = 4;
-/** In log density. The rival's version of the same mode is used only if it is this much higher. */
+/** The rival's version of the same mode is used only if its log density is this much higher. */
 const CLEARLY_HIGHER = 1;
 
 export interface Mode {

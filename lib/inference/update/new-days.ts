@@ -1,7 +1,7 @@
 // The days that are to follow a fit: checked against it, and joined to its series.
 import { VolgridError, type Warning } from '../../errors.js';
 import { LIMITS } from '../../limits.js';
-import { averagesOn, withAverages } from '../../model/averages.js';
+import { averagesOn, usualRange, withAverages } from '../../model/averages.js';
 import { firstOutOfOrder, instantOf, skipsTime } from '../../series/calendar.js';
 import { badSeries, checkSeries, joinSeries, type Series } from '../../series/data.js';
 import { requireRegressors } from '../../series/regressors.js';
@@ -101,8 +101,7 @@ export function withNewDays(
     const day = series.returns.length - 1;
     warnings.push(
       ...dayRangeWarnings(
-        model,
-        averagesOn(model, series, day),
+        usualRange(model, averagesOn(model, series, day)),
         series.returns[day],
         series.ranges[day],
       ),

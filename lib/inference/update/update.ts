@@ -1,8 +1,5 @@
-// A fit of a longer series from yesterday's. A new day multiplies each draw's weight by that day's
-// predictive density, so the draws serve until the weights have drifted too far apart.
+// The fit of a longer series, from yesterday's.
 import type { WarningCode } from '../../errors.js';
-import { toArray } from '../../math/linear.js';
-import { normaliseLogs } from '../../math/statistics.js';
 import type { ModelName } from '../../model/compose.js';
 import { storeSeries } from '../../model/stored-series.js';
 import { buildInUse } from '../../native/addon.js';
@@ -13,33 +10,24 @@ import {
   type Control,
   type RunOptions,
 } from '../../native/control.js';
-import { sliceSeries, type Returns, type SeriesOptions } from '../../series/data.js';
+import type { Returns, SeriesOptions } from '../../series/data.js';
 import { checkKeys } from '../../validate.js';
 import { checkFit } from '../check-fit.js';
 import { examine } from '../examine.js';
 import { fitSeries } from '../fit.js';
-import { allDraws, evenDraws, subjectOf } from '../from-fit.js';
-import { effectiveSize, HIGHEST_SAFE_K, smoothWeights } from '../importance/pareto.js';
+import { allDraws, subjectOf } from '../from-fit.js';
 import { LANES, logLikelihoods, type Subject } from '../likelihood/batch.js';
-import { firstRemembered } from '../likelihood/forgetting.js';
 import { TIERS } from '../likelihood/resolution.js';
-import { verify } from '../likelihood/verification.js';
 import { misfitWarnings } from '../misfit.js';
 import { checkSettings, DEFAULT_DRAWS } from '../options.js';
-import { Posterior } from '../posterior.js';
 import type { Fit } from '../result.js';
 import { criteriaOf, summarisePosterior } from '../summary.js';
 import { LEAST_ESS, posteriorWarnings, weightWarnings } from '../warnings.js';
 import { NEW_DAY_OPTIONS, withNewDays } from './new-days.js';
+import { reweightings } from './reweighting.js';
 
 export interface UpdateOptions
   extends RunOptions, Pick<SeriesOptions, 'dates' | 'ranges' | 'regressors' | 'units'> {}
-
-/** The filter's start leaves an error of exp(-this) in a density, far below the sample's own. */
-const FORGETTING = 9;
-/** Of the draws. Below it, a mean could be off by a tenth of an SD. */
-const LEAST_SHARE = 0.45;
-const ENOUGH_ESS = 230;
 
 /** They come of how the draws were found, which reweighting does not repeat. */
 const KEPT: readonly WarningCode[] = [
@@ -53,47 +41,32 @@ const KEPT: readonly WarningCode[] = [
 /** Nothing if the draws no longer serve. */
 async function reweigh(fit: Fit, subject: Subject, control: Control): Promise<Fit | undefined> {
   const { model, series } = subject;
-  const { weights: oldWeights, logLikelihoods: before } = fit.posterior;
+  const before = fit.posterior.logLikelihoods;
   if (!before) return undefined;
-  const draws = allDraws(fit);
   const known = fit.series.returns.length;
-  const first = firstRemembered(series.returns, known, evenDraws(fit, LANES), FORGETTING);
-  const recent = {
-    ...subject,
-    series: sliceSeries(series, first, series.returns.length),
-    firstScored: known - first,
-  };
-  const tier = fit.diagnostics.gridLevel;
+  const [old, now] = [known, series.returns.length].map((to) => ({ from: 0, to }));
   // Here and below, the JavaScript runs while the kernel does.
-  const [{ values }, { screening, priors, space, warnings }] = await Promise.all([
-    logLikelihoods(recent, draws, TIERS[tier], quiet(control)),
+  const [{ value: kept }, { screening, priors, space, warnings }] = await Promise.all([
+    reweightings(fit, subject, old, [now], control).next(),
     Promise.resolve().then(() => examine(model, series, fit.priors)),
   ]);
-  const posterior = new Posterior(recent, space, screening, control, tier);
-  const gains = toArray(values);
-  if (!gains.every(Number.isFinite)) return undefined;
-  const { weights, logSum } = normaliseLogs(gains.map((gain, i) => Math.log(oldWeights[i]) + gain));
-  const ess = effectiveSize(weights);
-  const paretoK = space.size > 0 ? smoothWeights(weights).paretoK : 0;
-  if (ess < Math.min(ENOUGH_ESS, LEAST_SHARE * draws.length) || paretoK >= HIGHEST_SAFE_K)
-    return undefined;
-
+  if (!kept) return undefined;
+  const { weights, ess, paretoK, gains } = kept;
+  const draws = allDraws(fit);
   const estimate = space.centreOf(draws, weights);
-  const [verification, whole, { columns, parameters }, misfits, stored] = await Promise.all([
-    verify(posterior, { draws, weights, logLikelihoods: gains }),
-    posterior.atTier(tier + 1, subject).likelihoods([estimate]),
+  const [whole, { columns, parameters }, misfits, stored] = await Promise.all([
+    logLikelihoods(subject, [estimate], TIERS[fit.diagnostics.gridLevel + 1], quiet(control)),
     summarisePosterior(space, { draws, weights }, undefined, control),
     Promise.resolve().then(() => misfitWarnings(space, series, screening, estimate)),
     Promise.resolve().then(() => storeSeries(model, series)),
   ]);
-  if (!verification.passed) return undefined;
   const sample = {
     draws,
     weights,
     ess,
     paretoK,
-    logLikelihoods: gains.map((gain, i) => before[i] + gain + verification.bias),
-    logMarginalLikelihood: fit.criteria.logMarginalLikelihood + logSum + verification.bias,
+    logLikelihoods: gains.map((gain, i) => before[i] + gain),
+    logMarginalLikelihood: fit.criteria.logMarginalLikelihood + kept.marginalGain,
   };
   return {
     ...fit,
@@ -109,8 +82,8 @@ async function reweigh(fit: Fit, subject: Subject, control: Control): Promise<Fi
       grid: { ...fit.diagnostics.grid },
       ess,
       paretoK,
-      likelihoodEvaluations: draws.length + posterior.evaluations,
-      gridError: Math.max(fit.diagnostics.gridError, verification.error),
+      likelihoodEvaluations: draws.length + LANES + 1,
+      gridError: Math.max(fit.diagnostics.gridError, kept.gridError),
       build: buildInUse(),
       reweightedDays: (fit.diagnostics.reweightedDays ?? 0) + series.returns.length - known,
     },

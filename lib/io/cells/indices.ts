@@ -9,6 +9,12 @@ export function indicesWhere(length: number, test: (index: number) => unknown): 
   return indices.subarray(0, count);
 }
 
+export function countWhere(length: number, test: (index: number) => unknown): number {
+  let count = 0;
+  for (let index = 0; index < length; index++) if (test(index)) count++;
+  return count;
+}
+
 export function indicesUpTo(length: number): Indices {
   const indices = new Int32Array(length);
   for (let index = 0; index < length; index++) indices[index] = index;
@@ -23,7 +29,7 @@ export function keep(indices: Indices, test: (index: number) => unknown): Indice
   return kept.subarray(0, count);
 }
 
-/** For ascending indices. An unbroken run shares the memory of `all`. */
+/** The indices must ascend. An unbroken run shares the memory of `all`. */
 export function picked(all: Int32Array, indices: Indices): Int32Array {
   const { length } = indices;
   if (indices[length - 1] - indices[0] === length - 1)

@@ -4,7 +4,7 @@ export function badFile(message: string): VolgridError {
   return new VolgridError('BAD_FILE', message);
 }
 
-/** For a file with more than one reading. It names the option that settles it, in both spellings. */
+/** The error for a file with more than one reading. It names the option that settles it, in both spellings. */
 export function ambiguous(cause: string, option: string, values: string): VolgridError {
   const flag = option.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`);
   return new VolgridError(

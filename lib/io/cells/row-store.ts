@@ -7,9 +7,9 @@ import { indicesWhere, picked, type Indices } from './indices.js';
 export interface Block {
   /** UTF-8. */
   bytes: Buffer;
-  /** Of each cell in the bytes, and of the one that would follow the last. */
+  /** Where each cell starts in the bytes, and the one that would follow the last. */
   starts: Int32Array;
-  /** Of each row among the cells, and of the one that would follow the last. */
+  /** Where each row starts among the cells, and the one that would follow the last. */
   firstCells: Int32Array;
   /** The cells still have their quotes and spaces. */
   isRaw: boolean;
@@ -66,7 +66,7 @@ export class RowStore {
     private readonly blocks: readonly Block[],
     private readonly blockOfRow: Int32Array,
     private readonly placeOfRow: Int32Array,
-    /** Of each row in the file, from 1. */
+    /** The number of each row in the file, from 1. */
     readonly numbers: Int32Array,
   ) {}
 

@@ -10,10 +10,10 @@ import { requireHeap } from '../../native/heap.js';
 import { FEWEST_RETURNS } from '../../series/screening.js';
 import { describe } from '../../validate.js';
 import type { Rows } from '../cells/cells.js';
+import type { DecimalMark } from '../cells/numbers.js';
 import { ambiguous, badFile } from '../cells/refusals.js';
 import { blockOf, type Block } from '../cells/row-store.js';
 import { tooLarge } from '../files.js';
-import type { ReadOptions } from '../table/options.js';
 import { CHUNK_BYTES, chunksOf, peek, withHead, type Chunks } from './chunks.js';
 import { decodeChunks } from './decode.js';
 import { blocksOfRows, requireHeapToRead } from './gather.js';
@@ -67,7 +67,13 @@ function rowsOf(values: readonly (readonly unknown[])[]): Rows {
   return values.map((row) => row.map(cellOf));
 }
 
-async function workbookRows(bytes: Uint8Array, wanted: ReadOptions['sheet']): Promise<Rows> {
+interface FormatOptions {
+  sheet?: string | number;
+  encoding?: string;
+  decimal?: DecimalMark;
+}
+
+async function workbookRows(bytes: Uint8Array, wanted: FormatOptions['sheet']): Promise<Rows> {
   const { default: readWorkbook } = require('read-excel-file/node') as Workbooks;
   const sheets = await readWorkbook(Buffer.from(bytes.buffer, bytes.byteOffset, bytes.byteLength));
   const names = sheets.map(({ sheet }) => describe(sheet)).join(', ');
@@ -90,7 +96,7 @@ async function workbookRows(bytes: Uint8Array, wanted: ReadOptions['sheet']): Pr
 
 async function unzipped(
   bytes: Uint8Array,
-  sheet: ReadOptions['sheet'],
+  sheet: FormatOptions['sheet'],
 ): Promise<Uint8Array | Rows> {
   const { unzipSync } = require('fflate') as typeof import('fflate');
   const sizes = new Map<string, number>();
@@ -109,7 +115,7 @@ async function unzipped(
   );
 }
 
-/** Of heap, for a value and then for its cell. */
+/** The heap that a value takes, and then its cell. */
 const MEMORY_PER_CELL = 100;
 
 /** A group of rows at a time, so that those which are not wanted can go. */
@@ -156,7 +162,7 @@ async function gunzipped(chunks: Chunks): Promise<Chunks> {
 }
 
 /** The file's rows, whatever holds them. */
-export async function* blocksOf(given: Chunks, options: ReadOptions): AsyncGenerator<Block> {
+export async function* blocksOf(given: Chunks, options: FormatOptions): AsyncGenerator<Block> {
   let [head, chunks] = await peek(given);
   if (hasSignature(head, GZIP)) [head, chunks] = await peek(await gunzipped(chunks));
   // Twice, for a workbook in a zip.

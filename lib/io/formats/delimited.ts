@@ -73,7 +73,7 @@ function locateCells(
   };
 }
 
-/** For texts that end with a line's end. */
+/** Each text must end with a line's end. */
 export function cutterFor(separator: string): (text: string) => Block {
   // Used again for each text.
   let room = [new Int32Array()];

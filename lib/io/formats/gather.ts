@@ -13,9 +13,9 @@ import {
   type NumberedBlock,
 } from '../cells/row-store.js';
 
-/** With room for headers and footers. */
+/** The limit on returns, with room for headers and footers. */
 const MOST_ROWS = LIMITS.returns + 1000;
-/** Of heap, for the later steps. The cells themselves are outside it. */
+/** The heap that the later steps take for a row. The cells themselves are outside it. */
 const BYTES_PER_ROW = 60;
 /** They hold the titles and headers, and show what else a column has. */
 const ALWAYS_KEPT = 200;

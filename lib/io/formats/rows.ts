@@ -7,7 +7,7 @@ import { jsonRows } from './json.js';
 import { findSeparator } from './separator.js';
 
 const JSON_OPENING = /^\s*(\{|\[\s*([-\d"{[\]]|null))/;
-/** Of heap, for text that has yet to end a row. */
+/** The heap that is taken by text that has yet to end a row. */
 const BYTES_PER_CHARACTER = 4;
 const BYTES_PER_JSON_CHARACTER = 30;
 /** A quote that stays open for more lines than this is a stray one. */

@@ -1,36 +1,25 @@
-// A fit on disk: { format, version, fit }. docs/results.md describes it.
-import { constants } from 'node:buffer';
-import { VolgridError } from '../../errors.js';
+// The fit of one series on disk. docs/results.md describes it.
 import { checkFit } from '../../inference/check-fit.js';
 import type { Fit } from '../../inference/result.js';
 import { formatVersionOf, modelOf } from '../../model/compose.js';
-import { requireHeap } from '../../native/heap.js';
-import { describe, isRecord } from '../../validate.js';
-import { readBytes } from '../files.js';
 import { decode } from '../formats/decode.js';
-import { checkPath, type Path } from '../path.js';
-import { writeAtomically } from '../write.js';
+import type { Path } from '../path.js';
+import { load, opensAsObject, parseSaved, save, type Format } from './envelope.js';
 
-const FORMAT = 'volgrid-fit';
-/** A change to Fit that an old file does not meet needs a new version, and a migration here. */
-const VERSIONS: readonly unknown[] = [1, 2];
-
-/** Enough to see past a byte-order mark and blank lines. */
-const OPENING_BYTES = 256;
+const SAVED_FIT: Format<Fit> = {
+  name: 'volgrid-fit',
+  // A change to Fit that an old file does not meet needs a new version, and a migration in checkFit.
+  versions: [1, 2],
+  versionOf: ({ model, estimate }) => formatVersionOf(modelOf(model, estimate)),
+  check: checkFit,
+  // What `volgrid fit --json` printed has no envelope.
+  isBare: (value) => 'posterior' in value,
+  writtenBy: 'saveFit, or volgrid fit --out',
+};
 
 /** Writes a fit as versioned JSON. An existing file is replaced whole or not at all. */
 export async function saveFit(path: Path, result: Fit): Promise<void> {
-  const fit = checkFit(result);
-  const saved = { format: FORMAT, version: formatVersionOf(modelOf(fit.model, fit.estimate)), fit };
-  await writeAtomically(checkPath(path), `${JSON.stringify(saved)}\n`);
-}
-
-export function opensAsObject(head: Uint8Array): boolean {
-  try {
-    return decode(head.subarray(0, OPENING_BYTES)).trimStart().startsWith('{');
-  } catch {
-    return false;
-  }
+  await save(SAVED_FIT, path, result);
 }
 
 /**
@@ -46,45 +35,13 @@ export function looksLikeFit(bytes: Uint8Array): boolean {
     return false;
   }
   const hasKey = (key: string): boolean => new RegExp(`"${key}"\\s*:`).test(text);
-  return text.includes(`"${FORMAT}"`) || ['model', 'method', 'seed'].every(hasKey);
+  return text.includes(`"${SAVED_FIT.name}"`) || ['model', 'method', 'seed'].every(hasKey);
 }
 
-export function parseFit(text: string, name: string): Fit {
-  let saved: unknown;
-  try {
-    saved = JSON.parse(text);
-  } catch (cause) {
-    const message = `${name} is not a saved fit: it is not whole JSON. If it was cut short, fit and save again.`;
-    throw new VolgridError('INVALID_FIT', message, { cause });
-  }
-  // What `volgrid fit --json` printed has no version, and is checked as it stands.
-  if (isRecord(saved) && 'posterior' in saved)
-    return checkFit(saved, `${name} is damaged: fit and save again.`);
-  if (!isRecord(saved) || saved.format !== FORMAT) {
-    throw new VolgridError(
-      'INVALID_FIT',
-      `${name} is not a saved fit. Write one with saveFit, or volgrid fit --out.`,
-    );
-  }
-  if (!VERSIONS.includes(saved.version)) {
-    throw new VolgridError(
-      'INVALID_FIT',
-      `${name} has format version ${describe(saved.version)}, and this volgrid reads versions ${VERSIONS.join(' and ')}. Upgrade volgrid.`,
-    );
-  }
-  return checkFit(saved.fit, `${name} is damaged: fit and save again.`);
-}
+export const parseFit = (bytes: Uint8Array, name: string): Fit =>
+  parseSaved(SAVED_FIT, bytes, name);
 
 /** Reads a fit that saveFit wrote, and checks all of it. */
 export async function loadFit(path: Path): Promise<Fit> {
-  const name = checkPath(path);
-  const bytes = await readBytes(name, constants.MAX_STRING_LENGTH);
-  requireHeap(2.5 * bytes.length, `Opening ${name}`, 'Fit again with fewer draws');
-  let text = '';
-  try {
-    text = decode(bytes);
-  } catch {
-    // What is not text is not JSON either, which parseFit explains.
-  }
-  return parseFit(text, name);
+  return load(SAVED_FIT, path);
 }

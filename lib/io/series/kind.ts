@@ -1,13 +1,10 @@
 // Whether a column holds prices or returns.
 import { autocovariances, clamp, sortedQuantile } from '../../math/statistics.js';
 import { isLikePrices } from '../../series/screening.js';
-import { indicesWhere } from '../cells/indices.js';
+import { countWhere } from '../cells/indices.js';
 import { namesPrices, RETURN, wordsOf } from '../cells/names.js';
 import { ambiguous } from '../cells/refusals.js';
-
-/** 'differences' are prices too, whose changes are taken without a logarithm. */
-export const KINDS = ['prices', 'returns', 'differences'] as const;
-export type InputKind = (typeof KINDS)[number];
+import type { InputKind } from '../table/options.js';
 
 const medianOf = (values: number[]): number =>
   sortedQuantile(Float64Array.from(values).sort(), 0.5);
@@ -35,8 +32,8 @@ export function findKind(
   const words = wordsOf(name);
   const namedPrices = namesPrices(words);
   const namedReturns = inPercent || (RETURN.test(words) && !/index|cum/.test(words));
-  const negatives = indicesWhere(values.length, (k) => values[k] < 0).length / values.length;
-  const zeros = indicesWhere(values.length, (k) => values[k] === 0).length / values.length;
+  const negatives = countWhere(values.length, (k) => values[k] < 0) / values.length;
+  const zeros = countWhere(values.length, (k) => values[k] === 0) / values.length;
   const few = values.length < FEW_VALUES;
   // Returns that are mostly zero do not step either, but they are no prices.
   const persistent = !few && zeros < 0.25 && isPersistent(values);

@@ -40,7 +40,7 @@ export const readTask = defineTask(
     readHere(typeof source === 'string' ? source : new Uint8Array(source), options),
 );
 
-/** As so many bytes of plain text. A pipe counts as none. */
+/** The work, as so many bytes of plain text. A pipe counts as none. */
 async function workIn(source: string | Uint8Array): Promise<number> {
   const size = typeof source === 'string' ? await sizeOf(source) : source.length;
   if (size > LIMITS.fileBytes) return 0;
@@ -68,6 +68,7 @@ export async function readPacked(
   readers ??= new Workers(availableCores(), Infinity);
   try {
     return await readers.run(readTask, reading, checkControl({}), {
+      computes: false,
       endsThread: work > HUGE_BYTES,
     });
   } catch (error) {

@@ -1,7 +1,6 @@
 // Columns that the user wants as regressors, lined up with the returns.
 import { VolgridError } from '../../errors.js';
-import { columnOf } from '../../model/parts/regressors.js';
-import { regressorEntries } from '../../series/regressors.js';
+import { columnOf, regressorEntries } from '../../series/regressors.js';
 import { valuesAt, type Indices } from '../cells/indices.js';
 import { badFile } from '../cells/refusals.js';
 import { givenColumn, labelOf } from '../table/columns.js';

@@ -19,7 +19,7 @@ import { findKind } from './kind.js';
 import { hasLagged, regressorsOf } from './regressor-columns.js';
 import { splitWarning } from './splits.js';
 
-/** In typed arrays, which cross between threads quickly. The maps have the regressors. */
+/** A series in typed arrays, which cross between threads quickly. The maps have the regressors. */
 export interface PackedSeries {
   returns: Float64Array;
   moments: Moments | null;

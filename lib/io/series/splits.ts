@@ -10,9 +10,9 @@ import { findBars, pricesIn } from './bars.js';
 
 /** New shares for one old, or the reverse. */
 const RATIOS = [1.5, 2, 2.5, 3, 4, 5, 6, 7, 8, 10, 12, 15, 20, 25, 30, 40, 50, 100];
-/** In percent, as logs: a stock dividend of a tenth is caught, and no ordinary cash one. */
+/** A log percent gap of this size catches a stock dividend of a tenth, and no ordinary cash one. */
 const LEAST_DISAGREEMENT = 8;
-/** In the mean sizes of the days around: how far out a jump is, and how near to its ratio. */
+/** How far out a jump is, and how near to its ratio, in mean sizes of the days around it. */
 const JUMP = { least: 12, nearness: 3 };
 const LOOSEST_MATCH = 8;
 const NEIGHBOURS = 20;

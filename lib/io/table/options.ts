@@ -3,7 +3,10 @@ import { checkChoice, checkKeys, invalid, isRecord, optional } from '../../valid
 import { DATE_ORDERS, type DateOrder } from '../cells/dates.js';
 import type { DecimalMark } from '../cells/numbers.js';
 import { checkEncoding } from '../formats/decode.js';
-import { KINDS, type InputKind } from '../series/kind.js';
+
+/** 'differences' are prices too, whose changes are taken without a logarithm. */
+const INPUT_KINDS = ['prices', 'returns', 'differences'] as const;
+export type InputKind = (typeof INPUT_KINDS)[number];
 
 /** 'lagged' takes the value of the row before the return's; 'same-day' that of its own row. */
 const TIMINGS = ['lagged', 'same-day'] as const;
@@ -63,7 +66,7 @@ export function checkOptions(options: unknown): ReadOptions {
   ]);
   return {
     column: optional(given.column, (value) => checkNameOrNumber('column', value)),
-    input: optional(given.input, (kind) => checkChoice('input', kind, KINDS)),
+    input: optional(given.input, (kind) => checkChoice('input', kind, INPUT_KINDS)),
     decimal: optional(given.decimal, (mark) => checkChoice('decimal', mark, ['.', ','])),
     dateOrder: optional(given.dateOrder, (order) => checkChoice('dateOrder', order, DATE_ORDERS)),
     regressors: optional(given.regressors, checkTimings),

@@ -3,7 +3,7 @@ import { filled, mapValues } from '../../math/linear.js';
 import { sum } from '../../math/statistics.js';
 import { DAY } from '../../series/calendar.js';
 import { countOutOfOrder, DATE_ORDERS, type DateOrder, type Stamp } from '../cells/dates.js';
-import { indicesWhere, picked, type Indices } from '../cells/indices.js';
+import { countWhere, picked, type Indices } from '../cells/indices.js';
 import { ambiguous } from '../cells/refusals.js';
 
 /**
@@ -89,7 +89,7 @@ export function findOrder(stamps: Stamps, open: number, example: string): DateOr
     return {
       order,
       days,
-      impossible: indicesWhere(days.length, (row) => Number.isNaN(days[row])).length,
+      impossible: countWhere(days.length, (row) => Number.isNaN(days[row])),
       disorder: countOutOfOrder(days).count,
     };
   });

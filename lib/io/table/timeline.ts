@@ -5,7 +5,7 @@ import { ascendingOrder } from '../../math/statistics.js';
 import { DAY } from '../../series/calendar.js';
 import { describe } from '../../validate.js';
 import { countOutOfOrder, type DateOrder } from '../cells/dates.js';
-import { indicesUpTo, indicesWhere, keep, type Indices } from '../cells/indices.js';
+import { countWhere, indicesUpTo, keep, type Indices } from '../cells/indices.js';
 import { badFile } from '../cells/refusals.js';
 import type { RowStore } from '../cells/row-store.js';
 import { dateIn } from './date-column.js';
@@ -19,7 +19,7 @@ export type Repeat = [kept: number, dropped: number];
 export interface Timeline {
   /** Indices into the table's rows, oldest first. */
   order: Indices;
-  /** For each of the table's rows. */
+  /** There is a moment for each of the table's rows. */
   moments: Moments | null;
   /** Harmless only for a column that has the same value in both. */
   repeats: Repeat[];
@@ -50,12 +50,11 @@ function instantsOf(days: Float64Array, { time, offset }: Stamps): Float64Array 
 }
 
 function hasSeveralTimesADay(days: Float64Array, times: Int32Array): boolean {
-  if (indicesWhere(times.length, (row) => times[row] !== times[0]).length === 0) return false;
+  if (countWhere(times.length, (row) => times[row] !== times[0]) === 0) return false;
   const sorted = countOutOfOrder(days).count === 0 ? days : days.toSorted();
   // A stray second row for a day is a repeat, not a change of frequency.
   return (
-    indicesWhere(days.length, (k) => k === 0 || sorted[k] !== sorted[k - 1]).length <
-    0.75 * days.length
+    countWhere(days.length, (k) => k === 0 || sorted[k] !== sorted[k - 1]) < 0.75 * days.length
   );
 }
 
@@ -122,7 +121,7 @@ export function findTimeline({ rows, dates }: Table, givenOrder: DateOrder | und
   };
 }
 
-/** In usual steps and in days. Looser than an update's limit, since decades of prices hold a few long closures. */
+/** A long gap passes both of these. They are looser than an update's limit, since decades of prices hold a few long closures. */
 const LONG_GAP = { steps: 5, days: 21 };
 
 /** `rows` are the rows whose prices are used, oldest first. */

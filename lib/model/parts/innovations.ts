@@ -19,8 +19,10 @@ function nuOf({ range, prior, example }: Tails): Parameter {
   };
 }
 
-export function familyPart({ name, label, tails }: Family): Part {
+export function familyPart(family: Family): Part {
+  const { name, label, tails } = family;
   return {
+    family,
     token: name,
     label: `${label} errors`,
     parameters: tails ? [nuOf(tails)] : [],

@@ -4,16 +4,7 @@ import { linear } from '../../math/transforms.js';
 import type { Family } from '../families.js';
 import { onAtanh, openPriors } from '../priors/open.js';
 import type { PriorSpec } from '../priors/spec.js';
-import type { Part } from './part.js';
-
-export interface Average {
-  /** Of its coefficient. */
-  name: string;
-  /** The size of the return, or the day's range. */
-  source: 'size' | 'range';
-  /** The newest day has weight 1 / days. */
-  days: number;
-}
+import type { Average, Part } from './part.js';
 
 interface Term extends Average {
   mean: number;
@@ -32,15 +23,13 @@ interface Usual {
  * priors are centred on what they share. docs/models.md has the table.
  */
 function pooledPriors({ phi, sigma, nu }: Usual, family: Family): Record<string, PriorSpec> {
-  const onLog = (median: number, sd: number) =>
-    ({ distribution: 'transformedNormal', mean: Math.log(median), sd }) as const;
   return {
     ...openPriors(family),
     phi: onAtanh(Math.atanh(phi), 0.3),
-    sigma: onLog(sigma, 0.4),
+    sigma: { distribution: 'transformedNormal', mean: Math.log(sigma), sd: 0.4 },
     rho: onAtanh(-0.7, 0.55),
     skew: { distribution: 'normal', mean: -0.08, sd: 0.09 },
-    ...(family.name === 't' && { nu: { ...onLog(nu - 2, 0.65), lower: 2 } }),
+    ...(family.tails?.pooledPrior && { nu: family.tails.pooledPrior(nu) }),
   };
 }
 

@@ -1,10 +1,10 @@
 // What a part of a model declares. All else that concerns its parameters follows from this.
 import { LIMITS } from '../../limits.js';
 import type { Transform } from '../../math/transforms.js';
+import type { Equation } from '../../series/regressors.js';
 import type { Range } from '../../validate.js';
 import type { Family } from '../families.js';
 import type { Distribution, PriorSpec } from '../priors/spec.js';
-import type { Average } from './memory.js';
 
 /** A value for each parameter of a model. Every model has these three. */
 export type Draw = Record<string, number> & Record<'mu' | 'phi' | 'sigma', number>;
@@ -12,9 +12,6 @@ export type Draw = Record<string, number> & Record<'mu' | 'phi' | 'sigma', numbe
 /** How the posterior departs from a normal along a parameter, the least normal first. */
 export const SHAPES = ['longTailed', 'skewed', 'funnel', 'normal'] as const;
 export type Shape = (typeof SHAPES)[number];
-
-export const EQUATIONS = ['mean', 'variance'] as const;
-export type Equation = (typeof EQUATIONS)[number];
 
 export interface Parameter {
   name: string;
@@ -24,12 +21,12 @@ export interface Parameter {
   range: Range;
   /** Its bounds; or, if it has none, the map from a number that is the same in any units. */
   support: { lower: number; upper: number } | { inUnits(scale: number, spread: number): Transform };
-  /** For returns whose typical move is `unit`, and a regressor whose SD is `spread`. */
+  /** The default prior, for returns whose typical move is `unit`, and a regressor whose SD is `spread`. */
   prior(unit: number, spread: number): PriorSpec;
   /** What a user may put in its place. */
   distributions: readonly Distribution['distribution'][];
   movableBounds?: true;
-  /** For a simulation that does not give it. */
+  /** The value that a simulation takes if it is given none. */
   example: number;
   /** Its posterior SD for a stock index, unconstrained, times the square root of the length. */
   typicalSd: number;
@@ -46,12 +43,22 @@ export interface Clues {
   extremeReturn: boolean;
 }
 
+export interface Average {
+  /** The name of its coefficient. */
+  name: string;
+  /** The size of the return, or the day's range. */
+  source: 'size' | 'range';
+  /** The newest day has weight 1 / days. */
+  days: number;
+}
+
 export interface Part {
   /** Its piece of the model's name, if any. */
   token: string;
   label: string;
   parameters: Parameter[];
   averages?: Average[];
+  family?: Family;
   /** Default priors that it gives to other parts' parameters. A later part has the last word. */
   revisedPriors?(family: Family): Record<string, PriorSpec>;
   /** Likewise, where it needs a narrower range. */

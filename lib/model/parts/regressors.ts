@@ -1,30 +1,10 @@
 // The user's own columns: y[t] gains the sum of b x[t], and its log variance the sum of g w[t].
 import { linear } from '../../math/transforms.js';
 import { plural } from '../../plural.js';
-import { isRecord } from '../../validate.js';
-import {
-  ANY_COEFFICIENT,
-  EQUATIONS,
-  PAPER_SD,
-  type Draw,
-  type Equation,
-  type Parameter,
-  type Part,
-} from './part.js';
+import { equationOf, EQUATIONS, type Equation } from '../../series/regressors.js';
+import { ANY_COEFFICIENT, PAPER_SD, type Draw, type Parameter, type Part } from './part.js';
 
-/** 'mean.monday' is the coefficient of the column monday in the mean. */
-export function equationOf(name: string): Equation | undefined {
-  return EQUATIONS.find((equation) => name.startsWith(`${equation}.`));
-}
-
-export const columnOf = (name: string): string => name.slice(name.indexOf('.') + 1);
-
-/** The keys of a table of parameters that belong to the user's regressors. */
-export function regressorsAmong(table: unknown): string[] {
-  return isRecord(table) ? Object.keys(table).filter(equationOf) : [];
-}
-
-/** In log variance, for one SD of the column: room for a regressor that explains all of it. */
+/** One SD of a column may move the log variance by about this, which leaves room for a regressor that explains all of it. */
 const VARIANCE_EFFECT_SD = 1;
 
 function coefficientOf(name: string, equation: Equation): Parameter {

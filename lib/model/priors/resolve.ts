@@ -1,5 +1,5 @@
 // The parts' own priors, with the user's overrides checked and applied.
-import type { Spreads } from '../../series/regressors.js';
+import type { Equation, Spreads } from '../../series/regressors.js';
 import {
   checkChoice,
   checkKeys,
@@ -10,7 +10,7 @@ import {
 } from '../../validate.js';
 import type { Model } from '../compose.js';
 import { byParameter, type ByParameter, type ParameterName } from '../parameters.js';
-import type { Equation, Parameter } from '../parts/part.js';
+import type { Parameter } from '../parts/part.js';
 import type { PriorBounds, PriorSpec } from './spec.js';
 
 export type PriorBase = 'default' | 'paper';

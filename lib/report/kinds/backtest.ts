@@ -1,0 +1,135 @@
+// A backtest, as CSV, a table, charts and words.
+import type { Backtest } from '../../checking/backtest.js';
+import { plural } from '../../plural.js';
+import { lossOf } from '../../risk/sides.js';
+import type { ChartSpec, Line } from '../browser/chart-spec.js';
+import { riskCells } from '../cells.js';
+import { GREY, PALETTE, RED } from '../chart-style.js';
+import { FIRST_LABELS, type Judgement, type Kind, type Table } from '../kind.js';
+import { qqChart, rejectedAmong, residualFaults, residualNote } from '../pseudo-residuals.js';
+import { timeAxis } from '../time-axis.js';
+import { boundLabel, inUnits, nounOf, percent, pValue, spanOf } from '../words.js';
+
+/** What a backtest counts: such as "250 days". */
+function testedOf({ observations, horizon, period }: Backtest): string {
+  return horizon > 1
+    ? `${observations} periods of ${plural(horizon, nounOf(period))}`
+    : plural(observations, nounOf(period));
+}
+
+function backtestTable(tested: Backtest): Table {
+  const { model, side, days, levels, refits, logScore } = tested;
+  const span = spanOf([days[0].date, days[days.length - 1].lastDate ?? days[days.length - 1].date]);
+  return {
+    title: `Backtest of ${model}${side === 'short' ? ', short side,' : ''} on ${testedOf(tested)}${span}${refits.length > 1 ? `, with ${refits.length} fits` : ''}`,
+    header: [
+      'VaR level',
+      'violations',
+      'expected',
+      'Kupiec p',
+      'independence p',
+      'conditional p',
+      'ES p',
+      'Basel zone',
+    ],
+    rows: levels.map((tests) => [
+      percent(tests.level),
+      String(tests.violations),
+      tests.expectedViolations.toFixed(1),
+      ...[
+        tests.unconditionalP,
+        tests.independenceP,
+        tests.conditionalP,
+        tests.expectedShortfallP,
+      ].map(pValue),
+      tests.trafficLight,
+    ]),
+    notes: [residualNote(tested), `Mean log score ${logScore.toFixed(4)}: higher is better.`],
+  };
+}
+
+function violationChart(tested: Backtest): ChartSpec {
+  const { days, levels, side, horizon, period } = tested;
+  const { axis, remark, highest, lowest, average } = timeAxis(
+    days.map(({ date }) => date),
+    days.length,
+    horizon > 1 ? 'period' : nounOf(period),
+    horizon > 1 ? 0 : days[0].index,
+  );
+  const returns = days.map((day) => day.return);
+  // The rarest level last, so that its marks lie on top.
+  const ordered = [...levels.keys()].sort((a, b) => levels[b].level - levels[a].level);
+  const perLevel = ordered.flatMap((k, place): Line[] => {
+    const colour = place === ordered.length - 1 ? RED : ['#f79009', ...PALETTE][place % 5];
+    const name = percent(levels[k].level);
+    return [
+      {
+        label: boundLabel(levels[k].level, side),
+        values: average(days.map(({ risk }) => lossOf(risk[k].valueAtRisk, side))),
+        colour,
+        style: 'thin',
+      },
+      {
+        label: `${name} violation`,
+        values: (side === 'long' ? lowest : highest)(
+          days.map((day) => (day.risk[k].violation ? day.return : null)),
+        ),
+        colour,
+        style: 'marks',
+      },
+    ];
+  });
+  return {
+    title: `Returns against Value at Risk${remark}`,
+    ...axis,
+    yLabel: inUnits('return', tested),
+    lines: [
+      { label: 'return', values: lowest(returns), colour: GREY, style: 'dots' },
+      ...(remark ? [{ values: highest(returns), colour: GREY, style: 'dots' } as const] : []),
+      ...perLevel,
+    ],
+    bands: [],
+    small: false,
+  };
+}
+
+function rejections(backtest: Backtest): string[] {
+  const tests = backtest.levels.flatMap((tested): [number, string][] => {
+    const name = `the ${percent(tested.level)} VaR`;
+    return [
+      [
+        tested.unconditionalP,
+        `${name} is broken too ${tested.violations > tested.expectedViolations ? 'often' : 'seldom'}`,
+      ],
+      [tested.independenceP, `violations of ${name} come in runs`],
+      [tested.conditionalP, `${name} fails on number and independence together`],
+      [tested.expectedShortfallP, `losses beyond ${name} are not as forecast`],
+    ];
+  });
+  return rejectedAmong([...tests, ...residualFaults(backtest)]);
+}
+
+function judge(backtest: Backtest): Judgement {
+  const rejected = rejections(backtest);
+  const findings = [
+    ...backtest.levels.map(
+      ({ level, violations, expectedViolations, trafficLight }) =>
+        `The ${percent(level)} VaR was broken in ${violations} of ${testedOf(backtest)}, against ${expectedViolations.toFixed(1)} expected: Basel's ${trafficLight} zone.`,
+    ),
+    rejected.length > 0
+      ? `At 5% significance, ${rejected.join('; ')}.`
+      : 'No test rejects the forecasts at 5% significance.',
+  ];
+  return { findings, outcome: rejected.length > 0 ? 'rejected' : 'passed' };
+}
+
+export const BACKTEST: Kind<Backtest> = {
+  fields: ['model', 'levels', 'days', 'refits'],
+  rows: ({ days, side }) => days.map(({ risk, ...day }) => ({ ...day, ...riskCells(risk), side })),
+  added: { ...FIRST_LABELS, side: 'long', horizon: 1, ljungBoxSquaredP: NaN },
+  tables: (tested) => [backtestTable(tested)],
+  sections: (tested) => ({
+    Backtest: [backtestTable(tested), violationChart(tested), qqChart(tested)],
+  }),
+  judge,
+};

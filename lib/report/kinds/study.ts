@@ -1,0 +1,30 @@
+// A simulation study, as CSV and a table.
+import type { Study } from '../../checking/study.js';
+import type { Kind, Table } from '../kind.js';
+
+function studyTable({ model, length, replicates, failed, parameters }: Study): Table {
+  return {
+    title: `${replicates} replicates of ${model}, ${length} returns each; ${failed} failed`,
+    header: ['', 'true', 'mean', 'MRB', 'MRAD', 'relative MSE', 'coverage'],
+    rows: Object.entries(parameters).map(
+      ([name, { truth, mean, mrb, mrad, relativeMse, coverage }]) => [
+        name,
+        String(truth),
+        ...[mean, mrb, mrad, relativeMse].map((value) => value?.toFixed(4) ?? 'none'),
+        coverage.toFixed(3),
+      ],
+    ),
+    notes: [
+      'MRB is the mean relative bias of the posterior mean, and MRAD its mean relative absolute deviation.',
+      `Coverage is of the 95% intervals, with a standard error of ${Math.sqrt((0.95 * 0.05) / replicates).toFixed(3)}.`,
+    ],
+  };
+}
+
+export const STUDY: Kind<Study> = {
+  fields: ['model', 'length', 'replicates', 'parameters'],
+  rows: ({ parameters }) =>
+    Object.entries(parameters).map(([parameter, recovery]) => ({ parameter, ...recovery })),
+  tables: (study) => [studyTable(study)],
+  sections: (study) => ({ 'Simulation study': [studyTable(study)] }),
+};
