@@ -2,7 +2,8 @@
 import { constants } from 'node:buffer';
 import { VolgridError } from '../errors.js';
 import { csvLine } from './cells.js';
-import { checkResult, kindOf, type Result } from './results.js';
+import { checkResult, kindOf } from './kinds/index.js';
+import type { Result } from './results.js';
 
 const CHUNK_CHARACTERS = 1 << 16;
 

@@ -2,7 +2,8 @@
 import type { Warning } from '../errors.js';
 import { chartHtml, chartsHtml, pageHtml, sectionHtml, tableHtml } from './html.js';
 import { HEADINGS, type Block } from './kind.js';
-import { kindOf, KINDS, type Reportable } from './results.js';
+import { kindOf, KINDS } from './kinds/index.js';
+import type { Reportable } from './results.js';
 import { verdictOn } from './verdict.js';
 
 const blockHtml = (block: Block): string =>

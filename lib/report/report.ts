@@ -6,7 +6,8 @@ import { writeAtomically } from '../io/write.js';
 import { RUN_OPTIONS, type RunOptions } from '../native/control.js';
 import { volatility } from '../prediction/volatility.js';
 import { checkKeys, checkText, invalid } from '../validate.js';
-import { checkResult, type Reportable, type Results } from './results.js';
+import { checkResult } from './kinds/index.js';
+import type { Reportable, Results } from './results.js';
 
 export interface ReportOptions extends RunOptions {
   title?: string;

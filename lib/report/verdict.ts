@@ -1,6 +1,7 @@
 // What the results come to, in plain words.
 import type { Warning } from '../errors.js';
-import { kindOf, type Reportable } from './results.js';
+import { kindOf } from './kinds/index.js';
+import type { Reportable } from './results.js';
 
 export interface Verdict {
   sound: boolean;

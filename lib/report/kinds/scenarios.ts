@@ -11,7 +11,7 @@ import { figure, inUnits, nounOf, percent, unitsOf } from '../words.js';
 function scenarioTable(drawn: Scenarios): Table {
   const { model, origin, period, horizon, paths, returns } = drawn;
   const totals = Float64Array.from({ length: paths }, (_, path) =>
-    sum(returns.subarray(path * horizon, (path + 1) * horizon)),
+    sum(returns.slice(path * horizon, (path + 1) * horizon)),
   ).sort();
   const probabilities = [0, 0.01, 0.05, 0.5, 0.95, 0.99, 1];
   return {
