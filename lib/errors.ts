@@ -23,6 +23,10 @@ export type ErrorCode =
 
 export type WarningCode =
   | 'MISSING_RETURNS'
+  | 'NO_TRADING'
+  | 'PARAMETER_HELD'
+  | 'REVERTS_TO_LEVEL'
+  | 'DAYS_CORRECTED'
   | 'SHORT_SERIES'
   | 'MANY_ZEROS'
   | 'COARSE_TICK'

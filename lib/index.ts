@@ -83,7 +83,7 @@ export type {
   FilterUpdateOptions,
   DayOptions,
 } from './prediction/filter-types.js';
-export type { FilterState } from './prediction/filter-state.js';
+export type { FilterState, FilterPlace } from './prediction/filter-state.js';
 
 // # Checking a model
 export { backtest, type BacktestOptions, type Backtest } from './checking/backtest.js';

@@ -97,6 +97,11 @@ export function checkText(name: string, value: unknown): string {
   throw invalid(name, 'some text', value);
 }
 
+export function checkFlag(name: string, value: unknown): boolean {
+  if (typeof value === 'boolean') return value;
+  throw invalid(name, 'true or false', value);
+}
+
 export function checkSeed(value: unknown = 1): number {
   return checkCount('seed', value, 0, Number.MAX_SAFE_INTEGER);
 }

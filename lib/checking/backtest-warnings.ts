@@ -1,13 +1,17 @@
 // The reasons to doubt a backtest.
 import { VolgridError, type Warning, type WarningCode } from '../errors.js';
 import { mean } from '../math/statistics.js';
+import { believedRanges } from '../model/averages.js';
 import type { Model } from '../model/compose.js';
+import { named } from '../model/parameters.js';
+import { extrapolationWarnings, usualValues } from '../prediction/extrapolation.js';
 import { extremeWarning } from '../prediction/live-settings.js';
 import { noMomentWarning } from '../prediction/moments.js';
 import { fewPathsWarning } from '../risk/levels.js';
 import { listDays, nameOfDay, sliceSeries, type Series } from '../series/data.js';
+import { haltedDays } from '../series/halts.js';
 import { rangeWarning, screenRanges } from '../series/screen-ranges.js';
-import { missingWarning, screenSeries } from '../series/screening.js';
+import { FEWEST_RETURNS, missingWarning, screenSeries } from '../series/screening.js';
 import { longestOddRun, nextOddRun, ODD_RUN, unitsWarning } from '../series/units.js';
 import type { BacktestDay, Walk } from './periods.js';
 import type { Refit } from './refits.js';
@@ -22,7 +26,7 @@ function holdoutWarnings(holdout: Series): Warning[] {
   ];
   try {
     return screenSeries(holdout).warnings.flatMap(({ code, message }) =>
-      ['MANY_ZEROS', 'COARSE_TICK', 'UNUSUAL_RETURNS'].includes(code)
+      ['MANY_ZEROS', 'COARSE_TICK', 'UNUSUAL_RETURNS', 'NO_TRADING'].includes(code)
         ? inHoldout(code, message)
         : [],
     );
@@ -36,10 +40,10 @@ function holdoutWarnings(holdout: Series): Warning[] {
   }
 }
 
-function holdoutRangeWarnings(holdout: Series): Warning[] {
+function holdoutRangeWarnings(model: Model, holdout: Series): Warning[] {
   let found: Pick<Warning, 'message'>[];
   try {
-    found = screenRanges(holdout);
+    found = screenRanges(holdout, believedRanges(model, holdout));
   } catch (error) {
     if (!(error instanceof VolgridError)) throw error;
     found = [error];
@@ -64,6 +68,31 @@ function unitsWarnings({ returns }: Series, usualSize: number): Warning[] {
   // Among many days, the live filter's run can come by chance.
   if (!mostly && Math.abs(longest) < 2 * ODD_RUN) return [];
   return [unitsWarning('Returns in the holdout', (mostly ? mean(signs) : longest) < 0)];
+}
+
+/** What is usual for a regressor is worked out again after this many days. */
+const DAYS_JUDGED_ALIKE = 50;
+
+/** The first day of the holdout on which a regressor takes the forecast where the fit had not been. */
+function regressorWarnings(model: Model, series: Series, refits: Refit[]): Warning[] {
+  if (model.regressors.length === 0) return [];
+  for (
+    let day = Math.max(refits[0].index, FEWEST_RETURNS);
+    day < series.returns.length;
+    day += DAYS_JUDGED_ALIKE
+  ) {
+    const parameters = refits.findLast(({ index }) => index <= day)?.parameters;
+    if (!parameters) continue;
+    const usual = usualValues(model, sliceSeries(series, 0, day), named(parameters));
+    const { regressors } = sliceSeries(series, day, day + DAYS_JUDGED_ALIKE);
+    const found = extrapolationWarnings(model, usual, regressors);
+    if (found.length > 0)
+      return found.map(({ code, message }) => ({
+        code,
+        message: `In the holdout, from ${nameOfDay(series, day)}: ${message}`,
+      }));
+  }
+  return [];
 }
 
 export function backtestWarnings(
@@ -102,7 +131,10 @@ export function backtestWarnings(
     ...warnings,
     ...unitsWarnings(holdout, usualSize),
     ...holdoutWarnings(holdout),
-    ...holdoutRangeWarnings(holdout),
-    ...missingWarning(days.length - tested, days.length),
+    ...holdoutRangeWarnings(model, holdout),
+    ...regressorWarnings(model, series, refits),
+    ...(holdout.idle && haltedDays(holdout) === holdout.returns.filter(Number.isNaN).length
+      ? []
+      : missingWarning(days.length - tested, days.length)),
   ];
 }

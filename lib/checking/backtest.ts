@@ -20,10 +20,11 @@ import { qqPoints, type QqPoint } from '../risk/qq.js';
 import { testResiduals, type ResidualTests } from '../risk/residual-tests.js';
 import { checkSide, lossOf, type Side } from '../risk/sides.js';
 import { calendarFor } from '../series/calendar.js';
-import { checkSeries, sliceSeries, type Returns } from '../series/data.js';
+import { checkSeries } from '../series/check.js';
+import { sliceSeries, type Returns } from '../series/data.js';
 import { requireRegressors } from '../series/regressors.js';
 import { FEWEST_RETURNS } from '../series/screening.js';
-import { requireSameUnitsAs } from '../series/units.js';
+import { requireSameMeasure } from '../series/units.js';
 import { checkCount, checkKeys, isRecord, optional } from '../validate.js';
 import { backtestWarnings } from './backtest-warnings.js';
 import { inSampleWarning } from './in-sample.js';
@@ -42,7 +43,7 @@ export interface BacktestOptions extends FitOptions {
   window?: number;
   /** Tail probabilities. [0.01, 0.05] by default. */
   levels?: readonly number[];
-  /** Test the sum of this many returns, over periods that do not overlap. 1 by default. */
+  /** Test the return over this many days, in periods that do not overlap. 1 by default. */
   horizon?: number;
   /** Simulated paths for each period, if the horizon is above 1. 20,000 by default. */
   paths?: number;
@@ -90,8 +91,12 @@ export async function backtest(returns: Returns, options: BacktestOptions = {}):
     isRecord(given.parameters) && 'diagnostics' in given.parameters
       ? checkFit(given.parameters)
       : undefined;
-  const plain = checkSeries(returns, given);
-  if (fit) requireSameUnitsAs(fit.series.units, plain.units);
+  if (fit) requireSameMeasure(fit.series, given);
+  const plain = checkSeries(returns, {
+    ...given,
+    units: given.units ?? fit?.series.units,
+    compounding: given.compounding ?? fit?.series.compounding,
+  });
   const { length } = plain.returns;
   const { horizon: givenHorizon = 1, paths = PATHS_PER_PERIOD } = given;
   const horizon = checkCount('horizon', givenHorizon, 1, LIMITS.horizon);
@@ -100,9 +105,9 @@ export async function backtest(returns: Returns, options: BacktestOptions = {}):
   const start = length - holdout;
   const choice = fit && given.model === 'auto' ? fit.model : (given.model ?? fit?.model);
   // 'auto' must not look at the holdout either.
-  const past = sliceSeries(plain, 0, Math.max(0, start));
-  const model = chooseModel(choice, past);
-  const settings = checkSettings(given, model, past);
+  const chosen = chooseModel(choice, plain, Math.max(0, start));
+  const { model } = chosen;
+  const settings = checkSettings(given, chosen);
   if (fit && fit.model !== model.name) {
     throw new VolgridError(
       'INVALID_OPTION',
@@ -124,7 +129,7 @@ export async function backtest(returns: Returns, options: BacktestOptions = {}):
       'Given parameters are never refitted. Leave out parameters, or refitEvery and window.',
     );
   }
-  const series = withAverages(model, plain, given.averages);
+  const series = withAverages(model, chosen.series, given.averages);
   const fewest = parameters && (model.averages.length === 0 || given.averages) ? 0 : FEWEST_RETURNS;
   if (start < fewest) {
     throw new VolgridError(
@@ -166,7 +171,7 @@ export async function backtest(returns: Returns, options: BacktestOptions = {}):
   if (tested.length === 0) {
     throw new VolgridError(
       'SERIES_TOO_SHORT',
-      'Every return in the holdout is missing. Use a longer holdout.',
+      'Every return in the holdout is missing, or of a day without trading. Use a longer holdout.',
     );
   }
   const residuals = tested.map((day) => day.pseudoResidual ?? 0);
@@ -188,8 +193,11 @@ export async function backtest(returns: Returns, options: BacktestOptions = {}):
     levels: walk.levels.map((level, k) =>
       testLevel(
         level,
-        tested.map(({ risk }) => risk[k].violation),
-        residuals.map((residual) => -lossOf(residual, walk.side)),
+        tested.map((day, place) => ({
+          ...day.risk[k],
+          loss: lossOf(day.return ?? 0, walk.side),
+          surprise: lossOf(residuals[place], walk.side),
+        })),
       ),
     ),
     qq: qqPoints(residuals),

@@ -3,11 +3,12 @@ import { FIT_OPTIONS, fitSeries } from '../inference/fit.js';
 import { checkSettings, type FitOptions } from '../inference/options.js';
 import type { Fit } from '../inference/result.js';
 import { mean, normaliseLogs } from '../math/statistics.js';
-import { chooseModel } from '../model/auto.js';
+import { chooseModel, type Chosen } from '../model/auto.js';
 import { withAverages } from '../model/averages.js';
 import { PAPER_MODELS, type Model, type ModelChoice, type ModelName } from '../model/compose.js';
 import { checkControl } from '../native/control.js';
-import { checkSeries, type Returns, type Series } from '../series/data.js';
+import { checkSeries } from '../series/check.js';
+import type { Returns, Series } from '../series/data.js';
 import { checkKeys, invalid, isRecord } from '../validate.js';
 import { mapConcurrently } from '../workers/stream.js';
 import { gatherWarnings } from './warnings.js';
@@ -39,14 +40,11 @@ export interface Comparison {
 }
 
 /** One choice for each distinct model. */
-function checkModels(series: Series, choices: unknown = PAPER_MODELS): [unknown, Model][] {
+function checkModels(series: Series, choices: unknown = PAPER_MODELS): Chosen[] {
   if (!Array.isArray(choices) || choices.length === 0)
     throw invalid('models', 'an array of model names', choices);
-  const chosen = Array.from(choices, (choice: unknown): [unknown, Model] => [
-    choice,
-    chooseModel(choice ?? null, series),
-  ]);
-  return [...new Map(chosen.map((entry) => [entry[1].name, entry])).values()];
+  const chosen = Array.from(choices, (choice: unknown) => chooseModel(choice ?? null, series));
+  return [...new Map(chosen.map((entry) => [entry.model.name, entry])).values()];
 }
 
 /** An override applies to the models that have its parameter. */
@@ -100,14 +98,13 @@ export async function compare(returns: Returns, options: CompareOptions = {}): P
   const given = checkKeys('the options of compare', options, ['models', ...known]);
   const plain = checkSeries(returns, given);
   const chosen = checkModels(plain, given.models);
-  const models = chosen.map(([, model]) => model);
-  const jobs = chosen.map(([choice, model]) => ({
+  const models = chosen.map(({ model }) => model);
+  const jobs = chosen.map((each) => ({
     settings: checkSettings(
-      { ...given, model: choice, priors: priorsFor(model, models, given.priors) },
-      model,
-      plain,
+      { ...given, priors: priorsFor(each.model, models, given.priors) },
+      each,
     ),
-    series: withAverages(model, plain),
+    series: withAverages(each.model, each.series),
   }));
   const control = checkControl(given);
 

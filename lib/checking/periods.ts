@@ -4,7 +4,6 @@ import { subjectAt, toProblem } from '../inference/likelihood/batch.js';
 import { firstRemembered } from '../inference/likelihood/forgetting.js';
 import { filled } from '../math/linear.js';
 import { deriveSeed } from '../math/random.js';
-import { sum } from '../math/statistics.js';
 import { averagesOn, memoryOf, NO_MEMORY } from '../model/averages.js';
 import { hasMoment, type Model } from '../model/compose.js';
 import type { Draw } from '../model/parts/part.js';
@@ -13,6 +12,7 @@ import { requireHeapForDays } from '../native/heap.js';
 import { rangeRatiosOf } from '../prediction/ahead.js';
 import { EXTREME_RESIDUAL, LIVE_RESOLUTION } from '../prediction/live-settings.js';
 import { riskOf, riskPlan, type Risk } from '../risk/levels.js';
+import { simpleUnitOf, totalReturn } from '../risk/money.js';
 import { lossOf, type Side } from '../risk/sides.js';
 import { nameOfDay, sliceSeries, type Series } from '../series/data.js';
 import { runJob } from '../workers/run-job.js';
@@ -93,6 +93,7 @@ export async function forecastPeriods(
       paths,
       seed: deriveSeed(seed, origin),
       memory,
+      simpleUnit: simpleUnitOf(series),
       risk: riskPlan(levels, { side }),
     },
     control,
@@ -108,7 +109,9 @@ export async function forecastPeriods(
   return filled(count, (period) => {
     const index = origin + period * horizon;
     const y =
-      horizon === 1 ? series.returns[index] : sum(series.returns.subarray(index, index + horizon));
+      horizon === 1
+        ? series.returns[index]
+        : totalReturn(series.returns.subarray(index, index + horizon), series);
     return {
       index,
       date: series.dates?.[index] ?? null,

@@ -125,7 +125,9 @@ export async function study(options: StudyOptions = {}): Promise<Study> {
   const length = checkCount('length', givenLength, FEWEST_RETURNS, LIMITS.returns);
   const replicates = checkCount('replicates', givenReplicates, 1, LIMITS.replicates);
   const columns = checkRegressors(given.regressors, length, 'day', (day) => `index ${day}`);
-  const { model, plan } = checkSettings(given, checkModel(given.model, Object.keys(columns)));
+  const { model, plan } = checkSettings(given, {
+    model: checkModel(given.model, Object.keys(columns)),
+  });
   const parameters = exampleParameters(model, given.parameters);
   const regressors = nestRegressors(columns);
   const control = checkControl(given);

@@ -150,15 +150,16 @@ export const readingFlags = (): Option[] =>
     ),
     new Option('--sheet <name|number>', "a workbook's sheet"),
     new Option('--encoding <name>', 'such as shift_jis, cp949, gbk or windows-1251'),
+    new Option('--no-ranges', 'leave the highs and lows out'),
   );
 
 /** "vix:lagged". The user has to say which, because a wrong guess would look into the future. */
 function toTimings(text: string, earlier: object | undefined): object {
   const pairs = toList(text).map((item): [string, string] => {
-    const [, column, timing] = /^(.+):(lagged|same-day)$/.exec(item) ?? [];
+    const [, column, timing] = /^(.+):((?:lagged|same-day)(?::log)?)$/.exec(item) ?? [];
     if (column) return [column, timing];
     throw new InvalidArgumentError(
-      `Write ${item}:lagged to use the day before's value, as for a closing VIX, or ${item}:same-day if each day's value is known before its return, as for an earnings date.`,
+      `Write ${item}:lagged to use the day before's value, as for a closing VIX, or ${item}:same-day if each day's value is known before its return, as for an earnings date. Add :log for its logarithm.`,
     );
   });
   return { ...earlier, ...Object.fromEntries(pairs) };
@@ -166,9 +167,9 @@ function toTimings(text: string, earlier: object | undefined): object {
 
 export const regressorFlags = (): Option[] =>
   under(
-    "Regressors, from the file's columns (each is lagged or same-day; repeat for more):",
-    new Option('--mean <column:when>', 'in the mean, such as market:same-day').argParser(toTimings),
-    new Option('--variance <column:when>', 'in the log variance, such as vix:lagged').argParser(
+    "Regressors, from the file's columns (lagged, or same-day if it is known in advance; repeat for more):",
+    new Option('--mean <column:when>', 'in the mean, such as monday:same-day').argParser(toTimings),
+    new Option('--variance <column:when>', 'in the log variance, such as vix:lagged:log').argParser(
       toTimings,
     ),
   );
@@ -219,6 +220,7 @@ export function readOptionsOf({
   where,
   sheet,
   encoding,
+  ranges,
 }: Flags): ReadOptions {
   return {
     column,
@@ -229,6 +231,8 @@ export function readOptionsOf({
     where,
     sheet,
     encoding,
+    // commander gives true when the flag is absent, which must not change a batch's key.
+    ranges: ranges === false ? false : undefined,
   };
 }
 

@@ -178,7 +178,7 @@ const definitions = (): Definition[] => [
       numeric('--window <days>', 'fit to this many days (default: all of the past)'),
       values('-p, --parameters <name=value,...>', 'use these instead of fitting').conflicts('fit'),
       new Option('--fit <file>', 'use the parameters of a saved fit'),
-      numeric('--horizon <days>', 'test the sum of this many returns (default: 1)'),
+      numeric('--horizon <days>', 'test the return over this many days (default: 1)'),
       numeric('--paths <count>', 'simulated paths for each longer period (default: 20000)'),
       levelsFlag(),
       sideFlag(),

@@ -9,7 +9,7 @@ import { usageError, type Flags } from './flags.js';
 
 type FileColumns = Pick<SeriesFile, 'returns' | 'dates' | 'ranges' | 'regressors'>;
 
-export function sliceFile(
+function sliceFile(
   { returns, dates, ranges, regressors }: FileColumns,
   from: number,
   to?: number,

@@ -50,6 +50,7 @@ const withPlainArrays = (_: string, value: unknown): unknown =>
 export class Session {
   private notes: string[] = [];
   private warnings: Warning[] = [];
+  private reading: Record<string, unknown> = {};
   nextRegressors: SeriesFile['nextRegressors'];
   readonly running: Pick<FitOptions, 'threads' | 'onProgress'>;
 
@@ -78,6 +79,9 @@ export class Session {
       await readSeries(bytes ?? (await this.source()), readOptionsOf(flags)),
       flags,
     );
+    this.reading = JSON.parse(
+      JSON.stringify({ ...readOptionsOf(flags), dateOrder: file.dateOrder }),
+    ) as Record<string, unknown>;
     this.notes = file.notes.slice(0, 1);
     this.warnings = file.warnings;
     this.nextRegressors = file.nextRegressors;
@@ -90,6 +94,14 @@ export class Session {
     };
   }
 
+  async newFit(bytes?: Buffer): Promise<{ result: Fit; seconds: number }> {
+    const { returns, options } = await this.read(bytes);
+    const started = performance.now();
+    const result = await fit(returns, { ...options, model: this.flags.model });
+    if (Object.keys(this.reading).length > 0) result.reading = this.reading;
+    return { result, seconds: (performance.now() - started) / 1000 };
+  }
+
   /** The input itself if it is a saved fit, or else a fit of it. */
   async savedOrNewFit(): Promise<Fit> {
     const source = await this.source();
@@ -99,10 +111,7 @@ export class Session {
         : opensAsObject(await headOf(source))
           ? await readInput(source)
           : undefined;
-    if (!bytes || !looksLikeFit(bytes)) {
-      const { returns, options } = await this.read(bytes);
-      return fit(returns, { ...options, model: this.flags.model });
-    }
+    if (!bytes || !looksLikeFit(bytes)) return (await this.newFit(bytes)).result;
     const ignored = NOT_FOR_SAVED.filter((name) => this.flags[name] !== undefined);
     if (ignored.length > 0)
       throw usageError(

@@ -15,6 +15,7 @@ import {
   flag,
   listOf,
   oneOf,
+  orAbsent,
   orNull,
   record,
   satisfying,
@@ -52,6 +53,7 @@ const OUTLINE = record({
       finite,
     ),
   ),
+  reading: orAbsent(record({})),
   posterior: record({ weights: listOf(between(0, 1)) }),
   series: record({ returns: listOf(orNull(aReturn)), units: orNull(text), y0: aReturn }),
 });

@@ -1,10 +1,11 @@
 // All that is done with a series before any likelihood: its screening, its priors and their space.
 import type { Warning } from '../errors.js';
+import { believedRanges } from '../model/averages.js';
 import type { Model } from '../model/compose.js';
 import type { ByParameter } from '../model/parameters.js';
 import { resolvePriors } from '../model/priors/resolve.js';
 import type { PriorSpec } from '../model/priors/spec.js';
-import { screenRegressors } from '../model/screen-regressors.js';
+import { lookAheadWarnings, screenRegressors } from '../model/screen-regressors.js';
 import { Space } from '../model/space.js';
 import type { Series } from '../series/data.js';
 import { spreadsOf } from '../series/regressors.js';
@@ -20,7 +21,11 @@ interface Examined {
 
 export function examine(model: Model, series: Series, givenPriors: unknown): Examined {
   const screening = screenSeries(series);
-  const warnings = [...screening.warnings, ...screenRanges(series)];
+  const warnings = [
+    ...screening.warnings,
+    ...screenRanges(series, believedRanges(model, series)),
+    ...lookAheadWarnings(model, series),
+  ];
   screenRegressors(model, series);
   const spreads = spreadsOf(series.regressors);
   const priors = resolvePriors(model, givenPriors, screening.scale, spreads);

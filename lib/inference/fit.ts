@@ -13,7 +13,8 @@ import {
   type Control,
 } from '../native/control.js';
 import { requireHeap, requireHeapForDays } from '../native/heap.js';
-import { checkSeries, SERIES_OPTIONS, type Returns, type Series } from '../series/data.js';
+import { checkSeries } from '../series/check.js';
+import { SERIES_OPTIONS, type Returns, type Series } from '../series/data.js';
 import { checkKeys } from '../validate.js';
 import { approximate, type WarmStart } from './approximate.js';
 import { Budget } from './budget.js';
@@ -28,6 +29,7 @@ import {
   type Settings,
 } from './options.js';
 import { Posterior } from './posterior.js';
+import { holdingDrift, holdingLeverage } from './recourse.js';
 import type { Fit } from './result.js';
 import { criteriaOf, summarisePosterior } from './summary.js';
 import {
@@ -52,13 +54,19 @@ const BYTES_PER_SAMPLED_DAY = 100;
 /** The share of an MCMC fit's progress that goes to finding where the chains start. */
 const START_OF_CHAINS = 0.01;
 
-/** `fit` on checked values and a series that has its averages, with what the next fit of a similar series can start from. */
-export async function fitSeries(
+interface Fitted {
+  result: Fit;
+  posterior: Posterior;
+  /** What the next fit of a similar series can start from. */
+  warmStart?: WarmStart;
+}
+
+async function fitAsSet(
   series: Series,
   settings: Settings,
   control: Control,
   warm?: WarmStart,
-): Promise<{ result: Fit; warmStart: WarmStart; posterior: Posterior }> {
+): Promise<Fitted> {
   stopIfAborted(control);
   const { model, grid, plan, mcmc } = settings;
   requireHeapForDays(series.returns.length, 24 * (2 + model.regressors.length));
@@ -164,6 +172,29 @@ export async function fitSeries(
   return { result, warmStart, posterior };
 }
 
+/** `fit` on checked values and a series that has its averages. */
+export async function fitSeries(
+  series: Series,
+  settings: Settings,
+  control: Control,
+  warm?: WarmStart,
+): Promise<Fitted> {
+  const again = async (held: Settings): Promise<Fitted> => ({
+    ...(await fitSeries(series, held, control)),
+    warmStart: undefined,
+  });
+  let fitted: Fitted;
+  try {
+    fitted = await fitAsSet(series, settings, control, warm);
+  } catch (error) {
+    const held = holdingLeverage(settings, error);
+    if (!held) throw error;
+    return again(held);
+  }
+  const held = holdingDrift(settings, fitted.result);
+  return held ? again(held) : fitted;
+}
+
 /**
  * Fits a model to returns in any units. It runs off the event loop, and a seed gives the same
  * result on any number of threads. Read `warnings` before you use the result.
@@ -178,8 +209,8 @@ export async function fit<Choice extends ModelChoice = 'svm-t'>(
   options: FitOptions<Choice> = {},
 ): Promise<Fit<ModelOf<Choice>>> {
   const given = checkKeys('the options of fit', options, FIT_OPTIONS);
-  const plain = checkSeries(returns, given);
-  const settings = checkSettings(given, chooseModel(given.model, plain), plain);
-  const series = withAverages(settings.model, plain, given.averages);
+  const chosen = chooseModel(given.model, checkSeries(returns, given));
+  const settings = checkSettings(given, chosen);
+  const series = withAverages(chosen.model, chosen.series, given.averages);
   return (await fitSeries(series, settings, checkControl(given))).result as Fit<ModelOf<Choice>>;
 }

@@ -1,12 +1,12 @@
 // The options of a fit, checked once and turned into plain values.
 import { VolgridError, type Warning } from '../errors.js';
 import { LIMITS } from '../limits.js';
+import type { Chosen } from '../model/auto.js';
 import { PAPER_MODELS, type Model, type ModelChoice } from '../model/compose.js';
 import { resolvePriors, type Priors } from '../model/priors/resolve.js';
 import type { RunOptions } from '../native/control.js';
 import type { Grid } from '../native/requests.js';
-import type { Series, SeriesOptions } from '../series/data.js';
-import { unusedRangesWarning } from '../series/screen-ranges.js';
+import type { SeriesOptions } from '../series/data.js';
 import { checkChoice, checkCount, checkSeed, optional } from '../validate.js';
 import type { Plan, ProposalKind } from './importance/rounds.js';
 import { checkGrid } from './likelihood/resolution.js';
@@ -48,6 +48,8 @@ export const INFERENCE_OPTIONS = [
 
 export interface Settings {
   model: Model;
+  /** Whether a parameter that goes wrong may be held instead. */
+  isAuto: boolean;
   /** Doubts about the choice of model. */
   warnings: Warning[];
   priors: unknown;
@@ -74,11 +76,9 @@ function planFor(draws: number | undefined, proposal: ProposalKind, seed: number
     : { proposal, seed, draws, mostDraws: draws, enough: draws / 3 };
 }
 
-/** `series` is what the model was chosen for, if anything. */
 export function checkSettings(
-  given: Partial<Record<keyof InferenceOptions | 'model', unknown>>,
-  model: Model,
-  series?: Series,
+  given: Partial<Record<keyof InferenceOptions, unknown>>,
+  { model, isAuto = false, warnings = [] }: Pick<Chosen, 'model'> & Partial<Chosen>,
 ): Settings {
   const { method = 'importance', proposal = 'adaptive' } = given;
   const exact = checkChoice('method', method, ['importance', 'mcmc']) === 'mcmc';
@@ -95,7 +95,8 @@ export function checkSettings(
   resolvePriors(model, given.priors, 1);
   return {
     model,
-    warnings: given.model === 'auto' && series ? unusedRangesWarning(series) : [],
+    isAuto,
+    warnings,
     // A copy, because a backtest reads it again long after the call.
     priors: JSON.parse(JSON.stringify(given.priors ?? 'default')),
     grid: optional(given.grid, checkGrid),

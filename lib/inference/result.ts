@@ -107,4 +107,6 @@ export interface Fit<Name extends ModelName = ModelName> {
     logLikelihoods?: number[];
   };
   series: StoredSeries;
+  /** The options of `readSeries` with which the command read the file, if it needed any. `volgrid update` uses them again. */
+  reading?: Record<string, unknown>;
 }

@@ -4,6 +4,7 @@ import { LIMITS } from '../limits.js';
 import { sum } from '../math/statistics.js';
 import type { Memory } from '../native/requests.js';
 import type { Series } from '../series/data.js';
+import { spanOn } from '../series/halts.js';
 import { summariseSeries } from '../series/summary.js';
 import { checkKeys, checkNumber, type Range } from '../validate.js';
 import type { Model } from './compose.js';
@@ -23,12 +24,50 @@ function nextAverage({ source, days }: Average, average: number, y: number, rang
   return Math.max(AVERAGE_RANGE.lowest, average + (value - average) / days);
 }
 
-export function nextAverages(model: Model, averages: Averages, y: number, range: number): Averages {
-  return Object.fromEntries(
-    model.averages.map((average) => [
-      average.name,
-      nextAverage(average, averages[average.name], y, range),
-    ]),
+/** A range is at least a tenth of the day's move plus the usual range, on every day of every market tried. */
+const THINNEST_BAR = 0.08;
+/** A move of this many usual ranges is about three SDs. */
+const LARGE_MOVE = 2;
+/** The usual range is about this many times the usual size of a return. */
+const RANGE_PER_SIZE = 2;
+/** The averages are of the range less half the close's move, which leaves about three quarters. */
+const RANGE_PER_AVERAGE = 4 / 3;
+
+/** Null for a model without ranges. The closes have a say, so that it falls if the bars stay thin for good. */
+export function usualRange(model: Model, averages: Averages): number | null {
+  const { slow, rangeSlow } = averages;
+  return usesRanges(model) ? Math.min(RANGE_PER_AVERAGE * rangeSlow, RANGE_PER_SIZE * slow) : null;
+}
+
+/** A price that is locked at its limit, or that hardly traded, has a thin bar however wild the market is. */
+export function believedRange(usual: number | null, y: number, range: number): number {
+  return range > THINNEST_BAR * (Math.abs(y) + (usual ?? 0)) ? range : NaN;
+}
+
+/** Moves the averages on by a day, in place. `span` is the number of days that the return covers. */
+export function advanceAverages(
+  model: Model,
+  averages: Averages,
+  y: number,
+  range: number,
+  span: number,
+): void {
+  const daily = y / Math.sqrt(span);
+  const usual = usualRange(model, averages);
+  // The price has at least crossed the gap from the last close, and a large one must count.
+  const crossed = Math.abs(daily) > LARGE_MOVE * (usual ?? 0) ? Math.abs(daily) : NaN;
+  const believed = believedRange(usual, daily, range) || crossed;
+  for (const average of model.averages)
+    averages[average.name] = nextAverage(average, averages[average.name], daily, believed);
+}
+
+function advanceOver(model: Model, averages: Averages, series: Series, day: number): void {
+  advanceAverages(
+    model,
+    averages,
+    series.returns[day],
+    series.ranges?.[day] ?? NaN,
+    spanOn(series, day),
   );
 }
 
@@ -80,33 +119,40 @@ export function checkAverages(
 export const usesRanges = ({ averages }: Model): boolean =>
   averages.some(({ source }) => source === 'range');
 
-/** The averages are of the range less half the close's move, which leaves about three quarters. */
-const RANGE_PER_AVERAGE = 4 / 3;
-
-export function usualRange(model: Model, averages: Averages): number | null {
-  const slowest = model.averages.findLast(({ source }) => source === 'range');
-  return slowest ? RANGE_PER_AVERAGE * averages[slowest.name] : null;
-}
-
-/** The series with a column for each of the model's averages, and without ranges that it ignores. */
-export function withAverages(model: Model, series: Series, starts?: unknown): Series {
-  const ranges = usesRanges(model) ? series.ranges : null;
+export function requireRanges(model: Model, { ranges }: Series): void {
   if (usesRanges(model) && !ranges) {
     throw new VolgridError(
       'INVALID_OPTION',
       `${model.name} needs ranges, 100 log(high / low) for each day, which readSeries gives for a file with highs and lows. Pass them, with NaN for a day that has none. Or fit a -slow model, which needs none.`,
     );
   }
-  const first = checkAverages(model, starts, (average) => startOf(average, series));
+}
+
+/** The series with a column for each of the model's averages, and without ranges that it ignores. */
+export function withAverages(model: Model, series: Series, starts?: unknown): Series {
+  const ranges = usesRanges(model) ? series.ranges : null;
+  requireRanges(model, series);
+  if (model.averages.length === 0 && starts === undefined) return { ...series, ranges };
+  const averages = checkAverages(model, starts, (average) => startOf(average, series));
   const regressors = { ...series.regressors };
-  for (const average of model.averages) {
-    const column = (regressors[average.name] = new Float64Array(series.returns.length));
-    for (let day = 0, value = first[average.name]; day < column.length; day++) {
-      column[day] = regressorOf(value);
-      value = nextAverage(average, value, series.returns[day], ranges?.[day] ?? NaN);
-    }
+  const { length } = series.returns;
+  for (const { name } of model.averages) regressors[name] = new Float64Array(length);
+  for (let day = 0; day < length; day++) {
+    for (const { name } of model.averages) regressors[name][day] = regressorOf(averages[name]);
+    advanceOver(model, averages, series, day);
   }
   return { ...series, ranges, regressors };
+}
+
+/** The ranges of a series that has its averages, with NaN for those that the averages passed over. */
+export function believedRanges(model: Model, series: Series): Float64Array | null {
+  if (!series.ranges) return null;
+  const { slow, rangeSlow } = series.regressors;
+  return series.ranges.map((range, day) => {
+    const averages = { slow: Math.exp(slow[day] / 2), rangeSlow: Math.exp(rangeSlow[day] / 2) };
+    const y = series.returns[day] / Math.sqrt(spanOn(series, day));
+    return believedRange(usualRange(model, averages), y, range);
+  });
 }
 
 /** The averages that apply on a day, which may be the one after the last. */
@@ -115,8 +161,8 @@ export function averagesOn(model: Model, series: Series, day: number): Averages 
   const averages = Object.fromEntries(
     model.averages.map(({ name }) => [name, Math.exp(series.regressors[name][known] / 2)]),
   );
-  if (day === known) return averages;
-  return nextAverages(model, averages, series.returns[known], series.ranges?.[known] ?? NaN);
+  if (day > known) advanceOver(model, averages, series, known);
+  return averages;
 }
 
 /** The mean of each source, in units of the volatility, for a Brownian day with t(8) tails. */

@@ -1,8 +1,9 @@
 // Refuses regressors whose coefficients the data could not tell apart.
+import type { Warning } from '../errors.js';
 import { dot } from '../math/linear.js';
-import { centred, moments } from '../math/statistics.js';
+import { centred, correlation, moments } from '../math/statistics.js';
 import { badSeries, type Series } from '../series/data.js';
-import { equationOf, EQUATIONS, type Equation } from '../series/regressors.js';
+import { columnOf, equationOf, EQUATIONS, type Equation } from '../series/regressors.js';
 import type { Model } from './compose.js';
 
 /** The share of a column's length that the others must leave unexplained. */
@@ -79,4 +80,51 @@ function screenEquation(model: Model, series: Series, equation: Equation): void 
 
 export function screenRegressors(model: Model, series: Series): void {
   for (const equation of EQUATIONS) screenEquation(model, series, equation);
+}
+
+/** Nothing that is known in advance foretells a return, or the surprise in its size, this well. */
+const TELLTALE_CORRELATION = 0.3;
+/** A short series' correlation must also pass this many standard errors. */
+const BEYOND_CHANCE = 4;
+/** A calendar or a time-of-day pattern has fewer distinct values than this share of the days. */
+const FEW_VALUES = 0.2;
+
+/** A smooth cycle is foretold by its own past to less than this share. */
+const LEAST_NEWS = 0.02;
+
+/** What each value, from the third on, adds to the two before it. */
+function newsIn(column: Float64Array): ReturnType<typeof residualOn> {
+  const [now, ...past] = [0, 1, 2].map((lag) =>
+    centred(column.subarray(2 - lag, column.length - lag)),
+  );
+  const basis: Direction[] = [];
+  for (const earlier of past) {
+    const { own, values } = residualOn(basis, earlier);
+    if (own > LEAST_OWN) basis.push({ name: '', values });
+  }
+  return residualOn(basis, now);
+}
+
+/** Finds regressors that hold news of their own day, such as that day's index return or closing VIX. */
+export function lookAheadWarnings(model: Model, { returns, regressors }: Series): Warning[] {
+  if (model.regressors.length === 0) return [];
+  // Roots, so that one crash cannot decide.
+  const tamed = (column: Float64Array): Float64Array =>
+    column.map((value) => Math.sign(value) * Math.sqrt(Math.abs(value)) || 0);
+  const moves = tamed(returns.subarray(2));
+  const limit = Math.max(TELLTALE_CORRELATION, BEYOND_CHANCE / Math.sqrt(returns.length));
+  return model.regressors.flatMap((name): Warning[] => {
+    const column = regressors[name];
+    if (new Set(column).size < FEW_VALUES * column.length) return [];
+    const { own, values } = newsIn(column);
+    if (!(own > LEAST_NEWS)) return [];
+    const news = tamed(values);
+    const closeness = Math.max(
+      Math.abs(correlation(news, moves)),
+      correlation(news, moves.map(Math.abs)),
+    );
+    if (!(closeness > limit)) return [];
+    const message = `The regressor ${name} moves with the return of its own day (correlation ${closeness.toFixed(2)}), so it is probably not known before that return. That flatters the fit and any backtest. Use the day before's value (${columnOf(name)}:lagged).`;
+    return [{ code: 'LOOKS_AHEAD', message }];
+  });
 }

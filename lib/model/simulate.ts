@@ -6,7 +6,7 @@ import { sobolCoordinate } from '../math/sobol.js';
 import { addon } from '../native/addon.js';
 import { requireHeapForDays } from '../native/heap.js';
 import { runNow } from '../native/jobs.js';
-import { checkY0 } from '../series/data.js';
+import { checkY0 } from '../series/check.js';
 import { checkRegressors, requireRegressors, type Regressors } from '../series/regressors.js';
 import { checkCount, checkKeys, checkSeed } from '../validate.js';
 import { memoryOf, regressorOf, steadyAverages, usesRanges } from './averages.js';

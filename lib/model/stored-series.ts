@@ -1,12 +1,14 @@
 import { filled, toArray } from '../math/linear.js';
 import { calendarFor, calendarOf, type Period } from '../series/calendar.js';
 import type { Compounding, Series } from '../series/data.js';
+import { withHalts, withZeros } from '../series/halts.js';
 import { checkRegressors, nestRegressors, type Regressors } from '../series/regressors.js';
 import { averagesOn, withAverages } from './averages.js';
 import type { Model } from './compose.js';
 
 /** A series as a fit stores it: plain data, with null for a missing value. */
 export interface StoredSeries {
+  /** A day without trading keeps its zero. */
   returns: (number | null)[];
   dates: string[] | null;
   units: string | null;
@@ -33,7 +35,7 @@ function withoutNulls(values: readonly (number | null)[]): Float64Array {
 }
 
 export function storeSeries(model: Model, series: Series): StoredSeries {
-  const { returns, dates, units, y0, ranges, regressors } = series;
+  const { returns, dates, units, y0, ranges, regressors } = withZeros(series);
   const own = Object.fromEntries(model.regressors.map((name) => [name, toArray(regressors[name])]));
   return {
     returns: withNulls(returns),
@@ -53,6 +55,7 @@ export function restoreSeries(model: Model, stored: StoredSeries): Series {
     stored;
   const series = {
     returns: withoutNulls(returns),
+    idle: null,
     dates,
     units,
     y0,
@@ -61,7 +64,7 @@ export function restoreSeries(model: Model, stored: StoredSeries): Series {
     ranges: ranges ? withoutNulls(ranges) : null,
     regressors: checkRegressors(regressors, returns.length, 'return', (day) => `index ${day}`),
   };
-  return withAverages(model, series, averages);
+  return withAverages(model, withHalts(series), averages);
 }
 
 /** A fit saved by version 0.1.0 has no calendar, and its returns are logarithms. */

@@ -77,6 +77,7 @@ export interface PathPlan {
   paths: number;
   seed: number;
   memory: Memory;
+  simpleUnit: number;
 }
 
 type Curve = 'logDensity' | 'logTail' | 'tailMoment' | 'fastLogDensity' | 'fastNormalScore';

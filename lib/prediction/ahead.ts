@@ -9,13 +9,15 @@ import { LIMITS } from '../limits.js';
 import { filled, joined, mapValues } from '../math/linear.js';
 import { deriveSeed } from '../math/random.js';
 import { ascendingOrder } from '../math/statistics.js';
-import { averagesOn, memoryOf, regressorOf } from '../model/averages.js';
+import { averagesOn, believedRanges, memoryOf, regressorOf } from '../model/averages.js';
 import type { Model } from '../model/compose.js';
 import { named } from '../model/parameters.js';
 import type { Draw } from '../model/parts/part.js';
 import { RUN_OPTIONS, type Control, type RunOptions } from '../native/control.js';
 import type { PathPlan, Problem } from '../native/requests.js';
+import { simpleUnitOf } from '../risk/money.js';
 import { sliceSeries } from '../series/data.js';
+import { spanOn } from '../series/halts.js';
 import { checkRegressors, requireRegressors, type Regressors } from '../series/regressors.js';
 import { checkCount, checkSeed } from '../validate.js';
 import { runJob } from '../workers/run-job.js';
@@ -44,7 +46,8 @@ export async function rangeRatiosOf(
   estimate: Draw,
   control: Control,
 ): Promise<Float64Array> {
-  const { returns, ranges } = subject.series;
+  const { returns } = subject.series;
+  const ranges = believedRanges(subject.model, subject.series);
   if (!ranges) return new Float64Array();
   let first = returns.length;
   for (let count = 0; first > 0 && count < RATIO_DAYS;) {
@@ -54,7 +57,8 @@ export async function rangeRatiosOf(
   const problem = toProblem({ ...subject, series }, [estimate], resolutionAfter(0));
   const { smoothed } = await runJob('smooth', problem, control);
   const days = filled(series.returns.length, (day) => day).filter(
-    (day) => ranges[first + day] > 0 && !Number.isNaN(series.returns[day]),
+    (day) =>
+      ranges[first + day] > 0 && !Number.isNaN(series.returns[day]) && spanOn(series, day) === 1,
   );
   const innovations = days.map((day) => series.returns[day] / smoothed.mean[day]);
   return Float64Array.from(
@@ -96,6 +100,7 @@ export async function lookAhead(
   }
   const recent = remembered(series, draws, FORGETTING);
   const regressors = mapValues(recent.regressors, (column, name) => joined(column, future[name]));
+  const idle = recent.idle && joined(recent.idle, new Float64Array(horizon));
   // One exact step simulates no range.
   const ratios =
     horizon > 1 || !series.ranges
@@ -106,14 +111,15 @@ export async function lookAhead(
     model,
     horizon,
     request: {
-      ...toProblem({ ...subject, series: { ...recent, regressors } }, draws, resolution),
+      ...toProblem({ ...subject, series: { ...recent, regressors, idle } }, draws, resolution),
       horizon,
       seed,
+      simpleUnit: simpleUnitOf(series),
       memory: memoryOf(model, starts, ratios, series),
     },
     warnings: [
       ...fit.warnings,
-      ...extrapolationWarnings(model, usualValues(model, series), future),
+      ...extrapolationWarnings(model, usualValues(model, series, named(fit.estimate)), future),
     ],
   };
 }

@@ -1,15 +1,23 @@
 // Values of a regressor that the fit has not seen the like of.
 import type { Warning } from '../errors.js';
-import type { Numbers } from '../math/statistics.js';
+import { moments, type Numbers } from '../math/statistics.js';
 import type { Model } from '../model/compose.js';
+import type { Draw } from '../model/parts/part.js';
 import type { Series } from '../series/data.js';
-import { summariseSeries } from '../series/summary.js';
+import { columnOf, equationOf } from '../series/regressors.js';
+import { observedOf, summariseSeries } from '../series/summary.js';
 import type { Range } from '../validate.js';
 
 /** A value may lie this many of the column's SDs beyond those that were fitted. */
 const FAR_OUTSIDE = 3;
 
-/** A value in other units than the fit's would give a wild forecast. */
+/** An effect is known only as far as this many fitted days reach. A single crash does not show it. */
+const SUPPORTING_DAYS = 10;
+/** A value that recurs this often is an event's marker, whose effect has been seen. */
+const RECURRING = 3;
+/** Beyond there, a regressor may multiply the volatility by this, or move the mean by this many SDs. */
+const LARGEST_UNSUPPORTED = 2.5;
+
 export function extrapolationWarnings(
   model: Model,
   seen: Record<string, Range>,
@@ -19,19 +27,40 @@ export function extrapolationWarnings(
     const { lowest, highest } = seen[name];
     const far = given[name].find((value) => value < lowest || value > highest);
     if (far === undefined) return [];
-    const message = `The value ${far} of ${name} is far outside those that were fitted, so the forecast extrapolates. Check its units.`;
+    const message = `The value ${far} of ${name} takes the forecast far beyond anything that the fit has seen often, so it is an extrapolation. Check its units. For a volatility such as the VIX, use its logarithm (--variance ${columnOf(name)}:lagged:log).`;
     return [{ code: 'UNUSUAL_REGRESSOR', message }];
   });
 }
 
 /** The values of each of the user's regressors that the fit can speak for. */
-export function usualValues(model: Model, { regressors }: Series): Record<string, Range> {
+export function usualValues(
+  model: Model,
+  { regressors, returns }: Series,
+  parameters: Draw,
+): Record<string, Range> {
   return Object.fromEntries(
     model.regressors.map((name) => {
       const { minimum, maximum, sd } = summariseSeries(regressors[name], 0);
+      const effect =
+        equationOf(name) === 'variance'
+          ? 2 * Math.log(LARGEST_UNSUPPORTED)
+          : LARGEST_UNSUPPORTED * Math.sqrt(moments(observedOf(returns)).variance);
+      const reach = effect / Math.abs(parameters[name]);
+      const rising = regressors[name].toSorted();
+      const [low, high] = [rising, rising.toReversed()].map((sorted) =>
+        sorted[0] === sorted[RECURRING - 1]
+          ? sorted[0]
+          : sorted[Math.min(SUPPORTING_DAYS, sorted.length) - 1],
+      );
       // A quantity that was always well above zero is in other units if it is now next to it.
-      const lowest = Math.max(minimum - FAR_OUTSIDE * sd, minimum > 0 ? minimum / 10 : -Infinity);
-      return [name, { lowest, highest: maximum + FAR_OUTSIDE * sd }];
+      const least = minimum > 0 ? minimum / 10 : -Infinity;
+      return [
+        name,
+        {
+          lowest: Math.max(minimum - FAR_OUTSIDE * sd, least, low - reach),
+          highest: Math.min(maximum + FAR_OUTSIDE * sd, high + reach),
+        },
+      ];
     }),
   );
 }

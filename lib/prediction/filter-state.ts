@@ -1,8 +1,9 @@
 // A live filter as plain data.
+import { LIMITS } from '../limits.js';
 import { checkAverages, type Averages } from '../model/averages.js';
 import { formatVersionOf, type Model, type ModelName } from '../model/compose.js';
 import type { Parameters } from '../model/parameters.js';
-import { each, finite, listOf, oneOf, orAbsent, orNull, record, text } from '../schema.js';
+import { between, each, finite, listOf, oneOf, orAbsent, orNull, record, text } from '../schema.js';
 import { COMPOUNDINGS, type Compounding } from '../series/data.js';
 
 /** Plain data from which createFilter resumes. */
@@ -25,7 +26,13 @@ export interface FilterState {
   compounding?: Compounding;
   usualSize?: number;
   oddRun?: number;
+  /** The days of a halt that is under way. */
+  idle?: number;
+  /** Where it stood before the latest zero returns, in case they turn out to be a halt. */
+  beforeZeros?: FilterPlace;
 }
+
+export type FilterPlace = Pick<FilterState, 'lag' | 'firstState' | 'predicted' | 'averages'>;
 
 const STATE = record({
   format: oneOf(['volgrid-filter']),
@@ -37,6 +44,8 @@ const STATE = record({
   compounding: orAbsent(oneOf(COMPOUNDINGS)),
   usualSize: orAbsent(finite),
   oddRun: orAbsent(finite),
+  idle: orAbsent(between(0, LIMITS.returns)),
+  beforeZeros: orAbsent(record({ lag: finite, firstState: finite, predicted: listOf(finite) })),
 });
 
 /** Returns its averages. */
@@ -49,5 +58,6 @@ export function checkState(model: Model, state: FilterState): Averages {
       'state.usual',
     );
   }
+  if (state.beforeZeros) checkAverages(model, state.beforeZeros.averages, () => NaN);
   return checkAverages(model, state.averages, () => NaN);
 }

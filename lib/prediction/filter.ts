@@ -6,8 +6,9 @@ import { remembered } from '../inference/likelihood/forgetting.js';
 import type { Fit } from '../inference/result.js';
 import { filled, mapValues } from '../math/linear.js';
 import {
+  advanceAverages,
   averagesOn,
-  nextAverages,
+  believedRange,
   regressorOf,
   steadyAverages,
   usualRange,
@@ -28,15 +29,22 @@ import { instructionSet } from '../native/machine.js';
 import { checkLevel, riskOf, riskPlan } from '../risk/levels.js';
 import { checkExposure, quoteRisk, type Measure } from '../risk/money.js';
 import { checkSide, lossOf, probabilityOf } from '../risk/sides.js';
-import { checkMeasure, checkRange, checkY0, isReturn, returnError } from '../series/data.js';
-import { checkRegressorRow, EQUATIONS, requireRegressors } from '../series/regressors.js';
+import { checkMeasure, checkRange, checkY0, isReturn, returnError } from '../series/check.js';
+import { sliceSeries } from '../series/data.js';
+import { haltWarning, SHORTEST_HALT, spanOn } from '../series/halts.js';
+import {
+  checkRegressorRow,
+  EQUATIONS,
+  nestRegressors,
+  requireRegressors,
+} from '../series/regressors.js';
 import { dayRangeWarnings } from '../series/screen-ranges.js';
 import { LONG_RUN, tiesWarning } from '../series/screening.js';
 import { nextOddRun, ODD_RUN, unitsWarning } from '../series/units.js';
 import { checkKeys, inRange, isRecord } from '../validate.js';
 import { extrapolationWarnings, usualValues } from './extrapolation.js';
 import { FilterHandle } from './filter-handle.js';
-import { checkState, type FilterState } from './filter-state.js';
+import { checkState, type FilterPlace, type FilterState } from './filter-state.js';
 import type { Filter, FilterOptions } from './filter-types.js';
 import { EXTREME_RESIDUAL, extremeWarning, LIVE_RESOLUTION } from './live-settings.js';
 import { noMomentWarning } from './moments.js';
@@ -70,20 +78,26 @@ function optionsOf<Key extends string>(
 
 /** What a filter remembers besides the probabilities of its states. */
 interface Carried
-  extends Pick<FilterState, 'repeats' | 'usual' | 'usualSize' | 'oddRun'>, Partial<Measure> {
+  extends
+    Pick<FilterState, 'repeats' | 'usual' | 'usualSize' | 'oddRun' | 'idle' | 'beforeZeros'>,
+    Partial<Measure> {
   averages: Averages;
 }
 
 function wrap(model: Model, parameters: Draw, handle: FilterHandle, carried: Carried): Filter {
-  let { repeats, averages, usualSize, oddRun = 0 } = carried;
+  let { repeats, averages, usualSize, oddRun = 0, idle = 0, beforeZeros } = carried;
   const { usual, units = null, compounding = 'log' } = carried;
   let shift = 0;
+  let spanned = false;
   let last = handle.native.save().lag;
 
   /** Tells the native filter what the regressors add on the coming day. */
   function expect(regressors: unknown): Record<string, number> {
-    if (regressors === undefined && model.regressors.length + model.averages.length === 0)
+    if (regressors === undefined && model.regressors.length + model.averages.length === 0) {
+      if (idle > 0 || spanned) handle.native.expect(0, Math.log1p(idle));
+      spanned = idle > 0;
       return {};
+    }
     const row = checkRegressorRow(regressors);
     requireRegressors(model.regressors, row, 'on that day');
     const [mean, logVariance] = shiftsOf(
@@ -97,9 +111,26 @@ function wrap(model: Model, parameters: Draw, handle: FilterHandle, carried: Car
         'The regressors move the forecast beyond what can be computed. Check their units.',
       );
     }
-    handle.native.expect(mean, logVariance);
+    handle.native.expect(mean, logVariance + Math.log1p(idle));
     shift = logVariance;
     return row;
+  }
+
+  function place(): FilterPlace {
+    const { lag, firstState, predicted } = handle.native.save();
+    return {
+      lag,
+      firstState,
+      predicted: Array.from(predicted),
+      ...(model.averages.length > 0 && { averages: { ...averages } }),
+    };
+  }
+
+  /** The earlier zeros were taken for returns, so it goes back and steps over them. */
+  function beginHalt(from: FilterPlace): void {
+    handle.native.restore({ ...from, predicted: Float64Array.from(from.predicted) });
+    averages = { ...from.averages };
+    for (; idle < repeats - 1; idle++) handle.native.update(NaN);
   }
 
   return {
@@ -110,10 +141,21 @@ function wrap(model: Model, parameters: Draw, handle: FilterHandle, carried: Car
       const given = optionsOf('update', options, ['range', 'regressors']);
       const range = checkRange(given.range ?? NaN, 'the range');
       const row = expect(given.regressors);
-      const { logDensity, pseudoResidual, logVariance, volatility, extreme } =
-        handle.native.update(y);
       repeats = y === last ? repeats + 1 : 1;
-      last = y || 0;
+      last = y;
+      if (y === 0 && idle === 0 && !beforeZeros) [beforeZeros, repeats] = [place(), 1];
+      if (y === 0 && beforeZeros && repeats === SHORTEST_HALT) beginHalt(beforeZeros);
+      if (y !== 0 || idle > 0) beforeZeros = undefined;
+      const halted = y === 0 && idle > 0;
+      const span = idle + 1;
+      const { logDensity, pseudoResidual, logVariance, volatility, extreme } = handle.native.update(
+        halted ? NaN : y,
+      );
+      idle = halted ? span : 0;
+      if (halted) {
+        const warnings = [haltWarning(`on the last ${idle} days`, idle)];
+        return { logDensity, pseudoResidual, logVariance, volatility, warnings };
+      }
       const warnings =
         repeats >= LONG_RUN ? [tiesWarning(`The last ${repeats} returns are exactly ${y}`)] : [];
       if (extreme || Math.abs(pseudoResidual) > EXTREME_RESIDUAL)
@@ -131,8 +173,9 @@ function wrap(model: Model, parameters: Draw, handle: FilterHandle, carried: Car
           ),
         );
       if (model.averages.length > 0) {
-        warnings.push(...dayRangeWarnings(usualRange(model, averages), y, range));
-        averages = nextAverages(model, averages, y, range);
+        const [daily, typical] = [y / Math.sqrt(span), usualRange(model, averages)];
+        warnings.push(...dayRangeWarnings(typical, daily, believedRange(typical, daily, range)));
+        advanceAverages(model, averages, y, range, span);
       }
       return { logDensity, pseudoResidual, logVariance, volatility, warnings };
     },
@@ -165,17 +208,15 @@ function wrap(model: Model, parameters: Draw, handle: FilterHandle, carried: Car
       return handle.native.volatility();
     },
     save() {
-      const { lag, firstState, predicted } = handle.native.save();
       return {
         format: 'volgrid-filter',
         version: formatVersionOf(model),
         model: model.name,
         parameters: { ...parameters },
-        lag,
+        ...place(),
         repeats,
-        firstState,
-        predicted: Array.from(predicted),
-        ...(model.averages.length > 0 && { averages: { ...averages } }),
+        ...(idle > 0 && { idle }),
+        ...(beforeZeros && { beforeZeros: structuredClone(beforeZeros) }),
         ...(usual && { usual: structuredClone(usual) }),
         units,
         compounding,
@@ -192,11 +233,13 @@ function resume(state: FilterState): Filter {
   const handle = nativeFilter(model, parameters, 0);
   try {
     const averages = checkState(model, state);
-    handle.native.restore({ ...state, predicted: Float64Array.from(state.predicted) });
+    for (const place of [state.beforeZeros ?? state, state])
+      handle.native.restore({ ...place, predicted: Float64Array.from(place.predicted) });
     return wrap(model, parameters, handle, {
       ...state,
       averages,
       usual: structuredClone(state.usual),
+      beforeZeros: structuredClone(state.beforeZeros),
     });
   } catch (cause) {
     const message = `The filter's state cannot be resumed (${messageOf(cause)}). Pass what save() returned, unchanged.`;
@@ -205,9 +248,13 @@ function resume(state: FilterState): Filter {
 }
 
 function carryOn(fit: Fit): Filter {
-  const { model, series, centre } = subjectOf(fit);
+  const { model, series: whole, centre } = subjectOf(fit);
   const parameters = { ...named(fit.estimate) };
-  const { returns, y0, regressors } = remembered(series, [parameters]);
+  // Zeros at the end may be the start of a halt, so the filter takes them itself.
+  const end = whole.returns.findLastIndex((y) => y !== 0) + 1 || whole.returns.length;
+  const series = sliceSeries(whole, 0, end);
+  const recent = remembered(series, [parameters]);
+  const { returns, y0, regressors } = recent;
   const shifts = filled(returns.length, (day) =>
     shiftsOf(model, parameters, (name) => regressors[name][day]),
   );
@@ -215,16 +262,27 @@ function carryOn(fit: Fit): Filter {
   handle.native.absorb({
     returns,
     means: Float64Array.from(shifts, ([mean]) => mean),
-    logVariances: Float64Array.from(shifts, ([, logVariance]) => logVariance),
+    logVariances: Float64Array.from(
+      shifts,
+      ([, logVariance], day) => logVariance + Math.log(spanOn(recent, day)),
+    ),
   });
-  return wrap(model, parameters, handle, {
+  const live = wrap(model, parameters, handle, {
     repeats: 0,
+    idle: spanOn(series, end) - 1,
     units: series.units,
     compounding: series.compounding,
     usualSize: Math.exp(centre / 2),
     averages: averagesOn(model, series, series.returns.length),
-    usual: model.regressors.length > 0 ? usualValues(model, series) : undefined,
+    usual: model.regressors.length > 0 ? usualValues(model, series, parameters) : undefined,
   });
+  for (let day = end; day < whole.returns.length; day++) {
+    const row = Object.fromEntries(
+      model.regressors.map((name) => [name, whole.regressors[name][day]]),
+    );
+    live.update(0, { range: whole.ranges?.[day], regressors: nestRegressors(row) });
+  }
+  return live;
 }
 
 /**

@@ -14,7 +14,7 @@ import type { SeriesOptions } from '../series/data.js';
 import { checkCount, checkKeys } from '../validate.js';
 import { runJob } from '../workers/run-job.js';
 import { AHEAD_OPTIONS, lookAhead, type AheadOptions } from './ahead.js';
-import { driftWarnings } from './drift.js';
+import { horizonWarnings } from './drift.js';
 import { labelsOf, type Labels } from './labels.js';
 import { alwaysHasMoment, noMomentWarning } from './moments.js';
 
@@ -44,7 +44,7 @@ export interface ForecastStep {
   volatility: { mean: number; lower: number; median: number; upper: number };
   /** That day's return alone. */
   daily: ReturnForecast;
-  /** The sum of the returns from step 1 to this one. */
+  /** The return from step 1 to this one: the sum of log returns, or simple ones compounded. */
   cumulative: ReturnForecast;
 }
 
@@ -171,7 +171,7 @@ export async function forecast(result: Fit, options: ForecastOptions = {}): Prom
   if (horizon > 1) warnings.push(...fewPathsWarning(levels, paths));
   warnings.push(
     ...wildPathWarning(steps),
-    ...driftWarnings(
+    ...horizonWarnings(
       fit,
       steps.map(({ cumulative }) => cumulative),
     ),

@@ -1,7 +1,7 @@
 // The units and the calendar that a result carries over from its fit.
 import type { Measure } from '../risk/money.js';
 import type { Calendar } from '../series/calendar.js';
-import { checkPeriodsPerYear } from '../series/data.js';
+import { checkPeriodsPerYear } from '../series/check.js';
 
 /** How to read the figures of a result. */
 export interface Labels extends Measure, Calendar {}

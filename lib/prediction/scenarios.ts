@@ -9,7 +9,7 @@ import { checkControl } from '../native/control.js';
 import { checkCount, checkKeys, optional } from '../validate.js';
 import { runJob } from '../workers/run-job.js';
 import { AHEAD_OPTIONS, lookAhead, type AheadOptions } from './ahead.js';
-import { driftWarnings } from './drift.js';
+import { horizonWarnings } from './drift.js';
 import { labelsOf, type Labels } from './labels.js';
 
 export interface ScenarioOptions extends AheadOptions {
@@ -79,7 +79,7 @@ export async function scenarios(result: Fit, options: ScenarioOptions = {}): Pro
     );
   }
   if (paths >= FEWEST_TO_JUDGE)
-    warnings.push(...driftWarnings(fit, outlookOf({ horizon, paths, returns })));
+    warnings.push(...horizonWarnings(fit, outlookOf({ horizon, paths, returns })));
   control.report('done', 1);
   const origin = fit.series.dates?.at(-1) ?? null;
   return {

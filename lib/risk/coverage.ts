@@ -1,6 +1,7 @@
 // Tests of risk forecasts against what happened.
 import { binomialCdf, chiSquaredTail, mean, sum } from '../math/statistics.js';
 import { addon } from '../native/addon.js';
+import { fzLoss, quantileLoss, type Outcome } from './losses.js';
 
 /** Each p-value is that of a correct model: a small one rejects it. */
 export interface LevelTests {
@@ -17,6 +18,10 @@ export interface LevelTests {
   expectedShortfallP: number;
   /** Basel's zones, for this many days at this level. */
   trafficLight: 'green' | 'yellow' | 'red';
+  /** The mean pinball loss of the VaR, in the units of the returns. Lower is better. */
+  quantileLoss: number;
+  /** The mean Fissler-Ziegel loss of VaR and ES together. Lower is better. Null unless every ES is a loss. */
+  fzLoss: number | null;
 }
 
 /** The Bernoulli log likelihood, at its maximum unless a rate is given. 0 log 0 is 0. */
@@ -57,12 +62,13 @@ function shortfallP(residuals: readonly number[], level: number): number {
   );
 }
 
-/** `residuals` are signed so that a loss is negative. */
+/** `surprise` is the loss's place in its forecast, as a normal score. */
 export function testLevel(
   level: number,
-  violated: readonly boolean[],
-  residuals: readonly number[],
+  outcomes: readonly (Outcome & { surprise: number })[],
 ): LevelTests {
+  const violated = outcomes.map(({ loss, valueAtRisk }) => loss > valueAtRisk);
+  const residuals = outcomes.map(({ surprise }) => -surprise);
   const days = violated.length;
   const violations = sum(violated.map(Number));
   const coverage =
@@ -78,5 +84,7 @@ export function testLevel(
     conditionalP: chiSquaredTail(coverage + independence, 2),
     expectedShortfallP: shortfallP(residuals, level),
     trafficLight: trafficLight(violations, days, level),
+    quantileLoss: quantileLoss(level, outcomes),
+    fzLoss: fzLoss(level, outcomes),
   };
 }

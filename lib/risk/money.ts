@@ -1,6 +1,7 @@
 // From a return to a loss in percent of a position, and in money.
 import { VolgridError } from '../errors.js';
 import { LIMITS } from '../limits.js';
+import { sum, type Numbers } from '../math/statistics.js';
 import type { Compounding } from '../series/data.js';
 import { checkNumber } from '../validate.js';
 import type { Losses, Risk } from './levels.js';
@@ -35,6 +36,19 @@ export const unitSize = (units: string | null): number | undefined => UNIT_SIZES
 
 export const isLogarithmic = ({ units, compounding }: Measure): boolean =>
   UNIT_SIZES.has(units) && compounding === 'log';
+
+/** The size of a whole price in simple returns, which compound. It is 0 for returns that add up. */
+export const simpleUnitOf = ({ units, compounding }: Measure): number =>
+  compounding === 'simple' ? (unitSize(units) ?? 0) : 0;
+
+/** The return over several periods, from that of each. */
+export function totalReturn(returns: Numbers, measure: Measure): number {
+  const unit = simpleUnitOf(measure);
+  if (unit === 0) return sum(returns);
+  let growth = 1;
+  for (const y of returns) growth *= Math.max(0, 1 + y / unit);
+  return unit * (growth - 1);
+}
 
 export interface Exposure extends Measure {
   side: Side;
@@ -72,7 +86,13 @@ const times = (factor: number, { valueAtRisk, expectedShortfall }: Losses): Loss
 /** The losses as shares of the position's value. */
 function sharesOf(risk: Risk, exposure: Exposure, unit: number, tailGrowth: number): Losses {
   const { valueAtRisk, expectedShortfall } = times(1 / unit, risk);
-  if (exposure.compounding === 'simple') return { valueAtRisk, expectedShortfall };
+  if (exposure.compounding === 'simple') {
+    const most = exposure.side === 'long' ? 1 : Infinity;
+    return {
+      valueAtRisk: Math.min(most, valueAtRisk),
+      expectedShortfall: expectedShortfall && Math.min(most, expectedShortfall),
+    };
+  }
   if (exposure.side === 'long') {
     return {
       valueAtRisk: -Math.expm1(-valueAtRisk),

@@ -1,5 +1,6 @@
 // What the dates say: how long a period is, and how many make a year.
-import { sortedQuantile } from '../math/statistics.js';
+import { filled } from '../math/linear.js';
+import { mean, sortedQuantile } from '../math/statistics.js';
 
 export const PERIODS = ['intraday', 'day', 'week', 'month', 'quarter', 'year'] as const;
 export type Period = (typeof PERIODS)[number];
@@ -13,18 +14,20 @@ export function instantOf(date: string): number {
   return Date.parse(/[T ]\d\d:[\d:.]+$/.test(date) ? `${date.replace(' ', 'T')}Z` : date);
 }
 
-/** The usual step between dates, in days, and the periods in a year. */
-const STEPS: [Period, lowest: number, highest: number, perYear: number][] = [
-  ['day', 0.9, 2.5, 252],
-  ['week', 6, 8, 52],
-  ['month', 27, 33, 12],
-  ['quarter', 88, 94, 4],
-  ['year', 360, 370, 1],
+/** The usual step between dates, in days, and the periods that a year is taken to have. */
+const STEPS: [Period, lowest: number, highest: number, perYear: number[]][] = [
+  ['day', 0.9, 4, [252, 365]],
+  ['week', 6, 8, [52]],
+  ['month', 27, 33, [12]],
+  ['quarter', 88, 94, [4]],
+  ['year', 360, 370, [1]],
 ];
-/** Half-way between markets that close at weekends and those that never do. */
-const MOST_TRADING_DAYS = 320;
+/** Holidays make a year of 240 to 262 trading days. Within this share, the conventional figure stands. */
+const CONVENTION_HOLDS = 0.07;
+/** With fewer rows a year than this, a row is no longer a day. */
+const FEWEST_DAYS_A_YEAR = 200;
 /** The latest dates decide, since forecasts carry on from them. */
-const RECENT = 300;
+const RECENT = 500;
 const RECENT_BARS = 5000;
 
 export interface Calendar {
@@ -37,10 +40,19 @@ function stepsOf(instants: number[]): Float64Array {
   return Float64Array.from(instants.slice(1), (instant, k) => (instant - instants[k]) / DAY).sort();
 }
 
-function daysPerYear(days: number[]): number {
-  return ((days.length - 1) * YEAR) / (days[days.length - 1] - days[0]) > MOST_TRADING_DAYS
-    ? 365
-    : 252;
+/** The rate at which the dates come, or a conventional figure that they cannot be told from. */
+function perYear(instants: number[], conventional: number[] = []): number {
+  const all = stepsOf(instants);
+  // A closure says nothing of the rate.
+  const steps = all.filter(
+    (step) => step <= Math.max(LONG_BREAK.days, 10 * sortedQuantile(all, 0.5)),
+  );
+  const rate = YEAR / DAY / mean(steps);
+  // A short series may have one weekend more or less.
+  const slack = CONVENTION_HOLDS + Math.min(0.4, 2 / steps.length);
+  const gapTo = (figure: number): number => Math.abs(Math.log(rate / figure));
+  const nearest = conventional.toSorted((a, b) => gapTo(a) - gapTo(b)).at(0);
+  return nearest && gapTo(nearest) < slack ? nearest : Number(rate.toPrecision(3));
 }
 
 function barsPerYear(dates: readonly string[]): number | null {
@@ -52,7 +64,7 @@ function barsPerYear(dates: readonly string[]): number | null {
   // The first and last days may be cut short, and a week shows whether weekends trade.
   if (counts.size < 3) return null;
   const perDay = sortedQuantile(Float64Array.from(counts.values()).slice(1, -1).sort(), 0.5);
-  return perDay * (counts.size > 5 ? daysPerYear([...counts.keys()]) : 252);
+  return perDay * (counts.size > 5 ? perYear([...counts.keys()], STEPS[0][3]) : 252);
 }
 
 export function calendarOf(dates: readonly string[] | null): Calendar {
@@ -64,11 +76,10 @@ export function calendarOf(dates: readonly string[] | null): Calendar {
   if (step > 0 && step < STEPS[0][1])
     return { period: 'intraday', periodsPerYear: barsPerYear(dates) };
   const found = STEPS.find(([, lowest, highest]) => step >= lowest && step <= highest);
-  if (!found) return unknown;
-  return {
-    period: found[0],
-    periodsPerYear: found[0] === 'day' ? daysPerYear(instants) : found[3],
-  };
+  if (!(step > 0)) return unknown;
+  const periodsPerYear = perYear(instants, found?.[3]);
+  const isSparse = found?.[0] === 'day' && periodsPerYear < FEWEST_DAYS_A_YEAR;
+  return { period: found && !isSparse ? found[0] : null, periodsPerYear };
 }
 
 /** The calendar of a series, whose own `periodsPerYear` overrules its dates. */
@@ -95,9 +106,44 @@ export function skipsTime(dates: readonly string[], next: string): boolean {
   );
 }
 
+/** New dates have another frequency if their step is under, or over, this many times any usual one. */
+const OTHER_STEP = { shorter: 0.6, longer: 1.5 };
+/** Fewer long steps could be a holiday. */
+const FEWEST_LONG_STEPS = 3;
+
+/** The step of `next` in days, if it is not the step of `dates`. */
+export function otherStep(dates: readonly string[], next: readonly string[]): number | undefined {
+  const old = stepsOf(dates.slice(-RECENT).map(instantOf));
+  const step = sortedQuantile(
+    stepsOf([...dates.slice(-1), ...next.slice(0, RECENT)].map(instantOf)),
+    0.5,
+  );
+  const tooShort = step < OTHER_STEP.shorter * sortedQuantile(old, 0.1);
+  const tooLong =
+    next.length >= FEWEST_LONG_STEPS && step > OTHER_STEP.longer * sortedQuantile(old, 0.9);
+  return tooShort || tooLong ? step : undefined;
+}
+
 /** Dates must rise, or forecasts would start from the wrong end. Labels that are not dates pass. */
 export function firstOutOfOrder(dates: readonly string[]): number {
   return dates.findIndex(
     (date, k) => k > 0 && (date === dates[k - 1] || instantOf(date) <= instantOf(dates[k - 1])),
   );
+}
+
+/** A week is seven days, and a month is over four weeks. Missing rows alone change a usual step by less. */
+const OTHER_FREQUENCY = 4.2;
+const SAMPLED = { places: 12, steps: 21 };
+
+/** A date from a stretch whose step is unlike that of the last, if there is one. */
+export function dateOfOtherFrequency(dates: readonly string[]): string | undefined {
+  const room = dates.length - SAMPLED.steps - 1;
+  if (room < SAMPLED.steps) return undefined;
+  const stepAt = (from: number): number =>
+    sortedQuantile(stepsOf(dates.slice(from, from + SAMPLED.steps + 1).map(instantOf)), 0.5);
+  const latest = stepAt(room);
+  const from = filled(SAMPLED.places, (k) => Math.floor((k * room) / SAMPLED.places)).findLast(
+    (place) => Math.abs(Math.log(stepAt(place) / latest)) > Math.log(OTHER_FREQUENCY),
+  );
+  return from === undefined ? undefined : dates[from];
 }

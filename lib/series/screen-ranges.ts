@@ -1,9 +1,9 @@
 // Looks the daily ranges over. A wrong one moves the next days' forecasts, so none passes unnamed.
 import { VolgridError, type Warning } from '../errors.js';
 import { filled, toArray } from '../math/linear.js';
-import { correlation, mean } from '../math/statistics.js';
+import { correlation, mean, sum } from '../math/statistics.js';
 import { inRange, type Range } from '../validate.js';
-import { listDays, nameOfDay, type Series } from './data.js';
+import { badSeries, listDays, nameOfDay, type Series } from './data.js';
 import { FEWEST_RETURNS } from './screening.js';
 
 /** With fewer of the days, the averages are stale too often to beat the closes alone. */
@@ -18,6 +18,8 @@ const PLAUSIBLE_RATIO: Range = { lowest: 0.4, highest: 12 };
 const BLOCK_DAYS = 100;
 /** A range of this many usual ones is suspect. The flash crash of 2010 is 8 for the S&P 500. */
 const EXTREME_RANGE = 15;
+/** In the last few days a lesser one is named too, since it rules the next forecast. */
+const LATE = { range: 7, days: 3 };
 const RECENT_DAYS = 40;
 
 const known = (range: number): boolean => range > 0;
@@ -33,26 +35,17 @@ function shareKnown({ returns, ranges }: Series): number {
   return days > 0 ? count / days : 0;
 }
 
-export const hasEnoughRanges = (series: Series): boolean => shareKnown(series) >= LEAST_SHARE;
-
 export const rangeWarning = (message: string): Warning => ({ code: 'DOUBTFUL_RANGES', message });
 
 const lacking = (series: Series): string =>
-  `${(100 * (1 - shareKnown(series))).toFixed(0)}% of the days have no range, or a flat bar`;
-
-/** Says that 'auto' was given ranges, and passed them over. */
-export function unusedRangesWarning(series: Series): Warning[] {
-  if (!series.ranges || hasEnoughRanges(series)) return [];
-  return [
-    rangeWarning(
-      `${lacking(series)}, so 'auto' has used the closes alone. For better forecasts, fit from where the highs and lows begin.`,
-    ),
-  ];
-}
+  `${(100 * (1 - shareKnown(series))).toFixed(0)}% of the days have no range, or a bar that is flat or too thin to believe`;
 
 /** A range that its own day's return does not explain either. */
-function isExtremeRange(range: number, usual: number, y: number): boolean {
-  return range > EXTREME_RANGE * usual && !(range < (PLAUSIBLE_RATIO.highest * Math.abs(y)) / 4);
+function isExtremeRange(range: number, usual: number, y: number, isLate: boolean): boolean {
+  return (
+    range > (isLate ? LATE.range : EXTREME_RANGE) * usual &&
+    !(range < (PLAUSIBLE_RATIO.highest * Math.abs(y)) / 4)
+  );
 }
 
 /** Medians would be blind to a series of mostly unchanged closes, so the largest days are left out. */
@@ -64,26 +57,31 @@ function trimmedMean(values: number[]): number {
   );
 }
 
-function requireSameUnits(series: Series, ranges: Float64Array): void {
-  const { returns } = series;
+/** The stretches of days whose ranges are not of the size that their returns suggest. */
+function oddStretches(
+  { returns }: Series,
+  ranges: Float64Array,
+): { from: number; to: number; ratio: number }[] {
   const blocks = Math.max(1, Math.floor(returns.length / BLOCK_DAYS));
-  for (let block = 0; block < blocks; block++) {
-    const first = block * BLOCK_DAYS;
-    const days = filled(
-      (block + 1 < blocks ? first + BLOCK_DAYS : returns.length) - first,
-      (k) => first + k,
-    ).filter((day) => known(ranges[day]) && !Number.isNaN(returns[day]));
-    if (days.length < FEWEST_RETURNS / 2) continue;
+  return filled(blocks, (block) => {
+    const from = block * BLOCK_DAYS;
+    const to = block + 1 < blocks ? from + BLOCK_DAYS : returns.length;
+    const days = filled(to - from, (k) => from + k).filter(
+      (day) => known(ranges[day]) && !Number.isNaN(returns[day]),
+    );
+    if (days.length < FEWEST_RETURNS / 2) return [];
     const ratio =
       trimmedMean(days.map((day) => ranges[day])) /
       trimmedMean(days.map((day) => Math.abs(returns[day])));
-    if (inRange(ratio, PLAUSIBLE_RATIO)) continue;
-    throw new VolgridError(
-      'INVALID_SERIES',
-      `From ${nameOfDay(series, first)}, the ranges are ${ratio.toPrecision(2)} times the size of the returns, where about 2 is usual, so they seem to be in other units. Use 100 log(high / low) with percent returns and log(high / low) with decimal ones, or leave the ranges out.`,
-    );
-  }
+    return inRange(ratio, PLAUSIBLE_RATIO) ? [] : [{ from, to, ratio }];
+  }).flat();
 }
+
+const oddSize = (series: Series, { from, ratio }: { from: number; ratio: number }): string =>
+  `From ${nameOfDay(series, from)}, the ranges are ${ratio.toPrecision(2)} times the size of the returns, where about 2 is usual`;
+
+const UNITS_REMEDY =
+  'Use 100 log(high / low) with percent returns and log(high / low) with decimal ones';
 
 function gapWarnings(series: Series, ranges: Float64Array): Warning[] {
   let run = 0;
@@ -95,7 +93,9 @@ function gapWarnings(series: Series, ranges: Float64Array): Warning[] {
   }
   const causes = [
     ...(1 - shareKnown(series) > NOTABLE_SHARE ? [lacking(series)] : []),
-    ...(run >= STALE_RUN.atEnd ? [`the last ${run} days have no range`] : []),
+    ...(run >= STALE_RUN.atEnd
+      ? [`the last ${run} days have no range, or one too thin to believe`]
+      : []),
     ...(longest.days >= STALE_RUN.within && longest.days > run
       ? [`the ${longest.days} days to ${nameOfDay(series, longest.end)} have no range`]
       : []),
@@ -103,7 +103,7 @@ function gapWarnings(series: Series, ranges: Float64Array): Warning[] {
   if (causes.length === 0) return [];
   return [
     rangeWarning(
-      `The averages of the range stand still on such days: ${causes.join('; ')}. Fill in the highs and lows, or use -slow.`,
+      `The model goes by the closes alone on such days: ${causes.join('; ')}. Fill in the highs and lows, or use -slow.`,
     ),
   ];
 }
@@ -113,13 +113,14 @@ function extremeWarnings(series: Series, ranges: Float64Array): Warning[] {
   let usual = trimmedMean(toArray(ranges.subarray(0, BLOCK_DAYS).filter(known)));
   for (let day = 0; day < ranges.length; day++) {
     if (!known(ranges[day])) continue;
-    if (isExtremeRange(ranges[day], usual, series.returns[day])) days.push(day);
+    if (isExtremeRange(ranges[day], usual, series.returns[day], day >= ranges.length - LATE.days))
+      days.push(day);
     else usual = usual + (ranges[day] - usual) / RECENT_DAYS || ranges[day];
   }
   if (days.length === 0) return [];
   return [
     rangeWarning(
-      `The range on ${listDays(series, days)} is over ${EXTREME_RANGE} times the usual one, though the close barely moved, and it raises the forecasts of the next weeks. If the high or low is a bad tick, mark the range as missing (NaN).`,
+      `The range on ${listDays(series, days)} is many times the usual one, though the close barely moved, and it raises the forecasts of the next weeks. If the high or low is a bad tick, mark the range as missing (NaN).`,
     ),
   ];
 }
@@ -130,33 +131,69 @@ const FEWEST_TO_ALIGN = 250;
 const CLEARLY_CLOSER = 0.1;
 
 /** Ranges that are a day early would let each forecast see its own day. */
-function requireAligned({ returns }: Series, ranges: Float64Array): void {
-  if (returns.length < FEWEST_TO_ALIGN) return;
+function misalignment({ returns }: Series, ranges: Float64Array): string | undefined {
+  if (returns.length < FEWEST_TO_ALIGN) return undefined;
   const roots = (values: Float64Array): Float64Array =>
     values.map((value) => Math.sqrt(Math.abs(value)) || 0);
   const [sizes, spans] = [roots(returns), roots(ranges)];
   const [late, own, early] = [0, 1, 2].map((from) =>
     correlation(spans.subarray(1, -1), sizes.subarray(from, from + sizes.length - 2)),
   );
-  if (!(Math.max(late, early) > own + CLEARLY_CLOSER)) return;
-  throw new VolgridError(
-    'INVALID_SERIES',
-    `Each range goes with the return of the day ${early > late ? 'after' : 'before'}, not with its own. Give ranges[t] the high and low of the day of returns[t]: the model does the lagging.`,
-  );
+  if (!(Math.max(late, early) > own + CLEARLY_CLOSER)) return undefined;
+  return `Each range goes with the return of the day ${early > late ? 'after' : 'before'}, not with its own. Give ranges[t] the high and low of the day of returns[t]: the model does the lagging.`;
 }
 
-export function screenRanges(series: Series): Warning[] {
+/** Unlike NaN, it is not taken for a gap that a later download may fill. */
+export const LEFT_OUT = 0;
+
+/** For 'auto': the ranges without their doubtful stretches, or null if too few are left, and what was done. */
+export function soundRanges(series: Series): { ranges: Float64Array | null; warnings: Warning[] } {
+  if (!series.ranges) return { ranges: null, warnings: [] };
+  const odd = oddStretches(series, series.ranges);
+  const ranges = series.ranges.slice();
+  for (const { from, to } of odd) ranges.fill(LEFT_OUT, from, to);
+  const fault =
+    odd.length > 0
+      ? `${oddSize(series, odd[0])}. They may be quotes, or in other units. ${UNITS_REMEDY}.`
+      : undefined;
+  const reason =
+    shareKnown({ ...series, ranges }) < LEAST_SHARE
+      ? (fault ??
+        `${lacking(series)}. For better forecasts, fit from where the highs and lows begin.`)
+      : misalignment(series, ranges);
+  if (reason)
+    return {
+      ranges: null,
+      warnings: [rangeWarning(`'auto' has used the closes alone. ${reason}`)],
+    };
+  const days = sum(odd.map(({ from, to }) => to - from));
+  return {
+    ranges,
+    warnings: fault
+      ? [rangeWarning(`'auto' has left out the ranges of ${days} days. ${fault}`)]
+      : [],
+  };
+}
+
+/** `believed` are the ranges that are left without the thin bars. */
+export function screenRanges(series: Series, believed = series.ranges): Warning[] {
   const { ranges } = series;
-  if (!ranges) return [];
+  if (!ranges || !believed) return [];
   if (shareKnown(series) < 1 / 2) {
     throw new VolgridError(
       'INVALID_SERIES',
       `${lacking(series)}, which is too many for a -range model. Use -slow, or fit from where the highs and lows begin.`,
     );
   }
-  requireSameUnits(series, ranges);
-  requireAligned(series, ranges);
-  return [...gapWarnings(series, ranges), ...extremeWarnings(series, ranges)];
+  const odd = oddStretches(series, ranges).at(0);
+  const fault = odd
+    ? `${oddSize(series, odd)}, so they seem to be in other units. ${UNITS_REMEDY}, or leave the ranges out (--no-ranges).`
+    : misalignment(series, ranges);
+  if (fault) throw badSeries(fault);
+  return [
+    ...gapWarnings({ ...series, ranges: believed }, believed),
+    ...extremeWarnings(series, ranges),
+  ];
 }
 
 /** Judges one new day's range against the usual one, which is null if ranges are not in use. */
@@ -165,11 +202,11 @@ export function dayRangeWarnings(usual: number | null, y: number, range: number)
   if (!known(range)) {
     return [
       rangeWarning(
-        'This day has no range, or a flat bar, so the forecast misses what it would have told. Pass its range if it has one.',
+        'This day has no range, or a bar that is flat or too thin to believe, so the forecast goes by its close alone. Check its high and low, and that the range is in the units of the returns.',
       ),
     ];
   }
-  if (!isExtremeRange(range, usual, y) && range > usual / EXTREME_RANGE) return [];
+  if (!isExtremeRange(range, usual, y, true)) return [];
   return [
     rangeWarning(
       `The range ${range} is far from the usual ${usual.toPrecision(2)}, and moves the next forecasts. Check the high and low, and that the range is in the units of the returns.`,

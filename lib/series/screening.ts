@@ -1,7 +1,9 @@
 // Looks a series over before it is fitted: refuses what cannot be, and warns of what is doubtful.
 import { VolgridError, type Warning, type WarningCode } from '../errors.js';
 import { autocovariances, clamp, ljungBoxP, sortedQuantile } from '../math/statistics.js';
+import { dateOfOtherFrequency } from './calendar.js';
 import { MOST_LISTED, nameOfDay, type Series } from './data.js';
+import { haltedDays, haltWarnings } from './halts.js';
 import {
   locationAndScale,
   observedOf,
@@ -222,6 +224,12 @@ export function missingWarning(missing: number, length: number): Warning[] {
   ];
 }
 
+function frequencyWarning({ dates }: Series): Warning[] {
+  const date = dates && dateOfOtherFrequency(dates);
+  const message = `The dates have another frequency around ${date} than at the end, so the returns are over unlike periods. Keep the part with one frequency.`;
+  return date ? [{ code: 'UNUSUAL_RETURNS', message }] : [];
+}
+
 function cappedOffsets(observed: Float64Array, location: number, scale: number): Float64Array {
   const offsets = new Float64Array(observed.length);
   const cap = LARGEST_COUNTED * scale;
@@ -260,7 +268,9 @@ export function screenSeries(series: Series): Screening {
   const moves = sharpMoves(series.returns, location, scale, extreme);
   const warnings = [
     ...screenForPrices(sorted, autocorrelation, Math.abs(location) / scale),
-    ...missingWarning(summary.missing, series.returns.length),
+    ...missingWarning(summary.missing - haltedDays(series), series.returns.length),
+    ...haltWarnings(series),
+    ...frequencyWarning(series),
     ...ties,
     ...screenTick(sorted, scale),
     ...extremesWarning(

@@ -1,6 +1,8 @@
 // Returns that arrive in other units than a model was fitted in, such as decimals for percent.
-import { VolgridError, type Warning } from '../errors.js';
+import type { Warning } from '../errors.js';
 import { describe } from '../validate.js';
+import { checkMeasure } from './check.js';
+import { badSeries, type Series } from './data.js';
 
 /** These are multiples of the model's usual size. A decimal return is a hundredth of a percent one. */
 const TOO_SMALL = 1 / 30;
@@ -36,10 +38,21 @@ export function longestOddRun(returns: Float64Array, from: number, usualSize: nu
   return longest;
 }
 
-export function requireSameUnitsAs(fitted: string | null, given: string | null): void {
-  if (fitted === null || given === null || fitted === given) return;
-  throw new VolgridError(
-    'INVALID_SERIES',
-    `The fit is of returns in ${describe(fitted)}, and these are in ${describe(given)}. Convert them, or fit again.`,
-  );
+/** What is left out of `given` is taken to be as it was fitted. */
+export function requireSameMeasure(
+  fitted: Pick<Series, 'units' | 'compounding'>,
+  given: { units?: unknown; compounding?: unknown },
+): void {
+  const { units, compounding } = checkMeasure({
+    units: given.units,
+    compounding: given.compounding ?? fitted.compounding,
+  });
+  if (fitted.units !== null && units !== null && fitted.units !== units)
+    throw badSeries(
+      `The fit is of returns in ${describe(fitted.units)}, and these are in ${describe(units)}. Convert them, or fit again.`,
+    );
+  if (compounding !== fitted.compounding)
+    throw badSeries(
+      `The fit is of ${fitted.compounding} returns, and these are ${compounding} returns. Convert them, or fit again.`,
+    );
 }

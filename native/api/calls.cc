@@ -45,8 +45,12 @@ Computation denseLikelihood(const Request& request) {
 int horizonOf(const Request& request) { return request.integer("horizon", 1, 1 << 16); }
 
 PathPlan pathPlan(const Request& request, const Problem& problem) {
-  return {request.kernel(), horizonOf(request), request.integer("paths", 1, 1 << 24),
-          request.seed(), request.memory(problem.regressors)};
+  return {request.kernel(),
+          horizonOf(request),
+          request.integer("paths", 1, 1 << 24),
+          request.seed(),
+          request.memory(problem.regressors),
+          request.number("simpleUnit", 0, kLargestReturn)};
 }
 
 Computation eachPeriod(const Request& request) {

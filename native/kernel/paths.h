@@ -17,7 +17,11 @@ class VectorPaths : public Paths {
         states_(vectors_),
         columns_(kColumns * vectors_),
         day_(request.firstDay),
-        source_(request.source) {
+        source_(request.source),
+        asFraction_(request.simpleUnit > 0
+                        ? static_cast<float>(std::exp(request.problem.setting.centre / 2) /
+                                             request.simpleUnit)
+                        : 0) {
     std::copy(request.shocks.cubics.begin(), request.shocks.cubics.end(), &table_[kPadding]);
     const double centre = request.problem.setting.centre;
     const auto inUnits = [&](double size) {
@@ -48,7 +52,7 @@ class VectorPaths : public Paths {
       if (!ratios_.empty()) shocks.rangeRatio = ratioAt(at(given.places));
       const SimulatedDay<V> drawn = simulator_.step(day_, shocks, states_[index]);
       column(kReturns)[index] = drawn.value;
-      column(kSums)[index] += drawn.value;
+      column(kSums)[index] = extended(column(kSums)[index], drawn.value);
       column(kMeans)[index] = drawn.mean;
       column(kScales)[index] = drawn.scale;
     }
@@ -61,6 +65,12 @@ class VectorPaths : public Paths {
   enum : std::uint8_t { kReturns, kSums, kMeans, kScales, kColumns };
 
   V* column(int which) const { return columns_.data() + which * vectors_; }
+
+  // (1 + sum) (1 + y) - 1 for simple returns, where a price that reaches zero stays there.
+  V extended(V sum, V y) const {
+    if (asFraction_ == 0) return sum + y;
+    return sum + maximum(y, broadcast<V>(-1 / asFraction_)) * (1 + asFraction_ * sum);
+  }
 
   VOLGRID_INLINE V symmetricOf(V score) const {
     const V position =
@@ -92,6 +102,7 @@ class VectorPaths : public Paths {
   Buffer<V> columns_;
   std::size_t day_;
   std::shared_ptr<ShockSource> source_;
+  float asFraction_;  // turns a simple return into a share of the price
 };
 
 }  // namespace volgrid

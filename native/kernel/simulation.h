@@ -32,12 +32,13 @@ struct PathRequest {
   double lag;
   std::vector<double> logVariances;  // h on the first day, for each path
   std::shared_ptr<ShockSource> source;
+  double simpleUnit;  // 100 or 1 if returns are simple and compound, or 0 if they add up
 };
 
 // A value for each path, in units of exp(centre / 2).
 struct PathDay {
   const float* returns;
-  const float* sums;  // from the first day to this one
+  const float* sums;  // the return from the first day to this one
   const float* means;
   const float* scales;
 };

@@ -51,7 +51,11 @@ class DaySimulator {
         mu_(broadcast<V>(draw.mu - centre)),
         regressors_(regressors),
         memory_(memory),
-        centre_(centre) {}
+        centre_(centre) {
+    for (const Regressor& regressor : regressors) {
+      if (regressor.name == kSpan) span_ = &regressor;
+    }
+  }
 
   // `day` indexes the regressors. The state moves on to the next day.
   VOLGRID_INLINE SimulatedDay<V> step(std::size_t day, const Shocks<V>& shocks,
@@ -66,13 +70,15 @@ class DaySimulator {
     state.logVariance +=
         dynamics_.move(state.logVariance, shocks.score) + transitionSd_ * shocks.noise;
 
+    // The averages are of single days.
+    const auto perDay = static_cast<Real<V>>(span_ == nullptr ? 1 : 1 / span_->averageOn(day));
     V range{};
     if (!memory_.rangeRatios.empty()) {
       const V seen = memory_.rangesFollowState ? scale : scaleOf(mu_ + shift.logVariance);
       const V squared = seen * seen + y * y + kTiny<V>;
       range = shocks.rangeRatio * squared * inverseSqrt(squared);
     }
-    remember(y, range, state);
+    remember(y * perDay, range * perDay, state);
     return {y, mean, logVariance, scale, range};
   }
 
@@ -124,6 +130,7 @@ class DaySimulator {
   const std::vector<Regressor>& regressors_;
   const Memory& memory_;
   double centre_;
+  const Regressor* span_ = nullptr;
 };
 
 }  // namespace volgrid

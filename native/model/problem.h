@@ -52,6 +52,9 @@ struct Regressor {
   double averageOn(std::size_t day) const { return std::exp((centre + unit * values[day]) / 2); }
 };
 
+// The regressor that holds the log of the days that each return spans, after a halt.
+constexpr const char* kSpan = "span";
+
 // A missing return adds nothing to the next day's mean.
 inline double lagAfter(double y) { return std::isnan(y) ? 0 : y; }
 

@@ -10,7 +10,7 @@ std::unique_ptr<Paths> Origin::startPaths(const Problem& problem, const PathPlan
       plan.kernel.startShocks(plan.seed, firstPath, count, !plan.memory.rangeRatios.empty()));
   return std::unique_ptr<Paths>(
       plan.kernel.startPaths({problem, *draw, plan.memory, innovation->shockTable(), day, lag,
-                              std::move(logVariances), source}));
+                              std::move(logVariances), source, plan.simpleUnit}));
 }
 
 Origin originOf(const Filter& filter, const Parameters& draw, std::size_t day) {

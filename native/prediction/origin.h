@@ -15,6 +15,7 @@ struct PathPlan {
   int paths;
   std::uint32_t seed;
   Memory memory;
+  double simpleUnit;  // as in PathRequest
 };
 
 struct Origin {

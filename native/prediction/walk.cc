@@ -23,8 +23,10 @@ void simulatePeriod(const Problem& problem, const Origin& origin, const PathPlan
   const auto count = static_cast<std::size_t>(plan.paths);
   const std::unique_ptr<Paths> paths = origin.startPaths(problem, own, count, 0);
   PathDay last{};
+  std::vector<float> before;
   for (int step = 0; step < plan.horizon; ++step) {
     work.stopIfCancelled();
+    if (step + 1 == plan.horizon) before.assign(last.sums, last.sums + count);
     last = paths->next();
   }
   const double unit = std::exp(problem.setting.centre / 2);
@@ -33,15 +35,20 @@ void simulatePeriod(const Problem& problem, const Origin& origin, const PathPlan
   period.forecast = tally.summarise(moments, unit, risk);
 
   const auto first = problem.returns.begin() + static_cast<std::ptrdiff_t>(origin.day);
-  const double outcome = std::accumulate(first, first + plan.horizon, 0.0);
+  // What one more return is multiplied by, after this much.
+  const auto growth = [&](double sum) {
+    return plan.simpleUnit > 0 ? 1 + sum / plan.simpleUnit : 1;
+  };
+  const double outcome =
+      std::accumulate(first, first + plan.horizon, 0.0,
+                      [&](double sum, double y) { return sum + growth(sum) * y; });
   period.logDensity = period.pseudoResidual = NAN;
   if (std::isnan(outcome + period.forecast.mean)) return;
   Predictive sum;
   for (std::size_t path = 0; path < count; ++path) {
-    const double mean =
-        static_cast<double>(last.sums[path]) - last.returns[path] + last.means[path];
-    sum.components.push_back({1.0 / plan.paths, unit * mean,
-                              unit * last.scales[path] + kTiny<double>, origin.innovation});
+    const double factor = unit * std::max(growth(unit * before[path]), 0.0);
+    sum.components.push_back({1.0 / plan.paths, unit * before[path] + factor * last.means[path],
+                              factor * last.scales[path] + kTiny<double>, origin.innovation});
   }
   period.logDensity = std::log(std::max(sum.density(outcome), kTiny<double>));
   period.pseudoResidual = sum.pseudoResidual(outcome);

@@ -3,12 +3,12 @@ import { fit, simulate } from 'volgrid';
 import { toProblem } from '../../dist/inference/likelihood/batch.js';
 import { TIERS } from '../../dist/inference/likelihood/resolution.js';
 import { checkModel } from '../../dist/model/compose.js';
-import { checkSeries } from '../../dist/series/data.js';
 import { addon } from '../../dist/native/addon.js';
 import { checkControl } from '../../dist/native/control.js';
-import { runJob } from '../../dist/workers/run-job.js';
 import { runNow } from '../../dist/native/jobs.js';
 import { availableCores } from '../../dist/native/machine.js';
+import { checkSeries } from '../../dist/series/check.js';
+import { runJob } from '../../dist/workers/run-job.js';
 import { medians, ms, RETURNS, show, times, TYPICAL } from './measure.mjs';
 
 /** The likelihoods in one fit by the authors' package, with its 200 points on (-5, 5). */

@@ -94,7 +94,15 @@ export async function updates(markets) {
   );
 }
 
-const ALARMS = ['DRIFT_DOMINATES', 'MEAN_IGNORED', 'SEASONAL_VOLATILITY', 'UNUSUAL_RETURNS'];
+const ALARMS = [
+  'DRIFT_DOMINATES',
+  'MEAN_IGNORED',
+  'SEASONAL_VOLATILITY',
+  'UNUSUAL_RETURNS',
+  'REVERTS_TO_LEVEL',
+  'PARAMETER_HELD',
+  'NO_TRADING',
+];
 const MODELS = /** @type {const} */ (['auto', 'svm-t', 'sv-t']);
 const SIMULATED = 40;
 

@@ -21,15 +21,12 @@ const real = await realSeries();
 const returns = real.returns.slice(-900);
 
 describe('the statistics', () => {
+  const outcomesOf = (losses, valueAtRisk) =>
+    losses.map((loss) => ({ loss, surprise: loss, valueAtRisk, expectedShortfall: null }));
+
   test('seven lone violations in 687 days give the reference p-values', () => {
     const violated = range(687).map((day) => day % 100 === 50);
-    expect(
-      testLevel(
-        0.01,
-        violated,
-        violated.map(() => 0),
-      ),
-    ).toMatchObject({
+    expect(testLevel(0.01, outcomesOf(violated.map(Number), 0.5))).toMatchObject({
       // From scripts/oracle/backtest.py.
       unconditionalP: expect.closeTo(0.96037, 4),
       independenceP: expect.closeTo(0.70401, 4),
@@ -41,8 +38,7 @@ describe('the statistics', () => {
     const violated = range(500).map((day) => day >= 100 && day < 105);
     const { unconditionalP, independenceP } = testLevel(
       0.01,
-      violated,
-      violated.map(() => 0),
+      outcomesOf(violated.map(Number), 0.5),
     );
     expectNear(unconditionalP, 1, 1e-6);
     expect(independenceP).toBeLessThan(1e-6);
@@ -64,8 +60,10 @@ describe('the statistics', () => {
     const test5 = (residuals) =>
       testLevel(
         0.05,
-        residuals.map((r) => r < -1.6448536),
-        residuals,
+        outcomesOf(
+          residuals.map((r) => -r),
+          1.6448536,
+        ),
       );
     const samples = range(1000).map(() => range(1000).map(() => random.normal()));
     for (const p of [
@@ -163,8 +161,8 @@ test.each([
 });
 
 test('a failed refit is reported, and the rest goes on', async () => {
-  const halted = simulated('sv-n', 700).map((y, t) => (t >= 310 && t < 350 ? 0 : y));
-  const result = await backtest(halted, {
+  const stuck = simulated('sv-n', 700).map((y, t) => (t >= 310 && t < 350 ? 0.01 : y));
+  const result = await backtest(stuck, {
     model: 'sv-n',
     holdout: 400,
     refitEvery: 100,
@@ -205,11 +203,11 @@ test('a fit that runs past the tested days, stale prices and price levels are wa
   expect(
     codes(
       await backtest(
-        returns.map((y, t) => (t < 800 ? y : 0)),
+        returns.map((y, t) => (t < 850 ? y : 0)),
         given,
       ),
     ),
-  ).toContain('MANY_ZEROS');
+  ).toContain('NO_TRADING');
   expect(
     codes(
       await backtest(

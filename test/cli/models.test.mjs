@@ -37,7 +37,7 @@ test('it passes ranges and regressors by itself, through a saved fit, a report a
     file('fit.html'),
   ]);
   expect(stderr).toMatch(/ranges from "high" and "low".*of the same day.*of the row before/);
-  expect(await loadFit(file('fit.json'))).toEqual(result);
+  expect(await loadFit(file('fit.json'))).toEqual({ ...result, reading: expect.any(Object) });
   expect(readFileSync(file('fit.html'), 'utf8')).toMatch(/vix&#60;b[^]*Forecast/);
   expect(readFileSync(file('fit.html'), 'utf8')).not.toContain('vix<b>');
 

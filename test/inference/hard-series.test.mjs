@@ -41,8 +41,8 @@ test.each([
     /equal returns/,
   ],
   [
-    'a long halt in trading',
-    base.map((y, t) => (t >= 500 && t < 560 ? 0 : y)),
+    'a long run of one value',
+    base.map((y, t) => (t >= 500 && t < 560 ? 0.01 : y)),
     'DEGENERATE_SERIES',
     /60 returns in a row/,
   ],

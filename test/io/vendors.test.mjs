@@ -275,7 +275,7 @@ test('warnings and refusals of a series list their days', async () => {
   const returns = simulated('sv-n', 400);
   const { warnings } = await fit(returns.with(100, -60).with(300, 90), { model: 'sv-t' });
   expect(warnings[0].message).toMatch(/300[^]*100|100[^]*300/);
-  const stale = RETURNS.map((y, day) => (day >= 10 && day < 40 ? 0 : y));
+  const stale = RETURNS.map((y, day) => (day >= 10 && day < 40 ? 0.01 : y));
   await expectRefusal(
     () => fit(stale, { dates: DATES }),
     'DEGENERATE_SERIES',

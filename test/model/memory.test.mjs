@@ -194,7 +194,7 @@ describe("'auto'", async () => {
     [
       'a third flat',
       ranges.map((span, t) => (t < 400 ? 0 : span)),
-      /33%.*closes alone/,
+      /closes alone.*33%/,
       'svc-t-skew-lev-slow',
     ],
     [
@@ -204,6 +204,12 @@ describe("'auto'", async () => {
       RANGE,
     ],
     ['a stale end', ranges.with(-1, NaN).with(-2, 0), /last 2 days/, RANGE],
+    [
+      'a day out of step',
+      [...ranges.slice(1), 1],
+      /closes alone.*day after/,
+      'svc-t-skew-lev-slow',
+    ],
     ['a bad tick', ranges.with(500, 230), new RegExp(dates[500]), RANGE],
   ])('names %s among the ranges', async (_, given, mentions, model) => {
     const result = await fit(returns, { model: 'auto', ranges: given, dates });
@@ -223,9 +229,9 @@ describe("'auto'", async () => {
     [ranges.with(3, -1), new RegExp(`${dates[3]}.*high is below its low`)],
     [ranges.slice(1), /array of 1200/],
     [[...ranges.slice(1), 1], /day after/],
-  ])('refuses bad ranges %#', (given, mentions) =>
+  ])('a named model refuses bad ranges %#', (given, mentions) =>
     expectRefusal(
-      () => fit(returns, { model: 'auto', ranges: given, dates }),
+      () => fit(returns, { model: RANGE, ranges: given, dates }),
       'INVALID_SERIES',
       mentions,
     ),

@@ -31,6 +31,7 @@ const sound = () => ({
     paths: 50,
     seed: 1,
     memory: NO_MEMORY,
+    simpleUnit: 100,
     risk: riskPlan([0.01], { side: 'long' }, [0.1]),
   },
 });

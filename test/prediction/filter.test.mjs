@@ -125,9 +125,9 @@ test('bad input is refused and changes nothing', async () => {
   expect(live.save()).toEqual(before);
 });
 
-test('stale prices are warned of, across a save too', () => {
+test('equal returns are warned of, across a save too', () => {
   const live = createFilter({ model: 'sv-t', parameters: typical('sv-t') });
-  expect(range(9).flatMap(() => codes(live.update(0)))).toEqual([]);
+  expect(range(9).flatMap(() => codes(live.update(0.2)))).toEqual([]);
   const resumed = createFilter(live.save());
-  expect([codes(resumed.update(0)), codes(resumed.update(0.1))]).toEqual([['MANY_ZEROS'], []]);
+  expect([codes(resumed.update(0.2)), codes(resumed.update(0.1))]).toEqual([['MANY_ZEROS'], []]);
 });

@@ -133,7 +133,7 @@ export async function flags() {
 export async function results(file) {
   const model = 'svm-t-lev';
   const fitted = await api.fit(returns, { model, ...labels });
-  const halted = returns.map((y, day) => (day >= 120 && day < 150 ? 0 : y));
+  const halted = returns.map((y, day) => (day >= 120 && day < 150 ? 0.01 : y));
   const impossible = { distribution: 'gamma', shape: 1, rate: 1000, lower: 900, upper: 901 };
   const rich = await api.fit(returns, { model: 'auto', ...described });
   const short = { side: 'short', position: 1e6 };
@@ -143,7 +143,7 @@ export async function results(file) {
     volatility: await api.volatility(fitted),
     'volatility without dates': await api.volatility(await api.fit(returns, { model: 'sv-n' })),
     forecast: await api.forecast(fitted, { horizon: 2, paths: 2000 }),
-    // The halt fails the second refit.
+    // The run of equal returns fails the second refit.
     backtest: await api.backtest(halted, { model, holdout: 100, refitEvery: 50, ...labels }),
     compare: await api.compare(returns, { models: ['svm-n'] }),
     study: await api.study({ model: 'sv-t', length: 100, replicates: 2 }),

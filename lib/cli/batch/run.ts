@@ -62,7 +62,7 @@ export async function fitMany(given: string[], flags: Flags): Promise<void> {
   const models = (flags.model === 'auto' ? Object.values(AUTO) : [flags.model]).map((name) =>
     checkModel(name, columns),
   );
-  for (const model of models) checkSettings(options, model);
+  for (const model of models) checkSettings(options, { model });
   const choice = flags.model ?? models[0].name;
   checkOutputs(files, [flags.out]);
   const settings = digest(

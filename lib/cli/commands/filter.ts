@@ -7,16 +7,18 @@ import { readBytes } from '../../io/files.js';
 import { loadFit } from '../../io/saved/fit.js';
 import { writeAtomically } from '../../io/write.js';
 import { LIMITS } from '../../limits.js';
+import { mapValues } from '../../math/linear.js';
 import type { FilterState } from '../../prediction/filter-state.js';
 import type { Filter } from '../../prediction/filter-types.js';
 import { createFilter } from '../../prediction/filter.js';
 import { checkLevels } from '../../risk/levels.js';
 import { checkExposure } from '../../risk/money.js';
 import { checkSide } from '../../risk/sides.js';
-import type { Regressors } from '../../series/regressors.js';
+import { checkRegressorRow, nestRegressors, type Regressors } from '../../series/regressors.js';
 import { checkKeys, invalid } from '../../validate.js';
 import { checkOutputs } from '../files.js';
 import { usageError } from '../flags.js';
+import { loggedRegressors } from '../future.js';
 import { print, warn } from '../output.js';
 import type { Action } from '../program.js';
 
@@ -85,14 +87,23 @@ export const run: Action = async ([file], { state, ...flags }) => {
   const live = state !== undefined && existsSync(state) ? await resume(state, fresh) : fresh;
   checkExposure(flags, result.series);
 
+  const logged = loggedRegressors(result.reading);
+  const inLogs = (row: Day['regressors']): Day['regressors'] =>
+    row &&
+    nestRegressors(
+      mapValues(checkRegressorRow(row), (value, name) =>
+        logged.includes(name) ? Math.log(value) : value,
+      ),
+    );
+
   let lineNumber = 0;
   for await (const line of createInterface({ input: process.stdin })) {
     const cell = line.trim();
     lineNumber++;
     if (cell === '') continue;
     const { y, range, regressors, nextRegressors } = dayOf(cell, `line ${lineNumber}`);
-    const update = live.update(y, { range, regressors });
-    const next = { regressors: nextRegressors };
+    const update = live.update(y, { range, regressors: inLogs(regressors) });
+    const next = { regressors: inLogs(nextRegressors) };
     const volatility = live.nextVolatility(next);
     const risk = levels.map((level) => live.risk(level, { ...next, side, position }));
     if (state !== undefined) await writeAtomically(state, JSON.stringify(live.save()));

@@ -1,4 +1,3 @@
-import { fit } from '../../inference/fit.js';
 import { buildInUse } from '../../native/addon.js';
 import { availableCores, instructionSet } from '../../native/machine.js';
 import { usageError } from '../flags.js';
@@ -20,10 +19,7 @@ export const run: Action = async (files, flags) => {
   if (flags.timeout !== undefined)
     throw usageError('--timeout is for many series. Add --jsonl to use it on one.');
   const session = new Session(files[0], flags);
-  const { returns, options } = await session.read();
-  const started = performance.now();
-  const result = await fit(returns, { ...options, model: flags.model });
-  const seconds = (performance.now() - started) / 1000;
+  const { result, seconds } = await session.newFit();
   const threads =
     buildInUse() === 'wasm' ? 1 : Math.min(flags.threads ?? Infinity, availableCores());
   note(

@@ -10,6 +10,7 @@ import type { Control } from '../../native/control.js';
 import { instructionSet } from '../../native/machine.js';
 import type { Corridor, Grid, Problem, Resolution } from '../../native/requests.js';
 import type { Series } from '../../series/data.js';
+import { SPAN } from '../../series/halts.js';
 import { runJob } from '../../workers/run-job.js';
 import { OverBudget } from '../budget.js';
 import { firstRemembered } from './forgetting.js';
@@ -41,7 +42,14 @@ export function toProblem(
   resolution: Resolution,
 ): Problem {
   const { model, series, grid, centre, firstScored } = subject;
-  const { returns, y0 } = series;
+  const { returns, y0, idle } = series;
+  const regressors = packRegressors(model, series.regressors);
+  const columns = packDraws(draws);
+  if (idle) {
+    // The days that a return spans are a regressor whose coefficient is one.
+    regressors.variance[SPAN] = idle.map(Math.log1p);
+    columns[SPAN] = new Float64Array(draws.length).fill(1);
+  }
   return {
     instructionSet: instructionSet(),
     family: model.family.name,
@@ -51,8 +59,8 @@ export function toProblem(
     centre,
     firstScored,
     resolution,
-    regressors: packRegressors(model, series.regressors),
-    draws: packDraws(draws),
+    regressors,
+    draws: columns,
   };
 }
 

@@ -1,13 +1,14 @@
 import { messageOf, VolgridError, type Warning } from '../../errors.js';
 import { LIMITS } from '../../limits.js';
 import { largest } from '../../math/statistics.js';
-import { withAverages } from '../../model/averages.js';
+import { believedRanges, withAverages } from '../../model/averages.js';
 import { modelOf, type Model, type ModelName } from '../../model/compose.js';
 import { checkParameters, type Parameters } from '../../model/parameters.js';
 import type { Draw } from '../../model/parts/part.js';
 import { checkControl, type Control, type RunOptions } from '../../native/control.js';
 import type { Grid } from '../../native/requests.js';
-import { checkSeries, type Returns, type SeriesOptions } from '../../series/data.js';
+import { checkSeries } from '../../series/check.js';
+import type { Returns, SeriesOptions } from '../../series/data.js';
 import { requireRegressors } from '../../series/regressors.js';
 import { screenRanges } from '../../series/screen-ranges.js';
 import { checkCount, checkKeys, optional } from '../../validate.js';
@@ -93,7 +94,7 @@ export async function logLikelihood(
   const grid = optional(given.grid, checkGrid);
   const control = checkControl(given);
   const series = withAverages(model, plain, given.averages);
-  const warnings = screenRanges(series);
+  const warnings = screenRanges(series, believedRanges(model, series));
   if (draws.length === 0) return [];
 
   const subject = subjectAt(model, series, draws[0], grid);

@@ -9,6 +9,8 @@ import { DYNAMICS } from '../../model/parts/dynamics.js';
 import type { Draw } from '../../model/parts/part.js';
 import type { PriorSpec } from '../../model/priors/spec.js';
 import { pause, type Control } from '../../native/control.js';
+import type { Series } from '../../series/data.js';
+import { spanOn } from '../../series/halts.js';
 import { runJob } from '../../workers/run-job.js';
 import { mapConcurrently } from '../../workers/stream.js';
 import { runShared } from '../../workers/workers.js';
@@ -50,11 +52,17 @@ const HIGHEST_R_HAT = 1.02;
 const HIGHEST_GEWEKE = 3.5;
 const SCORED_DRAWS = 2048;
 
+/** The chains know no halts, so a return that spans one is scaled to a single day's. */
+function perDay(series: Series): Series {
+  const returns = series.returns.map((y, day) => y / Math.sqrt(spanOn(series, day)));
+  return { ...series, returns, idle: null };
+}
+
 async function guideFrom({ approximation }: ChainsRequest, control: Control): Promise<Guide> {
   const { posterior, sample, verification } = approximation;
   const { subject, space, tier } = posterior;
   const problem = toProblem(
-    { ...subject, grid: undefined },
+    { ...subject, series: perDay(subject.series), grid: undefined },
     [verification.estimate],
     TIERS[tier + 1],
   );
@@ -146,7 +154,7 @@ export async function runChains(request: ChainsRequest, control: Control): Promi
   const { priors, settings } = request;
   const { posterior } = request.approximation;
   const { space, subject, tier } = posterior;
-  const { returns, y0 } = subject.series;
+  const { returns, y0 } = perDay(subject.series);
   const { scale } = posterior.screening;
   const guide = await guideFrom(request, control);
   const progress = filled(settings.chains, () => 0);

@@ -1,115 +1,146 @@
 // The days that are to follow a fit: checked against it, and joined to its series.
 import { VolgridError, type Warning } from '../../errors.js';
 import { LIMITS } from '../../limits.js';
-import { averagesOn, usualRange, withAverages } from '../../model/averages.js';
-import { firstOutOfOrder, instantOf, skipsTime } from '../../series/calendar.js';
-import { badSeries, checkSeries, joinSeries, type Series } from '../../series/data.js';
-import { requireRegressors } from '../../series/regressors.js';
+import { mapValues } from '../../math/linear.js';
+import {
+  averagesOn,
+  believedRange,
+  requireRanges,
+  usualRange,
+  withAverages,
+} from '../../model/averages.js';
+import { firstOutOfOrder, instantOf, otherStep, skipsTime } from '../../series/calendar.js';
+import { checkSeries } from '../../series/check.js';
+import { badSeries, joinSeries, sliceSeries, type Series } from '../../series/data.js';
+import { spanOn, withHalts, withZeros } from '../../series/halts.js';
+import { overlapOf } from '../../series/overlap.js';
+import { requireRegressors, spreadsOf } from '../../series/regressors.js';
 import { dayRangeWarnings } from '../../series/screen-ranges.js';
-import { longestOddRun, ODD_RUN, requireSameUnitsAs, unitsWarning } from '../../series/units.js';
-import { checkCount } from '../../validate.js';
+import { longestOddRun, ODD_RUN, requireSameMeasure, unitsWarning } from '../../series/units.js';
+import { checkCount, checkFlag } from '../../validate.js';
 import type { Subject } from '../likelihood/batch.js';
 import type { Fit } from '../result.js';
+import { correctedDays, correctionWarnings } from './corrections.js';
 
-export const NEW_DAY_OPTIONS = ['dates', 'ranges', 'regressors', 'units'] as const;
+export const NEW_DAY_OPTIONS = [
+  'dates',
+  'ranges',
+  'regressors',
+  'units',
+  'compounding',
+  'overlap',
+] as const;
 
-/** A coarse tick repeats a short value by chance, but not this many digits. */
-const TELLING_DIGITS = 7;
-
-function checkOrder(old: Series, added: Series): Warning[] {
-  if (!old.dates || !added.dates) {
-    if (old.dates)
-      throw new VolgridError(
-        'INVALID_OPTION',
-        'The fit has dates, so the new returns need theirs: they are how a day that is sent twice is caught. Pass dates.',
-      );
-    if (added.dates)
-      throw new VolgridError(
-        'INVALID_OPTION',
-        'The fit has no dates to carry on from. Leave out dates, or fit again with them.',
-      );
-    const tail = old.returns.subarray(-added.returns.length);
-    const repeated = added.returns.every((y, k) => Object.is(y, tail[k]));
-    if (
-      repeated &&
-      added.returns.filter(Boolean).join('').replace(/\D/g, '').length >= TELLING_DIGITS
-    ) {
-      throw badSeries(
-        'The new returns are exactly those that the fit ends with, so they have been sent twice. Leave them out.',
-      );
-    }
-    return [];
-  }
-  const last = old.dates[old.dates.length - 1];
-  const sequence = [last, ...added.dates];
-  const stray = firstOutOfOrder(sequence);
-  // Labels that are not dates have no order, but must at least be new.
-  const seen = Number.isNaN(instantOf(last))
-    ? added.dates.find((date) => old.dates?.includes(date))
-    : undefined;
-  if (stray === 1 || seen !== undefined) {
-    throw badSeries(
-      `The fit already runs to ${last}, so it cannot take ${seen ?? sequence[1]}. Pass only the days after that.`,
+function requireDatesLike(old: Series, added: Series): void {
+  if (old.dates && !added.dates)
+    throw new VolgridError(
+      'INVALID_OPTION',
+      'The fit has dates, so the new returns need theirs: they are how a day that is sent twice is caught. Pass dates.',
     );
-  }
-  if (stray > 1)
-    throw badSeries(
-      `The new dates are out of order: ${sequence[stray]} comes after ${sequence[stray - 1]}. Pass each day once, oldest first.`,
+  if (!old.dates && added.dates)
+    throw new VolgridError(
+      'INVALID_OPTION',
+      'The fit has no dates to carry on from. Leave out dates, or fit again with them.',
     );
-  if (!skipsTime(old.dates, added.dates[0])) return [];
-  const message = `The fit ends on ${last} and the new returns start on ${added.dates[0]}, so days may be missing between. If they are, update the earlier fit with all of them.`;
+  const stray = firstOutOfOrder(added.dates ?? []);
+  if (stray > 0)
+    throw badSeries(
+      `The new dates are out of order: ${added.dates?.[stray]} comes after ${added.dates?.[stray - 1]}. Pass each day once, oldest first.`,
+    );
+}
+
+/** `next` are the dates that follow the last of `dates`. */
+function checkSteps(dates: string[] | null, next: string[] | undefined): Warning[] {
+  if (!dates || !next?.length) return [];
+  const last = dates[dates.length - 1];
+  const step = otherStep(dates, next);
+  if (step !== undefined)
+    throw badSeries(
+      `After ${last}, the new returns come ${Number(step.toPrecision(2))} days apart, which is not the frequency of the fit. Pass returns over whole periods of the same length, or fit again.`,
+    );
+  if (!skipsTime(dates, next[0])) return [];
+  const message = `The fit ends on ${last} and the new returns start on ${next[0]}, so days may be missing between. If they are, update the earlier fit with all of them.`;
   return [{ code: 'DATE_GAP', message }];
 }
 
-/** The longer series, with its averages. */
+export interface Extended {
+  /** The longer series, with its averages. */
+  series: Series;
+  /** Whether days that the fit had are no longer as they were, so that its draws cannot serve. */
+  revised: boolean;
+  warnings: Warning[];
+}
+
+/** Nothing, if there is nothing new. */
 export function withNewDays(
   fit: Fit,
   { model, series: old, centre }: Subject,
   returns: unknown,
   options: Partial<Record<(typeof NEW_DAY_OPTIONS)[number], unknown>>,
-): { series: Series; warnings: Warning[] } {
-  const added = checkSeries(returns, options, { allMissing: true });
-  checkCount(
-    'the length of the series',
-    old.returns.length + added.returns.length,
-    1,
-    LIMITS.returns,
+): Extended | undefined {
+  const given = withZeros(checkSeries(returns, options, { allMissing: true }));
+  const mayOverlap = checkFlag('overlap', options.overlap ?? false);
+  requireSameMeasure(old, options);
+  requireRegressors(model.regressors, given.regressors, 'for each new return');
+  requireRanges(model, given);
+  requireDatesLike(old, given);
+  const { length } = old.returns;
+  const held = {
+    ...withZeros(old),
+    regressors: mapValues(given.regressors, (_, name) => old.regressors[name]),
+  };
+  const { skip, place } = overlapOf(held, given, fit.summary.sd);
+  if (place < length && !mayOverlap)
+    throw badSeries(
+      old.dates
+        ? `The fit already runs to ${old.dates[length - 1]}, so it cannot take ${given.dates?.[0]}. Pass only the days after that, or overlap: true to take corrections too.`
+        : 'The new returns repeat those of the fit, so they have been sent twice. Leave those out, or pass overlap: true.',
+    );
+  const sent = sliceSeries(given, skip, given.returns.length);
+  if (sent.returns.length === 0) return undefined;
+  const last = old.dates?.[length - 1] ?? '';
+  const isDated = !Number.isNaN(instantOf(last));
+  const corrected = correctedDays(
+    sliceSeries(held, place, length),
+    sent,
+    fit.summary.sd,
+    spreadsOf(held.regressors),
   );
-  requireSameUnitsAs(old.units, added.units);
-  requireRegressors(model.regressors, added.regressors, 'for each new return');
-  const warnings = checkOrder(old, added);
-  const series = joinSeries(
-    old,
-    withAverages(
-      model,
-      added,
-      model.averages.length > 0 ? averagesOn(model, old, old.returns.length) : undefined,
-    ),
+  const lateBy = isDated
+    ? instantOf(sent.dates?.at(-1) ?? '') - instantOf(last)
+    : place + sent.returns.length - length;
+  // What ends before the fit does is an older download, and must not undo a correction.
+  if (lateBy < 0 || (lateBy === 0 && corrected.length === 0)) return undefined;
+  const later = sent.dates?.filter((date) => instantOf(date) > instantOf(last));
+  const warnings = [...checkSteps(old.dates, later), ...correctionWarnings(sent, corrected)];
+  checkCount('the length of the series', place + sent.returns.length, 1, LIMITS.returns);
+  const series = withAverages(
+    model,
+    withHalts(joinSeries(sliceSeries(held, 0, place), sent)),
+    fit.series.averages,
   );
+  const added = series.returns.subarray(length);
+  const revised =
+    corrected.length > 0 ||
+    series.dates?.[length - 1] !== old.dates?.[length - 1] ||
+    Number.isNaN(series.returns[length - 1]) !== Number.isNaN(old.returns[length - 1]);
 
   const run = longestOddRun(series.returns, old.returns.length, Math.exp(centre / 2));
   if (Math.abs(run) >= ODD_RUN) {
     const warning = unitsWarning(`${Math.abs(run)} returns in a row`, run < 0);
-    if (
-      added.returns.length >= ODD_RUN &&
-      Math.abs(run) >= added.returns.filter(Boolean).length / 2
-    )
+    if (added.length >= ODD_RUN && Math.abs(run) >= added.filter(Boolean).length / 2)
       throw badSeries(warning.message);
     warnings.push(warning);
   }
-  if (series.ranges) {
-    const day = series.returns.length - 1;
-    warnings.push(
-      ...dayRangeWarnings(
-        usualRange(model, averagesOn(model, series, day)),
-        series.returns[day],
-        series.ranges[day],
-      ),
-    );
-  }
+  const day = series.returns.length - 1;
+  const usual = usualRange(model, averagesOn(model, series, day));
+  const y = series.returns[day] / Math.sqrt(spanOn(series, day));
+  warnings.push(
+    ...dayRangeWarnings(usual, y, believedRange(usual, y, series.ranges?.[day] ?? NaN)),
+  );
   // Nothing later can show that days were skipped or misread, so these stay with the fit.
   const lasting = fit.warnings.filter(
     ({ code }) => code === 'DATE_GAP' || (code === 'UNITS_MISMATCH' && Math.abs(run) < ODD_RUN),
   );
-  return { series, warnings: [...lasting, ...warnings] };
+  return { series, revised, warnings: [...lasting, ...warnings] };
 }

@@ -27,11 +27,17 @@ import { NEW_DAY_OPTIONS, withNewDays } from './new-days.js';
 import { reweightings } from './reweighting.js';
 
 export interface UpdateOptions
-  extends RunOptions, Pick<SeriesOptions, 'dates' | 'ranges' | 'regressors' | 'units'> {}
+  extends
+    RunOptions,
+    Pick<SeriesOptions, 'dates' | 'ranges' | 'regressors' | 'units' | 'compounding'> {
+  /** Allows days that the fit already has, as in a fresh download. Any that have been corrected replace the fit's. */
+  overlap?: boolean;
+}
 
 /** They come of how the draws were found, which reweighting does not repeat. */
 const KEPT: readonly WarningCode[] = [
   'PRIOR_SCALE',
+  'PARAMETER_HELD',
   'MULTIPLE_MODES',
   'GRID_TOO_COARSE',
   'GRID_TOO_NARROW',
@@ -108,13 +114,17 @@ async function refit(fit: Fit, { model, series, grid }: Subject, control: Contro
     fit.method === 'importance' && fit.diagnostics.rounds === 1 && count > DEFAULT_DRAWS;
   const settings = checkSettings(
     { priors: fit.priors, seed: fit.seed, grid, draws: asked ? count : undefined },
-    model,
+    { model },
   );
   const { result } = await fitSeries(series, settings, control);
   return {
     ...result,
+    ...(fit.reading && { reading: fit.reading }),
     diagnostics: { ...result.diagnostics, reweightedDays: 0 },
-    warnings: [...result.warnings, ...fit.warnings.filter(({ code }) => code === 'PRIOR_SCALE')],
+    warnings: [
+      ...result.warnings,
+      ...fit.warnings.filter(({ code }) => code === 'PRIOR_SCALE' || code === 'PARAMETER_HELD'),
+    ],
   };
 }
 
@@ -134,9 +144,13 @@ export async function update<Name extends ModelName = ModelName>(
   const control = checkControl(given);
   const fit = checkFit(result);
   const old = subjectOf(fit);
-  const { series, warnings } = withNewDays(fit, old, newReturns, given);
+  const extended = withNewDays(fit, old, newReturns, given);
+  if (!extended) return fit as Fit<Name>;
+  const { series, revised, warnings } = extended;
   const subject = { ...old, series };
-  const updated = (await reweigh(fit, subject, control)) ?? (await refit(fit, subject, control));
+  const updated =
+    (revised ? undefined : await reweigh(fit, subject, control)) ??
+    (await refit(fit, subject, control));
   control.report('done', 1);
   return { ...updated, warnings: [...warnings, ...updated.warnings] } as Fit<Name>;
 }

@@ -49,6 +49,8 @@ export function changeOf(from: number, to: number, inPoints: boolean): number {
 const DECIMAL_RATIO = 20;
 
 interface Ranged {
+  /** The highs and the lows of every row, or nothing. */
+  bars: Float64Array[];
   ranges: Float64Array | null;
   remarks: string[];
   warnings: Warning[];
@@ -63,8 +65,8 @@ export function rangesOf(
 ): Ranged {
   const { table } = sheet;
   const inPoints = sheet.options.input === 'differences';
-  const bars = findBars(table, column);
-  if (!bars) return { ranges: null, remarks: [], warnings: [] };
+  const bars = sheet.options.ranges === false ? undefined : findBars(table, column);
+  if (!bars) return { bars: [], ranges: null, remarks: [], warnings: [] };
   const [highs, lows] = bars.map((index) => pricesIn(sheet, index, inPoints));
   const crossed = keep(rows, (row) => highs[row] < lows[row]);
   let ranges = new Float64Array(rows.length).fill(NaN);
@@ -80,12 +82,13 @@ export function rangesOf(
     const message = `The high is below the low ${placeOf(sheet, crossed[0])} (${plural(crossed.length, 'such row')} in all), so no range is taken from there. Check the columns ${high} and ${low}.`;
     warnings.push({ code: 'CHECK_FILE', message });
   }
-  if (known === 0) return { ranges: null, remarks: [`no ranges in ${high} and ${low}`], warnings };
+  if (known === 0)
+    return { bars: [], ranges: null, remarks: [`no ranges in ${high} and ${low}`], warnings };
   const isDecimal =
     unitless &&
     mean(ranges.filter(Boolean)) > DECIMAL_RATIO * mean(unitless.filter(Boolean).map(Math.abs));
   if (isDecimal) ranges = ranges.map((range) => range / 100);
   const unknown = ranges.length - known;
   const remark = `ranges from ${high} and ${low}${isDecimal ? ', as decimals like the returns' : ''}${unknown > 0 ? `, but for ${plural(unknown, 'flat or missing bar')}` : ''}`;
-  return { ranges, remarks: [remark], warnings };
+  return { bars: [highs, lows], ranges, remarks: [remark], warnings };
 }

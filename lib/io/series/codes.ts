@@ -1,6 +1,7 @@
 // Numbers that vendors use as signs, and not as values.
 import { plural } from '../../plural.js';
-import { keep, type Indices } from '../cells/indices.js';
+import { DAY } from '../../series/calendar.js';
+import { countWhere, keep, type Indices } from '../cells/indices.js';
 import { CRSP_PRICE, VOLUME, wordsOf } from '../cells/names.js';
 import { nameOf, valueColumns } from '../table/columns.js';
 import type { Sheet } from '../table/sheet.js';
@@ -55,5 +56,35 @@ export function decodePrices(
     ...(suspended.length > 0
       ? [`${plural(suspended.length, 'close')} of 0 taken as days without trading`]
       : []),
+  ];
+}
+
+/** Fewer could be unchanged by chance. */
+const FEWEST_WEEKEND_DAYS = 4;
+/** Markets close on a Saturday and a Sunday, or in some countries a Friday and a Saturday. */
+const MOST_CLOSED_DAYS = 2;
+
+/** Takes out, in place, the days of the week on which the price is only ever carried forward, and says so. */
+export function dropClosedDays(
+  { timeline: { moments } }: Sheet,
+  values: Float64Array,
+  rows: Indices,
+): string[] {
+  if (!moments || moments.isIntraday) return [];
+  const weekdayOf = (row: number): number => ((((moments.instants[row] / DAY) % 7) + 7) % 7) | 0;
+  const [days, moves] = [new Int32Array(7), new Int32Array(7)];
+  for (let k = 1; k < rows.length; k++) {
+    const weekday = weekdayOf(rows[k]);
+    days[weekday]++;
+    if (values[rows[k]] !== values[rows[k - 1]]) moves[weekday]++;
+  }
+  const isClosed = (weekday: number): boolean =>
+    days[weekday] >= FEWEST_WEEKEND_DAYS && moves[weekday] === 0;
+  const closedDays = countWhere(7, isClosed);
+  if (closedDays === 0 || closedDays > MOST_CLOSED_DAYS || days.includes(0)) return [];
+  const closed = keep(rows.subarray(1), (row) => isClosed(weekdayOf(row)));
+  for (const row of closed) values[row] = NaN;
+  return [
+    `${plural(closed.length, 'weekend row')} with the last price repeated taken as no trading`,
   ];
 }

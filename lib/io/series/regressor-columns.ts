@@ -9,7 +9,7 @@ import { dayOf, placeOf, valuesOf, type Sheet } from '../table/sheet.js';
 import { findBars } from './bars.js';
 
 export function hasLagged({ regressors }: ReadOptions): boolean {
-  return regressorEntries(regressors).some(([, timing]) => timing === 'lagged');
+  return regressorEntries(regressors).some(([, timing]) => String(timing).startsWith('lagged'));
 }
 
 /** `rows` are those of the returns, and `before` the one before the first. Each map is by parameter name. */
@@ -25,25 +25,27 @@ export function regressorsOf(
   const remarks = regressorEntries(options.regressors).map(([name, timing]) => {
     const column = givenColumn(table, columnOf(name), undefined);
     const label = labelOf(table, column);
-    const lagged = timing === 'lagged';
+    const [when, transform] = String(timing).split(':');
+    const lagged = when === 'lagged';
     if (!lagged && [seriesColumn, ...(findBars(table, seriesColumn) ?? [])].includes(column)) {
       throw new VolgridError(
         'INVALID_OPTION',
         `The ${label} is not known until its own day's return is, so it can only be a lagged regressor.`,
       );
     }
-    const { values } = valuesOf(sheet, column);
+    const given = valuesOf(sheet, column).values;
+    const values = transform ? given.map((value) => Math.log(value > 0 ? value : NaN)) : given;
     const used = lagged ? rows.map((_, day) => (day === 0 ? before : rows[day - 1])) : rows;
     const gap = used.find((row) => Number.isNaN(values[row]));
     if (gap !== undefined) {
       throw badFile(
-        `The ${label} has no value ${placeOf(sheet, gap)}. A regressor cannot be missing: fill it in, or remove the row.`,
+        `The ${label} has no ${transform ? 'positive ' : ''}value ${placeOf(sheet, gap)}. A regressor cannot be missing: fill it in, or remove the row.`,
       );
     }
     columns.set(name, valuesAt(values, used));
     const [lastUsed, lastRow] = [used[used.length - 1], rows[rows.length - 1]];
     if (lagged && !Number.isNaN(values[lastRow])) next.set(name, [values[lastRow]]);
-    return `${name} is ${label} ${lagged ? 'of the row before' : 'of the same day'}, so the return of ${dayOf(sheet, lastRow)} has the ${values[lastUsed]} of ${dayOf(sheet, lastUsed)}`;
+    return `${name} is ${transform ? 'the logarithm of ' : ''}${label} ${lagged ? 'of the row before' : 'of the same day'}, so the return of ${dayOf(sheet, lastRow)} has the ${given[lastUsed]} of ${dayOf(sheet, lastUsed)}`;
   });
   return { remarks, columns, next };
 }

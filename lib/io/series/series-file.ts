@@ -2,6 +2,7 @@
 import type { Warning } from '../../errors.js';
 import type { Compounding } from '../../series/data.js';
 import type { Regressors } from '../../series/regressors.js';
+import type { DateOrder } from '../cells/dates.js';
 
 export interface SeriesFile {
   /** Oldest first. From prices, 100 log(price / previous price). NaN is a missing return. */
@@ -19,6 +20,8 @@ export interface SeriesFile {
   compounding: Compounding;
   /** The date of the price from which the first return is measured, if the file has prices. */
   startDate: string | null;
+  /** The order of day and month, if the dates could be read in more than one. */
+  dateOrder?: DateOrder;
   /** If any were asked for: a value for each return, and the lagged ones' for the day after. */
   regressors?: Regressors<number[]>;
   nextRegressors?: Regressors<number[]>;

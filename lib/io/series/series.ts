@@ -4,7 +4,7 @@ import { numbersOf } from '../../math/linear.js';
 import { largest } from '../../math/statistics.js';
 import { plural } from '../../plural.js';
 import type { Compounding } from '../../series/data.js';
-import { describe } from '../../validate.js';
+import type { DateOrder } from '../cells/dates.js';
 import { keep, valuesAt, type Indices } from '../cells/indices.js';
 import { CRSP_PRICE, NO_CLOSE, VOLUME, wordsOf } from '../cells/names.js';
 import { badFile } from '../cells/refusals.js';
@@ -14,8 +14,14 @@ import { dayOf, placeOf, valuesOf, type Sheet } from '../table/sheet.js';
 import type { Table } from '../table/table.js';
 import { gapWarning } from '../table/timeline.js';
 import { changeOf, rangesOf } from './bars.js';
-import { decodePrices, decodeReturns } from './codes.js';
+import { decodePrices, decodeReturns, dropClosedDays } from './codes.js';
 import { findKind } from './kind.js';
+import {
+  cutPriceWarning,
+  endsEarlyWarning,
+  outsideBarWarning,
+  yieldWarning,
+} from './price-checks.js';
 import { hasLagged, regressorsOf } from './regressor-columns.js';
 import { splitWarning } from './splits.js';
 
@@ -31,6 +37,7 @@ export interface PackedSeries {
   warnings: Warning[];
   compounding: Compounding;
   startDate: string | null;
+  dateOrder: DateOrder | undefined;
 }
 
 /** With a cell gone, the value that was read may belong to the next column, or be cut short. */
@@ -49,22 +56,6 @@ function shortRowWarning({ rows, width }: Table, column: number, values: Float64
     throw badFile(`${cause}, so the file may be cut short. Fetch it again, or remove that row.`);
   const message = `${cause} (${plural(short.length, 'such row')} in all). Unless the cells left out are the last ones, values were read from the wrong column: mark each gap with NA.`;
   return [{ code: 'CHECK_FILE', message }];
-}
-
-/** A price that has lost a digit before its decimal mark is about a tenth of the one before, or less. */
-const CUT_SHORT = 0.2;
-
-/** A download that stops within its last cell still has all of its cells. */
-function cutPriceWarning(sheet: Sheet, column: number, values: Float64Array): Warning[] {
-  const { rows } = sheet.table;
-  const last = rows.length - 1;
-  const cell = rows.cell(last, column);
-  const isCut =
-    column === rows.widthOf(last) - 1 &&
-    values[last] < CUT_SHORT * values[last - 1] &&
-    cell.length < rows.cell(last - 1, column).length;
-  const message = `The file ends with ${describe(cell)} ${placeOf(sheet, last)}, far below the price before it, so it may be cut short. Fetch it again, or remove that row.`;
-  return isCut ? [{ code: 'CHECK_FILE', message }] : [];
 }
 
 function undatedWarning({ undated }: Table): Warning[] {
@@ -110,6 +101,9 @@ export function seriesOf(sheet: Sheet, column: number): PackedSeries {
         ? decodePrices(sheet, column, values, present)
         : decodeReturns(values, present);
   if (decoded.length > 0) present = keep(present, (row) => !Number.isNaN(values[row]));
+  const closed = kind === 'returns' ? [] : dropClosedDays(sheet, values, present);
+  if (kind !== 'returns') warnings.push(...endsEarlyWarning(sheet, present));
+  if (closed.length > 0) present = keep(present, (row) => !Number.isNaN(values[row]));
   let rows: Indices;
   let returns: Float64Array;
   const fromPrices = kind !== 'returns';
@@ -129,6 +123,7 @@ export function seriesOf(sheet: Sheet, column: number): PackedSeries {
       warnings.push(
         ...cutPriceWarning(sheet, column, values),
         ...splitWarning(sheet, column, rows, returns),
+        ...(options.input ? [] : yieldWarning(name, label)),
       );
   } else {
     rows = timeline.order.subarray(
@@ -153,6 +148,7 @@ export function seriesOf(sheet: Sheet, column: number): PackedSeries {
   const before = fromPrices ? present[0] : timeline.order[timeline.order.indexOf(rows[0]) - 1];
   const { remarks, columns, next } = regressorsOf(sheet, column, before, rows);
   warnings.push(...ranged.warnings);
+  if (kind === 'prices') warnings.push(...outsideBarWarning(sheet, ranged.bars, values, rows));
 
   const { moments } = timeline;
   const kept = fromPrices ? present.length : rows.length;
@@ -164,6 +160,7 @@ export function seriesOf(sheet: Sheet, column: number): PackedSeries {
     ...timeline.remarks,
     ...Object.entries(options.where ?? {}).map(([key, value]) => `only where ${key} is ${value}`),
     ...decoded,
+    ...closed,
     `${plural(timeline.order.length - kept, 'row')} dropped for no value`,
     ...(timeline.repeats.length > 0
       ? [`${plural(timeline.repeats.length, 'repeated row')} dropped`]
@@ -189,6 +186,7 @@ export function seriesOf(sheet: Sheet, column: number): PackedSeries {
     ranges: ranged.ranges,
     compounding: !fromPrices && inPercent ? 'simple' : 'log',
     startDate: fromPrices && moments ? dayOf(sheet, before) : null,
+    dateOrder: timeline.dateOrder,
     columns,
     next,
   };

@@ -56,6 +56,7 @@ export async function unpackSeries({
     ranges: ranges && (await listOf(ranges)),
     compounding: rest.compounding,
     startDate: rest.startDate,
+    ...(rest.dateOrder && { dateOrder: rest.dateOrder }),
     ...(columns.size > 0 && {
       regressors: nestRegressors(Object.fromEntries(regressors)),
       nextRegressors: nestRegressors(Object.fromEntries(next)),

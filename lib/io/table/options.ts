@@ -1,5 +1,5 @@
 import { nestRegressors, regressorEntries, type Regressors } from '../../series/regressors.js';
-import { checkChoice, checkKeys, invalid, isRecord, optional } from '../../validate.js';
+import { checkChoice, checkFlag, checkKeys, invalid, isRecord, optional } from '../../validate.js';
 import { DATE_ORDERS, type DateOrder } from '../cells/dates.js';
 import type { DecimalMark } from '../cells/numbers.js';
 import { checkEncoding } from '../formats/decode.js';
@@ -8,8 +8,8 @@ import { checkEncoding } from '../formats/decode.js';
 const INPUT_KINDS = ['prices', 'returns', 'differences'] as const;
 export type InputKind = (typeof INPUT_KINDS)[number];
 
-/** 'lagged' takes the value of the row before the return's; 'same-day' that of its own row. */
-const TIMINGS = ['lagged', 'same-day'] as const;
+/** 'lagged' takes the value of the row before the return's; 'same-day' that of its own row. ':log' takes its logarithm. */
+const TIMINGS = ['lagged', 'same-day', 'lagged:log', 'same-day:log'] as const;
 export type Timing = (typeof TIMINGS)[number];
 
 /** Each is worked out from the file if it is left out. */
@@ -27,6 +27,8 @@ export interface ReadOptions {
   encoding?: string;
   /** Columns to return as regressors, each with the day whose value goes with a return. */
   regressors?: Regressors<Timing>;
+  /** False leaves the highs and lows out. */
+  ranges?: boolean;
 }
 
 function checkTimings(value: unknown): Regressors<Timing> {
@@ -63,6 +65,7 @@ export function checkOptions(options: unknown): ReadOptions {
     'where',
     'sheet',
     'encoding',
+    'ranges',
   ]);
   return {
     column: optional(given.column, (value) => checkNameOrNumber('column', value)),
@@ -73,5 +76,6 @@ export function checkOptions(options: unknown): ReadOptions {
     where: optional(given.where, checkWhere),
     sheet: optional(given.sheet, (value) => checkNameOrNumber('sheet', value)),
     encoding: optional(given.encoding, checkEncoding),
+    ranges: optional(given.ranges, (value) => checkFlag('ranges', value)),
   };
 }

@@ -23,6 +23,8 @@ export interface Timeline {
   moments: Moments | null;
   /** Harmless only for a column that has the same value in both. */
   repeats: Repeat[];
+  /** Absent if the dates have only one reading. */
+  dateOrder?: DateOrder;
   remarks: string[];
   warnings: Warning[];
 }
@@ -116,6 +118,7 @@ export function findTimeline({ rows, dates }: Table, givenOrder: DateOrder | und
     order,
     moments,
     repeats,
+    dateOrder: open < 0 ? undefined : dateOrder,
     remarks,
     warnings: misplaced > 0 ? [{ code: 'CHECK_FILE', message }] : [],
   };

@@ -8,13 +8,23 @@ import { GREY, PALETTE, RED } from '../chart-style.js';
 import { FIRST_LABELS, type Judgement, type Kind, type Table } from '../kind.js';
 import { qqChart, rejectedAmong, residualFaults, residualNote } from '../pseudo-residuals.js';
 import { timeAxis } from '../time-axis.js';
-import { boundLabel, inUnits, nounOf, percent, pValue, spanOf } from '../words.js';
+import { boundLabel, figure, inUnits, nounOf, percent, pValue, spanOf } from '../words.js';
 
 /** What a backtest counts: such as "250 days". */
 function testedOf({ observations, horizon, period }: Backtest): string {
   return horizon > 1
     ? `${observations} periods of ${plural(horizon, nounOf(period))}`
     : plural(observations, nounOf(period));
+}
+
+/** A backtest from 0.2.0 has no losses. */
+function lossNotes({ levels }: Backtest): string[] {
+  return levels
+    .filter((tests) => 'fzLoss' in tests)
+    .map(
+      ({ level, quantileLoss, fzLoss }) =>
+        `At ${percent(level)}, quantile loss ${figure(quantileLoss)} and FZ loss ${figure(fzLoss)}: lower is better.`,
+    );
 }
 
 function backtestTable(tested: Backtest): Table {
@@ -44,7 +54,11 @@ function backtestTable(tested: Backtest): Table {
       ].map(pValue),
       tests.trafficLight,
     ]),
-    notes: [residualNote(tested), `Mean log score ${logScore.toFixed(4)}: higher is better.`],
+    notes: [
+      residualNote(tested),
+      `Mean log score ${logScore.toFixed(4)}: higher is better.`,
+      ...lossNotes(tested),
+    ],
   };
 }
 
@@ -118,9 +132,10 @@ function judge(backtest: Backtest): Judgement {
     ),
     rejected.length > 0
       ? `At 5% significance, ${rejected.join('; ')}.`
-      : 'No test rejects the forecasts at 5% significance.',
+      : 'No other test rejects the forecasts at 5% significance.',
   ];
-  return { findings, outcome: rejected.length > 0 ? 'rejected' : 'passed' };
+  const allGreen = backtest.levels.every(({ trafficLight }) => trafficLight === 'green');
+  return { findings, outcome: rejected.length === 0 && allGreen ? 'passed' : 'rejected' };
 }
 
 export const BACKTEST: Kind<Backtest> = {

@@ -1,8 +1,9 @@
 // Scenarios, as CSV, a table and a chart.
 import { filled } from '../../math/linear.js';
-import { mean, sortedQuantile, sum } from '../../math/statistics.js';
+import { mean, sortedQuantile } from '../../math/statistics.js';
 import { plural } from '../../plural.js';
 import type { Scenarios } from '../../prediction/scenarios.js';
+import { totalReturn } from '../../risk/money.js';
 import type { ChartSpec } from '../browser/chart-spec.js';
 import { BLUE } from '../chart-style.js';
 import type { Kind, Table } from '../kind.js';
@@ -11,7 +12,7 @@ import { figure, inUnits, nounOf, percent, unitsOf } from '../words.js';
 function scenarioTable(drawn: Scenarios): Table {
   const { model, origin, period, horizon, paths, returns } = drawn;
   const totals = Float64Array.from({ length: paths }, (_, path) =>
-    sum(returns.slice(path * horizon, (path + 1) * horizon)),
+    totalReturn(returns.slice(path * horizon, (path + 1) * horizon), drawn),
   ).sort();
   const probabilities = [0, 0.01, 0.05, 0.5, 0.95, 0.99, 1];
   return {
@@ -39,10 +40,9 @@ function scenarioChart(drawn: Scenarios): ChartSpec {
     xLabel: `${nounOf(period)}s ahead`,
     yLabel: inUnits('return', drawn),
     lines: filled(shown, (path) => {
-      let total = 0;
-      const values = filled(
-        horizon + 1,
-        (step) => (total += step > 0 ? returns[path * horizon + step - 1] : 0),
+      const first = path * horizon;
+      const values = filled(horizon + 1, (step) =>
+        totalReturn(returns.slice(first, first + step), drawn),
       );
       return { values, colour: `${BLUE}70`, style: 'thin' };
     }),
