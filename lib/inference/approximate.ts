@@ -1,9 +1,10 @@
-// The paper's method in its order: the mode, a proposal around it, and a weighted sample. The grid
+// The paper's method in its order: the mode, a proposal around it, and a weighted sample. The likelihood
 // is checked as it goes, and a tier that proves too coarse hands what it has found to the next.
 import { VolgridError } from '../errors.js';
 import type { Matrix } from '../math/linear.js';
 import type { Draw } from '../model/parts/part.js';
 import { nameOfDay } from '../series/data.js';
+import { warned } from '../series/screening.js';
 import { OverBudget } from './budget.js';
 import { Frame } from './importance/frame.js';
 import { probeMarginals, type Marginal } from './importance/marginals.js';
@@ -15,7 +16,8 @@ import {
   type Round,
   type Sample,
 } from './importance/rounds.js';
-import { FINEST_TIER } from './likelihood/resolution.js';
+import { calibrate } from './likelihood/calibration.js';
+import { FINEST_TIER, MOMENT_TIER } from './likelihood/resolution.js';
 import { verify, type Verification } from './likelihood/verification.js';
 import { findMode, type Mode } from './mode/newton.js';
 import { findStarts, type Peak } from './mode/start.js';
@@ -118,6 +120,12 @@ async function finish(
   plan: Plan,
   state: Attempt,
 ): Promise<void> {
+  if (posterior.tier === MOMENT_TIER) {
+    // Here the draws are cheap and the check is not, so it comes once, at the end.
+    const { sample, rounds } = await laterRounds(posterior, first, plan);
+    state.found = sample && { ...(await calibrate(posterior, sample)), rounds };
+    return;
+  }
   state.found = await verified(posterior, first.sample);
   // More draws cannot mend a likelihood that is itself in doubt.
   if (!state.found?.verification.passed) return;
@@ -195,13 +203,22 @@ async function coldStart(posterior: Posterior): Promise<Search | undefined> {
   return peak && { peak, rivals };
 }
 
+/** The moment filter cannot follow a wild day, or a run of zeros that draws the log variance down. */
+function lowestTierFor({ subject, space, screening }: Posterior): number {
+  const isWild = warned(screening, 'EXTREME_RETURN') || warned(screening, 'MANY_ZEROS');
+  return subject.grid || space.size === 0 || isWild ? 0 : MOMENT_TIER;
+}
+
+/** A moment filter that is further off than this may have found the wrong mode too. */
+const MISLEADING_ERROR = 0.5;
+
 export async function approximate(
   posterior: Posterior,
   plan: Plan,
   warm?: WarmStart,
 ): Promise<Approximation> {
   const { space, control } = posterior;
-  const firstTier = warm?.tier ?? 0;
+  const firstTier = Math.max(warm?.tier ?? MOMENT_TIER, lowestTierFor(posterior));
   let start: Search | undefined = warm && {
     peak: { point: space.pack(warm.mode), axes: warm.axes },
     marginals: warm.marginals,
@@ -218,7 +235,8 @@ export async function approximate(
     let state: Attempt | undefined;
     try {
       start ??= await coldStart(atTier);
-      if (start) await attempt(atTier, (state = { search: start }), plan, tier > firstTier);
+      if (start)
+        await attempt(atTier, (state = { search: start }), plan, tier > Math.max(0, firstTier));
     } catch (error) {
       if (!(error instanceof OverBudget)) throw error;
       tooCostly = true;
@@ -226,6 +244,10 @@ export async function approximate(
     if (!state) continue;
     const { peak, other, marginals } = (start = state.search);
     const { found } = state;
+    if (tier === MOMENT_TIER && !found?.verification.passed) {
+      if (!((found?.verification.error ?? NaN) < MISLEADING_ERROR)) start = undefined;
+      continue;
+    }
     if (!found || !Number.isFinite(found.verification.bias + found.verification.atEstimate))
       continue;
     // A small trial on a finer grid may be a worse answer than a whole sample on a coarser one.
@@ -238,7 +260,7 @@ export async function approximate(
       continue;
     best = {
       ...found,
-      posterior: atTier,
+      posterior: posterior.atTier(Math.max(0, tier)),
       otherMode: other && { draw: space.unpack(other.point).draw, share: other.share },
       warmStart: { mode: space.unpack(peak.point).draw, axes: peak.axes, marginals, tier },
     };

@@ -4,9 +4,15 @@ import type { Draw } from '../model/parts/part.js';
 import type { Space } from '../model/space.js';
 import { inTurns, quiet, type Control } from '../native/control.js';
 import { tiesError, warned, type Screening } from '../series/screening.js';
-import { Budget } from './budget.js';
-import { LANES, logLikelihoods, type Likelihoods, type Subject } from './likelihood/batch.js';
-import { FIRST_DOUBLE_TIER, roundingNoise, TIERS } from './likelihood/resolution.js';
+import { Budget, OverBudget } from './budget.js';
+import {
+  LANES,
+  logLikelihoods,
+  logLikelihoodsByMoments,
+  type Likelihoods,
+  type Subject,
+} from './likelihood/batch.js';
+import { FIRST_DOUBLE_TIER, MOMENT_TIER, roundingNoise, TIERS } from './likelihood/resolution.js';
 
 interface Evaluated {
   draw: Draw;
@@ -23,7 +29,7 @@ export class Posterior {
     readonly space: Space,
     readonly screening: Screening,
     readonly control: Control,
-    /** The index into TIERS at which likelihoods are computed. */
+    /** The index into TIERS at which likelihoods are computed, or MOMENT_TIER. */
     readonly tier = 0,
     /** These two are shared with every posterior made from this one. */
     readonly budget = new Budget(),
@@ -51,7 +57,7 @@ export class Posterior {
   }
 
   get noise(): number {
-    return roundingNoise(this.subject.series.returns.length, TIERS[this.tier]);
+    return roundingNoise(this.subject.series.returns.length, TIERS[Math.max(0, this.tier)]);
   }
 
   async evaluate(points: readonly Vector[], control = quiet(this.control)): Promise<Evaluated[]> {
@@ -62,7 +68,9 @@ export class Posterior {
     const possible = results.filter(({ logPosterior }) => logPosterior > -Infinity);
     if (possible.length === 0) return results;
     const draws = possible.map(({ draw }) => draw);
-    const { values } = await this.likelihoods(draws, control);
+    const { values } = await (this.tier === MOMENT_TIER
+      ? this.byMoments(draws, control)
+      : this.likelihoods(draws, control));
     possible.forEach((result, i) => {
       result.logLikelihood = values[i];
       result.logPosterior += values[i];
@@ -78,11 +86,19 @@ export class Posterior {
   async likelihoods(draws: readonly Draw[], control = quiet(this.control)): Promise<Likelihoods> {
     const { subject, tier, budget } = this;
     this.count.evaluations += draws.length;
-    const found = await logLikelihoods(subject, draws, TIERS[tier], control, {
-      mayNarrow: tier === 0,
-      allowance: budget.allowance,
-    });
+    const found = await logLikelihoods(subject, draws, TIERS[tier], control, budget.allowance);
     budget.spend(draws.length, found.work, draws.length > LANES);
+    return found;
+  }
+
+  private async byMoments(
+    draws: readonly Draw[],
+    control: Control,
+  ): Promise<Pick<Likelihoods, 'values'>> {
+    if (this.budget.allowance === 0) throw new OverBudget();
+    this.count.evaluations += draws.length;
+    const found = await logLikelihoodsByMoments(this.subject, draws, control);
+    this.budget.spend(draws.length, found.work, draws.length > LANES);
     return found;
   }
 

@@ -53,9 +53,6 @@ export interface Memory {
 
 type Columns<Name extends string> = Record<Name, Float64Array>;
 
-/** native/model/problem.h explains this, and spans: the first day and the end of each. */
-export type Corridor = Columns<'lower' | 'upper'>;
-
 /** The mean of v, then the mean and the 95% band of exp(v / 2). */
 export type VolatilityColumns = Columns<'logVariance' | 'mean' | 'lower' | 'median' | 'upper'>;
 
@@ -93,12 +90,12 @@ export interface Jobs {
       oneByOne?: true;
       overlap?: number;
       allowance?: number;
+      /** The first day and the end of each. */
       spans?: Float64Array;
-      corridor?: Corridor;
+      byMoments?: true;
     },
     Columns<'logLikelihood'> & { visited: Grid; meanStates: number; work: number }
   >;
-  corridor: Job<Problem, Corridor>;
   denseLikelihood: Job<Problem & { grid: Grid }, Columns<'logLikelihood'>>;
   smooth: Job<Problem, Record<'filtered' | 'smoothed', VolatilityColumns>>;
   viterbi: Job<Problem, Columns<'logVariance'>>;

@@ -102,10 +102,9 @@ Computation peak(const Request& request) {
 
 Computation prepare(const std::string& name, const Request& request) {
   using Preparer = Computation (*)(const Request&);
-  constexpr std::array<std::pair<const char*, Preparer>, 12> kCalls{{
+  constexpr std::array<std::pair<const char*, Preparer>, 11> kCalls{{
       {"likelihood", likelihood},
       {"denseLikelihood", denseLikelihood},
-      {"corridor", onKernel<findCorridor>},
       {"smooth", onKernel<smoothPaths>},
       {"viterbi", onKernel<viterbiPath>},
       {"eachPeriod", eachPeriod},

@@ -24,7 +24,7 @@ Result curveAt(const Family& family, const Parameters& draw, const std::string& 
   const bool isDensity = name == "fastLogDensity";
   if (!isDensity && name != "fastNormalScore") refuse("curve");
   CurveTable<double> table(family, isDensity ? Curve::kLog2Density : Curve::kNormalScore, &draw,
-                           true, useCore);
+                           true, useCore ? kExactCore : 0);
   table.requireAll();
   return mapped([&](double z) { return tabulated(table, isDensity, z); });
 }

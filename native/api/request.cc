@@ -69,16 +69,6 @@ std::vector<Span> spansOf(const std::vector<double>& bounds, std::size_t days) {
   return spans;
 }
 
-Corridor corridorOf(const Request& given, std::size_t days) {
-  Corridor corridor{given.numbers("lower"), given.numbers("upper")};
-  const auto isSound = [](double h) { return std::abs(h) <= kLargestReturn; };
-  for (const std::vector<double>* side : {&corridor.lower, &corridor.upper}) {
-    if (side->size() != days || !std::all_of(side->begin(), side->end(), isSound))
-      refuse("corridor");
-  }
-  return corridor;
-}
-
 }  // namespace
 
 void refuse(const std::string& name) {
@@ -225,7 +215,8 @@ Problem Request::problemAsGiven(std::size_t ahead) const {
   problem.spans = {{0, problem.returns.size()}};
   if (has("spans")) problem.spans = spansOf(numbers("spans"), problem.returns.size());
   if (has("allowance")) problem.allowance = number("allowance", 0, INFINITY);
-  if (has("corridor")) problem.corridor = corridorOf(nested("corridor"), problem.returns.size());
+  problem.byMoments = has("byMoments");
+  if (problem.byMoments && !problem.setting.resolution.singlePrecision) refuse("resolution");
   problem.draws = draws(problem.regressors);
   return problem;
 }

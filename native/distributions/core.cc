@@ -9,15 +9,13 @@
 namespace volgrid {
 namespace {
 
-// With the pieces' own error, this keeps either curve within 1e-6.
-constexpr double kTolerance = 6e-7;
-
 double followed(const CurveOfZ& curve, bool isScore, double z) {
   return isScore ? curve(z) / z : std::exp2(-curve(z) / 4);
 }
 
 // The error is largest at the ends, where a cusp or a near pole shows: check there.
-bool isEnough(int terms, const ChebyshevSeries& series, bool isScore, double first, double last) {
+bool isEnough(int terms, const ChebyshevSeries& series, bool isScore, double first, double last,
+              double tolerance) {
   double atZero = 0;
   double atLimit = 0;
   double dropped = 0;
@@ -29,10 +27,10 @@ bool isEnough(int terms, const ChebyshevSeries& series, bool isScore, double fir
       atLimit += series[k];
     }
   }
-  if (isScore) return std::max(2 * dropped, kCoreLimit * std::abs(atLimit - last)) <= kTolerance;
+  if (isScore) return std::max(2 * dropped, kCoreLimit * std::abs(atLimit - last)) <= tolerance;
   return 4 * std::max(
                  {dropped / first, std::abs(atZero / first - 1), std::abs(atLimit / last - 1)}) <=
-         kTolerance;
+         tolerance;
 }
 
 }  // namespace
@@ -52,12 +50,14 @@ ChebyshevSeries chebyshevSeries(const CurveOfZ& curve, bool isScore) {
   return series;
 }
 
-std::optional<Core> coreOf(const ChebyshevSeries& series, const CurveOfZ& curve, bool isScore) {
+std::optional<Core> coreOf(const ChebyshevSeries& series, const CurveOfZ& curve, bool isScore,
+                           double tolerance) {
   const double first = isScore ? 0 : followed(curve, isScore, 0);
   const double last = followed(curve, isScore, kCoreLimit);
-  const int terms =
-      isEnough(kFewerCoreTerms, series, isScore, first, last) ? kFewerCoreTerms : kCoreTerms;
-  if (!isEnough(terms, series, isScore, first, last)) return std::nullopt;
+  const int terms = isEnough(kFewerCoreTerms, series, isScore, first, last, tolerance)
+                        ? kFewerCoreTerms
+                        : kCoreTerms;
+  if (!isEnough(terms, series, isScore, first, last, tolerance)) return std::nullopt;
 
   // T[k + 1] = 2 u T[k] - T[k - 1], in powers of u.
   using Powers = decltype(Core::powers);

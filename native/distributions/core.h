@@ -14,6 +14,8 @@ namespace volgrid {
 constexpr double kCoreLimit = 3.5;  // of |z|
 constexpr int kCoreTerms = 12;
 constexpr int kFewerCoreTerms = 8;
+// With the pieces' own error, this tolerance keeps either curve within 1e-6.
+constexpr double kExactCore = 6e-7;
 
 struct Core {
   std::array<double, kCoreTerms> powers;  // of 2 (z / kCoreLimit)^2 - 1
@@ -29,6 +31,7 @@ using CurveOfZ = std::function<double(double)>;
 ChebyshevSeries chebyshevSeries(const CurveOfZ& curve, bool isScore);
 
 // Nothing where no such polynomial is accurate: near a cusp, or under very heavy tails.
-std::optional<Core> coreOf(const ChebyshevSeries& series, const CurveOfZ& curve, bool isScore);
+std::optional<Core> coreOf(const ChebyshevSeries& series, const CurveOfZ& curve, bool isScore,
+                           double tolerance);
 
 }  // namespace volgrid

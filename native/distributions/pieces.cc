@@ -78,7 +78,7 @@ double Blend::at(double z) const {
   return sum;
 }
 
-std::optional<Core> Blend::core(Curve curve) const {
+std::optional<Core> Blend::core(Curve curve, double tolerance) const {
   ChebyshevSeries series{};
   for (int node = 0; node < kBlendedNodes; ++node) {
     for (std::size_t k = 0; k < series.size(); ++k) {
@@ -86,7 +86,7 @@ std::optional<Core> Blend::core(Curve curve) const {
     }
   }
   return coreOf(
-      series, [this](double z) { return at(z); }, curve == Curve::kNormalScore);
+      series, [this](double z) { return at(z); }, curve == Curve::kNormalScore, tolerance);
 }
 
 double nuAtNode(const Family& family, int node) {

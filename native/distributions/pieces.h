@@ -51,7 +51,7 @@ struct Blend {
 
   // For z from 0 to kLargestTabulated.
   double at(double z) const;
-  std::optional<Core> core(Curve curve) const;
+  std::optional<Core> core(Curve curve, double tolerance) const;
 };
 
 Blend blendFor(const Family& family, Curve curve, double nu);

@@ -39,41 +39,6 @@ class LogProduct {
   std::array<double, kLanes<V>> shifts_{};
 };
 
-// The states of any lane that lie within a day's corridor.
-template <class V>
-class CorridorStates {
- public:
-  CorridorStates(const Corridor& corridor, const Lattice<V>& lattice)
-      : corridor_(corridor), middle_(lattice.middle()) {
-    const V anchor = fromLanes<V>([&](int lane) { return lattice.ruler(lane).origin; });
-    const V perUnit = fromLanes<V>([&](int lane) { return 1 / lattice.spacing(lane); });
-    lowestAnchor_ = -largestLane(-anchor);
-    highestAnchor_ = largestLane(anchor);
-    fewestPerUnit_ = -largestLane(-perUnit);
-    mostPerUnit_ = largestLane(perUnit);
-  }
-
-  Window on(std::size_t day) const {
-    return {middle_ - farthest(highestAnchor_ - corridor_.lower[day]),
-            middle_ + farthest(corridor_.upper[day] - lowestAnchor_) + 1};
-  }
-
- private:
-  int farthest(double distance) const {
-    const double states = std::max(distance * fewestPerUnit_, distance * mostPerUnit_);
-    // Made positive, so that dropping the fraction rounds down.
-    const int offset = middle_ + 1;
-    return static_cast<int>(std::clamp<double>(states + offset, 0, 2 * offset)) - offset;
-  }
-
-  const Corridor& corridor_;
-  int middle_;
-  double lowestAnchor_;
-  double highestAnchor_;
-  double fewestPerUnit_;
-  double mostPerUnit_;
-};
-
 template <class V>
 void runLanes(const Problem& problem, const std::vector<Span>& spans, const Parameters* draws,
               const Work& work, Meter& meter, DrawResult* results) {
@@ -83,7 +48,6 @@ void runLanes(const Problem& problem, const std::vector<Span>& spans, const Para
   Forward<V> forward(problem.setting, draws, problem.y0);
   const Lattice<V>& lattice = forward.lattice();
   const Regression<V> regression(problem.regressors, draws, forward.inverseUnit());
-  const CorridorStates<V> corridor(problem.corridor, lattice);
   LogProduct<V> likelihood;
   Window visited = forward.window();
   Span done{0, 0};
@@ -104,11 +68,7 @@ void runLanes(const Problem& problem, const std::vector<Span>& spans, const Para
       states += size;
       visited = visited.joined(forward.window());
       const auto evidence = forward.observe(y, regression.on(day));
-      if (day + 1 < problem.corridor.lower.size()) {
-        forward.advanceInto(corridor.on(day + 1));
-      } else {
-        forward.advance();
-      }
+      forward.advance();
       unmetered += size * forward.costOfState();
       if (unmetered > kMeteredAtOnce) {
         if (!meter.add(std::exchange(unmetered, 0) * kWorkOfCost)) return;

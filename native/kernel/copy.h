@@ -3,6 +3,7 @@
 
 #include "across.h"
 #include "batch.h"
+#include "moments.h"
 #include "paths.h"
 #include "shocks.h"
 #include "smoother.h"
@@ -16,16 +17,13 @@ struct KernelOf {
 
   static void run(const Problem& problem, const std::vector<Span>& spans, const Parameters* draws,
                   const Work& work, Meter& meter, DrawResult* results) {
-    if (problem.setting.resolution.singlePrecision) {
+    if (problem.byMoments) {
+      runByMoments<Singles>(problem, spans, draws, work, results);
+    } else if (problem.setting.resolution.singlePrecision) {
       runLanes<Singles>(problem, spans, draws, work, meter, results);
     } else {
       runLanes<Doubles>(problem, spans, draws, work, meter, results);
     }
-  }
-
-  static void widen(const Problem& problem, const Parameters* draws, Window days,
-                    Corridor& corridor) {
-    widenCorridor<Singles>(problem, draws, days, corridor);
   }
 
   static Smoother* startSmoother(const Problem& problem, const Parameters* draws, int count,
@@ -51,8 +49,8 @@ struct KernelOf {
     return new SeededShocks<Singles>(seed, firstPath, paths, withRanges);
   }
 
-  static constexpr Kernel kAll{Bytes,          run,    widen,      startSmoother,
-                               startRecursion, decode, startPaths, startShocks};
+  static constexpr Kernel kAll{Bytes,  run,        startSmoother, startRecursion,
+                               decode, startPaths, startShocks};
 };
 
 }  // namespace volgrid

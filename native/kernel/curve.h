@@ -12,38 +12,35 @@ class CurveTable {
  public:
   // The normal family needs no table, and an unwanted curve gets none.
   CurveTable(const Family& family, Curve curve, Draws<V> draws, bool wanted = true,
-             bool withCore = kSingle<V>)
+             double coreTolerance = kSingle<V> ? kExactCore : 0)
       : family_(family), curve_(curve), hasTable_(wanted && family.hasNu) {
     if (!hasTable_) return;
     cubics_.grow(std::size_t{4} * kPieces);
     core_.grow(kCoreTerms);
-    hasCore_ = withCore;
+    hasCore_ = coreTolerance > 0;
     for (int lane = 0; lane < kLanes<V>; ++lane) {
       nu_[lane] = draws[lane].nu;
       hasCusp_ |= nu_[lane] < family.cuspBelow;
       blends_[lane] = repeats(lane) ? blends_[lane - 1] : blendFor(family, curve, nu_[lane]);
-      if (hasCore_) fillCore(lane, blends_[lane].core(curve));
+      if (hasCore_) fillCore(lane, blends_[lane].core(curve, coreTolerance));
     }
   }
 
   // The pieces are filled an octave at a time, and must be asked for before they are read.
   void require(V smallest, V largest) {
-    if (anyAbove(largest, filledTo_) || anyAbove(filledFrom_, smallest)) {
+    if (hasTable_ && (anyAbove(largest, filledTo_) || anyAbove(filledFrom_, smallest))) {
       extend(-largestLane(-smallest), largestLane(largest));
     }
   }
 
-  void requireAll() {
-    if (hasTable_) require(V{}, broadcast<V>(kLargestTabulated));
-  }
+  void requireAll() { require(V{}, broadcast<V>(kLargestTabulated)); }
 
   bool hasCusp() const { return hasCusp_; }
   bool hasCore() const { return hasCore_; }
 
   // The density, or the normal score over z. Right only while |z| <= kCoreLimit.
-  template <Curve Which>
-  VOLGRID_INLINE Several<V> core(const Several<V>& zSquared) const {
-    using Many = Several<V>;
+  template <Curve Which, class Many>
+  VOLGRID_INLINE Many core(const Many& zSquared) const {
     const Many u = zSquared.timesPlus(Many::all(broadcast<V>(2 / (kCoreLimit * kCoreLimit))),
                                       broadcast<V>(-1));
     const V* const c = core_.data();

@@ -85,18 +85,12 @@ class Forward {
   // Keeps the states that hold probability.
   void advance() {
     trim(weights_.data(), total_);
-    advanceInto({0, lattice_.points()});
-    trim(predicted_.data(), broadcast<V>(1));
-  }
-
-  // Keeps the given states, which the caller knows to be those that matter.
-  void advanceInto(Window wanted) {
     const V* const from = weights_.data();
     V* const to = predicted_.data();
     // A missing return has no scores, so even a leverage model then makes a plain move.
-    window_ = scores_ != nullptr
-                  ? leverage_.apply(window_, scores_, wanted, from, inverseTotal_, to)
-                  : plain_.apply(window_, wanted, from, inverseTotal_, to);
+    window_ = scores_ != nullptr ? leverage_.apply(window_, scores_, from, inverseTotal_, to)
+                                 : plain_.apply(window_, from, inverseTotal_, to);
+    trim(to, broadcast<V>(1));
   }
 
   // The backward step, for a day with these scores.

@@ -92,9 +92,6 @@ struct Kernel {
   int vectorBytes;
   void (*run)(const Problem& problem, const std::vector<Span>& spans, const Parameters* draws,
               const Work& work, Meter& meter, DrawResult* results);
-  // Widens the corridor on `days` to the states that the draws' smoothed paths visit.
-  void (*widenCorridor)(const Problem& problem, const Parameters* draws, Window days,
-                        Corridor& corridor);
   // Only the first `count` draws are summed, and they must share a grid.
   Smoother* (*startSmoother)(const Problem& problem, const Parameters* draws, int count,
                              const Work& work);

@@ -130,23 +130,4 @@ Result logLikelihoods(const Problem& problem, const Kernel& kernel, Division div
   return result;
 }
 
-Result findCorridor(Problem problem, const Kernel& kernel, const Work& work) {
-  constexpr int kMostDaysAtOnce = 3072;
-  problem.setting.resolution.singlePrecision = true;
-  const Vectors vectors(problem, kernel);
-  const int days = static_cast<int>(problem.returns.size());
-  const int parts = 2 * (1 + days / (2 * kMostDaysAtOnce));
-  const int each = (days + parts - 1) / parts;
-  Corridor corridor{std::vector<double>(days, kLargestLogVariance),
-                    std::vector<double>(days, -kLargestLogVariance)};
-  work.forEach(parts, [&](int part) {
-    [[maybe_unused]] const FlushDenormals flush;
-    for (int vector = 0; vector < vectors.count(); ++vector) {
-      kernel.widenCorridor(problem, vectors.drawsOf(vector),
-                           {part * each, std::min(days, (part + 1) * each)}, corridor);
-    }
-  });
-  return {{{"lower", std::move(corridor.lower)}, {"upper", std::move(corridor.upper)}}, {}};
-}
-
 }  // namespace volgrid

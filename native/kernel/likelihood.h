@@ -37,7 +37,4 @@ struct Division {
 Result logLikelihoods(const Problem& problem, const Kernel& kernel, Division division,
                       const Work& work);
 
-// "lower" and "upper": a corridor for these draws, and so for any that lie among them.
-Result findCorridor(Problem problem, const Kernel& kernel, const Work& work);
-
 }  // namespace volgrid

@@ -22,11 +22,6 @@ class TwoPasses {
   Shift<V> shiftOn(int day) const { return regression_.on(day); }
   void observe(int day) { forward_.observe(problem_.returns[day], shiftOn(day)); }
 
-  void forgetLaterDays() {
-    clear(gained_, gain_.data(), V{});
-    gained_ = {};
-  }
-
   // Runs through `days` and back, calling take(day, window, filtered, smoothed) on the way back.
   // A later call carries on backwards from where this one ends.
   template <class Take>
@@ -152,64 +147,5 @@ class LaneSmoother : public Smoother {
   Trail<V> starts_;
   Buffer<V> moved_;
 };
-
-// Where a path of any of the draws has this probability or more on a day. What is lost adds up over
-// the days, so a longer series than the usual has a lower cut.
-constexpr double kCorridorCut = 1.5e-5;
-constexpr double kUsualDays = 6000;
-// Days run on either side of those wanted. What they fail to tell only widens the corridor.
-constexpr int kCorridorOverlap = 20;
-
-// Where the masses fall to the cut, going up or down. It lies between states, since the draws that
-// will use it have states of their own.
-template <int Direction, class V>
-V edgeOf(Window window, const V* masses, V cut) {
-  const V tiny = broadcast<V>(kTiny<V>);
-  int state = Direction > 0 ? window.end - 1 : window.begin;
-  V edge = broadcast<V>(state);
-  V inside = masses[state];
-  V outside = tiny;
-  for (int left = window.size() - 1; left > 0 && anyAbove(cut, inside); --left) {
-    state -= Direction;
-    const auto moves = inside < cut;
-    outside = moves ? inside : outside;
-    inside = moves ? masses[state] : inside;
-    edge = moves ? broadcast<V>(state) : edge;
-  }
-  const V top = log2Of(maximum(inside, cut));
-  const V fall = maximum(top - log2Of(maximum(outside, tiny)), tiny);
-  const V share = limited((top - log2Of(cut)) / fall, 1);
-  return Direction > 0 ? edge + share : edge - share;
-}
-
-template <class V>
-void widenCorridor(const Problem& problem, const Parameters* draws, Window days,
-                   Corridor& corridor) {
-  TwoPasses<V> passes(problem, draws);
-  const Lattice<V>& lattice = passes.forward().lattice();
-  const V spacing = fromLanes<V>([&](int lane) { return lattice.spacing(lane); });
-  const V anchor = fromLanes<V>([&](int lane) { return lattice.ruler(lane).origin; });
-  const V cut = broadcast<V>(
-      kCorridorCut * std::min(1.0, kUsualDays / static_cast<double>(problem.returns.size())));
-  Window part;
-  const auto widen = [&](int day, Window window, const V* /*filtered*/, const V* smoothed) {
-    if (!part.contains(day)) return;
-    const V lowest = anchor + spacing * (edgeOf<-1>(window, smoothed, cut) -
-                                         static_cast<Real<V>>(lattice.middle()));
-    const V highest = anchor + spacing * (edgeOf<1>(window, smoothed, cut) -
-                                          static_cast<Real<V>>(lattice.middle()));
-    corridor.lower[day] = std::min(corridor.lower[day], -largestLane(-lowest));
-    corridor.upper[day] = std::max(corridor.upper[day], largestLane(highest));
-  };
-  // Short parts, so that what the backward pass reads is still in the cache.
-  for (int first = days.begin; first < days.end; first = part.end) {
-    part = {first, std::min(days.end, first + kBlockDays)};
-    const Window all = Window{part.begin - kCorridorOverlap, part.end + kCorridorOverlap}.within(
-        static_cast<int>(problem.returns.size()));
-    passes.forward().start(problem.lagOn(all.begin));
-    passes.forgetLaterDays();
-    passes.run(all, widen);
-  }
-}
 
 }  // namespace volgrid

@@ -1,6 +1,6 @@
 // The two kinds of move from one day's log variance to the next.
 //
-// Each has apply(), which carries a distribution forward into as much of a wanted window as it
+// Each has apply(), which carries a distribution forward and returns the states that it
 // reaches; and forEachMean(), the backward step, which calls take(source, the mean of `values` over
 // its moves).
 #pragma once
@@ -73,12 +73,12 @@ class PlainTransition {
     }
   }
 
-  Window apply(Window sources, Window wanted, const V* from, V scale, V* __restrict to) {
-    if (const Window targets = convolution_.targetsOf(sources, wanted); targets.size() > 0) {
+  Window apply(Window sources, const V* from, V scale, V* __restrict to) {
+    if (const Window targets = convolution_.targetsOf(sources, {0, points_}); targets.size() > 0) {
       convolution_.apply(sources, targets, from, scale, to);
       return targets;
     }
-    wanted = prepare(sources).cutTo(wanted);
+    const Window wanted = prepare(sources);
     clear(wanted, to, scale);
     for (int first = sources.begin / kGroup * kGroup; first < sources.end; first += kGroup) {
       V mass[kGroup];  // NOLINT(modernize-avoid-c-arrays): std::array would lose V's alignment
@@ -179,9 +179,7 @@ class LeverageTransition {
     }
   }
 
-  Window apply(Window sources, const V* scores, Window wanted, const V* from, V scale,
-               V* __restrict to) {
-    // Adding to every state that can be reached is quicker than keeping to those wanted.
+  Window apply(Window sources, const V* scores, const V* from, V scale, V* __restrict to) {
     const Window targets = place(sources, scores);
     clear(targets, to, scale);
     if (!band_.scatter(sources, from, scale, to)) {
@@ -190,7 +188,7 @@ class LeverageTransition {
         band_.forEachMove(source, Accumulate{to}, from[source] * scale);
       }
     }
-    return targets.cutTo(wanted);
+    return targets;
   }
 
  private:

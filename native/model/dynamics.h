@@ -28,6 +28,9 @@ class Dynamics {
   // The same, given the normal score q of the day's innovation.
   V move(V position, V score) const { return reversion(position) + pull_ * score; }
 
+  V persistence() const { return 1 - rate_; }
+  V pull() const { return pull_; }
+
  private:
   V rate_;
   V atOrigin_;

@@ -64,13 +64,6 @@ struct Span {
   std::size_t end;
 };
 
-// For each day, the least and the greatest h that matter, given all the returns. The recursion
-// alone must also keep the states that tomorrow's return might revive, which are twice as many.
-struct Corridor {
-  std::vector<double> lower;
-  std::vector<double> upper;
-};
-
 struct Problem {
   Setting setting;
   std::vector<double> returns;  // NaN is a missing return
@@ -80,7 +73,7 @@ struct Problem {
   std::size_t firstScored = 0;  // the days before it only bring the filter up to date
   // Each gets a likelihood. One that carries on from the last costs only its further days.
   std::vector<Span> spans{};
-  Corridor corridor{};          // empty unless it is known
+  bool byMoments = false;       // in place of the grid, in single precision
   double allowance = INFINITY;  // of work for all the draws, after which they are abandoned
 
   double lagOn(std::size_t day) const { return day == 0 ? y0 : lagAfter(returns[day - 1]); }

@@ -9,17 +9,17 @@ namespace volgrid {
 // The room that a buffer needs after its last state.
 constexpr int kOverrun = 3;
 
-template <class V>
+// By default, as many as the registers hold.
+template <class V, int Count = sizeof(V) == 64 ? 4 : 3>
 struct Several {
-  // As many as the registers hold.
-  static constexpr int kCount = sizeof(V) == 64 ? 4 : 3;
+  static constexpr int kCount = Count;
 
   V each[kCount];  // NOLINT(modernize-avoid-c-arrays): std::array would lose V's alignment
 
   template <class ValueOf>
   VOLGRID_INLINE static Several of(const ValueOf& valueOf) {
     Several all;
-#pragma GCC unroll 4
+#pragma GCC unroll 8
     for (int k = 0; k < kCount; ++k) all.each[k] = valueOf(k);
     return all;
   }
@@ -33,7 +33,7 @@ struct Several {
   }
 
   VOLGRID_INLINE void store(V* values) const {
-#pragma GCC unroll 4
+#pragma GCC unroll 8
     for (int k = 0; k < kCount; ++k) values[k] = each[k];
   }
 

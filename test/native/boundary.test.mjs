@@ -12,7 +12,6 @@ import { problem } from '../support/plain-hmm.mjs';
 const JOBS = [
   'likelihood',
   'denseLikelihood',
-  'corridor',
   'smooth',
   'viterbi',
   'eachPeriod',

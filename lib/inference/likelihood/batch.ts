@@ -1,5 +1,4 @@
 // The likelihood of many draws at one resolution.
-import { filled } from '../../math/linear.js';
 import { ascendingOrder, clamp, mean } from '../../math/statistics.js';
 import type { Model } from '../../model/compose.js';
 import { packDraws, packRegressors } from '../../model/parameters.js';
@@ -8,7 +7,7 @@ import type { Draw } from '../../model/parts/part.js';
 import { shiftOf } from '../../model/parts/regressors.js';
 import type { Control } from '../../native/control.js';
 import { instructionSet } from '../../native/machine.js';
-import type { Corridor, Grid, Problem, Resolution } from '../../native/requests.js';
+import type { Grid, Problem, Resolution } from '../../native/requests.js';
 import type { Series } from '../../series/data.js';
 import { SPAN } from '../../series/halts.js';
 import { runJob } from '../../workers/run-job.js';
@@ -71,8 +70,6 @@ const WORK_PER_TURN = 2.5e6;
 
 /** Up to this many draws are quicker one by one, with their states in the lanes. */
 const FEW_DRAWS = 3;
-/** From this many, a corridor saves more than it costs. */
-const MANY_DRAWS = 192;
 
 /** Up to this many are too few vectors to share out evenly, so the days are halved as well. */
 const SOME_DRAWS = 96;
@@ -92,22 +89,6 @@ function overlapFor(
   return sound && overlap > 0 && overlap < LONGEST_OVERLAP * returns.length ? overlap : undefined;
 }
 
-/** A corridor need only be placed to a fraction of a state. */
-const ROUGH: Resolution = {
-  ...TIERS[0],
-  spacing: 1.48,
-  band: 4.45,
-  lowerCut: 1e-6,
-  upperCut: 1e-9,
-};
-
-/** Draws in ascending order of their spacing. Those at both ends are among the ones tried. */
-function corridorFor(subject: Subject, sorted: Draw[], control: Control): Promise<Corridor> {
-  const last = sorted.length - 1;
-  const tried = filled(LANES, (k) => sorted[Math.round((last * (k + 0.2)) / (LANES - 0.6))]);
-  return runJob('corridor', toProblem(subject, tried, ROUGH), control);
-}
-
 export interface Likelihoods {
   values: Float64Array;
   /** The states that were visited for one of the draws. */
@@ -115,19 +96,13 @@ export interface Likelihoods {
   work: number;
 }
 
-interface Economies {
-  /** The draws are those of one posterior, and another tier will verify them. */
-  mayNarrow?: boolean;
-  /** Past this much work it throws OverBudget. */
-  allowance?: number;
-}
-
+/** It throws OverBudget once it has done more work than the allowance. */
 export async function logLikelihoods(
   subject: Subject,
   draws: readonly Draw[],
   resolution: Resolution,
   control: Control,
-  { mayNarrow = false, allowance = Infinity }: Economies = {},
+  allowance = Infinity,
 ): Promise<Likelihoods> {
   // Draws with a like spacing keep their probability in the same states, so they share a vector.
   const order = ascendingOrder(draws.map(transitionSd));
@@ -137,10 +112,6 @@ export async function logLikelihoods(
   const halved =
     draws.length <= SOME_DRAWS && resolution.band <= TIERS[FIRST_DOUBLE_TIER].band && !subject.grid;
   const overlap = halved ? overlapFor(subject, draws, resolution) : undefined;
-  const corridor =
-    mayNarrow && draws.length >= MANY_DRAWS && !subject.grid
-      ? await corridorFor(subject, sorted, control)
-      : undefined;
   const vectors = Math.ceil(WORK_PER_TURN / (LANES * subject.series.returns.length));
   const perJob = LANES * vectors * control.threads;
   const values = new Float64Array(draws.length);
@@ -152,7 +123,7 @@ export async function logLikelihoods(
     const problem = toProblem(subject, sorted.slice(done, done + perJob), resolution);
     const result = await runJob(
       'likelihood',
-      { ...problem, oneByOne, overlap, corridor, allowance: allowance - work },
+      { ...problem, oneByOne, overlap, allowance: allowance - work },
       control,
     );
     work += result.work;
@@ -164,4 +135,27 @@ export async function logLikelihoods(
     control.report('likelihood', done / draws.length);
   } while (done < draws.length);
   return { values, visited, work };
+}
+
+/** A day costs the moment filter about this share of what it costs the first grid. */
+const WORK_BY_MOMENTS = 0.2;
+
+/** The same, approximately, from the moment filter. Its cost does not depend on the draws. */
+export async function logLikelihoodsByMoments(
+  subject: Subject,
+  draws: readonly Draw[],
+  control: Control,
+): Promise<Pick<Likelihoods, 'values' | 'work'>> {
+  const workOfDraw = WORK_BY_MOMENTS * subject.series.returns.length;
+  const perJob = LANES * Math.ceil(WORK_PER_TURN / (LANES * workOfDraw)) * control.threads;
+  const values = new Float64Array(draws.length);
+  for (let done = 0; done < draws.length; done += perJob) {
+    const problem = toProblem(subject, draws.slice(done, done + perJob), TIERS[0]);
+    values.set(
+      (await runJob('likelihood', { ...problem, byMoments: true }, control)).logLikelihood,
+      done,
+    );
+    control.report('likelihood', Math.min(1, (done + perJob) / draws.length));
+  }
+  return { values, work: workOfDraw * draws.length };
 }

@@ -19,6 +19,8 @@ export const TIERS: readonly Resolution[] = [
   { spacing: 0.3, band: 34, reach: 100, lowerCut: 1e-270, upperCut: 1e-270, bits: 64 },
 ];
 
+/** Below the first grid is the moment filter, which has none. It serves nearly every market. */
+export const MOMENT_TIER = -1;
 export const FIRST_DOUBLE_TIER = TIERS.findIndex(({ bits }) => bits === 64);
 export const FINEST_TIER = TIERS.length - 1;
 
@@ -34,6 +36,9 @@ export function resolutionAfter(tier: number): Resolution {
   if (tier > 0) return TIERS[tier + 1];
   return { spacing: 1.1, band: 5.5, reach: 20, lowerCut: 1e-8, upperCut: 1e-14, bits: 32 };
 }
+
+/** For the likelihood of a fit's estimate, in double precision with its states in the lanes. */
+export const LONE_RESOLUTION: Resolution = { ...TIERS[1], bits: 64 };
 
 /** An error of this size in the log likelihood changes a weight by 5%. */
 export const GRID_TOLERANCE = 0.05;

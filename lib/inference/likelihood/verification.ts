@@ -38,11 +38,22 @@ export function judgeChanges(
   return { bias, error, passed: isEven && Math.abs(bias) <= GRID_TOLERANCE + BIAS_PER_DAY * days };
 }
 
-export async function verify(posterior: Posterior, sample: WeightedDraws): Promise<Verification> {
-  const { draws, weights, logLikelihoods } = sample;
-  const estimate = posterior.space.centreOf(draws, weights);
-  const order = ascendingOrder(draws.map(transitionSd));
-  const chosen = systematicSample(weights, order, Math.min(draws.length, LANES - 1));
+/** The places of some draws that stand for the sample. */
+export function spreadOver({ draws, weights }: WeightedDraws, count: number): number[] {
+  return systematicSample(
+    weights,
+    ascendingOrder(draws.map(transitionSd)),
+    Math.min(draws.length, count),
+  );
+}
+
+export async function verify(
+  posterior: Posterior,
+  sample: WeightedDraws,
+  estimate = posterior.space.centreOf(sample.draws, sample.weights),
+): Promise<Verification> {
+  const { draws, logLikelihoods } = sample;
+  const chosen = spreadOver(sample, LANES - 1);
   const checked = [estimate, ...chosen.map((index) => draws[index])];
   const { values, visited } = await posterior.finer().likelihoods(checked);
   const changes = chosen.map((index, k) => values[k + 1] - logLikelihoods[index]);

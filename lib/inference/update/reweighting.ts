@@ -10,7 +10,7 @@ import { allDraws, evenPlaces } from '../from-fit.js';
 import { effectiveSize, HIGHEST_SAFE_K, smoothWeights } from '../importance/pareto.js';
 import { LANES, toProblem, type Subject } from '../likelihood/batch.js';
 import { firstRemembered } from '../likelihood/forgetting.js';
-import { roundingNoise, TIERS } from '../likelihood/resolution.js';
+import { MOMENT_TIER, roundingNoise, TIERS } from '../likelihood/resolution.js';
 import { judgeChanges } from '../likelihood/verification.js';
 import type { Fit } from '../result.js';
 
@@ -32,6 +32,8 @@ export interface Reweighted {
 
 /** A filter that starts part-way leaves an error of exp(-this) in a log weight. */
 const FORGETTING = { entering: 9, leaving: 3.5 };
+/** Errors add up from day to day, so the moment filter's must be this small, or the grid is used. */
+const CLOSE_TO_GRID = 0.01;
 /** More windows in one job would waste work when the weights give out among them. */
 const WINDOWS_AT_ONCE = 16;
 /** The draws serve while they are worth this many, or this share of a smaller sample. Below it, a mean could be off by a tenth of an SD. */
@@ -66,7 +68,8 @@ async function gainsOver(
   const { logLikelihood } = await runJob(
     'likelihood',
     {
-      ...toProblem({ ...subject, series }, draws, TIERS[tier]),
+      ...toProblem({ ...subject, series }, draws, TIERS[Math.max(0, tier)]),
+      byMoments: tier === MOMENT_TIER || undefined,
       spans: Float64Array.from(spans.flatMap(({ from, to }) => [from - first, to - first])),
     },
     control,
@@ -99,18 +102,25 @@ export async function* reweightings(
     const windows = [later[first - 1] ?? fitted, ...later.slice(first, first + WINDOWS_AT_ONCE)];
     const spans = spansFor(subject.series.returns, windows, typical);
     if (!spans) return;
-    const [rough, finer] = await Promise.all([
-      gainsOver(subject, spans, windows.length, draws, tier, control),
-      gainsOver(subject, spans, windows.length, typical, tier + 1, control),
+    const at = (own: number, some: Draw[]): Promise<number[][]> =>
+      gainsOver(subject, spans, windows.length, some, own, control);
+    const [quick, finer] = await Promise.all([
+      at(tier === 0 && !subject.grid ? MOMENT_TIER : tier, draws),
+      at(tier + 1, typical),
     ]);
+    const judge = (own: number[], k: number): ReturnType<typeof judgeChanges> => {
+      const days = windows[k + 1].to - windows[0].to;
+      const changes = checked.map((index, place) => finer[k][place] - own[index]);
+      return judgeChanges(changes, days, roundingNoise(days, TIERS[tier]));
+    };
+    const isClose = (own: number[], k: number): boolean => {
+      const { passed, error } = judge(own, k);
+      return passed && error < CLOSE_TO_GRID && own.every(Number.isFinite);
+    };
+    const rough = tier > 0 || subject.grid || quick.every(isClose) ? quick : await at(tier, draws);
     const before = gains;
     for (const [k, own] of rough.entries()) {
-      const days = windows[k + 1].to - windows[0].to;
-      const { bias, error, passed } = judgeChanges(
-        checked.map((index, place) => finer[k][place] - own[index]),
-        days,
-        roundingNoise(days, TIERS[tier]),
-      );
+      const { bias, error, passed } = judge(own, k);
       if (!passed || !own.every(Number.isFinite)) return;
       gains = before.map((gain, i) => gain + own[i] + bias);
       const { weights, logSum } = normaliseLogs(gains.map((gain, i) => logWeights[i] + gain));
