@@ -40,10 +40,10 @@ function holdoutWarnings(holdout: Series): Warning[] {
   }
 }
 
-function holdoutRangeWarnings(model: Model, holdout: Series): Warning[] {
+function holdoutRangeWarnings(holdout: Series): Warning[] {
   let found: Pick<Warning, 'message'>[];
   try {
-    found = screenRanges(holdout, believedRanges(model, holdout));
+    found = screenRanges(holdout, believedRanges(holdout));
   } catch (error) {
     if (!(error instanceof VolgridError)) throw error;
     found = [error];
@@ -131,7 +131,7 @@ export function backtestWarnings(
     ...warnings,
     ...unitsWarnings(holdout, usualSize),
     ...holdoutWarnings(holdout),
-    ...holdoutRangeWarnings(model, holdout),
+    ...holdoutRangeWarnings(holdout),
     ...regressorWarnings(model, series, refits),
     ...(holdout.idle && haltedDays(holdout) === holdout.returns.filter(Number.isNaN).length
       ? []

@@ -23,7 +23,7 @@ export function examine(model: Model, series: Series, givenPriors: unknown): Exa
   const screening = screenSeries(series);
   const warnings = [
     ...screening.warnings,
-    ...screenRanges(series, believedRanges(model, series)),
+    ...screenRanges(series, believedRanges(series)),
     ...lookAheadWarnings(model, series),
   ];
   screenRegressors(model, series);

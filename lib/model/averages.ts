@@ -34,41 +34,49 @@ const RANGE_PER_SIZE = 2;
 const RANGE_PER_AVERAGE = 4 / 3;
 
 /** Null for a model without ranges. The closes have a say, so that it falls if the bars stay thin for good. */
-export function usualRange(model: Model, averages: Averages): number | null {
-  const { slow, rangeSlow } = averages;
-  return usesRanges(model) ? Math.min(RANGE_PER_AVERAGE * rangeSlow, RANGE_PER_SIZE * slow) : null;
+export function usualRange(model: Model, { slow, rangeSlow }: Averages): number | null {
+  return usesRanges(model) ? usualOf(slow, rangeSlow) : null;
 }
+
+const usualOf = (size: number, range: number): number =>
+  Math.min(RANGE_PER_AVERAGE * range, RANGE_PER_SIZE * size);
 
 /** A price that is locked at its limit, or that hardly traded, has a thin bar however wild the market is. */
 export function believedRange(usual: number | null, y: number, range: number): number {
   return range > THINNEST_BAR * (Math.abs(y) + (usual ?? 0)) ? range : NaN;
 }
 
-/** Moves the averages on by a day, in place. `span` is the number of days that the return covers. */
-export function advanceAverages(
+/** Gives a function that moves the averages, in the model's order, on by a day. `span` is the days that its return covers. */
+function stepperOf({
+  averages,
+}: Model): (values: Float64Array, y: number, range: number, span: number) => void {
+  const [size, slowRange] = ['slow', 'rangeSlow'].map((name) =>
+    averages.findIndex((average) => average.name === name),
+  );
+  return (values, y, range, span) => {
+    const daily = span === 1 ? y : y / Math.sqrt(span);
+    const usual = slowRange < 0 ? 0 : usualOf(values[size], values[slowRange]);
+    // The price has at least crossed the gap from the last close, and a large one must count.
+    const crossed = Math.abs(daily) > LARGE_MOVE * usual ? Math.abs(daily) : NaN;
+    const believed = believedRange(usual, daily, range) || crossed;
+    for (let k = 0; k < values.length; k++)
+      values[k] = nextAverage(averages[k], values[k], daily, believed);
+  };
+}
+
+const inOrder = ({ averages }: Model, named: Averages): Float64Array =>
+  Float64Array.from(averages, ({ name }) => named[name]);
+
+export function nextAverages(
   model: Model,
   averages: Averages,
   y: number,
   range: number,
   span: number,
-): void {
-  const daily = y / Math.sqrt(span);
-  const usual = usualRange(model, averages);
-  // The price has at least crossed the gap from the last close, and a large one must count.
-  const crossed = Math.abs(daily) > LARGE_MOVE * (usual ?? 0) ? Math.abs(daily) : NaN;
-  const believed = believedRange(usual, daily, range) || crossed;
-  for (const average of model.averages)
-    averages[average.name] = nextAverage(average, averages[average.name], daily, believed);
-}
-
-function advanceOver(model: Model, averages: Averages, series: Series, day: number): void {
-  advanceAverages(
-    model,
-    averages,
-    series.returns[day],
-    series.ranges?.[day] ?? NaN,
-    spanOn(series, day),
-  );
+): Averages {
+  const values = inOrder(model, averages);
+  stepperOf(model)(values, y, range, span);
+  return Object.fromEntries(model.averages.map(({ name }, k) => [name, values[k]]));
 }
 
 export const regressorOf = (average: number): number => 2 * Math.log(average);
@@ -133,26 +141,35 @@ export function withAverages(model: Model, series: Series, starts?: unknown): Se
   const ranges = usesRanges(model) ? series.ranges : null;
   requireRanges(model, series);
   if (model.averages.length === 0 && starts === undefined) return { ...series, ranges };
-  const averages = checkAverages(model, starts, (average) => startOf(average, series));
-  const regressors = { ...series.regressors };
-  const { length } = series.returns;
-  for (const { name } of model.averages) regressors[name] = new Float64Array(length);
-  for (let day = 0; day < length; day++) {
-    for (const { name } of model.averages) regressors[name][day] = regressorOf(averages[name]);
-    advanceOver(model, averages, series, day);
+  const values = inOrder(
+    model,
+    checkAverages(model, starts, (average) => startOf(average, series)),
+  );
+  const { returns } = series;
+  const columns = model.averages.map(() => new Float64Array(returns.length));
+  const step = stepperOf(model);
+  for (let day = 0; day < returns.length; day++) {
+    for (let k = 0; k < columns.length; k++) columns[k][day] = regressorOf(values[k]);
+    step(values, returns[day], ranges ? ranges[day] : NaN, spanOn(series, day));
   }
-  return { ...series, ranges, regressors };
+  const own = Object.fromEntries(model.averages.map(({ name }, k) => [name, columns[k]]));
+  return { ...series, ranges, regressors: { ...series.regressors, ...own } };
 }
 
 /** The ranges of a series that has its averages, with NaN for those that the averages passed over. */
-export function believedRanges(model: Model, series: Series): Float64Array | null {
+export function believedRanges(series: Series): Float64Array | null {
   if (!series.ranges) return null;
   const { slow, rangeSlow } = series.regressors;
-  return series.ranges.map((range, day) => {
-    const averages = { slow: Math.exp(slow[day] / 2), rangeSlow: Math.exp(rangeSlow[day] / 2) };
-    const y = series.returns[day] / Math.sqrt(spanOn(series, day));
-    return believedRange(usualRange(model, averages), y, range);
-  });
+  const believed = series.ranges.slice();
+  for (let day = 0; day < believed.length; day++) {
+    const usual = usualOf(Math.exp(slow[day] / 2), Math.exp(rangeSlow[day] / 2));
+    believed[day] = believedRange(
+      usual,
+      series.returns[day] / Math.sqrt(spanOn(series, day)),
+      believed[day],
+    );
+  }
+  return believed;
 }
 
 /** The averages that apply on a day, which may be the one after the last. */
@@ -161,8 +178,14 @@ export function averagesOn(model: Model, series: Series, day: number): Averages 
   const averages = Object.fromEntries(
     model.averages.map(({ name }) => [name, Math.exp(series.regressors[name][known] / 2)]),
   );
-  if (day > known) advanceOver(model, averages, series, known);
-  return averages;
+  if (day === known) return averages;
+  return nextAverages(
+    model,
+    averages,
+    series.returns[known],
+    series.ranges?.[known] ?? NaN,
+    spanOn(series, known),
+  );
 }
 
 /** The mean of each source, in units of the volatility, for a Brownian day with t(8) tails. */

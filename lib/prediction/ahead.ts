@@ -1,6 +1,6 @@
 // What a simulation from the end of a fit needs, whether for a forecast or for scenarios.
 import type { Warning } from '../errors.js';
-import { evenDraws, resolutionFor, subjectOf } from '../inference/from-fit.js';
+import { allDraws, evenDraws, resolutionFor, subjectOf } from '../inference/from-fit.js';
 import { toProblem, type Subject } from '../inference/likelihood/batch.js';
 import { remembered } from '../inference/likelihood/forgetting.js';
 import { resolutionAfter } from '../inference/likelihood/resolution.js';
@@ -8,7 +8,7 @@ import type { Fit } from '../inference/result.js';
 import { LIMITS } from '../limits.js';
 import { filled, joined, mapValues } from '../math/linear.js';
 import { deriveSeed } from '../math/random.js';
-import { ascendingOrder } from '../math/statistics.js';
+import { ascendingOrder, clamp, mean } from '../math/statistics.js';
 import { averagesOn, believedRanges, memoryOf, regressorOf } from '../model/averages.js';
 import type { Model } from '../model/compose.js';
 import { named } from '../model/parameters.js';
@@ -35,8 +35,8 @@ export interface AheadOptions extends RunOptions {
 export const AHEAD_OPTIONS = ['horizon', 'seed', 'regressors', ...RUN_OPTIONS] as const;
 
 const DRAWS_AHEAD = 256;
-/** The filter's start leaves an error of exp(-this). */
-const FORGETTING = 18;
+/** The filter's start leaves an error of exp(-this). A mixture's choice of draws leaves a larger one. */
+const FORGETTING = { oneDraw: 18, mixture: 9 };
 /** Enough for the mean ratio to 1%, and recent enough to have today's overnight gaps. */
 const RATIO_DAYS = 1000;
 
@@ -47,7 +47,7 @@ export async function rangeRatiosOf(
   control: Control,
 ): Promise<Float64Array> {
   const { returns } = subject.series;
-  const ranges = believedRanges(subject.model, subject.series);
+  const ranges = believedRanges(subject.series);
   if (!ranges) return new Float64Array();
   let first = returns.length;
   for (let count = 0; first > 0 && count < RATIO_DAYS;) {
@@ -65,6 +65,26 @@ export async function rangeRatiosOf(
     ascendingOrder(innovations),
     (k) => ranges[first + days[k]] / (smoothed.mean[days[k]] * Math.hypot(1, innovations[k])),
   );
+}
+
+/** Each nu needs its own tables, which cost more than the rest of a one-day forecast. */
+const DISTINCT_TAILS = 32;
+
+/** Draws that are neighbours in nu take the mean of their 1 / nu, in which a VaR is nearly linear. */
+function withSharedTails(draws: Draw[]): Draw[] {
+  if (!('nu' in draws[0])) return draws;
+  const order = ascendingOrder(draws.map(({ nu }) => nu));
+  const size = Math.ceil(draws.length / DISTINCT_TAILS);
+  for (let first = 0; first < order.length; first += size) {
+    const group = order.slice(first, first + size).map((index) => draws[index]);
+    const shared = clamp(
+      1 / mean(group.map(({ nu }) => 1 / nu)),
+      group[0].nu,
+      group[group.length - 1].nu,
+    );
+    for (const draw of group) draw.nu = shared;
+  }
+  return draws;
 }
 
 export interface Ahead {
@@ -93,12 +113,15 @@ export async function lookAhead(
   );
   requireRegressors(model.regressors, future, `on each day ahead (${horizon} in all)`);
 
-  const draws = evenDraws(fit, Math.min(mostDraws, DRAWS_AHEAD));
+  const isMixture = fit.posterior.weights.length > 1;
+  const draws = isMixture
+    ? withSharedTails(evenDraws(fit, Math.min(mostDraws, DRAWS_AHEAD)))
+    : allDraws(fit);
   const starts = averagesOn(model, series, series.returns.length);
   for (const [name, start] of Object.entries(starts)) {
     future[name] = new Float64Array(horizon).fill(regressorOf(start));
   }
-  const recent = remembered(series, draws, FORGETTING);
+  const recent = remembered(series, draws, FORGETTING[isMixture ? 'mixture' : 'oneDraw']);
   const regressors = mapValues(recent.regressors, (column, name) => joined(column, future[name]));
   const idle = recent.idle && joined(recent.idle, new Float64Array(horizon));
   // One exact step simulates no range.

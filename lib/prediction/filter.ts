@@ -6,9 +6,9 @@ import { remembered } from '../inference/likelihood/forgetting.js';
 import type { Fit } from '../inference/result.js';
 import { filled, mapValues } from '../math/linear.js';
 import {
-  advanceAverages,
   averagesOn,
   believedRange,
+  nextAverages,
   regressorOf,
   steadyAverages,
   usualRange,
@@ -175,7 +175,7 @@ function wrap(model: Model, parameters: Draw, handle: FilterHandle, carried: Car
       if (model.averages.length > 0) {
         const [daily, typical] = [y / Math.sqrt(span), usualRange(model, averages)];
         warnings.push(...dayRangeWarnings(typical, daily, believedRange(typical, daily, range)));
-        advanceAverages(model, averages, y, range, span);
+        averages = nextAverages(model, averages, y, range, span);
       }
       return { logDensity, pseudoResidual, logVariance, volatility, warnings };
     },

@@ -1,7 +1,7 @@
 // Looks the daily ranges over. A wrong one moves the next days' forecasts, so none passes unnamed.
 import { VolgridError, type Warning } from '../errors.js';
-import { filled, toArray } from '../math/linear.js';
-import { correlation, mean, sum } from '../math/statistics.js';
+import { filled } from '../math/linear.js';
+import { correlation, sum } from '../math/statistics.js';
 import { inRange, type Range } from '../validate.js';
 import { badSeries, listDays, nameOfDay, type Series } from './data.js';
 import { FEWEST_RETURNS } from './screening.js';
@@ -49,12 +49,12 @@ function isExtremeRange(range: number, usual: number, y: number, isLate: boolean
 }
 
 /** Medians would be blind to a series of mostly unchanged closes, so the largest days are left out. */
-function trimmedMean(values: number[]): number {
-  return mean(
-    Float64Array.from(values)
-      .sort()
-      .subarray(0, Math.ceil(0.95 * values.length)),
-  );
+function trimmedMean(values: Float64Array): number {
+  const kept = Math.ceil(0.95 * values.length);
+  values.sort();
+  let total = 0;
+  for (let k = 0; k < kept; k++) total += values[k];
+  return total / kept;
 }
 
 /** The stretches of days whose ranges are not of the size that their returns suggest. */
@@ -66,13 +66,15 @@ function oddStretches(
   return filled(blocks, (block) => {
     const from = block * BLOCK_DAYS;
     const to = block + 1 < blocks ? from + BLOCK_DAYS : returns.length;
-    const days = filled(to - from, (k) => from + k).filter(
-      (day) => known(ranges[day]) && !Number.isNaN(returns[day]),
-    );
-    if (days.length < FEWEST_RETURNS / 2) return [];
-    const ratio =
-      trimmedMean(days.map((day) => ranges[day])) /
-      trimmedMean(days.map((day) => Math.abs(returns[day])));
+    const [spans, sizes] = [new Float64Array(to - from), new Float64Array(to - from)];
+    let count = 0;
+    for (let day = from; day < to; day++) {
+      if (!known(ranges[day]) || Number.isNaN(returns[day])) continue;
+      spans[count] = ranges[day];
+      sizes[count++] = Math.abs(returns[day]);
+    }
+    if (count < FEWEST_RETURNS / 2) return [];
+    const ratio = trimmedMean(spans.subarray(0, count)) / trimmedMean(sizes.subarray(0, count));
     return inRange(ratio, PLAUSIBLE_RATIO) ? [] : [{ from, to, ratio }];
   }).flat();
 }
@@ -110,7 +112,7 @@ function gapWarnings(series: Series, ranges: Float64Array): Warning[] {
 
 function extremeWarnings(series: Series, ranges: Float64Array): Warning[] {
   const days: number[] = [];
-  let usual = trimmedMean(toArray(ranges.subarray(0, BLOCK_DAYS).filter(known)));
+  let usual = trimmedMean(ranges.subarray(0, BLOCK_DAYS).filter(known));
   for (let day = 0; day < ranges.length; day++) {
     if (!known(ranges[day])) continue;
     if (isExtremeRange(ranges[day], usual, series.returns[day], day >= ranges.length - LATE.days))
@@ -133,8 +135,11 @@ const CLEARLY_CLOSER = 0.1;
 /** Ranges that are a day early would let each forecast see its own day. */
 function misalignment({ returns }: Series, ranges: Float64Array): string | undefined {
   if (returns.length < FEWEST_TO_ALIGN) return undefined;
-  const roots = (values: Float64Array): Float64Array =>
-    values.map((value) => Math.sqrt(Math.abs(value)) || 0);
+  const roots = (values: Float64Array): Float64Array => {
+    const all = new Float64Array(values.length);
+    for (let day = 0; day < all.length; day++) all[day] = Math.sqrt(Math.abs(values[day])) || 0;
+    return all;
+  };
   const [sizes, spans] = [roots(returns), roots(ranges)];
   const [late, own, early] = [0, 1, 2].map((from) =>
     correlation(spans.subarray(1, -1), sizes.subarray(from, from + sizes.length - 2)),

@@ -14,6 +14,18 @@ void Masses::normalise() {
   for (double& value : values) value /= total;
 }
 
+double Masses::sd() const {
+  double first = 0;
+  double second = 0;
+  double state = 0;
+  for (const double value : values) {
+    first += value * state;
+    second += value * state * state;
+    ++state;
+  }
+  return std::sqrt(std::max(0.0, second - first * first));
+}
+
 std::vector<double> Masses::sampleStates(std::size_t count, std::uint32_t seed) const {
   std::vector<double> covered(values.size());
   std::partial_sum(values.begin(), values.end(), covered.begin());

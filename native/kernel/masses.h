@@ -18,6 +18,8 @@ struct Masses {
   double& operator[](int state) { return values[state - window.begin]; }
   double at(int state) const { return window.contains(state) ? values[state - window.begin] : 0; }
   void normalise();
+  // In states, for masses that sum to one.
+  double sd() const;
   // Evenly spread, in an order of which any first part is evenly spread too.
   std::vector<double> sampleStates(std::size_t count, std::uint32_t seed) const;
   // The same smooth density, moved up by any number of states.

@@ -9,6 +9,9 @@ namespace {
 // The share of the filtered probability that may rest on doubtful states unremarked.
 constexpr double kToleratedShare = 1e-3;
 
+// Predicted probabilities near the cut have themselves lost paths to it.
+double leastTrusted(const Resolution& resolution) { return std::pow(resolution.upperCut, 0.75); }
+
 Setting centredOn(Setting setting, const Parameters& parameters) {
   setting.centre = parameters.mu;
   return setting;
@@ -22,8 +25,8 @@ Filter::Filter(const Kernel& kernel, const Setting& setting, const Parameters& p
       mean_(&parameters),
       innovation_(*setting.family, parameters),
       recursion_(kernel.startRecursion(centredOn(setting, parameters), parameters, y0)),
-      // Predicted probabilities near the cut have themselves lost paths to it.
-      trustedProbability_(std::pow(setting.resolution.upperCut, 0.75)),
+      resolution_(setting.resolution),
+      trustedProbability_(leastTrusted(resolution_)),
       scales_(recursion_->axis().points) {}
 
 double Filter::scaleOf(int state) {
@@ -101,17 +104,18 @@ bool Filter::advance() {
   return false;
 }
 
-bool Filter::accepts(const Snapshot& snapshot) const {
+bool holdsProbability(const Snapshot& snapshot, const Resolution& resolution) {
   const std::vector<double>& predicted = snapshot.predicted;
   const auto isProbability = [](double value) { return value >= 0 && value <= 2; };
-  return std::isfinite(snapshot.lag) && snapshot.firstState >= 0 &&
-         snapshot.firstState + predicted.size() <= scales_.size() &&
-         std::all_of(predicted.begin(), predicted.end(), isProbability) &&
-         std::accumulate(predicted.begin(), predicted.end(), 0.0) > trustedProbability_;
+  return std::all_of(predicted.begin(), predicted.end(), isProbability) &&
+         std::accumulate(predicted.begin(), predicted.end(), 0.0) > leastTrusted(resolution);
 }
 
 void Filter::restore(const Snapshot& snapshot) {
-  if (!accepts(snapshot)) throw std::invalid_argument("the probabilities do not fit the lattice");
+  const bool fits = std::isfinite(snapshot.lag) && snapshot.firstState >= 0 &&
+                    snapshot.firstState + snapshot.predicted.size() <= scales_.size();
+  if (!fits || !holdsProbability(snapshot, resolution_))
+    throw std::invalid_argument("the probabilities do not fit the lattice");
   recursion_->restore(snapshot);
   predictive_.components.clear();
 }

@@ -10,6 +10,8 @@
 
 namespace volgrid {
 
+bool holdsProbability(const Snapshot& snapshot, const Resolution& resolution);
+
 class Filter {
  public:
   struct Step {
@@ -31,7 +33,6 @@ class Filter {
 
   const Innovation& innovation() const { return innovation_; }
   const Recursion& recursion() const { return *recursion_; }
-  bool accepts(const Snapshot& snapshot) const;
   void restore(const Snapshot& snapshot);
 
  private:
@@ -44,6 +45,7 @@ class Filter {
   Mean<double> mean_;
   Innovation innovation_;
   std::unique_ptr<Recursion> recursion_;
+  Resolution resolution_;
   double trustedProbability_;
   Shift<double> shift_{0, 0};
   double scaleFactor_ = 1;

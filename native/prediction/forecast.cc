@@ -1,40 +1,64 @@
 #include "forecast.h"
 
+#include <map>
+#include <numeric>
+
 #include "../kernel/likelihood.h"
 #include "../risk/tally.h"
 
 namespace volgrid {
 namespace {
 
+// The places of the draws, grouped by the tables that they need.
+std::vector<std::vector<std::size_t>> withEqualTails(const std::vector<Parameters>& draws) {
+  std::map<std::pair<double, bool>, std::vector<std::size_t>> found;
+  for (std::size_t index = 0; index < draws.size(); ++index)
+    found[{draws[index].nu, draws[index].skew != 0}].push_back(index);
+  std::vector<std::vector<std::size_t>> groups;
+  groups.reserve(found.size());
+  for (auto& entry : found) groups.push_back(std::move(entry.second));
+  return groups;
+}
+
+Snapshot refiltered(const Problem& problem, const Kernel& kernel, const Parameters& draw,
+                    const Work& work) {
+  Filter filter(kernel, problem.setting, draw, problem.y0);
+  const Regression<double> regression(problem.regressors, &draw);
+  for (std::size_t day = 0; day < problem.returns.size(); ++day) {
+    work.stopIfCancelled();
+    filter.expect(regression.on(day));
+    filter.absorb(problem.returns[day]);
+  }
+  return filter.recursion().save();
+}
+
 // Each draw's filter at the end of the series, on one grid.
 struct Origins {
   Grid grid;
-  std::vector<std::unique_ptr<Filter>> filters;
+  std::vector<std::optional<Innovation>> innovations;
   std::vector<Origin> each;
 
   Origins(const Problem& problem, const Kernel& kernel, const Work& work)
-      : filters(problem.draws.size()), each(problem.draws.size()) {
+      : innovations(problem.draws.size()), each(problem.draws.size()) {
     Problem common = problem;
     const Setting setting = common.setting = onCommonGrid(problem);
     grid = setting.grid;
     const std::vector<DrawResult> ends = runVectors(common, kernel, work);
     const std::size_t days = problem.returns.size();
-    work.forEach(static_cast<int>(filters.size()), [&](int index) {
-      const Parameters& draw = problem.draws[index];
-      Filter& filter =
-          *(filters[index] = std::make_unique<Filter>(kernel, setting, draw, problem.y0));
-      const Regression<double> regression(problem.regressors, &draw);
-      // A filter starts afresh after an impossible day, which the vectors cannot.
-      const bool arrived =
-          std::isfinite(ends[index].logLikelihoods.front()) && filter.accepts(ends[index].last);
-      if (arrived) filter.restore(ends[index].last);
-      for (std::size_t day = 0; !arrived && day < days; ++day) {
-        work.stopIfCancelled();
-        filter.expect(regression.on(day));
-        filter.absorb(problem.returns[day]);
+    const std::vector<std::vector<std::size_t>> groups = withEqualTails(problem.draws);
+    work.forEach(static_cast<int>(groups.size()), [&](int group) {
+      const auto tables =
+          std::make_shared<Symmetric>(*setting.family, problem.draws[groups[group].front()]);
+      for (const std::size_t index : groups[group]) {
+        const Parameters& draw = problem.draws[index];
+        const Snapshot& last = ends[index].last;
+        // A filter starts afresh after an impossible day, which the vectors cannot.
+        const bool arrived = std::isfinite(ends[index].logLikelihoods.front()) &&
+                             holdsProbability(last, setting.resolution);
+        each[index] = originOf(arrived ? last : refiltered(common, kernel, draw, work),
+                               Axis::of(setting, draw), draw,
+                               innovations[index].emplace(*setting.family, draw, tables), days);
       }
-      filter.expect(regression.on(days));
-      each[index] = originOf(filter, draw, days);
     });
   }
 };
@@ -45,24 +69,58 @@ struct Step {
   ReturnSummary cumulative;
 };
 
+// A mixture over this many draws or more is thinned, and this many of them are its sample.
+constexpr std::size_t kSampledDraws = 16;
+// A sum over states this many SDs apart is right to 1e-4, and its errors cancel across draws.
+constexpr double kWidestStride = 1;
+// States that hold less than this share of the lowest level cannot move a figure.
+constexpr double kNegligibleShare = 1e-4;
+
+// Adds one draw's distribution of the next return. With a `least` weight, it takes only some
+// states.
+void addComponents(const Origin& origin, const Shift<double>& shift, double least,
+                   std::size_t phase, Predictive& mixture) {
+  const Masses& masses = origin.predicted;
+  const int stride = least > 0 ? std::max(1, static_cast<int>(kWidestStride * masses.sd())) : 1;
+  const Mean<double> mean(origin.draw);
+  for (int state = masses.window.begin + static_cast<int>(phase % stride);
+       state < masses.window.end; state += stride) {
+    const double weight = stride * masses.at(state);
+    if (weight < least) continue;
+    const double logVariance = origin.ruler.origin + state * origin.ruler.unit + shift.logVariance;
+    const double scale = std::exp(std::clamp(logVariance, -600.0, 600.0) / 2);
+    mixture.components.push_back(
+        {weight, mean.at(origin.lag, scale) + shift.mean, scale, origin.innovation});
+  }
+}
+
+void normalise(Predictive& mixture) {
+  double total = 0;
+  for (const Component& component : mixture.components) total += component.weight;
+  for (Component& component : mixture.components) component.weight /= total;
+}
+
 Step forecastExactly(const Problem& problem, const Origins& origins, const RiskPlan& risk,
                      const Work& work) {
+  const bool areMany = origins.each.size() > kSampledDraws;
+  const double lowest = std::accumulate(risk.levels.begin(), risk.levels.end(), 0.01,
+                                        [](double a, double b) { return std::min(a, b); });
   Predictive mixture;
+  Predictive sample;
   std::vector<Masses> logVariances;
   std::vector<const Masses*> parts;
   logVariances.reserve(origins.each.size());
   for (std::size_t index = 0; index < origins.each.size(); ++index) {
     const Origin& origin = origins.each[index];
-    const double shift =
-        Regression<double>(problem.regressors, origin.draw).on(origin.day).logVariance;
-    parts.push_back(
-        &logVariances.emplace_back(origin.predicted.shifted(shift / origin.ruler.unit)));
-    for (Component component : origins.filters[index]->predictive().components) {
-      component.weight /= static_cast<double>(origins.each.size());
-      mixture.components.push_back(component);
-    }
+    const Shift<double> shift = Regression<double>(problem.regressors, origin.draw).on(origin.day);
+    parts.push_back(&logVariances.emplace_back(
+        origin.predicted.shifted(shift.logVariance / origin.ruler.unit)));
+    addComponents(origin, shift, areMany ? kNegligibleShare * lowest : 0, index, mixture);
+    if (index + 1 == kSampledDraws) sample = mixture;
   }
-  const ReturnSummary next = mixture.summarise(risk, work);
+  normalise(mixture);
+  normalise(sample);
+  const ReturnSummary next = mixture.summarise(risk, work, areMany ? &sample : nullptr);
   return {summarise(parts, origins.grid), next, next};
 }
 

@@ -3,52 +3,14 @@
 #include <gsl/gsl_randist.h>
 
 namespace volgrid {
-
-Innovation::Innovation(const Family& family, const Parameters& parameters)
-    : family_(family),
-      nu_(parameters.nu),
-      skew_(family, &parameters),
-      densities_(family, Curve::kLog2Density, &parameters),
-      normalScores_(family, Curve::kNormalScore, &parameters) {
-  densities_.requireAll();
-  normalScores_.requireAll();
-  if (skew_.present()) excess_.emplace([this](double u) { return symmetricDensity(u); });
-}
-
-Skew<double>::Symmetric Innovation::symmetric(double e) const {
-  if (!skew_.present()) return {e, 1};
-  return skew_.undo(bounded<double>(e));
-}
-
-double Innovation::density(double e) const {
-  const auto [u, slope] = symmetric(e);
-  return symmetricDensity(u) * slope;
-}
-
-// e + m = u cosh + sqrt(1 + u^2) sinh, integrated over the tail that lies beyond u.
-double Innovation::tailMoment(double bound) const {
-  const double u = symmetric(bound).value;
-  const double size = std::abs(u);
-  const double moment = family_.tailMoment(size, nu_);
-  if (!excess_) return moment;
-  const double even =
-      skew_.sinh() * (moment + excess_->at(size)) - skew_.centre() * symmetricCdf(-size);
-  return skew_.cosh() * moment + (u < 0 ? -even : even);
-}
-
-double Innovation::variance() const {
-  const double symmetric = family_.variance(nu_);
-  if (!skew_.present()) return symmetric;
-  return symmetric + (1 + 2 * symmetric) * skew_.sinh() * skew_.sinh() -
-         skew_.centre() * skew_.centre();
-}
+namespace {
 
 // Hermite's cubics, through nodes that Newton's method finds on the scale of asinh(u).
-ShockTable Innovation::shockTable() const {
+ShockTable tabulateShocks(const Symmetric& law) {
   constexpr double kTolerance = 1e-6;
   constexpr int kMostSteps = 60;
   const auto slopeAt = [&](double q, double u) {
-    return gsl_ran_ugaussian_pdf(q) / symmetricDensity(u);
+    return gsl_ran_ugaussian_pdf(q) / law.density(u);
   };
   ShockTable table{};
   double u = 0;
@@ -57,7 +19,7 @@ ShockTable Innovation::shockTable() const {
     const double q = static_cast<double>(piece + 1) / kShockPiecesPerUnit;
     double next = u + slope;
     for (int step = 0; step < kMostSteps && next < kLargestShock; ++step) {
-      const double score = normalScore(next);
+      const double score = law.normalScore(next);
       const double move = (q - score) * slopeAt(score, next) / std::sqrt(1 + next * next);
       next = std::max(u, std::sinh(std::asinh(next) + std::clamp(move, -1.0, 3.0)));
       if (std::abs(q - score) < kTolerance) break;
@@ -74,6 +36,56 @@ ShockTable Innovation::shockTable() const {
     u = next;
   }
   return table;
+}
+
+}  // namespace
+
+Symmetric::Symmetric(const Family& family, const Parameters& parameters)
+    : densities_(family, Curve::kLog2Density, &parameters),
+      normalScores_(family, Curve::kNormalScore, &parameters) {
+  densities_.requireAll();
+  normalScores_.requireAll();
+  if (parameters.skew != 0) excess_.emplace([this](double u) { return density(u); });
+}
+
+Innovation::Innovation(const Family& family, const Parameters& parameters,
+                       std::shared_ptr<const Symmetric> tables)
+    : family_(family),
+      nu_(parameters.nu),
+      skew_(family, &parameters),
+      tables_(tables ? std::move(tables) : std::make_shared<Symmetric>(family, parameters)) {}
+
+Skew<double>::Symmetric Innovation::symmetric(double e) const {
+  if (!skew_.present()) return {e, 1};
+  return skew_.undo(bounded<double>(e));
+}
+
+double Innovation::density(double e) const {
+  const auto [u, slope] = symmetric(e);
+  return tables_->density(u) * slope;
+}
+
+// e + m = u cosh + sqrt(1 + u^2) sinh, integrated over the tail that lies beyond u.
+double Innovation::tailMoment(double bound) const {
+  const double u = symmetric(bound).value;
+  const double size = std::abs(u);
+  const double moment = family_.tailMoment(size, nu_);
+  if (!skew_.present()) return moment;
+  const double even =
+      skew_.sinh() * (moment + tables_->tailExcess(size)) - skew_.centre() * tables_->cdf(-size);
+  return skew_.cosh() * moment + (u < 0 ? -even : even);
+}
+
+double Innovation::variance() const {
+  const double symmetric = family_.variance(nu_);
+  if (!skew_.present()) return symmetric;
+  return symmetric + (1 + 2 * symmetric) * skew_.sinh() * skew_.sinh() -
+         skew_.centre() * skew_.centre();
+}
+
+const ShockTable& Symmetric::shockTable() const {
+  std::call_once(tabulated_, [this] { shocks_ = tabulateShocks(*this); });
+  return shocks_;
 }
 
 }  // namespace volgrid

@@ -9,17 +9,18 @@ std::unique_ptr<Paths> Origin::startPaths(const Problem& problem, const PathPlan
   const std::shared_ptr<ShockSource> source(
       plan.kernel.startShocks(plan.seed, firstPath, count, !plan.memory.rangeRatios.empty()));
   return std::unique_ptr<Paths>(
-      plan.kernel.startPaths({problem, *draw, plan.memory, innovation->shockTable(), day, lag,
-                              std::move(logVariances), source, plan.simpleUnit}));
+      plan.kernel.startPaths({problem, *draw, plan.memory, innovation->tables().shockTable(), day,
+                              lag, std::move(logVariances), source, plan.simpleUnit}));
 }
 
-Origin originOf(const Filter& filter, const Parameters& draw, std::size_t day) {
-  const Recursion& recursion = filter.recursion();
-  Masses predicted(recursion.window());
-  predicted.values = recursion.save().predicted;
+Origin originOf(const Snapshot& snapshot, const Axis& axis, const Parameters& draw,
+                const Innovation& innovation, std::size_t day) {
+  const int first = snapshot.firstState;
+  Masses predicted({first, first + static_cast<int>(snapshot.predicted.size())});
+  predicted.values = snapshot.predicted;
   predicted.normalise();
-  const Ruler ruler{recursion.axis().logVariance(0), recursion.axis().spacing};
-  return {&draw, &filter.innovation(), day, recursion.lag(), std::move(predicted), ruler};
+  return {&draw,        &innovation,          day,
+          snapshot.lag, std::move(predicted), {axis.logVariance(0), axis.spacing}};
 }
 
 }  // namespace volgrid

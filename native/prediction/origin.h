@@ -32,6 +32,7 @@ struct Origin {
 };
 
 // From a filter that has seen the days before `day`.
-Origin originOf(const Filter& filter, const Parameters& draw, std::size_t day);
+Origin originOf(const Snapshot& snapshot, const Axis& axis, const Parameters& draw,
+                const Innovation& innovation, std::size_t day);
 
 }  // namespace volgrid

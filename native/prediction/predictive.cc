@@ -11,6 +11,10 @@ namespace {
 constexpr double kNegligibleWeight = 1e-18;
 // Newton's last step, as a share of the scale; the error left is about its square.
 constexpr double kQuantileStep = 1e-6;
+// The same for a mixture over many draws, whose choice leaves a far larger error.
+constexpr double kLastStepFromNear = 4e-3;
+// A tenth of this share of a loss is far below the error that the choice of draws leaves.
+constexpr double kSmallExcess = 0.005;
 
 }  // namespace
 
@@ -19,7 +23,7 @@ double Predictive::pseudoResidual(double y) const {
   double above = 0;
   for (const Component& c : components) {
     const double u = c.innovation->symmetric(bounded<double>((y - c.mean) / c.scale)).value;
-    const double tail = c.innovation->symmetricCdf(-std::abs(u));
+    const double tail = c.innovation->tables().cdf(-std::abs(u));
     below += c.weight * (u < 0 ? tail : 1 - tail);
     above += c.weight * (u < 0 ? 1 - tail : tail);
   }
@@ -28,12 +32,13 @@ double Predictive::pseudoResidual(double y) const {
 }
 
 // Newton's method on the probit scale, where the CDF is nearly straight, inside a bracket.
-double Predictive::quantile(double probability) const {
+double Predictive::quantile(double probability, std::optional<double> near) const {
   const double target = gsl_cdf_ugaussian_Pinv(probability);
   const auto& heaviest =
       *std::max_element(components.begin(), components.end(),
                         [](const Component& a, const Component& b) { return a.weight < b.weight; });
-  double y = heaviest.mean + heaviest.scale * target;
+  double y = near.value_or(heaviest.mean + heaviest.scale * target);
+  const double lastStep = near ? kLastStepFromNear : kQuantileStep;
   double low = -std::numeric_limits<double>::infinity();
   double high = -low;
   for (int iteration = 0; iteration < 500; ++iteration) {
@@ -49,7 +54,7 @@ double Predictive::quantile(double probability) const {
     const double probit = gsl_cdf_ugaussian_Pinv(std::clamp(cdf, 1e-300, 1 - 1e-16));
     const double step = (target - probit) * gsl_ran_ugaussian_pdf(probit) / density;
     const double scale = heaviest.scale + std::abs(y - heaviest.mean);
-    if (std::abs(step) < kQuantileStep * scale && std::abs(target - probit) < 1) return y + step;
+    if (std::abs(step) < lastStep * scale && std::abs(target - probit) < 1) return y + step;
     if (y + step > low && y + step < high && std::abs(step) < 100 * scale) {
       y += step;
     } else if (std::isfinite(high - low)) {
@@ -107,20 +112,35 @@ double Predictive::tailGrowth(double level, double bound, double tailMean, doubl
   return std::expm1(bound / unit) - std::exp(bound / unit) * integral / (unit * level);
 }
 
-ReturnSummary Predictive::summarise(const RiskPlan& plan, const Work& work) const {
+ReturnSummary Predictive::summarise(const RiskPlan& plan, const Work& work,
+                                    const Predictive* sample) const {
   const std::vector<double>& levels = plan.levels;
   ReturnSummary summary{mean(), standardDeviation(), plan.probabilities, levels, levels, levels};
+  const ReturnSummary rough = sample != nullptr ? sample->summarise(plan, work) : ReturnSummary{};
+  const auto near = [&](const std::vector<double>& values, int index) {
+    return sample != nullptr ? std::optional(values[index]) : std::nullopt;
+  };
   const int count = static_cast<int>(levels.size());
   work.forEach(count + static_cast<int>(plan.probabilities.size()), [&](int index) {
     if (index >= count) {
-      summary.quantiles[index - count] = quantile(plan.probabilities[index - count]);
+      summary.quantiles[index - count] =
+          quantile(plan.probabilities[index - count], near(rough.quantiles, index - count));
       return;
     }
     const double level = levels[index];
-    const double bound = summary.bounds[index] = quantile(plan.probabilityOf(level));
+    const double bound = summary.bounds[index] =
+        quantile(plan.probabilityOf(level), near(rough.bounds, index));
     const double beyond = summary.tailMeans[index] = tailMean(level, bound, plan.upperTail);
-    summary.tailGrowths[index] =
-        plan.logUnit > 0 ? tailGrowth(level, bound, beyond, plan.logUnit) : 0;
+    const double unit = plan.logUnit;
+    summary.tailGrowths[index] = 0;
+    if (unit == 0) return;
+    // The mean growth is a little above the growth at the mean, and a sample tells how little.
+    const double excess = sample != nullptr
+                              ? rough.tailGrowths[index] - std::expm1(rough.tailMeans[index] / unit)
+                              : NAN;
+    summary.tailGrowths[index] = excess < kSmallExcess * -beyond / unit
+                                     ? std::expm1(beyond / unit) + excess
+                                     : tailGrowth(level, bound, beyond, unit);
   });
   return summary;
 }

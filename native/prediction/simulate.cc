@@ -33,7 +33,7 @@ Result simulateSeries(const Family& family, const Parameters& p,
     // A seed's series depends on the order of these draws.
     Shocks<double> shocks{family.drawScale(random, p.nu), 0, 0, 0};
     shocks.symmetric *= gsl_ran_gaussian_ziggurat(random, 1);
-    if (p.rho != 0) shocks.score = innovation.normalScore(shocks.symmetric);
+    if (p.rho != 0) shocks.score = innovation.tables().normalScore(shocks.symmetric);
     shocks.noise = gsl_ran_gaussian_ziggurat(random, 1);
     if (!ratios.empty()) shocks.rangeRatio = ratios[gsl_rng_uniform_int(random, ratios.size())];
 

@@ -77,7 +77,11 @@ Result forecastEachPeriod(const Problem& problem, const PathPlan& plan, const Ri
     if ((day - first) % horizon == 0) {
       period.volatility = filter.predictive().meanScale();
       period.forecast = filter.predictive().summarise(horizon == 1 ? risk : RiskPlan{}, alone);
-      if (horizon > 1) origins.push_back(originOf(filter, draw, day));
+      if (horizon > 1) {
+        const Recursion& recursion = filter.recursion();
+        origins.push_back(
+            originOf(recursion.save(), recursion.axis(), draw, filter.innovation(), day));
+      }
     }
     const Filter::Step step = filter.update(problem.returns[day]);
     period.logDensity = step.logDensity;

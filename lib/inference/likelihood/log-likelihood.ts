@@ -94,7 +94,7 @@ export async function logLikelihood(
   const grid = optional(given.grid, checkGrid);
   const control = checkControl(given);
   const series = withAverages(model, plain, given.averages);
-  const warnings = screenRanges(series, believedRanges(model, series));
+  const warnings = screenRanges(series, believedRanges(series));
   if (draws.length === 0) return [];
 
   const subject = subjectAt(model, series, draws[0], grid);
