@@ -14,6 +14,7 @@ import { checkParameters, type Parameters } from '../model/parameters.js';
 import type { Draw } from '../model/parts/part.js';
 import { checkControl } from '../native/control.js';
 import { labelsOf, type Labels } from '../prediction/labels.js';
+import { LIVE_RESOLUTION } from '../prediction/live-settings.js';
 import { testLevel, type LevelTests } from '../risk/coverage.js';
 import { checkLevels } from '../risk/levels.js';
 import { qqPoints, type QqPoint } from '../risk/qq.js';
@@ -146,6 +147,7 @@ export async function backtest(returns: Returns, options: BacktestOptions = {}):
     side: checkSide(given.side),
     paths: checkCount('paths', paths, 1000, LIMITS.pathsPerPeriod),
     seed: settings.plan.seed,
+    resolution: LIVE_RESOLUTION,
     control: checkControl(given),
   };
   requireHeapForPeriods(Math.ceil(holdout / horizon), walk.levels);

@@ -9,8 +9,9 @@ import { hasMoment, type Model } from '../model/compose.js';
 import type { Draw } from '../model/parts/part.js';
 import type { Control } from '../native/control.js';
 import { requireHeapForDays } from '../native/heap.js';
+import type { Resolution } from '../native/requests.js';
 import { rangeRatiosOf } from '../prediction/ahead.js';
-import { EXTREME_RESIDUAL, LIVE_RESOLUTION } from '../prediction/live-settings.js';
+import { EXTREME_RESIDUAL } from '../prediction/live-settings.js';
 import { riskOf, riskPlan, type Risk } from '../risk/levels.js';
 import { simpleUnitOf, totalReturn } from '../risk/money.js';
 import { lossOf, type Side } from '../risk/sides.js';
@@ -44,6 +45,7 @@ export interface Walk {
   /** Paths are simulated only if the horizon is above 1. */
   paths: number;
   seed: number;
+  resolution: Resolution;
   control: Control;
 }
 
@@ -56,7 +58,7 @@ export function requireHeapForPeriods(count: number, levels: readonly number[]):
 
 /** The whole periods that start from day `from` and before day `to`. */
 export async function forecastPeriods(
-  { series, start, horizon, levels, side, paths, seed, control }: Walk,
+  { series, start, horizon, levels, side, paths, seed, resolution, control }: Walk,
   model: Model,
   parameters: Draw,
   from: number,
@@ -88,7 +90,7 @@ export async function forecastPeriods(
   const out = await runJob(
     'eachPeriod',
     {
-      ...toProblem(subject, [parameters], LIVE_RESOLUTION),
+      ...toProblem(subject, [parameters], resolution),
       horizon,
       paths,
       seed: deriveSeed(seed, origin),

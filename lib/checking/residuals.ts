@@ -1,12 +1,14 @@
 import type { Warning } from '../errors.js';
 import { checkFit } from '../inference/check-fit.js';
 import { subjectOf } from '../inference/from-fit.js';
+import { EXACT_TIERS } from '../inference/likelihood/resolution.js';
 import type { Fit } from '../inference/result.js';
 import { moments } from '../math/statistics.js';
 import type { ModelName } from '../model/compose.js';
 import { named } from '../model/parameters.js';
 import { checkControl, RUN_OPTIONS, type RunOptions } from '../native/control.js';
 import { labelsOf, type Labels } from '../prediction/labels.js';
+import { LIVE_RESOLUTION } from '../prediction/live-settings.js';
 import { qqPoints, type QqPoint } from '../risk/qq.js';
 import { testResiduals, type ResidualTests } from '../risk/residual-tests.js';
 import { checkKeys } from '../validate.js';
@@ -51,6 +53,11 @@ export async function residuals(result: Fit, options: RunOptions = {}): Promise<
     horizon: 1,
     paths: 1,
     seed: 0,
+    // A fit at the first tier has shown that no day needs the live filter's far tails.
+    resolution:
+      fit.diagnostics.gridLevel === 0 && fit.diagnostics.gridAutomatic
+        ? EXACT_TIERS[1]
+        : LIVE_RESOLUTION,
     control,
   } as const;
   const days = await forecastPeriods(walk, model, named(fit.estimate), 0, series.returns.length);

@@ -1,5 +1,6 @@
 #!/usr/bin/env node
 // The command's entry: exit statuses, and errors as one line.
+import './patient-compiler.js';
 import { CommanderError } from 'commander';
 import { VolgridError } from '../errors.js';
 import { complain } from './output.js';

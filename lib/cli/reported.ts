@@ -1,5 +1,8 @@
+import { residuals } from '../checking/residuals.js';
 import type { Fit } from '../inference/result.js';
+import { checkControl } from '../native/control.js';
 import { forecast } from '../prediction/forecast.js';
+import { volatilityToDraw } from '../prediction/volatility.js';
 import type { Reportable } from '../report/results.js';
 import type { Flags } from './flags.js';
 import { futureOf } from './future.js';
@@ -14,5 +17,10 @@ export async function withForecast(
   if (result.series.regressors && !flags.future) return [result];
   const regressors = futureOf(result, flags, session.nextRegressors);
   const { seed, side, position } = flags;
-  return [result, await forecast(result, { ...session.running, seed, regressors, side, position })];
+  return Promise.all([
+    result,
+    volatilityToDraw(result, checkControl(session.running)),
+    residuals(result, session.running),
+    forecast(result, { ...session.running, seed, regressors, side, position }),
+  ]);
 }

@@ -2,6 +2,7 @@
 import { basename } from 'node:path';
 import type { Warning } from '../errors.js';
 import { fit } from '../inference/fit.js';
+import { warmUp } from '../inference/likelihood/warm-up.js';
 import type { FitOptions } from '../inference/options.js';
 import type { Fit } from '../inference/result.js';
 import { isRegularFile } from '../io/files.js';
@@ -11,8 +12,10 @@ import { looksLikeFit, parseFit, saveFit } from '../io/saved/fit.js';
 import { readSeries } from '../io/series/read-series.js';
 import type { SeriesFile } from '../io/series/series-file.js';
 import { toArray } from '../math/linear.js';
+import { checkControl } from '../native/control.js';
 import { csvChunks } from '../report/csv.js';
 import { kindOf } from '../report/kinds/index.js';
+import { writeReport } from '../report/report.js';
 import type { Reportable } from '../report/results.js';
 import { checkOutputs, checkReplaceable, looksLikeReport, readInput } from './files.js';
 import { inferenceOptionsOf, readOptionsOf, usageError, type Flags } from './flags.js';
@@ -95,6 +98,8 @@ export class Session {
   }
 
   async newFit(bytes?: Buffer): Promise<{ result: Fit; seconds: number }> {
+    // Another core would be idle while the file is read.
+    if (checkControl(this.running).threads > 1) void warmUp(this.flags.model);
     const { returns, options } = await this.read(bytes);
     const started = performance.now();
     const result = await fit(returns, { ...options, model: this.flags.model });
@@ -135,7 +140,6 @@ export class Session {
         note(`Wrote ${out}.`);
       }
       if (report !== undefined) {
-        const { writeReport } = await import('../report/report.js');
         const title =
           this.file && this.file !== '-' ? `Volatility report: ${basename(this.file)}` : undefined;
         await writeReport(report, await reported(), {

@@ -6,7 +6,7 @@ import type { Band, Fit } from '../inference/result.js';
 import { toArray } from '../math/linear.js';
 import type { ModelName } from '../model/compose.js';
 import { named, ownNames, packDraws } from '../model/parameters.js';
-import { checkControl, RUN_OPTIONS, type RunOptions } from '../native/control.js';
+import { checkControl, RUN_OPTIONS, type Control, type RunOptions } from '../native/control.js';
 import { requireHeapForDays } from '../native/heap.js';
 import { runNow } from '../native/jobs.js';
 import type { VolatilityColumns } from '../native/requests.js';
@@ -75,10 +75,22 @@ export async function volatility(
 ): Promise<Volatility> {
   const given = checkKeys('the options of volatility', options, ['periodsPerYear', ...RUN_OPTIONS]);
   const control = checkControl(given);
-  const fit = checkFit(result);
+  return pathsOf(checkFit(result), given.periodsPerYear, control, true);
+}
+
+/** What a report draws, at a third of the cost: it has half the draws, and no Viterbi path. */
+export const volatilityToDraw = (fit: Fit, control: Control): Promise<Volatility> =>
+  pathsOf(fit, undefined, control, false);
+
+async function pathsOf(
+  fit: Fit,
+  periodsPerYear: unknown,
+  control: Control,
+  inFull: boolean,
+): Promise<Volatility> {
   requireHeapForDays(fit.series.returns.length, 200);
   const subject = subjectOf(fit);
-  const labels = labelsOf(fit, given.periodsPerYear);
+  const labels = labelsOf(fit, periodsPerYear);
   const { variance } = runNow('innovation', {
     family: subject.model.family.name,
     draws: packDraws([named(fit.estimate)], ownNames(subject.model)),
@@ -88,10 +100,13 @@ export async function volatility(
   const resolution = resolutionFor(fit);
 
   control.report('smoothing', 0);
-  const draws = evenDraws(fit, uncertain ? PATH_DRAWS : 1);
+  const draws = evenDraws(fit, uncertain ? PATH_DRAWS / (inFull ? 1 : 2) : 1);
   const fine = { ...resolution, spacing: VITERBI_SPACING };
   const smooth = () => runJob('smooth', toProblem(subject, draws, resolution), control);
-  const decode = () => runJob('viterbi', toProblem(subject, [named(fit.estimate)], fine), control);
+  const decode = async () =>
+    inFull
+      ? runJob('viterbi', toProblem(subject, [named(fit.estimate)], fine), control)
+      : { logVariance: new Float64Array() };
   const [{ filtered, smoothed }, decoded] =
     control.threads > 1
       ? await Promise.all([smooth(), decode()])

@@ -1,8 +1,8 @@
 // The figures of the posterior.
 import { allDraws, subjectOf } from '../inference/from-fit.js';
 import type { Fit } from '../inference/result.js';
-import { filled } from '../math/linear.js';
-import { weightedQuantiles } from '../math/statistics.js';
+import { dot, filled, numbersOf } from '../math/linear.js';
+import { sum, weightedQuantiles } from '../math/statistics.js';
 import { modelOf } from '../model/compose.js';
 import { named } from '../model/parameters.js';
 import type { Parameter } from '../model/parts/part.js';
@@ -20,8 +20,32 @@ function freeParameters({ model, priors }: Fit): [Parameter, Distribution][] {
   });
 }
 
-/** Beyond this many bandwidths, a draw adds less than a pixel shows. */
-const KERNEL_REACH = 5;
+const POINTS = 80;
+/** Draws this many points beyond either end of a chart still add to it. */
+const MARGIN = 25;
+
+/** A kernel estimate at `first + k step`. Each draw is first shared between the two points around it. */
+function densityOf(
+  values: number[],
+  weights: number[],
+  first: number,
+  step: number,
+  bandwidth: number,
+): number[] {
+  const masses = new Float64Array(POINTS + 2 * MARGIN);
+  values.forEach((value, i) => {
+    const place = (value - first) / step + MARGIN;
+    const below = Math.floor(place);
+    if (below < 0 || below + 1 >= masses.length) return;
+    masses[below] += weights[i] * (below + 1 - place);
+    masses[below + 1] += weights[i] * (place - below);
+  });
+  const kernel = numbersOf(2 * MARGIN + 1, (k) =>
+    Math.exp(-((((k - MARGIN) * step) / bandwidth) ** 2) / 2),
+  );
+  const area = step * sum(kernel);
+  return filled(POINTS, (k) => dot(kernel, masses.subarray(k, k + kernel.length)) / area);
+}
 
 export function priorCharts(fit: Fit): ChartSpec[] {
   const { weights } = fit.posterior;
@@ -43,16 +67,11 @@ export function priorCharts(fit: Fit): ChartSpec[] {
     // A kernel estimate on the unconstrained scale, so that nothing spills over a bound.
     const bandwidth = 0.27 * width * fit.diagnostics.ess ** -0.2;
     const points = values.map((value) => transform.free(value));
-    const grid = filled(80, (k) => low + width * ((1.7 * k) / 79 - 0.35));
-    const posterior = grid.map((u) => {
-      let height = 0;
-      for (let i = 0; i < points.length; i++) {
-        const distance = (u - points[i]) / bandwidth;
-        if (Math.abs(distance) < KERNEL_REACH)
-          height += weights[i] * Math.exp((-distance * distance) / 2);
-      }
-      return height / (bandwidth * Math.sqrt(2 * Math.PI) * transform.slope(u));
-    });
+    const [first, step] = [low - 0.35 * width, (1.7 * width) / (POINTS - 1)];
+    const grid = filled(POINTS, (k) => first + k * step);
+    const posterior = densityOf(points, weights, first, step, bandwidth).map(
+      (height, k) => height / transform.slope(grid[k]),
+    );
     return [
       {
         title: `${name}: ${label}${moved ? ', at typical regressors' : ''}`,

@@ -3,10 +3,11 @@ import { VolgridError, type Warning } from '../errors.js';
 import { checkFit } from '../inference/check-fit.js';
 import { checkPath, type Path } from '../io/path.js';
 import { writeAtomically } from '../io/write.js';
-import { RUN_OPTIONS, type RunOptions } from '../native/control.js';
-import { volatility } from '../prediction/volatility.js';
+import { checkControl, RUN_OPTIONS, type RunOptions } from '../native/control.js';
+import { volatilityToDraw } from '../prediction/volatility.js';
 import { checkKeys, checkText, invalid } from '../validate.js';
 import { checkResult } from './kinds/index.js';
+import { renderPage } from './page.js';
 import type { Reportable, Results } from './results.js';
 
 export interface ReportOptions extends RunOptions {
@@ -55,11 +56,10 @@ export async function writeReport(
   if (parts.fit) {
     const fit = (parts.fit = checkFit(parts.fit));
     [parts.volatility, parts.residuals] = await Promise.all([
-      parts.volatility ?? volatility(fit, run as RunOptions),
+      parts.volatility ?? volatilityToDraw(fit, checkControl(run)),
       parts.residuals ?? residuals(fit, { ...(run as RunOptions), onProgress: undefined }),
     ]);
   }
-  const { renderPage } = await import('./page.js');
   await writeAtomically(
     file,
     await renderPage(

@@ -51,10 +51,16 @@ function orderQuantile(rank: number, count: number, score: number): number {
 export function qqPoints(residuals: readonly number[]): QqPoint[] {
   const sorted = Float64Array.from(residuals).sort();
   const count = sorted.length;
+  // The upper half mirrors the lower.
+  const known = new Map<number, number>();
+  const lowerEdge = (rank: number, score: number): number => {
+    const key = Math.sign(score) * rank;
+    const value = known.get(key) ?? orderQuantile(rank, count, score);
+    known.set(key, value);
+    return value;
+  };
   const edge = (rank: number, score: number): number =>
-    2 * rank <= count + 1
-      ? orderQuantile(rank, count, score)
-      : -orderQuantile(count + 1 - rank, count, -score);
+    2 * rank <= count + 1 ? lowerEdge(rank, score) : -lowerEdge(count + 1 - rank, -score);
   return ranksOf(count).map((rank) => ({
     expected: addon().normalQuantile((rank - 0.375) / (count + 0.25)) + 0,
     observed: sorted[rank - 1],

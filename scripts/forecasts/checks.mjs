@@ -40,30 +40,34 @@ export async function year(markets) {
   );
 }
 
+const SEEDS = [1, 2, 3, 4];
+
 /** @type {(markets: Markets) => Promise<void>} */
 export async function accuracy(markets) {
   const rows = [];
-  for (const [name, { returns, ranges }] of Object.entries(markets)) {
-    for (const given of ranges ? [ranges, null] : [null]) {
-      const options = /** @type {const} */ ({ model: 'auto', ranges: given });
+  for (const choice of /** @type {const} */ (['auto', 'closes alone', 'svm-t', 'svm-t-lev'])) {
+    const worst = { mean: 0, end: 0, paretoK: 0, gridError: 0 };
+    for (const { returns, ranges } of Object.values(markets)) {
+      const options = choice === 'closes alone' ? { model: /** @type {const} */ ('auto') } : { model: choice, ranges };
       const large = await fit(returns, { ...options, draws: 16_384, seed: 99 });
-      const { model, parameters, diagnostics } = await fit(returns, options);
-      const own = new Map(Object.entries(parameters));
-      const gaps = Object.entries(large.parameters).map(
-        ([key, { mean, sd }]) => Math.abs((own.get(key)?.mean ?? NaN) - mean) / sd,
-      );
-      rows.push([
-        name,
-        model,
-        Math.max(...gaps).toFixed(3),
-        diagnostics.paretoK.toFixed(2),
-        String(diagnostics.likelihoodEvaluations),
-      ]);
+      for (const seed of SEEDS) {
+        const { parameters, diagnostics } = await fit(returns, { ...options, seed });
+        const truths = Object.values(large.parameters);
+        Object.values(parameters).forEach((own, k) => {
+          /** @type {(key: 'mean' | 'lower' | 'upper') => number} */
+          const gap = (key) => Math.abs(own[key] - truths[k][key]) / truths[k].sd;
+          worst.mean = Math.max(worst.mean, gap('mean'));
+          worst.end = Math.max(worst.end, gap('lower'), gap('upper'));
+        });
+        worst.paretoK = Math.max(worst.paretoK, diagnostics.paretoK);
+        worst.gridError = Math.max(worst.gridError, diagnostics.gridError);
+      }
     }
+    rows.push([choice, ...Object.values(worst).map((value) => value.toFixed(3))]);
   }
   show(
-    'A default fit against 16,384 draws',
-    ['market', 'model', 'worst mean, in SDs', 'Pareto k', 'likelihoods'],
+    `The worst of ${SEEDS.length} default fits of each market, against 16,384 draws`,
+    ['model', 'mean, in SDs', "interval's end", 'Pareto k', 'grid error'],
     rows,
   );
 }
