@@ -6,7 +6,8 @@ import type { Draw } from '../model/parts/part.js';
 import { nameOfDay } from '../series/data.js';
 import { warned } from '../series/screening.js';
 import { OverBudget } from './budget.js';
-import { Frame } from './importance/frame.js';
+import { measureBends } from './importance/bends.js';
+import { Frame, type Bending } from './importance/frame.js';
 import { probeMarginals, type Marginal } from './importance/marginals.js';
 import {
   firstRound,
@@ -28,6 +29,7 @@ export interface WarmStart {
   mode: Draw;
   axes: Matrix;
   marginals: Marginal[] | undefined;
+  bends: Bending | undefined;
   tier: number;
 }
 
@@ -68,6 +70,7 @@ interface Search extends Mode {
   /** Further starts, until the mode has been searched for. */
   rivals?: Peak[];
   marginals?: Marginal[];
+  bends?: Bending;
 }
 
 async function withMode(posterior: Posterior, search: Search): Promise<Search> {
@@ -79,18 +82,19 @@ async function withMode(posterior: Posterior, search: Search): Promise<Search> {
 
 async function withProposal(posterior: Posterior, search: Search, plan: Plan): Promise<Search> {
   if (plan.proposal !== 'adaptive') return search;
-  const frame = new Frame(posterior, search.peak, true);
-  return { ...search, marginals: await probeMarginals(posterior, frame) };
+  const bends = await measureBends(posterior, search.peak);
+  const frame = new Frame(posterior, search.peak, true, bends);
+  return { ...search, bends, marginals: await probeMarginals(posterior, frame) };
 }
 
 function sampleAround(
   posterior: Posterior,
-  { peak, marginals }: Search,
+  { peak, marginals, bends }: Search,
   plan: Plan,
 ): Promise<Round> {
   return firstRound(
     posterior,
-    new Frame(posterior, peak, marginals !== undefined),
+    new Frame(posterior, peak, marginals !== undefined, bends),
     marginals,
     plan,
   );
@@ -222,6 +226,7 @@ export async function approximate(
   let start: Search | undefined = warm && {
     peak: { point: space.pack(warm.mode), axes: warm.axes },
     marginals: warm.marginals,
+    bends: warm.bends,
   };
   control.report('mode', 0);
   let best: Approximation | undefined;
@@ -242,7 +247,7 @@ export async function approximate(
       tooCostly = true;
     }
     if (!state) continue;
-    const { peak, other, marginals } = (start = state.search);
+    const { peak, other, marginals, bends } = (start = state.search);
     const { found } = state;
     if (tier === MOMENT_TIER && !found?.verification.passed) {
       if (!((found?.verification.error ?? NaN) < MISLEADING_ERROR)) start = undefined;
@@ -262,7 +267,7 @@ export async function approximate(
       ...found,
       posterior: posterior.atTier(Math.max(0, tier)),
       otherMode: other && { draw: space.unpack(other.point).draw, share: other.share },
-      warmStart: { mode: space.unpack(peak.point).draw, axes: peak.axes, marginals, tier },
+      warmStart: { mode: space.unpack(peak.point).draw, axes: peak.axes, marginals, bends, tier },
     };
   }
   const usable = tooCostly

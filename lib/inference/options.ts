@@ -18,7 +18,7 @@ export interface InferenceOptions {
   method?: Method;
   /** 'default', 'paper', or overrides of either. The default ones adapt to the series' scale. */
   priors?: Priors;
-  /** Draws in the result, at least 32. By default 512, and up to 8,192 if the weights need it. */
+  /** Draws in the result, at least 32. By default 512, and up to about 16,000 if the weights need it. */
   draws?: number;
   /** 'normal' is the paper's plain proposal at the mode, with no adaptation. */
   proposal?: ProposalKind;
@@ -72,8 +72,9 @@ function planFor(draws: number | undefined, proposal: ProposalKind, seed: number
         draws: DEFAULT_DRAWS,
         mostDraws: MOST_AUTOMATIC_DRAWS,
         enough: ENOUGH_DRAWS,
+        forIntervals: true,
       }
-    : { proposal, seed, draws, mostDraws: draws, enough: draws / 3 };
+    : { proposal, seed, draws, mostDraws: draws, enough: draws / 3, forIntervals: false };
 }
 
 export function checkSettings(

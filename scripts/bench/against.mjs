@@ -6,6 +6,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import * as current from 'volgrid';
 import { ROOT, run } from '../system.mjs';
+import { overMarkets } from './markets.mjs';
 import { medians, ms, PRICES, RETURNS, show, times } from './measure.mjs';
 
 /** @typedef {typeof current} Volgrid */
@@ -118,9 +119,10 @@ const works = (folder, pools) => [
   ],
 ];
 
-/** @type {(commit: string) => Promise<void>} */
-export async function against(commit) {
+/** @type {(commit: string, markets?: string) => Promise<void>} */
+export async function against(commit, markets) {
   const root = buildOf(commit);
+  if (markets) return overMarkets(markets, commit, root);
   const other = /** @type {Volgrid} */ (createRequire(import.meta.url)(root));
   const folder = mkdtempSync(join(tmpdir(), 'volgrid-bench-'));
   /** @type {import('volgrid').Pool[]} */

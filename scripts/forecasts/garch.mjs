@@ -71,8 +71,11 @@ export const RANGE_RIVAL = 'tarchx-skewt';
 /** The first SD is that of this many days. */
 const BACKCAST_DAYS = 25;
 
-/** @type {(name: string, market: import('./protocol.mjs').Market) => import('./protocol.mjs').Day[]} */
-export function walkRival(name, { returns, trueRanges }) {
+/** A rival on one series. Its parameters are a point: the mean, 1 / nu, the coefficients, and any skew.
+ * @param {string} name
+ * @param {number[]} returns
+ * @param {number[] | null} trueRanges */
+function rivalOn(name, returns, trueRanges) {
   const { coefficients, symmetric, next } = RIVALS[name];
   const unit = Math.sqrt(moments(returns.slice(0, START)).variance);
   const y = Float64Array.from(returns, (value) => value / unit);
@@ -98,15 +101,37 @@ export function walkRival(name, { returns, trueRanges }) {
     return { sds, logDensities, law };
   }
 
-  const days = [];
-  let point = all.map(([start]) => start);
-  for (let from = START; from < y.length; from += REFIT_EVERY) {
-    point = maximise(
-      (trial) => run(trial, from).logDensities,
-      point,
+  /** @type {(end: number, from?: number[]) => number[]} */
+  const fit = (end, from = all.map(([start]) => start)) =>
+    maximise(
+      (trial) => run(trial, end).logDensities,
+      from,
       all.map((each) => each.slice(1)),
     );
-    const { sds, logDensities, law } = run(point, Math.min(y.length, from + REFIT_EVERY));
+  return { unit, run, fit };
+}
+
+/** @type {(name: string, returns: number[]) => number[]} */
+export const fitRival = (name, returns) => rivalOn(name, returns, null).fit(returns.length);
+
+/** Each refit, with the SD of every day up to the next, in units of the first window's SD.
+ * @param {string} name
+ * @param {Pick<import('./protocol.mjs').Market, 'returns' | 'trueRanges'>} market */
+export function* refitsOf(name, { returns, trueRanges }) {
+  const { unit, run, fit } = rivalOn(name, returns, trueRanges);
+  /** @type {number[] | undefined} */
+  let point;
+  for (let from = START; from < returns.length; from += REFIT_EVERY) {
+    point = fit(from, point);
+    yield { from, unit, point, ...run(point, Math.min(returns.length, from + REFIT_EVERY)) };
+  }
+}
+
+/** @type {(name: string, market: import('./protocol.mjs').Market) => import('./protocol.mjs').Day[]} */
+export function walkRival(name, market) {
+  const { returns } = market;
+  const days = [];
+  for (const { from, unit, point, sds, logDensities, law } of refitsOf(name, market)) {
     const [rare, usual, tail] = [law.quantile(0.01), law.quantile(0.025), law.tailMean(0.025)];
     for (let day = from; day < sds.length; day++) {
       /** @type {(z: number) => number} */

@@ -163,16 +163,15 @@ describe.each(['svm-t', 'svc-t-skew-lev'])('the shortcuts for %s', (model) => {
     expected.forEach((value, k) => expectNear(values[k], value, tolerance, `draw ${k}`));
 
   test.each(addon().instructionSets)(
-    'a corridor drops states but not probability, on %s',
+    'the moment filter is close to the grid, on %s',
     async (instructionSet) => {
-      const corridor = await runJob('corridor', at(0, { instructionSet }), control);
-      const [free, guided] = await Promise.all(
-        [undefined, corridor].map((given) =>
-          runJob('likelihood', at(0, { instructionSet, corridor: given }), control),
-        ),
-      );
-      expect(guided.meanStates).toBeLessThan(0.8 * free.meanStates);
-      expectAll(guided.logLikelihood, await run('likelihood', at(2)), 0.01);
+      const spans = Float64Array.of(0, 850, 0, 1500, 401, 500);
+      const [quick, exact] = await Promise.all([
+        run('likelihood', at(0, { instructionSet, spans, byMoments: true })),
+        run('likelihood', at(2, { spans })),
+      ]);
+      // The second span has a day of nine times the usual size.
+      exact.forEach((value, k) => expectNear(quick[k], value, k % 3 === 1 ? 0.2 : 0.05));
     },
   );
 

@@ -9,12 +9,19 @@ const DAILY_NOISE = 2.5;
 /** A central difference steps this many SDs. */
 const NUDGE = 0.01;
 
+/** A further triangular map, which comes first. */
+export interface Bending {
+  apply(x: Vector): { bent: Vector; logJacobian: number };
+}
+
 /**
  * point = mode + L x, with L the Cholesky factor of the covariance, and two known curves added:
  * the other parameters follow the heaviness of the tails, not nu itself; and mu is less certain
  * the closer phi is to 1. The map stays triangular, so its Jacobian is a product.
  */
 export class Frame {
+  /** How many of the first axes are those along which the posterior is not normal. */
+  readonly oddAxes: number;
   private readonly space: Space;
   private readonly days: number;
   private readonly mode: Vector;
@@ -24,7 +31,13 @@ export class Frame {
   private readonly muSdAtMode: number;
   private readonly ridge: ((x: number) => number) | undefined;
 
-  constructor({ space, subject }: Posterior, peak: Peak, curved: boolean) {
+  constructor(
+    { space, subject }: Posterior,
+    peak: Peak,
+    curved: boolean,
+    private readonly bends?: Bending,
+  ) {
+    this.oddAxes = space.priors.filter(({ parameter }) => parameter.shape !== 'normal').length;
     this.space = space;
     this.days = subject.series.returns.length;
     this.mode = peak.point;
@@ -40,7 +53,8 @@ export class Frame {
     return this.lower[axis][axis];
   }
 
-  place(x: Vector): { point: Vector; logJacobian: number } {
+  place(given: Vector): { point: Vector; logJacobian: number } {
+    const { bent: x, logJacobian } = this.bends?.apply(given) ?? { bent: given, logJacobian: 0 };
     const point = [...this.mode];
     const alongFirst = this.ridge ? this.ridge(x[0]) : x[0];
     let funnel = 1;
@@ -54,7 +68,7 @@ export class Frame {
       }
       point[i] += offset;
     }
-    return { point, logJacobian: this.logVolume + Math.log(funnel) };
+    return { point, logJacobian: logJacobian + this.logVolume + Math.log(funnel) };
   }
 
   /** From the information on the mean of an AR(1) that is seen through noise, and from the prior. */

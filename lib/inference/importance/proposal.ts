@@ -20,7 +20,7 @@ import { marginalOfSample, type Marginal } from './marginals.js';
 export interface Proposal {
   frame: Frame;
   marginals: Marginal[];
-  /** All the draws are spread `overall` times wider, and a share `scale` times more again. */
+  /** All the draws are spread `overall` times wider, and a share `scale` times more again along the axes that are not normal. */
   wide: { overall: number; share: number; scale: number };
   /** A correction learnt from an earlier sample. */
   affine?: { centre: Vector; lower: Matrix };
@@ -34,7 +34,7 @@ interface Proposed {
 }
 
 /** Erring wide bounds the weights, and puts more draws at the ends of the intervals. */
-export const FIRST_WIDE = { overall: 1.12, share: 1 / 8, scale: 1.5 };
+export const FIRST_WIDE = { overall: 1.1, share: 1 / 4, scale: 1.4 };
 export const NO_WIDER = { overall: 1, share: 0, scale: 1 };
 const ADAPTED_WIDE = { overall: 1.05, share: 1 / 4, scale: 1.6 };
 
@@ -49,28 +49,35 @@ export function propose(
   const size = marginals.length;
   const uniforms = filled(size, (axis) => sobolCoordinate(axis, count, seed));
   const wideCount = Math.round(wide.share * count);
-  const wideOdds = wideCount / (count - wideCount) / wide.scale ** size;
+  const wideOdds = wideCount / (count - wideCount) / wide.scale ** frame.oddAxes;
   const logConstant =
     Math.log(1 - wideCount / count) -
     (size * Math.log(2 * Math.PI)) / 2 -
     (affine ? logDiagonal(affine.lower) : 0);
   return inTurns(count, control, (index) => {
-    const spread = index < wideCount ? wide.scale : 1;
     const shaped: Vector = [];
-    let squared = 0;
+    let [squared, oddSquared] = [0, 0];
     let stretch = 1;
     for (let axis = 0; axis < size; axis++) {
-      const normal = spread * native.normalQuantile(uniforms[axis][index]);
+      const isOdd = axis < frame.oddAxes;
+      const normal =
+        (isOdd && index < wideCount ? wide.scale : 1) *
+        native.normalQuantile(uniforms[axis][index]);
       const { value, slope } = marginals[axis].at(wide.overall * normal);
       shaped.push(value);
-      squared += normal * normal;
+      if (isOdd) oddSquared += normal * normal;
+      else squared += normal * normal;
       stretch *= wide.overall * slope;
     }
     const x = affine ? addScaled(affine.centre, 1, apply(affine.lower, shaped)) : shaped;
     const { point, logJacobian } = frame.place(x);
     const mixture =
-      Math.exp(-squared / 2) + wideOdds * Math.exp(-squared / (2 * wide.scale * wide.scale));
-    return { x, point, logDensity: logConstant + Math.log(mixture / stretch) - logJacobian };
+      Math.exp(-oddSquared / 2) + wideOdds * Math.exp(-oddSquared / (2 * wide.scale * wide.scale));
+    return {
+      x,
+      point,
+      logDensity: logConstant - squared / 2 + Math.log(mixture / stretch) - logJacobian,
+    };
   });
 }
 

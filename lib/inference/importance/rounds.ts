@@ -1,4 +1,5 @@
 // Importance sampling around the mode, adapting until the weights can be trusted.
+import type { Vector } from '../../math/linear.js';
 import { deriveSeed } from '../../math/random.js';
 import { normaliseLogs } from '../../math/statistics.js';
 import type { Draw } from '../../model/parts/part.js';
@@ -19,6 +20,8 @@ export interface Plan {
   mostDraws: number;
   /** The effective sample size at which to stop. */
   enough: number;
+  /** Whether the ends of the intervals matter, and more draws may be taken for their sake. */
+  forIntervals: boolean;
   seed: number;
 }
 
@@ -37,14 +40,16 @@ export interface Sample extends WeightedDraws {
 
 export interface Round {
   sample: Sample | undefined;
-  /** The proposal that this round's weights suggest. */
-  improved(): Proposal;
+  /** A further round, of this many new draws. */
+  next(count: number, seed: number, control: Control): Promise<Round>;
 }
 
 const MOST_ROUNDS = 6;
 /** Effective draws for each parameter that it takes to estimate a covariance. */
 const DRAWS_TO_ADAPT = 12;
 
+/** A proposal whose draws are worth this share is better than one refitted to them would be. */
+const GOOD_SHARE = 0.25;
 const MOST_DRAWS_TO_ADAPT = 4096;
 
 /** The heap that a draw, and each of its values, takes at the peak of a fit. */
@@ -59,27 +64,47 @@ function tempered(logWeights: number[], wanted: number): number[] {
   }
 }
 
+interface Weighed {
+  draw: Draw;
+  logLikelihood: number;
+  x: Vector;
+  logWeight: number;
+}
+
+/** `earlier` are draws from the same proposal, which join the new ones. */
 async function drawRound(
   posterior: Posterior,
   proposal: Proposal,
-  count: number,
+  added: number,
   seed: number,
   control: Control,
+  earlier: Weighed[] = [],
 ): Promise<Round> {
   const { size, model } = posterior.space;
+  const count = earlier.length + added;
   const bytes = count * (BYTES_PER_DRAW + BYTES_PER_VALUE * (size + model.names.length));
   requireHeap(bytes, `A sample of ${count} draws`, 'Ask for fewer draws');
-  const proposed = await propose(proposal, count, seed, control);
-  const evaluated = await posterior.evaluate(
+  const proposed = await propose(proposal, added, seed, control);
+  const fresh = await posterior.evaluate(
     proposed.map(({ point }) => point),
     control,
   );
-  const logWeights = evaluated.map(({ logPosterior }, i) => {
-    const logWeight = logPosterior - proposed[i].logDensity;
-    return Number.isFinite(logWeight) ? logWeight : -Infinity;
-  });
+  const evaluated = earlier.concat(
+    fresh.map(({ draw, logLikelihood, logPosterior }, i) => {
+      const { x, logDensity } = proposed[i];
+      const logWeight = logPosterior - logDensity;
+      return {
+        draw,
+        logLikelihood,
+        x,
+        logWeight: Number.isFinite(logWeight) ? logWeight : -Infinity,
+      };
+    }),
+  );
+  const logWeights = evaluated.map(({ logWeight }) => logWeight);
   const raw = normaliseLogs(logWeights);
-  if (!Number.isFinite(raw.logSum)) return { sample: undefined, improved: () => proposal };
+  if (!Number.isFinite(raw.logSum))
+    return { sample: undefined, next: (...plan) => drawRound(posterior, proposal, ...plan) };
   await pause(count, control);
   const { weights, paretoK } = smoothWeights(raw.weights);
   await pause(count, control);
@@ -94,15 +119,20 @@ async function drawRound(
       paretoK,
       logMarginalLikelihood: raw.logSum - Math.log(count),
     },
-    improved() {
-      const wanted = Math.min(count / 4, DRAWS_TO_ADAPT * posterior.space.size);
+    next(more, ...rest) {
+      // Where the round may not grow, the user has asked for this many draws.
+      if (more > added && paretoK < HIGHEST_SAFE_K && effectiveSize(weights) > GOOD_SHARE * count)
+        return drawRound(posterior, proposal, more, ...rest, evaluated);
+      const wanted = Math.min(count / 4, DRAWS_TO_ADAPT * size);
       // An odd stride, because Sobol points that are a power of two apart lie close together.
       const stride = Math.floor(count / MOST_DRAWS_TO_ADAPT) | 1;
       const used = (_: unknown, i: number): boolean => i % stride === 0;
-      return adapt(
-        proposal,
-        proposed.filter(used).map(({ x }) => x),
-        tempered(logWeights.filter(used), wanted),
+      const xs = evaluated.filter(used).map(({ x }) => x);
+      return drawRound(
+        posterior,
+        adapt(proposal, xs, tempered(logWeights.filter(used), wanted)),
+        more,
+        ...rest,
       );
     },
   };
@@ -122,10 +152,14 @@ export function firstRound(
   return drawRound(posterior, proposal, plan.draws, deriveSeed(plan.seed, 0), control);
 }
 
+/** Above this Pareto k the proposal has missed a shoulder, and intervals need this many times the draws. */
+const UNEVEN = { k: 0.3, times: 1.6 };
+
 /** 1 or more for a sample that is good enough. */
 export function merit(sample: Sample | undefined, plan: Plan): number {
   if (!sample) return 0;
-  const size = Math.min(1, sample.ess / plan.enough);
+  const isUneven = sample.paretoK > UNEVEN.k && plan.forIntervals;
+  const size = Math.min(1, sample.ess / plan.enough / (isUneven ? UNEVEN.times : 1));
   return sample.paretoK < HIGHEST_SAFE_K ? size : size / (1.5 + sample.paretoK);
 }
 
@@ -143,13 +177,7 @@ export async function laterRounds(
     count = Math.min(2 * count, plan.mostDraws, posterior.budget.mostDraws);
     if (count < plan.draws) break;
     const control = partOf(posterior.control, 0.9, 0.9 + (0.09 * rounds) / MOST_ROUNDS);
-    round = await drawRound(
-      posterior,
-      round.improved(),
-      count,
-      deriveSeed(plan.seed, rounds),
-      control,
-    );
+    round = await round.next(count, deriveSeed(plan.seed, rounds), control);
     if (merit(round.sample, plan) > merit(best, plan)) best = round.sample;
   }
   return { sample: best, rounds };

@@ -25,8 +25,8 @@ const SHORTEST_ARM = 0.5;
 /** An arm's squared length over the likelihood's noise: it leaves the curvature right to about 8%. */
 const SIGNAL_TO_NOISE = 30;
 /** The stencil's arms, in SDs: longer where the noise would otherwise swamp the curvature. */
-const armFor = (noise: number): number =>
-  Math.max(SHORTEST_ARM, Math.sqrt(SIGNAL_TO_NOISE * noise));
+export const armFor = (noise: number, shortest = SHORTEST_ARM): number =>
+  Math.max(shortest, Math.sqrt(SIGNAL_TO_NOISE * noise));
 /** A step of fewer SDs than this is the last. It is still taken, and the proposal is fitted around where it lands. */
 const CLOSE_ENOUGH = 1;
 /** On the unconstrained scale, where 1 is a factor of about e. */
