@@ -15,7 +15,7 @@ declare global {
   ${Object.keys(api)
     .map((name) => `const ${name}: typeof volgrid.${name};`)
     .join('\n')}
-  const returns: number[], ranges: number[], monday: boolean[], vix: number[], dates: string[], path: string;
+  const returns: number[], ranges: number[], monday: boolean[], logVix: number[], dates: string[], path: string;
   const result: volgrid.Fit, yesterday: volgrid.Fit, parameters: volgrid.Parameters;
   const pool: volgrid.Pool, portfolio: volgrid.SeriesToFit[], signal: AbortSignal;
   const onProgress: (progress: volgrid.Progress) => void;

@@ -1,14 +1,14 @@
 // What a simulation from the end of a fit needs, whether for a forecast or for scenarios.
 import type { Warning } from '../errors.js';
-import { allDraws, evenDraws, resolutionFor, subjectOf } from '../inference/from-fit.js';
-import { toProblem, type Subject } from '../inference/likelihood/batch.js';
+import { resolutionFor, subjectOf } from '../inference/from-fit.js';
+import { LANES, toProblem, type Subject } from '../inference/likelihood/batch.js';
 import { remembered } from '../inference/likelihood/forgetting.js';
 import { resolutionAfter } from '../inference/likelihood/resolution.js';
 import type { Fit } from '../inference/result.js';
 import { LIMITS } from '../limits.js';
 import { filled, joined, mapValues } from '../math/linear.js';
 import { deriveSeed } from '../math/random.js';
-import { ascendingOrder, clamp, mean } from '../math/statistics.js';
+import { ascendingOrder } from '../math/statistics.js';
 import { averagesOn, believedRanges, memoryOf, regressorOf } from '../model/averages.js';
 import type { Model } from '../model/compose.js';
 import { named } from '../model/parameters.js';
@@ -22,6 +22,7 @@ import { checkRegressors, requireRegressors, type Regressors } from '../series/r
 import { checkCount, checkSeed } from '../validate.js';
 import { runJob } from '../workers/run-job.js';
 import { extrapolationWarnings, usualValues } from './extrapolation.js';
+import { mixtureOf } from './mixture.js';
 
 export interface AheadOptions extends RunOptions {
   /** Periods ahead. 10 by default. */
@@ -67,26 +68,6 @@ export async function rangeRatiosOf(
   );
 }
 
-/** Each nu needs its own tables, which cost more than the rest of a one-day forecast. */
-const DISTINCT_TAILS = 32;
-
-/** Draws that are neighbours in nu take the mean of their 1 / nu, in which a VaR is nearly linear. */
-function withSharedTails(draws: Draw[]): Draw[] {
-  if (!('nu' in draws[0])) return draws;
-  const order = ascendingOrder(draws.map(({ nu }) => nu));
-  const size = Math.ceil(draws.length / DISTINCT_TAILS);
-  for (let first = 0; first < order.length; first += size) {
-    const group = order.slice(first, first + size).map((index) => draws[index]);
-    const shared = clamp(
-      1 / mean(group.map(({ nu }) => 1 / nu)),
-      group[0].nu,
-      group[group.length - 1].nu,
-    );
-    for (const draw of group) draw.nu = shared;
-  }
-  return draws;
-}
-
 export interface Ahead {
   model: Model;
   horizon: number;
@@ -114,14 +95,16 @@ export async function lookAhead(
   requireRegressors(model.regressors, future, `on each day ahead (${horizon} in all)`);
 
   const isMixture = fit.posterior.weights.length > 1;
-  const draws = isMixture
-    ? withSharedTails(evenDraws(fit, Math.min(mostDraws, DRAWS_AHEAD)))
-    : allDraws(fit);
+  const draws = mixtureOf(fit, Math.min(mostDraws, DRAWS_AHEAD));
   const starts = averagesOn(model, series, series.returns.length);
   for (const [name, start] of Object.entries(starts)) {
     future[name] = new Float64Array(horizon).fill(regressorOf(start));
   }
-  const recent = remembered(series, draws, FORGETTING[isMixture ? 'mixture' : 'oneDraw']);
+  const recent = remembered(
+    series,
+    draws.slice(0, LANES),
+    FORGETTING[isMixture ? 'mixture' : 'oneDraw'],
+  );
   const regressors = mapValues(recent.regressors, (column, name) => joined(column, future[name]));
   const idle = recent.idle && joined(recent.idle, new Float64Array(horizon));
   // One exact step simulates no range.

@@ -1,6 +1,6 @@
 import type { Warning } from '../errors.js';
 import { checkFit } from '../inference/check-fit.js';
-import { evenDraws, resolutionFor, subjectOf } from '../inference/from-fit.js';
+import { resolutionFor, subjectOf } from '../inference/from-fit.js';
 import { toProblem } from '../inference/likelihood/batch.js';
 import type { Band, Fit } from '../inference/result.js';
 import { toArray } from '../math/linear.js';
@@ -14,6 +14,7 @@ import type { SeriesOptions } from '../series/data.js';
 import { checkKeys } from '../validate.js';
 import { runJob } from '../workers/run-job.js';
 import { labelsOf, type Labels } from './labels.js';
+import { mixtureOf } from './mixture.js';
 
 export interface VolatilityPath extends Band {
   median: number[];
@@ -100,7 +101,7 @@ async function pathsOf(
   const resolution = resolutionFor(fit);
 
   control.report('smoothing', 0);
-  const draws = evenDraws(fit, uncertain ? PATH_DRAWS / (inFull ? 1 : 2) : 1);
+  const draws = mixtureOf(fit, PATH_DRAWS / (inFull ? 1 : 2));
   const fine = { ...resolution, spacing: VITERBI_SPACING };
   const smooth = () => runJob('smooth', toProblem(subject, draws, resolution), control);
   const decode = async () =>

@@ -1,5 +1,5 @@
 // Importance sampling around the mode, adapting until the weights can be trusted.
-import type { Vector } from '../../math/linear.js';
+import { dot, type Vector } from '../../math/linear.js';
 import { deriveSeed } from '../../math/random.js';
 import { normaliseLogs } from '../../math/statistics.js';
 import type { Draw } from '../../model/parts/part.js';
@@ -152,14 +152,25 @@ export function firstRound(
   return drawRound(posterior, proposal, plan.draws, deriveSeed(plan.seed, 0), control);
 }
 
-/** Above this Pareto k the proposal has missed a shoulder, and intervals need this many times the draws. */
-const UNEVEN = { k: 0.3, times: 1.6 };
+/** Intervals need `times` the draws if the weights show a missed shoulder, or if mu has heavy tails, as when phi nears 1. */
+const UNEVEN = { k: 0.3, kurtosis: 6, times: 1.6 };
+
+function isUneven({ draws, weights, paretoK }: Sample): boolean {
+  const values = draws.map(({ mu }) => mu);
+  const centre = dot(values, weights);
+  const moment = (power: number): number =>
+    dot(
+      values.map((mu) => (mu - centre) ** power),
+      weights,
+    );
+  return paretoK > UNEVEN.k || moment(4) > UNEVEN.kurtosis * moment(2) ** 2;
+}
 
 /** 1 or more for a sample that is good enough. */
 export function merit(sample: Sample | undefined, plan: Plan): number {
   if (!sample) return 0;
-  const isUneven = sample.paretoK > UNEVEN.k && plan.forIntervals;
-  const size = Math.min(1, sample.ess / plan.enough / (isUneven ? UNEVEN.times : 1));
+  const enough = plan.enough * (plan.forIntervals && isUneven(sample) ? UNEVEN.times : 1);
+  const size = Math.min(1, sample.ess / enough);
   return sample.paretoK < HIGHEST_SAFE_K ? size : size / (1.5 + sample.paretoK);
 }
 

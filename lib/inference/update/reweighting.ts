@@ -54,7 +54,7 @@ function spansFor(returns: Float64Array, windows: Days[], typical: Draw[]): Days
   return [...entering, ...windows.map(({ from }) => ({ from, to: settled }))];
 }
 
-/** For each window after the first, what it adds to each draw's log likelihood. */
+/** For each window after the first, what it adds to each draw's log likelihood of the one before. */
 async function gainsOver(
   subject: Subject,
   spans: Days[],
@@ -78,7 +78,7 @@ async function gainsOver(
     draws.map((_, draw) => {
       let gain = 0;
       for (let at = draw * spans.length; at < (draw + 1) * spans.length; at += windows)
-        gain += logLikelihood[at + k + 1] - logLikelihood[at];
+        gain += logLikelihood[at + k + 1] - logLikelihood[at + k];
       return gain;
     }),
   );
@@ -108,21 +108,22 @@ export async function* reweightings(
       at(tier === 0 && !subject.grid ? MOMENT_TIER : tier, draws),
       at(tier + 1, typical),
     ]);
-    const judge = (own: number[], k: number): ReturnType<typeof judgeChanges> => {
-      const days = windows[k + 1].to - windows[0].to;
-      const changes = checked.map((index, place) => finer[k][place] - own[index]);
-      return judgeChanges(changes, days, roundingNoise(days, TIERS[tier]));
-    };
-    const isClose = (own: number[], k: number): boolean => {
-      const { passed, error } = judge(own, k);
-      return passed && error < CLOSE_TO_GRID && own.every(Number.isFinite);
-    };
-    const rough = tier > 0 || subject.grid || quick.every(isClose) ? quick : await at(tier, draws);
-    const before = gains;
-    for (const [k, own] of rough.entries()) {
-      const { bias, error, passed } = judge(own, k);
+    let onGrid = tier > 0 || subject.grid ? quick : undefined;
+    for (let k = 0; k < quick.length; k++) {
+      const days = windows[k + 1].to - windows[k].to;
+      const judge = (gained: number[]): ReturnType<typeof judgeChanges> =>
+        judgeChanges(
+          checked.map((index, place) => finer[k][place] - gained[index]),
+          days,
+          roundingNoise(days, TIERS[tier]),
+        );
+      const first = judge(quick[k]);
+      const isClose =
+        first.passed && first.error < CLOSE_TO_GRID && quick[k].every(Number.isFinite);
+      const own = isClose ? quick[k] : (onGrid ??= await at(tier, draws))[k];
+      const { bias, error, passed } = judge(own);
       if (!passed || !own.every(Number.isFinite)) return;
-      gains = before.map((gain, i) => gain + own[i] + bias);
+      gains = gains.map((gain, i) => gain + own[i] + bias);
       const { weights, logSum } = normaliseLogs(gains.map((gain, i) => logWeights[i] + gain));
       const ess = effectiveSize(weights);
       const paretoK = draws.length > 1 ? smoothWeights(weights).paretoK : 0;
