@@ -212,15 +212,16 @@ export function steadyAverages(model: Model, draw: Draw, given: unknown): Averag
 /** In forecasts, the averages may go this many times beyond the least and the most of their past. */
 const BEYOND_THE_PAST = 2;
 /**
- * Fitted to one-day forecasts, the coefficients can sum to nearly 1, which would make the averages
- * a random walk. Over a year volatility does revert, so in forecasts they do at this daily rate.
+ * Fitted to one-day forecasts, the coefficients sum to nearly 1, so calm would last too long. In
+ * forecasts the variance itself reverts at this daily rate: quickly from calm, slowly from a storm.
  */
-const DAILY_PULL = 1 / 100;
+const DAILY_REVERSION = 0.055;
 
 export const NO_MEMORY: Memory = {
   averages: {},
   rangeRatios: new Float64Array(),
   rangesFollowState: 0,
+  reversion: 0,
 };
 
 /** What a simulation needs to carry the averages on: from a series' past if there is one. */
@@ -232,12 +233,16 @@ export function memoryOf(
 ): Memory {
   const entries = model.averages.map(({ name, source, days }) => {
     const start = starts[name];
-    if (!past) return [name, { source, days, ...AVERAGE_RANGE, pull: 0, usual: 1 }] as const;
+    if (!past) return [name, { source, days, ...AVERAGE_RANGE, usual: 0 }] as const;
     const { minimum, maximum, mean } = summariseSeries(past.regressors[name], 0);
     const lowest = Math.min(start, Math.exp(minimum / 2)) / BEYOND_THE_PAST;
     const highest = Math.max(start, Math.exp(maximum / 2)) * BEYOND_THE_PAST;
-    const pull = usesRanges(model) ? DAILY_PULL : 0;
-    return [name, { source, days, lowest, highest, pull, usual: Math.exp(mean / 2) }] as const;
+    return [name, { source, days, lowest, highest, usual: mean }] as const;
   });
-  return { averages: Object.fromEntries(entries), rangeRatios, rangesFollowState: past ? 1 : 0 };
+  return {
+    averages: Object.fromEntries(entries),
+    rangeRatios,
+    rangesFollowState: past ? 1 : 0,
+    reversion: past && entries.length > 0 ? DAILY_REVERSION : 0,
+  };
 }

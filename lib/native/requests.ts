@@ -45,10 +45,11 @@ export interface Problem extends FilterRequest {
 export interface Memory {
   averages: Record<
     string,
-    { source: string } & Record<'days' | 'lowest' | 'highest' | 'pull' | 'usual', number>
+    { source: string } & Record<'days' | 'lowest' | 'highest' | 'usual', number>
   >;
   rangeRatios: Float64Array;
   rangesFollowState: 0 | 1;
+  reversion: number;
 }
 
 type Columns<Name extends string> = Record<Name, Float64Array>;

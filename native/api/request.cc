@@ -186,18 +186,20 @@ Memory Request::memory(const std::vector<Regressor>& regressors) const {
   const Request given = nested("memory");
   memory.rangeRatios = requireFinite(given.numbers("rangeRatios"), "rangeRatios");
   memory.rangesFollowState = given.integer("rangesFollowState", 0, 1) == 1;
+  memory.reversion = given.number("reversion", 0, 1);
   const Request averages = given.nested("averages");
   for (std::size_t index = 0; index < regressors.size(); ++index) {
     if (!averages.has(regressors[index].name)) continue;
     const Request own = averages.nested(regressors[index].name);
     const double lowest = own.number("lowest", 1e-300, kLargestReturn);
-    const Average average{index,
-                          own.text("source") == "range",
-                          own.number("days", 1, 1e6),
-                          lowest,
-                          own.number("highest", lowest, kLargestReturn),
-                          own.number("pull", 0, 1),
-                          own.number("usual", 1e-300, kLargestReturn)};
+    const Average average{
+        index,
+        own.text("source") == "range",
+        own.number("days", 1, 1e6),
+        lowest,
+        own.number("highest", lowest, kLargestReturn),
+        (own.number("usual", -kLargestReturn, kLargestReturn) - regressors[index].centre) /
+            regressors[index].unit};
     if (average.ofRange && memory.rangeRatios.empty()) refuse("rangeRatios");
     memory.averages.push_back(average);
   }

@@ -27,7 +27,7 @@ class VectorPaths : public Paths {
     const auto inUnits = [&](double size) {
       return broadcast<V>(bounded<V>(size * std::exp(-centre / 2)));
     };
-    PathState<V> state{V{}, inUnits(request.lag), {}};
+    PathState<V> state{V{}, inUnits(request.lag), V{}, {}};
     for (std::size_t k = 0; k < request.memory.averages.size(); ++k) {
       const Regressor& regressor = request.problem.regressors[request.memory.averages[k].regressor];
       state.averages[k] = inUnits(regressor.averageOn(day_)) + kTiny<V>;

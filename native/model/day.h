@@ -21,6 +21,7 @@ template <class V>
 struct PathState {
   V logVariance;  // h
   V lag;
+  V level;                    // what Memory's reversion has added to v
   V averages[kMostAverages];  // NOLINT(modernize-avoid-c-arrays): std::array would lose the
                               // alignment
 };
@@ -60,7 +61,8 @@ class DaySimulator {
   // `day` indexes the regressors. The state moves on to the next day.
   VOLGRID_INLINE SimulatedDay<V> step(std::size_t day, const Shocks<V>& shocks,
                                       PathState<V>& state) const {
-    const Shift<V> shift = shiftOn(day, state);
+    Shift<V> shift = shiftOn(day, state);
+    shift.logVariance += state.level;
     const V logVariance = state.logVariance + shift.logVariance;
     const V scale = scaleOf(logVariance);
     const V mean = mean_.at(state.lag, scale) + shift.mean;
@@ -79,6 +81,10 @@ class DaySimulator {
       range = shocks.rangeRatio * squared * inverseSqrt(squared);
     }
     remember(y * perDay, range * perDay, state);
+    if (memory_.reversion > 0) {
+      state.level = state.level * static_cast<Real<V>>(kLevelPersistence) +
+                    reversionFrom(logVariance - usualOn(day));
+    }
     return {y, mean, logVariance, scale, range};
   }
 
@@ -101,6 +107,25 @@ class DaySimulator {
     });
   }
 
+  // v with h and the averages at their usual levels.
+  VOLGRID_INLINE V usualOn(std::size_t day) const {
+    const auto valueOf = [&](std::size_t index) {
+      for (const Average& average : memory_.averages) {
+        if (average.regressor == index) return static_cast<Real<V>>(average.usual);
+      }
+      return static_cast<Real<V>>(regressors_[index].values[day]);
+    };
+    return mu_ + regression_.from(valueOf).logVariance;
+  }
+
+  // The change in v when the variance goes a share of the way to its target.
+  VOLGRID_INLINE V reversionFrom(V excess) const {
+    const auto share = static_cast<Real<V>>(memory_.reversion);
+    const V shortfall = static_cast<Real<V>>(kTargetAboveUsual) - excess;
+    const V ratio = exp2Of(shortfall * static_cast<Real<V>>(kLog2E));
+    return log2Of(1 + share * (ratio - 1)) * static_cast<Real<V>>(kLn2);
+  }
+
   VOLGRID_INLINE void remember(V y, V range, PathState<V>& state) const {
     const V size = magnitude(y);
     // The move from close to close is in the return already, and a range says more without half of
@@ -112,10 +137,6 @@ class DaySimulator {
       average += ((rule.ofRange ? netRange : size) - average) * static_cast<Real<V>>(1 / rule.days);
       average = minimum(maximum(average, inUnits(rule.lowest) + kTiny<V> - V{}),
                         inUnits(rule.highest) - V{});
-      if (rule.pull > 0) {
-        average *=
-            exp2Of(log2Of(average * (1 / inUnits(rule.usual))) * static_cast<Real<V>>(-rule.pull));
-      }
       state.averages[k] = average;
     }
   }

@@ -16,14 +16,18 @@ struct Average {
   // Nothing in the data says what happens beyond these, and the feedback could run away there.
   double lowest;
   double highest;
-  // Each day takes it this share of the way to `usual`, on the log scale.
-  double pull;
-  double usual;
+  double usual;  // the regressor's mean in the past
 };
 
 // A simulated range takes the ratio of a past day whose innovation ranks within this share of its
 // own.
 constexpr double kNeighbouringShare = 0.05;
+
+// The usual log variance is a mean of logs, and the mean variance lies above it.
+constexpr double kTargetAboveUsual = 0.1;
+
+// The averages take the reversion up within days. If it stayed as well, it would overshoot.
+constexpr double kLevelPersistence = 0.8;
 
 struct Memory {
   std::vector<Average> averages;  // each starts from its regressor on the first day simulated
@@ -32,6 +36,8 @@ struct Memory {
   // Whether that scale is exp(v / 2), as in a market. The likelihood takes a range to say nothing
   // of h, so a series that is to follow it exactly has h at mu in the scale.
   bool rangesFollowState = false;
+  // Each day takes the variance this share of the way to its usual level.
+  double reversion = 0;
 };
 
 }  // namespace volgrid

@@ -19,7 +19,7 @@ Result simulateSeries(const Family& family, const Parameters& p,
   gsl_rng_set(random, seed);
   const Innovation innovation(family, p);
   const DaySimulator<double> simulator(family, p, regressors, memory, 0);
-  PathState<double> state{p.mu + gsl_ran_gaussian_ziggurat(random, p.stationarySd()), y0, {}};
+  PathState<double> state{p.mu + gsl_ran_gaussian_ziggurat(random, p.stationarySd()), y0, 0, {}};
   for (std::size_t k = 0; k < memory.averages.size(); ++k) {
     state.averages[k] = regressors[memory.averages[k].regressor].averageOn(0);
   }

@@ -170,8 +170,10 @@ describe("'auto'", async () => {
     },
   );
 
-  test('simulates -slow as the filter would carry it on', async () => {
-    const known = await fit(returns, { model: plain.model, priors: plain.estimate });
+  test('simulates -slow as the filter would carry it on, with the variance reverting', async () => {
+    // With h nearly constant, the first day's distance from the usual is known.
+    const priors = { ...plain.estimate, phi: 0.5, sigma: 0.01 };
+    const known = await fit(returns, { model: plain.model, priors });
     const { steps } = await forecast(known, { horizon: 2 });
     // E vol[2] is the integral, over the first return, of the filter's next volatility.
     const state = createFilter(known).save();
@@ -179,7 +181,28 @@ describe("'auto'", async () => {
       const live = createFilter(state);
       return Math.exp(live.update(y).logDensity) * live.nextVolatility();
     };
-    expectNear(simpson(weighted, -50, 50, 400) / steps[1].volatility.mean, 1, 0.003);
+    let [average, usual] = [known.series.averages.slow, 0];
+    for (const y of returns) {
+      usual += (2 * Math.log(average)) / returns.length;
+      average += (Math.abs(y) - average) / 45;
+    }
+    const excess = priors.slow * (2 * Math.log(average) - usual);
+    const reverted = Math.sqrt(1 + 0.055 * (Math.exp(0.1 - excess) - 1));
+    expect(reverted).toBeLessThan(0.99);
+    expectNear((reverted * simpson(weighted, -50, 50, 400)) / steps[1].volatility.mean, 1, 0.003);
+  });
+
+  test('leaves a calm within a quarter, and does not overshoot', async () => {
+    const end = real.dates.indexOf('2017-10-31');
+    const calm = await fit(returns.slice(0, end), {
+      model: 'auto',
+      ranges: real.ranges.slice(0, end),
+    });
+    const { steps } = await forecast(calm, { horizon: 126, paths: 10_000 });
+    const shares = steps.map(({ daily }) => daily.standardDeviation / calm.summary.sd);
+    expect(shares[0]).toBeLessThan(0.4);
+    expect(shares[62]).toBeGreaterThan(0.65);
+    expect(Math.max(...shares)).toBeLessThan(1.3);
   });
 
   test('beats the default on days that neither has seen', async () => {
