@@ -48,7 +48,10 @@ export async function accuracy(markets) {
   for (const choice of /** @type {const} */ (['auto', 'closes alone', 'svm-t', 'svm-t-lev'])) {
     const worst = { mean: 0, end: 0, paretoK: 0, gridError: 0 };
     for (const { returns, ranges } of Object.values(markets)) {
-      const options = choice === 'closes alone' ? { model: /** @type {const} */ ('auto') } : { model: choice, ranges };
+      const options =
+        choice === 'closes alone'
+          ? { model: /** @type {const} */ ('auto') }
+          : { model: choice, ranges };
       const large = await fit(returns, { ...options, draws: 16_384, seed: 99 });
       for (const seed of SEEDS) {
         const { parameters, diagnostics } = await fit(returns, { ...options, seed });

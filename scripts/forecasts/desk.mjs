@@ -1,56 +1,9 @@
-// The daily job on real markets: ten-day risk, updates, and warnings that ought to stay quiet.
+// The daily job on real markets: updates, and warnings that ought to stay quiet.
 import { fit, forecast, simulate, update } from 'volgrid';
 import { mean, sum } from '../../dist/math/statistics.js';
 import { show } from '../bench/measure.mjs';
-import { walk } from './protocol.mjs';
 
 /** @typedef {Record<string, import('./protocol.mjs').Market>} Markets */
-
-const HORIZON = 10;
-/** @type {(share: number) => string} */
-const percent = (share) => `${(100 * share).toFixed(2)}%`;
-
-/** @type {(markets: Markets) => Promise<void>} */
-export async function tenDays(markets) {
-  const rows = [];
-  for (const useRanges of [true, false]) {
-    for (const side of /** @type {const} */ (['long', 'short'])) {
-      const tested = await Promise.all(
-        Object.values(markets).map((market) =>
-          walk(useRanges ? market : { ...market, ranges: null }, {
-            model: 'auto',
-            horizon: HORIZON,
-            side,
-            refitEvery: 500,
-          }),
-        ),
-      );
-      const days = tested.flatMap((result) => result.days);
-      /** @type {(k: number) => typeof days} */
-      const broken = (k) => days.filter(({ risk }) => risk[k].violation);
-      const depths = broken(1).map(
-        ({ return: y, risk }) => Math.abs(y ?? NaN) / (risk[1].expectedShortfall ?? NaN),
-      );
-      /** @type {(test: 'unconditionalP' | 'expectedShortfallP', k: number) => string} */
-      const rejected = (test, k) =>
-        String(tested.filter(({ levels }) => levels[k][test] < 0.05).length);
-      rows.push([
-        useRanges ? 'with ranges' : 'closes alone',
-        side,
-        String(days.length),
-        ...[0, 1].map((k) => percent(broken(k).length / days.length)),
-        mean(depths).toFixed(2),
-        rejected('unconditionalP', 0),
-        rejected('expectedShortfallP', 1),
-      ]);
-    }
-  }
-  show(
-    `auto over ${HORIZON} days, in periods that do not overlap`,
-    ['', 'side', 'periods', '1% broken', '2.5% broken', 'loss / ES', 'VaR rejected', 'ES rejected'],
-    rows,
-  );
-}
 
 const NEW_DAYS = 250;
 

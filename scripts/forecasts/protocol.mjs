@@ -66,8 +66,8 @@ export const daysOf = ({ days }) =>
   }));
 
 /** Fissler and Ziegel's joint loss of VaR and ES, in its form that is free of the units.
- * @type {(day: Day) => number} */
-function fisslerZiegel({
+ * @type {(day: Omit<Day, 'logDensity'>) => number} */
+export function fisslerZiegel({
   return: y,
   valueAtRisk025: valueAtRisk,
   expectedShortfall025: shortfall,

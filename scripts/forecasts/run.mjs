@@ -3,17 +3,20 @@ import { readdirSync, readFileSync } from 'node:fs';
 import { join, parse, resolve } from 'node:path';
 import { Command, Option } from 'commander';
 import { accuracy, coverage, year } from './checks.mjs';
-import { alarms, tenDays, updates } from './desk.mjs';
+import { alarms, updates } from './desk.mjs';
 import { readMarket } from './protocol.mjs';
 import { CLOSES_ALONE, scores } from './scores.mjs';
+import { horizons, tenDays } from './ten-days.mjs';
 
-const CHECKS = { year, accuracy, coverage, 'ten-days': tenDays, updates, alarms };
-const TABLES = ['scores', ...Object.keys(CHECKS)];
+const CHECKS = { horizons, year, accuracy, coverage, updates, alarms };
+const TABLES = ['scores', 'ten-days', ...Object.keys(CHECKS)];
 
 const program = new Command('npm run bench:forecasts --')
   .argument('<folder>', 'files of daily prices, with highs and lows if they have them')
   .addOption(
-    new Option('--tables <names...>', 'what to measure').choices(TABLES).default(['scores']),
+    new Option('--tables <names...>', 'what to measure')
+      .choices(TABLES)
+      .default(['scores', 'ten-days']),
   )
   .option('--models <names...>', 'ours', [
     'svm-t',
@@ -24,7 +27,7 @@ const program = new Command('npm run bench:forecasts --')
   ])
   .option('--priors <json>', 'overrides for our models', JSON.parse)
   .option(
-    '--reference <file>',
+    '--reference <files...>',
     "another program's scores for the rivals, by market, to check ours against",
   )
   .parse();
@@ -44,12 +47,17 @@ for (const file of readdirSync(folder).sort()) {
 }
 if (Object.keys(markets).length === 0) program.error(`No file in ${folder} can be used.`);
 
-if (tables.includes('scores')) {
+const references = (reference ?? []).map((/** @type {string} */ path) =>
+  JSON.parse(readFileSync(fromCaller(path), 'utf8')),
+);
+/** A file of ten-day scores is known by its rivals' names. @type {(byMarket: object) => boolean} */
+const isOfTenDays = (byMarket) => 'gjr' in Object.values(byMarket)[0];
+if (tables.includes('scores'))
   await scores(
     markets,
     models,
     priors,
-    reference && JSON.parse(readFileSync(fromCaller(reference), 'utf8')),
+    references.find((/** @type {object} */ each) => !isOfTenDays(each)),
   );
-}
+if (tables.includes('ten-days')) await tenDays(markets, references.find(isOfTenDays));
 for (const [name, check] of Object.entries(CHECKS)) if (tables.includes(name)) await check(markets);

@@ -9,13 +9,12 @@ export function skewedT(nu, lambda) {
   const b = Math.sqrt(1 + 3 * lambda ** 2 - a * a);
   const logPeak = Math.log(b) + logC;
 
-  /** Of the unit-variance t that makes the left half. @type {(p: number) => number} */
-  function leftQuantile(p) {
-    let [low, high] = [-1e3, 0];
-    for (let step = 0; step < 60; step++) {
+  /** The size that a unit-variance t exceeds, on one side, with this probability. @type {(p: number) => number} */
+  function sizeAt(p) {
+    let [low, high] = [0, 1e3];
+    for (let step = 0; step < 40; step++) {
       const x = (low + high) / 2;
-      const below = ((1 - lambda) * betaCdf((nu - 2) / (nu - 2 + x * x), nu / 2, 0.5)) / 2;
-      if (below < p) low = x;
+      if (betaCdf((nu - 2) / (nu - 2 + x * x), nu / 2, 0.5) / 2 > p) low = x;
       else high = x;
     }
     return low;
@@ -27,9 +26,14 @@ export function skewedT(nu, lambda) {
       const x = shifted / (shifted < 0 ? 1 - lambda : 1 + lambda);
       return logPeak - ((nu + 1) / 2) * Math.log1p((x * x) / (nu - 2));
     },
-    quantile: (p) => ((1 - lambda) * leftQuantile(p) - a) / b,
+    quantile: (p) =>
+      ((p < (1 - lambda) / 2
+        ? (lambda - 1) * sizeAt(p / (1 - lambda))
+        : (1 + lambda) * sizeAt((1 - p) / (1 + lambda))) -
+        a) /
+      b,
     tailMean(p) {
-      const x = leftQuantile(p);
+      const x = sizeAt(p / (1 - lambda));
       const moment =
         ((-Math.exp(logC) * (nu - 2)) / (nu - 1)) * (1 + (x * x) / (nu - 2)) ** ((1 - nu) / 2);
       return (((1 - lambda) ** 2 * moment) / p - a) / b;
