@@ -20,6 +20,7 @@ const LAYERS = [
   'io/series',
   'io/saved',
   'pool',
+  'portfolio',
   'report',
   'cli',
 ];

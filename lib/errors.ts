@@ -58,6 +58,9 @@ export type WarningCode =
   | 'REFIT_FAILED'
   | 'MODEL_FAILED'
   | 'REPLICATES_FAILED'
+  | 'ASSET_LEFT_OUT'
+  | 'STALE_PRICE'
+  | 'LAGGED_MOVES'
   | 'POSSIBLE_SPLIT'
   | 'CHECK_FILE';
 

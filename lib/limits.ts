@@ -16,5 +16,19 @@ export const LIMITS = {
   iterations: 10_000_000,
   chains: 64,
   threads: 1024,
+  assets: 1000,
+  /** Assets times days. */
+  panelValues: 10_000_000,
+  jointHorizon: 252,
+  /** Paths times horizon, in a book's forecast. */
+  bookValues: 30_000_000,
+  /** That times the assets. */
+  assetSteps: 5e9,
+  /** Positions times horizon. */
+  positionSteps: 10_000,
+  /** Paths times horizon times assets: 240 MB. */
+  jointScenarioValues: 30_000_000,
+  books: 32,
+  positionsBytes: 2 ** 24,
   fileBytes: 256 * 2 ** 20,
 } as const;

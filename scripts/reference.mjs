@@ -1,4 +1,4 @@
-// Writes docs/api.md from lib/index.ts and the declarations that it leads to. With --check it only compares.
+// Writes docs/api.md from the package's entries and the declarations that they lead to. With --check it only compares.
 import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import prettier from 'prettier';
@@ -6,32 +6,37 @@ import ts from 'typescript';
 import { ROOT } from './system.mjs';
 
 const PAGE = join(ROOT, 'docs/api.md');
-const ENTRY = join(ROOT, 'dist/index.d.ts');
+const ENTRIES = ['index', 'portfolio/index'];
 const OPENING = `# API reference
 
 <!-- Made from the source by \`npm run docs\`. Edit the source's comments, not this page. -->
 
 The package loads with \`import\` or \`require\`, in the main thread or a worker. An unknown option is an error.
-Every type here is exported. [The tutorial](tutorial.md) shows the calls in use, and [the glossary](glossary.md) has the terms.
+Every type here is exported, from \`volgrid\` or, from [Panels](#panels) on, from \`volgrid/portfolio\`. [The tutorial](tutorial.md) shows the calls in use, and [the glossary](glossary.md) has the terms.
 `;
 
-const program = ts.createProgram([ENTRY], {
+const declarations = ENTRIES.map((name) => join(ROOT, `dist/${name}.d.ts`));
+const program = ts.createProgram(declarations, {
   module: ts.ModuleKind.Node16,
   target: ts.ScriptTarget.ES2023,
   strict: true,
   types: [],
 });
 const checker = program.getTypeChecker();
-const entry = /** @type {ts.SourceFile} */ (program.getSourceFile(ENTRY));
 
 /** @type {(symbol: ts.Symbol) => ts.Symbol} */
 const original = (symbol) =>
   symbol.flags & ts.SymbolFlags.Alias ? checker.getAliasedSymbol(symbol) : symbol;
-const exported = new Map(
-  checker
-    .getExportsOfModule(/** @type {ts.Symbol} */ (checker.getSymbolAtLocation(entry)))
-    .map((symbol) => [symbol.name, original(symbol)]),
-);
+const exportsOf = declarations.map((path) => {
+  const entry = checker.getSymbolAtLocation(
+    /** @type {ts.SourceFile} */ (program.getSourceFile(path)),
+  );
+  return new Map(
+    checker
+      .getExportsOfModule(/** @type {ts.Symbol} */ (entry))
+      .map((symbol) => [symbol.name, original(symbol)]),
+  );
+});
 
 /** A reader could not name a type that is mentioned but not exported. @type {(node: ts.Node) => void} */
 function requireExported(node) {
@@ -47,7 +52,7 @@ function requireExported(node) {
     symbol &&
     isOurs &&
     !(symbol.flags & ts.SymbolFlags.TypeParameter) &&
-    exported.get(symbol.name) !== symbol
+    !exportsOf.some((exported) => exported.get(symbol.name) === symbol)
   )
     throw new Error(`The public types mention ${symbol.name}. Export it from lib/index.ts.`);
   ts.forEachChild(node, requireExported);
@@ -67,8 +72,8 @@ function declarationOf(node) {
 /** @type {(code: string) => string} */
 const fenced = (code) => `\`\`\`ts\n${code}\n\`\`\``;
 
-/** @type {(name: string) => string} */
-function entryFor(name) {
+/** @type {(name: string, exported: Map<string, ts.Symbol>) => string} */
+function entryFor(name, exported) {
   const symbol = /** @type {ts.Symbol} */ (exported.get(name));
   const code = (symbol.declarations ?? []).map(declarationOf).join('\n');
   const summary = ts.displayPartsToString(symbol.getDocumentationComment(checker));
@@ -83,23 +88,25 @@ function entryFor(name) {
   ].join('\n\n');
 }
 
-const sections = readFileSync(join(ROOT, 'lib/index.ts'), 'utf8')
-  .split('\n// # ')
-  .slice(1)
-  .map((section) => {
-    const names = Array.from(section.matchAll(/\{([^}]*)\}/g)).flatMap(
-      ([, list]) => list.replaceAll('type ', '').match(/\w+/g) ?? [],
-    );
-    const [functions, types] = [/^[a-z]/, /^[A-Z]/].map((start) =>
-      names.filter((name) => start.test(name)).map(entryFor),
-    );
-    return [
-      `## ${section.split('\n')[0]}`,
-      ...functions,
-      ...(functions.length > 0 ? ['### Types'] : []),
-      fenced(types.join('\n\n')),
-    ].join('\n\n');
-  });
+const sections = ENTRIES.flatMap((entry, place) =>
+  readFileSync(join(ROOT, `lib/${entry}.ts`), 'utf8')
+    .split('\n// # ')
+    .slice(1)
+    .map((section) => {
+      const names = Array.from(section.matchAll(/\{([^}]*)\}/g)).flatMap(
+        ([, list]) => list.replaceAll('type ', '').match(/\w+/g) ?? [],
+      );
+      const [functions, types] = [/^[a-z]/, /^[A-Z]/].map((start) =>
+        names.filter((name) => start.test(name)).map((name) => entryFor(name, exportsOf[place])),
+      );
+      return [
+        `## ${section.split('\n')[0]}`,
+        ...functions,
+        ...(functions.length > 0 ? ['### Types'] : []),
+        fenced(types.join('\n\n')),
+      ].join('\n\n');
+    }),
+);
 
 const page = await prettier.format([OPENING, ...sections].join('\n\n'), {
   ...(await prettier.resolveConfig(PAGE)),

@@ -19,6 +19,12 @@ import { gatherWarnings } from './warnings.js';
 
 /** Below this, the chi-squared p-values are rough. */
 const FEW_DAYS = 100;
+
+export function fewPeriodsWarning(tested: number, horizon: number): Warning[] {
+  const message = `With only ${tested} ${horizon > 1 ? 'periods' : 'days'}, the tests have little power and their p-values are rough. Use a holdout of ${250 * horizon} or more.`;
+  return tested < FEW_DAYS ? [{ code: 'FEW_OBSERVATIONS', message }] : [];
+}
+
 /** What would stop a fit is only a warning here, because the days can still be scored. */
 function holdoutWarnings(holdout: Series): Warning[] {
   const inHoldout = (code: WarningCode, message: string): Warning[] => [
@@ -117,10 +123,7 @@ export function backtestWarnings(
   warnings.push(...extremeDayWarnings(series, days));
   if (days.some(({ risk }) => risk[0].expectedShortfall === null))
     warnings.push(noMomentWarning('mean', 'Expected Shortfall'));
-  if (tested < FEW_DAYS) {
-    const message = `With only ${tested} ${horizon > 1 ? 'periods' : 'days'}, the tests have little power and their p-values are rough. Use a holdout of ${250 * horizon} or more.`;
-    warnings.push({ code: 'FEW_OBSERVATIONS', message });
-  }
+  warnings.push(...fewPeriodsWarning(tested, horizon));
   if (horizon > 1) warnings.push(...fewPathsWarning(levels, paths));
   if (horizon > 1 && model.regressors.length > 0) {
     const message = `Each forecast is given the values that ${model.regressors.join(', ')} went on to have within its period. That is right for a calendar, but flatters anything that is not known in advance: for those, use a horizon of 1.`;

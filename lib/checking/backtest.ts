@@ -29,7 +29,14 @@ import { requireSameMeasure } from '../series/units.js';
 import { checkCount, checkKeys, isRecord, optional } from '../validate.js';
 import { backtestWarnings } from './backtest-warnings.js';
 import { inSampleWarning } from './in-sample.js';
-import { forecastPeriods, requireHeapForPeriods, type BacktestDay, type Walk } from './periods.js';
+import {
+  forecastPeriods,
+  PATHS_PER_PERIOD,
+  requireHeapForPeriods,
+  usualHoldout,
+  type BacktestDay,
+  type Walk,
+} from './periods.js';
 import { refitterFor, type Refit } from './refits.js';
 import { walkForward } from './walk-forward.js';
 
@@ -67,9 +74,6 @@ export interface Backtest extends ResidualTests, Labels {
   side: Side;
 }
 
-/** A 1% VaR is then right to 2%, which no backtest can tell from exact. */
-const PATHS_PER_PERIOD = 20_000;
-
 /**
  * Forecasts each day of a holdout from the days before it alone, and tests the forecasts.
  *
@@ -101,7 +105,7 @@ export async function backtest(returns: Returns, options: BacktestOptions = {}):
   const { length } = plain.returns;
   const { horizon: givenHorizon = 1, paths = PATHS_PER_PERIOD } = given;
   const horizon = checkCount('horizon', givenHorizon, 1, LIMITS.horizon);
-  const { holdout: givenHoldout = Math.min(250 * horizon, Math.ceil(length / 4)) } = given;
+  const { holdout: givenHoldout = usualHoldout(length, horizon) } = given;
   const holdout = checkCount('holdout', givenHoldout, horizon, LIMITS.returns);
   const start = length - holdout;
   const choice = fit && given.model === 'auto' ? fit.model : (given.model ?? fit?.model);

@@ -49,6 +49,12 @@ export interface Walk {
   control: Control;
 }
 
+/** A 1% VaR is then right to 2%, which no backtest can tell from exact. */
+export const PATHS_PER_PERIOD = 20_000;
+
+export const usualHoldout = (days: number, horizon: number): number =>
+  Math.min(250 * horizon, Math.ceil(days / 4));
+
 /** The heap that a BacktestDay takes with its share of the tests, and that each of its levels adds. */
 const HEAP_BYTES = { period: 350, level: 130 };
 

@@ -29,7 +29,7 @@ export interface Estimate {
 export type Refitter = Forecaster<Estimate, unknown>['fit'];
 
 /** Refits this few days apart are the daily job's: reweighted while the draws serve. */
-const OFTEN = 10;
+export const OFTEN = 10;
 /** A rarer refit needs only the posterior's centre, which this many Sobol points give to 0.05 SD. */
 const CENTRE_PLAN = { draws: 128, mostDraws: 2048, enough: 75, forIntervals: false };
 

@@ -2,6 +2,8 @@
 import { readFileSync, statSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { isRegularFile, readBytes, readStream } from '../io/files.js';
+import { headOf } from '../io/formats/chunks.js';
+import { opensAsObject } from '../io/saved/envelope.js';
 import { checkWritable, descriptorOf } from '../io/write.js';
 import { LIMITS } from '../limits.js';
 import { usageError } from './flags.js';
@@ -11,6 +13,16 @@ export async function readInput(file = '-'): Promise<Buffer> {
   if (process.stdin.isTTY)
     throw usageError('Name a file, or pipe one in. Add --help for the usage.');
   return readStream(process.stdin, 'Standard input', LIMITS.fileBytes);
+}
+
+/** A file's path, so that a large one is not held whole; or the bytes of a pipe. */
+export const sourceOf = async (file: string | undefined): Promise<string | Buffer> =>
+  file !== undefined && file !== '-' && isRegularFile(file) ? file : readInput(file);
+
+/** The bytes of a pipe, or of a file that could be a saved fit. */
+export async function bytesIfObject(source: string | Buffer): Promise<Buffer | undefined> {
+  if (typeof source !== 'string') return source;
+  return opensAsObject(await headOf(source)) ? readInput(source) : undefined;
 }
 
 function identityOf(path: string): string {

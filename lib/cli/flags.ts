@@ -48,6 +48,17 @@ export interface Flags
   allColumns?: boolean;
   resume?: boolean;
   timeout?: number;
+  calendar?: 'all' | 'common';
+  positions?: (string | Record<string, number>)[];
+  given?: Record<string, number>;
+}
+
+export interface Definition {
+  name: string;
+  summary: string;
+  operands?: [name: string, help: string][];
+  options: Option[];
+  example: string;
 }
 
 export function usageError(message: string): VolgridError {
@@ -75,7 +86,7 @@ const toNameOrJson = (text: string): unknown =>
   text.trimStart().startsWith('{') ? toJson(text) : text;
 
 /** "phi=0.98,sigma=0.2" or JSON. A repeated flag adds to the last. */
-function toValues(text: string, earlier: object | undefined): object {
+export function toValues(text: string, earlier: object | undefined): object {
   if (text.trimStart().startsWith('{')) return { ...earlier, ...(toJson(text) as object) };
   const pairs = toList(text).map((pair): [string, number] => {
     const [name, ...value] = pair.split('=');
@@ -138,9 +149,11 @@ function addCondition(text: string, earlier: ReadOptions['where']): ReadOptions[
   return { ...earlier, [text.slice(0, split)]: text.slice(split + 1) };
 }
 
+export const READING = 'Reading the file (each is worked out if left out):';
+
 export const readingFlags = (): Option[] =>
   under(
-    'Reading the file (each is worked out if left out):',
+    READING,
     new Option('-c, --column <name|number>', 'the column with the series, numbered from 1'),
     new Option('--input <kind>', 'prices, returns, or differences for prices that can be negative'),
     new Option('--decimal <mark>', 'the decimal mark: "." or ","'),
@@ -249,4 +262,26 @@ export function inferenceOptionsOf({
 }: Flags): InferenceOptions {
   const base = typeof priors === 'string' ? { base: priors } : priors;
   return { method, priors: fix ? { ...base, ...fix } : priors, draws, proposal, mcmc, seed, grid };
+}
+
+/** They say how to read a file, so they mean nothing for a saved fit. */
+export const READING_FLAGS = [
+  'column',
+  'input',
+  'decimal',
+  'dateOrder',
+  'where',
+  'sheet',
+  'encoding',
+  'until',
+  'units',
+  'compounding',
+] as const;
+
+export function refuseForSaved(names: readonly (keyof Flags)[], flags: Flags): void {
+  const ignored = names.filter((name) => flags[name] !== undefined);
+  if (ignored.length > 0)
+    throw usageError(
+      `The input is already a fit, so ${ignored.join(', ')} cannot apply. Leave that out, or pass the prices.`,
+    );
 }

@@ -4,7 +4,7 @@ import type { Progress } from '../native/control.js';
 import type { Table } from '../report/kind.js';
 
 /** Text from a file must not be able to steer the terminal. */
-const printable = (text: string): string => text.replace(/[^\P{Cc}\n]/gu, ' ');
+export const printable = (text: string): string => text.replace(/[^\P{Cc}\n]/gu, ' ');
 
 const BAR_WIDTH = 30;
 const REDRAW_MS = 100;

@@ -20,22 +20,16 @@ import {
   sideFlag,
   values,
   y0Flag,
+  type Definition,
   type Flags,
 } from './flags.js';
 import { complain } from './output.js';
 import { filesNamedBy } from './patterns.js';
+import { portfolioDefinitions } from './portfolio/definitions.js';
 
 const FILE = 'prices or returns; "-" or nothing reads standard input';
 const FILE_OR_FIT =
   'a saved fit, or prices or returns to fit first; "-" or nothing reads standard input';
-
-interface Definition {
-  name: string;
-  summary: string;
-  operands?: [name: string, help: string][];
-  options: Option[];
-  example: string;
-}
 
 const onSeries = (): Option[] => [
   ...readingFlags(),
@@ -243,6 +237,27 @@ function printVersion(): never {
   throw new CommanderError(0, 'commander.version', VERSION);
 }
 
+function addCommands(
+  parent: Command,
+  called: string,
+  all: Definition[],
+  actionOf: (name: string) => Action,
+): void {
+  for (const { name, summary, operands = [], options, example } of all) {
+    const command = parent
+      .command(name)
+      .description(summary)
+      .addHelpText('after', `\nExample:\n  ${called} ${name} ${example}`);
+    for (const operand of operands) command.argument(...operand);
+    for (const option of options) command.addOption(option);
+    command.action(() => {
+      const takesMany = command.registeredArguments.at(-1)?.variadic === true;
+      const files = command.args.flatMap((operand) => filesNamedBy(operand, takesMany));
+      return actionOf(name)(files, command.opts());
+    });
+  }
+}
+
 export function createProgram(): Command {
   const program = new Command('volgrid')
     .description(
@@ -252,18 +267,18 @@ export function createProgram(): Command {
     .on('option:version', printVersion)
     .showHelpAfterError('Add --help for the usage.')
     .exitOverride();
-  for (const { name, summary, operands = [], options, example } of definitions()) {
-    const command = program
-      .command(name)
-      .description(summary)
-      .addHelpText('after', `\nExample:\n  volgrid ${name} ${example}`);
-    for (const operand of operands) command.argument(...operand);
-    for (const option of options) command.addOption(option);
-    command.action(() => {
-      const takesMany = command.registeredArguments.at(-1)?.variadic === true;
-      const files = command.args.flatMap((operand) => filesNamedBy(operand, takesMany));
-      return (require(`./commands/${name}.js`) as { run: Action }).run(files, command.opts());
-    });
-  }
+  addCommands(
+    program,
+    'volgrid',
+    definitions(),
+    (name) => (require(`./commands/${name}.js`) as { run: Action }).run,
+  );
+  addCommands(
+    program.command('portfolio').description('the risk of a book of many assets'),
+    'volgrid portfolio',
+    portfolioDefinitions(),
+    (name) =>
+      (require('./portfolio/commands.js') as { COMMANDS: Record<string, Action> }).COMMANDS[name],
+  );
   return program;
 }

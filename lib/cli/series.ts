@@ -24,11 +24,17 @@ function sliceFile(
   };
 }
 
-function upTo(file: SeriesFile, until: string): SeriesFile {
-  if (!file.dates) throw usageError('--until needs a file with dates.');
+/** How many of the dates --until keeps. */
+export function endAt(dates: readonly string[] | null, until: string): number {
+  if (!dates) throw usageError('--until needs a file with dates.');
   if (Number.isNaN(instantOf(until))) throw invalid('--until', 'a date such as 2024-01-31', until);
-  const end = file.dates.findLastIndex((date) => date.slice(0, until.length) <= until) + 1;
-  if (end === 0) throw usageError(`The file starts on ${file.dates[0]}, after --until ${until}.`);
+  const end = dates.findLastIndex((date) => date.slice(0, until.length) <= until) + 1;
+  if (end === 0) throw usageError(`The file starts on ${dates[0]}, after --until ${until}.`);
+  return end;
+}
+
+function upTo(file: SeriesFile, until: string): SeriesFile {
+  const end = endAt(file.dates, until);
   const next = regressorEntries(file.nextRegressors).map(([name]) => name);
   const columns = new Map(regressorEntries(file.regressors) as [string, number[]][]);
   return {
@@ -41,7 +47,7 @@ function upTo(file: SeriesFile, until: string): SeriesFile {
         ),
       ),
     }),
-    notes: [`${file.notes[0]} Only the ${end} up to ${file.dates[end - 1]} are used.`],
+    notes: [`${file.notes[0]} Only the ${end} up to ${file.dates?.[end - 1] ?? until} are used.`],
   };
 }
 

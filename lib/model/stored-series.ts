@@ -24,7 +24,7 @@ export interface StoredSeries {
   averages?: Record<string, number>;
 }
 
-function withNulls(column: Float64Array): (number | null)[] {
+export function withNulls(column: Float64Array): (number | null)[] {
   return filled(column.length, (day) => (Number.isNaN(column[day]) ? null : column[day]));
 }
 

@@ -78,6 +78,51 @@ export interface PathPlan {
   simpleUnit: number;
 }
 
+/** docs/portfolios.md has the recursion that these steer. */
+export interface CopulaParameters {
+  /** How far the correlations move towards one day's. */
+  response: number;
+  /** How much of yesterday's they keep. */
+  persistence: number;
+  /** The lower it is, the more often extremes come together. */
+  nu: number;
+  /** How much of the market term is kept from day to day. */
+  marketDecay: number;
+  /** How far a large common move raises it. */
+  marketSize: number;
+  /** How far a common fall raises it. */
+  marketFall: number;
+}
+
+/** native/kernel/joint.h and native/portfolio/ explain these four. */
+export interface CopulaDays extends Columns<'correlations' | 'axis' | 'scores'> {
+  assets: number;
+}
+
+export interface CopulaRequest extends Omit<CopulaDays, 'scores'> {
+  copula: CopulaParameters;
+  slow: Float64Array;
+  marketTerm: number;
+}
+
+export interface MarginRequest extends Problem, Columns<'means' | 'variances' | 'inverseSizes'> {
+  memory: Memory;
+  onRise: number;
+  onMove: number;
+}
+
+export interface MarketRequest
+  extends
+    CopulaRequest,
+    Columns<'seeds' | 'given'>,
+    Record<'horizon' | 'paths' | 'logUnit' | 'simpleUnit', number> {
+  instructionSet: string;
+  margins: Record<string, MarginRequest>;
+  panel: Columns<'days' | 'fast' | 'slow' | 'move'> & { largestMove: number };
+}
+
+type LossColumns = Columns<'valueAtRisk' | 'expectedShortfall'>;
+
 type Curve = 'logDensity' | 'logTail' | 'tailMoment' | 'fastLogDensity' | 'fastNormalScore';
 
 interface Job<Request, Result> {
@@ -123,5 +168,29 @@ export interface Jobs {
   >;
   curve: Job<ModelRequest & { curve: Curve; z: Float64Array; core?: true }, Columns<'values'>>;
   innovation: Job<ModelRequest, { variance: number }>;
+  ranks: Job<Problem, Columns<'score' | 'logDensity' | 'scale' | 'mean' | 'variance'>>;
+  longRun: Job<Pick<CopulaDays, 'assets' | 'scores'>, Columns<'correlations' | 'axis'>>;
+  copulaDensities: Job<
+    CopulaDays & {
+      instructionSet: string;
+      count: number;
+      candidates: Record<string, CopulaParameters>;
+    },
+    Columns<'logDensity'>
+  >;
+  advanceCopula: Job<
+    CopulaRequest & Columns<'scores'>,
+    Columns<'logDensity' | 'slow' | 'correlations'> & { marketTerm: number }
+  >;
+  bookRisk: Job<
+    MarketRequest & Columns<'positions' | 'levels'>,
+    Record<'book' | 'errors' | 'contributions' | 'alone', LossColumns>
+  >;
+  jointScenarios: Job<MarketRequest, { returns: Columns<string> }>;
+  eachBookPeriod: Job<
+    MarketRequest &
+      Columns<'scores' | 'eves' | 'positions' | 'losses' | 'levels'> & { books: number },
+    Columns<'logDensity' | 'shareBelow'> & { book: LossColumns }
+  >;
   peak: Job<{ instructionSet: string; rounds: number }, { operations: number }>;
 }

@@ -39,7 +39,7 @@ const DRAWS_AHEAD = 256;
 /** The filter's start leaves an error of exp(-this). A mixture's choice of draws leaves a larger one. */
 const FORGETTING = { oneDraw: 18, mixture: 9 };
 /** Enough for the mean ratio to 1%, and recent enough to have today's overnight gaps. */
-const RATIO_DAYS = 1000;
+export const RATIO_DAYS = 1000;
 
 /** Each recent day's range over what its volatility and innovation suggest, in the innovations' order. */
 export async function rangeRatiosOf(

@@ -2,7 +2,7 @@
 import { readFile } from 'node:fs/promises';
 import { ownFile, ownRequire } from '../native/home.js';
 import type { ChartSpec } from './browser/chart-spec.js';
-import type { Table } from './kind.js';
+import type { Drawing, Table } from './kind.js';
 import type { Verdict } from './verdict.js';
 
 function escape(text: string): string {
@@ -28,6 +28,18 @@ export function tableHtml({ title, header, rows, notes }: Table): string {
 
 export function chartHtml(spec: ChartSpec): string {
   return `<figure role="img" aria-label="${escape(spec.title)}">${tags('figcaption', [spec.title])}<script type="application/json">${embed(spec)}</script></figure>`;
+}
+
+export function drawingHtml({ title, width, height, shapes, labels, notes }: Drawing): string {
+  const paths = shapes.map(
+    ({ path, colour }) => `<path d="${escape(path)}" fill="${escape(colour)}"/>`,
+  );
+  const texts = labels.map(
+    ({ x, y, text, anchor, upright }) =>
+      `<text transform="translate(${x} ${y})${upright ? ' rotate(-90)' : ''}" text-anchor="${anchor}">${escape(text)}</text>`,
+  );
+  const style = `min-width: ${0.7 * width}px; font-size: 13px; dominant-baseline: central; fill: currentColor`;
+  return `${tags('h3', [title])}<div class="scroll"><svg role="img" aria-label="${escape(title)}" viewBox="0 0 ${width} ${height}" style="${style}">${paths.join('')}${texts.join('')}</svg></div><div class="notes">${tags('p', notes)}</div>`;
 }
 
 export function chartsHtml(specs: ChartSpec[]): string {

@@ -10,11 +10,29 @@ export interface Table {
   notes: string[];
 }
 
-/** A table, a chart, or a grid of small charts. */
-export type Block = Table | ChartSpec | ChartSpec[];
+/** A picture of filled SVG paths and text. */
+export interface Drawing {
+  title: string;
+  width: number;
+  height: number;
+  shapes: { path: string; colour: string }[];
+  labels: {
+    x: number;
+    y: number;
+    text: string;
+    anchor: 'start' | 'middle' | 'end';
+    upright?: true;
+  }[];
+  notes: string[];
+}
+
+/** A table, a drawing, a chart, or a grid of small charts. */
+export type Block = Table | Drawing | ChartSpec | ChartSpec[];
 
 /** The sections of a report, in their order. */
 export const HEADINGS = [
+  'Book',
+  'Correlations',
   'Model ranking',
   'Backtest',
   'Volatility',
@@ -39,7 +57,8 @@ export interface Kind<Own> {
   /** Values for the fields that the first release's result lacks. */
   added?: Partial<Own>;
   rows(result: Own): Iterable<CsvRow>;
-  /** What the command prints. */
+  /** What the command prints: the answer in a sentence or two, and then tables. */
+  lead?(result: Own): string[];
   tables?(result: Own): Table[];
   /** `fit` is the report's fit, if it has one. A kind without sections cannot be reported. */
   sections?(result: Own, fit: Fit | undefined): Partial<Record<(typeof HEADINGS)[number], Block[]>>;

@@ -1,13 +1,19 @@
 // Lays results out as the sections of one page.
 import type { Warning } from '../errors.js';
-import { chartHtml, chartsHtml, pageHtml, sectionHtml, tableHtml } from './html.js';
+import { chartHtml, chartsHtml, drawingHtml, pageHtml, sectionHtml, tableHtml } from './html.js';
 import { HEADINGS, type Block } from './kind.js';
 import { kindOf, KINDS } from './kinds/index.js';
 import type { Reportable } from './results.js';
 import { verdictOn } from './verdict.js';
 
-const blockHtml = (block: Block): string =>
-  Array.isArray(block) ? chartsHtml(block) : 'rows' in block ? tableHtml(block) : chartHtml(block);
+function blockHtml(block: Block): string {
+  if (Array.isArray(block)) return chartsHtml(block);
+  return 'rows' in block
+    ? tableHtml(block)
+    : 'shapes' in block
+      ? drawingHtml(block)
+      : chartHtml(block);
+}
 
 export function renderPage(
   given: readonly Reportable[],

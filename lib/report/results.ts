@@ -5,6 +5,10 @@ import type { Residuals } from '../checking/residuals.js';
 import type { Study } from '../checking/study.js';
 import type { Fit } from '../inference/result.js';
 import type { Simulation } from '../model/simulate.js';
+import type { PortfolioBacktest } from '../portfolio/backtest.js';
+import type { PortfolioFit } from '../portfolio/fit.js';
+import type { PortfolioForecast } from '../portfolio/forecast.js';
+import type { PortfolioScenarios } from '../portfolio/scenarios.js';
 import type { Forecast } from '../prediction/forecast.js';
 import type { Scenarios } from '../prediction/scenarios.js';
 import type { Volatility } from '../prediction/volatility.js';
@@ -19,6 +23,10 @@ export interface Results {
   comparison: Comparison;
   study: Study;
   simulation: Simulation;
+  portfolioFit: PortfolioFit;
+  portfolioForecast: PortfolioForecast;
+  portfolioScenarios: PortfolioScenarios;
+  portfolioBacktest: PortfolioBacktest;
 }
 
 export type Result = Results[keyof Results];

@@ -1,5 +1,7 @@
 // What the results come to, in plain words.
-import type { Warning } from '../errors.js';
+import type { Warning, WarningCode } from '../errors.js';
+import { someOf } from '../plural.js';
+import type { AssetWarning } from '../portfolio/panel.js';
 import { kindOf } from './kinds/index.js';
 import type { Reportable } from './results.js';
 
@@ -10,10 +12,25 @@ export interface Verdict {
   warnings: Warning[];
 }
 
+/** Each once, and those that say the same of several assets as one. */
+export function condensed(warnings: readonly AssetWarning[]): Warning[] {
+  const groups = new Map<string, { code: WarningCode; assets: Set<string> }>();
+  for (const { code, message, asset } of warnings) {
+    const said = asset === undefined ? message : message.slice(`${asset}: `.length);
+    const group = groups.get(said) ?? { code, assets: new Set() };
+    if (asset !== undefined) group.assets.add(asset);
+    groups.set(said, group);
+  }
+  return Array.from(groups, ([said, { code, assets }]) => ({
+    code,
+    message: assets.size > 0 ? `${someOf([...assets])}: ${said}` : said,
+  }));
+}
+
 /** `others` are warnings that belong to none of the results, such as the reader's. */
 export function verdictOn(results: readonly Reportable[], others: readonly Warning[]): Verdict {
   const raised = [...others, ...results.flatMap((result) => result.warnings)];
-  const warnings = [...new Map(raised.map((warning) => [warning.message, warning])).values()];
+  const warnings = condensed(raised);
   const judged = results.flatMap((result) => kindOf(result).judge?.(result) ?? []);
   const outcomes = new Set(judged.map(({ outcome }) => outcome));
   const doubt = outcomes.has('rejected')

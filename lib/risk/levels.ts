@@ -71,7 +71,7 @@ export function riskOf(
 }
 
 /** With fewer paths beyond it, a simulated VaR is off by 2% or more. */
-const FEWEST_TAIL_PATHS = 100;
+export const FEWEST_TAIL_PATHS = 100;
 
 export function fewPathsWarning(levels: readonly number[], paths: number): Warning[] {
   const lowest = Math.min(...levels);

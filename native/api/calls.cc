@@ -15,6 +15,7 @@
 #include "../prediction/walk.h"
 #include "../targets/target.h"
 #include "curves.h"
+#include "portfolio.h"
 
 namespace volgrid {
 namespace {
@@ -102,7 +103,7 @@ Computation peak(const Request& request) {
 
 Computation prepare(const std::string& name, const Request& request) {
   using Preparer = Computation (*)(const Request&);
-  constexpr std::array<std::pair<const char*, Preparer>, 11> kCalls{{
+  constexpr std::array<std::pair<const char*, Preparer>, 18> kCalls{{
       {"likelihood", likelihood},
       {"denseLikelihood", denseLikelihood},
       {"smooth", onKernel<smoothPaths>},
@@ -114,6 +115,13 @@ Computation prepare(const std::string& name, const Request& request) {
       {"curve", prepareCurve},
       {"innovation", innovation},
       {"peak", peak},
+      {"ranks", prepareRanks},
+      {"longRun", prepareLongRun},
+      {"copulaDensities", prepareCopulaDensities},
+      {"advanceCopula", prepareAdvanceCopula},
+      {"bookRisk", prepareBookRisk},
+      {"jointScenarios", prepareJointScenarios},
+      {"eachBookPeriod", prepareEachBookPeriod},
   }};
   for (const auto& [known, preparer] : kCalls) {
     if (name == known) return preparer(request);

@@ -3,6 +3,7 @@
 
 #include "across.h"
 #include "batch.h"
+#include "joint_paths.h"
 #include "moments.h"
 #include "paths.h"
 #include "shocks.h"
@@ -49,8 +50,17 @@ struct KernelOf {
     return new SeededShocks<Singles>(seed, firstPath, paths, withRanges);
   }
 
-  static constexpr Kernel kAll{Bytes,  run,        startSmoother, startRecursion,
-                               decode, startPaths, startShocks};
+  static void score(const CopulaTarget& target, const Candidate* candidates, const Work& work,
+                    double* densities) {
+    scoreCandidates<Singles>(target, candidates, work, densities);
+  }
+
+  static JointPaths* startJointPaths(const JointRequest& request) {
+    return new VectorJointPaths<Singles>(request);
+  }
+
+  static constexpr Kernel kAll{Bytes,      run,         startSmoother, startRecursion, decode,
+                               startPaths, startShocks, score,         startJointPaths};
 };
 
 }  // namespace volgrid

@@ -5,8 +5,8 @@
 
 #include "../parallel.h"
 #include "axis.h"
+#include "joint.h"
 #include "masses.h"
-#include "simulation.h"
 
 namespace volgrid {
 
@@ -101,6 +101,10 @@ struct Kernel {
   Paths* (*startPaths)(const PathRequest& request);
   ShockSource* (*startShocks)(std::uint32_t seed, std::uint32_t firstPath, std::size_t paths,
                               bool withRanges);
+  // As many candidates as a vector has lanes in single precision.
+  void (*scoreCandidates)(const CopulaTarget& target, const Candidate* candidates, const Work& work,
+                          double* densities);
+  JointPaths* (*startJointPaths)(const JointRequest& request);
 };
 
 }  // namespace volgrid

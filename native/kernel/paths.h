@@ -2,7 +2,7 @@
 #pragma once
 
 #include "../model/day.h"
-#include "../simd/random.h"
+#include "lookup.h"
 
 namespace volgrid {
 
@@ -22,7 +22,7 @@ class VectorPaths : public Paths {
                         ? static_cast<float>(std::exp(request.problem.setting.centre / 2) /
                                              request.simpleUnit)
                         : 0) {
-    std::copy(request.shocks.cubics.begin(), request.shocks.cubics.end(), &table_[kPadding]);
+    std::copy(request.shocks.cubics.begin(), request.shocks.cubics.end(), &table_[kTablePadding]);
     const double centre = request.problem.setting.centre;
     const auto inUnits = [&](double size) {
       return broadcast<V>(bounded<V>(size * std::exp(-centre / 2)));
@@ -49,7 +49,7 @@ class VectorPaths : public Paths {
         return reinterpret_cast<const V*>(values)[index];
       };
       Shocks<V> shocks{symmetricOf(at(given.scores)), at(given.scores), at(given.noises), V{}};
-      if (!ratios_.empty()) shocks.rangeRatio = ratioAt(at(given.places));
+      if (!ratios_.empty()) shocks.rangeRatio = rangeRatioAt(ratios_, at(given.places));
       const SimulatedDay<V> drawn = simulator_.step(day_, shocks, states_[index]);
       column(kReturns)[index] = drawn.value;
       column(kSums)[index] = extended(column(kSums)[index], drawn.value);
@@ -77,25 +77,12 @@ class VectorPaths : public Paths {
         minimum(magnitude(score) * kShockPiecesPerUnit, broadcast<V>(kShockPieces - 0.5));
     const auto pieces = __builtin_convertvector(position, Integers<V>);
     const V along = position - __builtin_convertvector(pieces, V);
-    // Every lane reads the same table, so each takes back the offset that loadQuartets gives it.
-    const Bits<V> rows = (bitCast<Bits<V>>(pieces) + kLanes<V> - laneNumbers<V>()) * 4;
-    std::array<std::uint32_t, kLanes<V>> offsets{};
-    std::memcpy(offsets.data(), &rows, sizeof rows);
-    const Quartet<V> c = Instructions<V>::loadQuartets(table_.data(), offsets.data());
+    const Quartet<V> c = quartetsAt<V>(table_.data(), bitCast<Bits<V>>(pieces));
     return withSignOf(((c.fourth * along + c.third) * along + c.second) * along + c.first, score);
   }
 
-  V ratioAt(V share) const {
-    const auto count = static_cast<float>(ratios_.size());
-    const V place = share * count;
-    const auto index =
-        __builtin_convertvector(minimum(place, broadcast<V>(count - 1)), Integers<V>);
-    return fromLanes<V>([&](int lane) { return ratios_[index[lane]]; });
-  }
-
   DaySimulator<V> simulator_;
-  static constexpr std::size_t kPadding = 4 * std::size_t{kLanes<V>};
-  alignas(16) std::array<float, kPadding + sizeof(ShockTable) / sizeof(float)> table_{};
+  alignas(16) std::array<float, kTablePadding + sizeof(ShockTable) / sizeof(float)> table_{};
   const std::vector<double>& ratios_;
   std::size_t vectors_;
   Buffer<PathState<V>> states_;

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "../simd/buffer.h"
-#include "../simd/random.h"
+#include "lookup.h"
 
 namespace volgrid {
 
@@ -17,7 +17,6 @@ class SeededShocks : public ShockSource {
         withRanges_(withRanges) {}
 
   ShockDay next() override {
-    constexpr auto kShare = static_cast<float>(kNeighbouringShare);
     const std::array<std::uint32_t, 3> keys{nextKey(), nextKey(), nextKey()};
     V* const scores = values_.data();
     V* const noises = scores + vectors_;
@@ -28,8 +27,7 @@ class SeededShocks : public ShockSource {
       scores[index] = normalOf<V>(ranks);
       noises[index] = normalOf<V>(randomBits<V>(paths, keys[1]));
       if (!withRanges_) continue;
-      places[index] =
-          (1 - kShare) * uniformOf<V>(ranks) + kShare * uniformOf<V>(randomBits<V>(paths, keys[2]));
+      places[index] = placeNear(uniformOf<V>(ranks), uniformOf<V>(randomBits<V>(paths, keys[2])));
     }
     const auto floats = [](const V* values) { return reinterpret_cast<const float*>(values); };
     return {floats(scores), floats(noises), floats(places)};

@@ -16,6 +16,9 @@ constexpr int kShockPiecesPerUnit = 10;
 constexpr int kShockPieces = 64;
 constexpr double kLargestShock = 1e12;
 
+// The values before the first row of a table that lookup.h reads.
+constexpr std::size_t kTablePadding = 64;
+
 // u as a cubic in each piece of |q|, with the piece running from 0 to 1.
 struct ShockTable {
   alignas(16) std::array<float, 4 * std::size_t{kShockPieces}> cubics;

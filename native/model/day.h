@@ -14,6 +14,7 @@ struct Shocks {
   V score;       // q, the normal variable of the same rank
   V noise;       // a standard normal variable of its own
   V rangeRatio;  // one of Memory's
+  V outside{};   // what other assets add to the log variance
 };
 
 // Returns, ranges and their averages are in units of exp(centre / 2), and h counts from the centre.
@@ -62,7 +63,7 @@ class DaySimulator {
   VOLGRID_INLINE SimulatedDay<V> step(std::size_t day, const Shocks<V>& shocks,
                                       PathState<V>& state) const {
     Shift<V> shift = shiftOn(day, state);
-    shift.logVariance += state.level;
+    shift.logVariance += state.level + shocks.outside;
     const V logVariance = state.logVariance + shift.logVariance;
     const V scale = scaleOf(logVariance);
     const V mean = mean_.at(state.lag, scale) + shift.mean;

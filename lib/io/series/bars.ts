@@ -20,7 +20,12 @@ export function findBars(table: Table, column: number): [high: number, low: numb
   const owner = (index: number): string => ownerOf(wordsOf(nameOf(table, index)));
   const [highs, lows] = [HIGH, LOW].map((pattern) => {
     const named = columns.filter((_, k) => pattern.test(words[k]) && !NOT_THE_DAY.test(words[k]));
-    const owned = named.filter((index) => owner(index) === owner(column));
+    // Under two header rows the ticker has a cell of its own, even if it is C or LOW.
+    const under = named.filter((index) =>
+      table.headers.some((row) => row[column] && row[index] === row[column]),
+    );
+    const owned =
+      under.length > 0 ? under : named.filter((index) => owner(index) === owner(column));
     return owned.length > 0 ? owned : named.filter((index) => owner(index) === '');
   });
   // Adjusted or not, a pair gives the same range; and a file lists its pairs in one order.

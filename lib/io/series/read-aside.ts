@@ -5,7 +5,7 @@ import { LIMITS } from '../../limits.js';
 import { checkControl } from '../../native/control.js';
 import { availableCores } from '../../native/machine.js';
 import { insideWorker } from '../../native/serving.js';
-import { defineTask } from '../../workers/task.js';
+import { defineTask, type Task } from '../../workers/task.js';
 import { Workers } from '../../workers/workers.js';
 import { sizeOf } from '../files.js';
 import { headOf } from '../formats/chunks.js';
@@ -23,22 +23,28 @@ const PACKING = 16;
 const HUGE_BYTES = 2 ** 24;
 const BYTES_PER_TURN = 2 ** 22;
 
-interface Reading {
+interface Reading<Options> {
   source: string | SharedArrayBuffer;
-  options: ReadOptions;
+  options: Options;
 }
+
+type Reader<Options, Output> = (source: string | Uint8Array, options: Options) => Promise<Output>;
 
 async function readHere(source: string | Uint8Array, options: ReadOptions): Promise<PackedSeries> {
   const sheet = await readSheet(source, options);
   return seriesOf(sheet, chooseColumn(sheet.table, options.column, options.input));
 }
 
-export const readTask = defineTask(
-  'dist/io/series/read-aside.js',
-  'readTask',
-  ({ source, options }: Reading) =>
-    readHere(typeof source === 'string' ? source : new Uint8Array(source), options),
-);
+export const defineReading = <Options, Output>(
+  file: string,
+  name: string,
+  read: Reader<Options, Output>,
+): Task<Reading<Options>, Output> =>
+  defineTask(file, name, ({ source, options }: Reading<Options>) =>
+    read(typeof source === 'string' ? source : new Uint8Array(source), options),
+  );
+
+export const readTask = defineReading('dist/io/series/read-aside.js', 'readTask', readHere);
 
 /** The work, as so many bytes of plain text. A pipe counts as none. */
 async function workIn(source: string | Uint8Array): Promise<number> {
@@ -58,16 +64,24 @@ async function share(bytes: Uint8Array): Promise<SharedArrayBuffer> {
 
 let readers: Workers | undefined;
 
-export async function readPacked(
+export const readPacked = (
   source: string | Uint8Array,
   options: ReadOptions,
-): Promise<PackedSeries> {
+): Promise<PackedSeries> => readAside(readTask, readHere, source, options);
+
+/** `task` must be defined from `read`. */
+export async function readAside<Options, Output>(
+  task: Task<Reading<Options>, Output>,
+  read: Reader<Options, Output>,
+  source: string | Uint8Array,
+  options: Options,
+): Promise<Output> {
   const work = await workIn(source);
-  if (work <= LARGE_BYTES || insideWorker()) return readHere(source, options);
+  if (work <= LARGE_BYTES || insideWorker()) return read(source, options);
   const reading = { source: typeof source === 'string' ? source : await share(source), options };
   readers ??= new Workers(availableCores(), Infinity);
   try {
-    return await readers.run(readTask, reading, checkControl({}), {
+    return await readers.run(task, reading, checkControl({}), {
       computes: false,
       endsThread: work > HUGE_BYTES,
     });
@@ -79,7 +93,7 @@ export async function readPacked(
       throw error;
     // Where no thread can be had, it is still read.
     if ((error.cause as NodeJS.ErrnoException | undefined)?.code !== 'ERR_WORKER_OUT_OF_MEMORY')
-      return readHere(source, options);
+      return read(source, options);
     throw new VolgridError(
       'LIMIT_EXCEEDED',
       "Reading the file takes more memory than this process has. Keep only the columns and rows that you need, or raise Node's --max-old-space-size.",

@@ -97,7 +97,7 @@ export function distinguishingWords({ headers }: Table, columns: number[]): stri
 }
 
 /** Those of the columns that are named as the most wanted kind, or all if none is. */
-function preferred(table: Table, columns: number[], input: string | undefined): number[] {
+export function preferred(table: Table, columns: number[], input: string | undefined): number[] {
   const words = distinguishingWords(table, columns);
   return (
     PREFERENCES.toSorted((a, b) => Number(b.kind === input) - Number(a.kind === input))

@@ -90,8 +90,11 @@ const ROWS_EACH = 3;
 const distinct = (table: Table, column: number): number =>
   distinctIn(table, column, table.rows.length / ROWS_EACH).length;
 
-/** Refuses a file whose repeated dates belong to different series, naming what tells them apart. */
-export function refusePanel(table: Table, repeats: readonly Repeat[]): void {
+/** The column that tells the rows with repeated dates apart, if one does. */
+export function idColumnOf(
+  table: Table,
+  repeats: readonly Repeat[],
+): { column: number; name: string } | undefined {
   const { rows, width, dates } = table;
   const some = sampleOf(repeats);
   const telling = filled(width, (column) => column).filter(
@@ -103,11 +106,19 @@ export function refusePanel(table: Table, repeats: readonly Repeat[]): void {
       distinct(table, column) <= rows.length / ROWS_EACH,
   );
   const column = telling.find((each) => isId(table, each)) ?? telling.at(0);
-  if (column === undefined) return;
-  const name = nameOf(table, column) || String(column + 1);
+  return column === undefined
+    ? undefined
+    : { column, name: nameOf(table, column) || String(column + 1) };
+}
+
+/** Refuses a file whose repeated dates belong to different series, naming what tells them apart. */
+export function refusePanel(table: Table, repeats: readonly Repeat[]): void {
+  const found = idColumnOf(table, repeats);
+  if (!found) return;
+  const { column, name } = found;
   throw new VolgridError(
     'AMBIGUOUS_FILE',
-    `The file holds several series, told apart by ${labelOf(table, column)}: ${someValues(table, column)}. Set the where option (--where ${name}=${rows.cell(0, column)}) to pick one, or fit them all with --by ${name}.`,
+    `The file holds several series, told apart by ${labelOf(table, column)}: ${someValues(table, column)}. Set the where option (--where ${name}=${table.rows.cell(0, column)}) to pick one, or fit them all with --by ${name}.`,
   );
 }
 

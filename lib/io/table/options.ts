@@ -55,18 +55,20 @@ function checkWhere(value: unknown): Record<string, string | number> {
   throw invalid('where', "a value for each column's name, such as { ticker: 'KO' },", value);
 }
 
+export const READ_OPTIONS = [
+  'column',
+  'input',
+  'decimal',
+  'dateOrder',
+  'regressors',
+  'where',
+  'sheet',
+  'encoding',
+  'ranges',
+] as const;
+
 export function checkOptions(options: unknown): ReadOptions {
-  const given = checkKeys('the options of readSeries', options, [
-    'column',
-    'input',
-    'decimal',
-    'dateOrder',
-    'regressors',
-    'where',
-    'sheet',
-    'encoding',
-    'ranges',
-  ]);
+  const given = checkKeys('the options of readSeries', options, READ_OPTIONS);
   return {
     column: optional(given.column, (value) => checkNameOrNumber('column', value)),
     input: optional(given.input, (kind) => checkChoice('input', kind, INPUT_KINDS)),

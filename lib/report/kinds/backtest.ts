@@ -1,6 +1,9 @@
 // A backtest, as CSV, a table, charts and words.
 import type { Backtest } from '../../checking/backtest.js';
+import type { BacktestDay } from '../../checking/periods.js';
 import { plural } from '../../plural.js';
+import type { Labels } from '../../prediction/labels.js';
+import type { ResidualTests } from '../../risk/residual-tests.js';
 import { lossOf } from '../../risk/sides.js';
 import type { ChartSpec, Line } from '../browser/chart-spec.js';
 import { riskCells } from '../cells.js';
@@ -10,15 +13,26 @@ import { qqChart, rejectedAmong, residualFaults, residualNote } from '../pseudo-
 import { timeAxis } from '../time-axis.js';
 import { boundLabel, figure, inUnits, nounOf, percent, pValue, spanOf } from '../words.js';
 
+/** What is shown of a backtest, of one series or of a book. */
+export interface Tested
+  extends
+    ResidualTests,
+    Labels,
+    Pick<Backtest, 'observations' | 'levels' | 'horizon' | 'side'>,
+    Partial<Pick<Backtest, 'logScore' | 'refits'>> {
+  model: string;
+  days: Pick<BacktestDay, 'index' | 'date' | 'lastDate' | 'return' | 'risk'>[];
+}
+
 /** What a backtest counts: such as "250 days". */
-function testedOf({ observations, horizon, period }: Backtest): string {
+function testedOf({ observations, horizon, period }: Tested): string {
   return horizon > 1
     ? `${observations} periods of ${plural(horizon, nounOf(period))}`
     : plural(observations, nounOf(period));
 }
 
 /** A backtest from 0.2.0 has no losses. */
-function lossNotes({ levels }: Backtest): string[] {
+function lossNotes({ levels }: Tested): string[] {
   return levels
     .filter((tests) => 'fzLoss' in tests)
     .map(
@@ -27,8 +41,8 @@ function lossNotes({ levels }: Backtest): string[] {
     );
 }
 
-function backtestTable(tested: Backtest): Table {
-  const { model, side, days, levels, refits, logScore } = tested;
+export function backtestTable(tested: Tested): Table {
+  const { model, side, days, levels, refits = [], logScore } = tested;
   const span = spanOf([days[0].date, days[days.length - 1].lastDate ?? days[days.length - 1].date]);
   return {
     title: `Backtest of ${model}${side === 'short' ? ', short side,' : ''} on ${testedOf(tested)}${span}${refits.length > 1 ? `, with ${refits.length} fits` : ''}`,
@@ -56,13 +70,15 @@ function backtestTable(tested: Backtest): Table {
     ]),
     notes: [
       residualNote(tested),
-      `Mean log score ${logScore.toFixed(4)}: higher is better.`,
+      ...(logScore === undefined
+        ? []
+        : [`Mean log score ${logScore.toFixed(4)}: higher is better.`]),
       ...lossNotes(tested),
     ],
   };
 }
 
-function violationChart(tested: Backtest): ChartSpec {
+export function violationChart(tested: Tested, outcome: 'return' | 'gain' = 'return'): ChartSpec {
   const { days, levels, side, horizon, period } = tested;
   const { axis, remark, highest, lowest, average } = timeAxis(
     days.map(({ date }) => date),
@@ -94,11 +110,11 @@ function violationChart(tested: Backtest): ChartSpec {
     ];
   });
   return {
-    title: `Returns against Value at Risk${remark}`,
+    title: `${outcome === 'gain' ? 'Gains' : 'Returns'} against Value at Risk${remark}`,
     ...axis,
-    yLabel: inUnits('return', tested),
+    yLabel: inUnits(outcome, tested),
     lines: [
-      { label: 'return', values: lowest(returns), colour: GREY, style: 'dots' },
+      { label: outcome, values: lowest(returns), colour: GREY, style: 'dots' },
       ...(remark ? [{ values: highest(returns), colour: GREY, style: 'dots' } as const] : []),
       ...perLevel,
     ],
@@ -107,7 +123,7 @@ function violationChart(tested: Backtest): ChartSpec {
   };
 }
 
-function rejections(backtest: Backtest): string[] {
+function rejections(backtest: Tested): string[] {
   const tests = backtest.levels.flatMap((tested): [number, string][] => {
     const name = `the ${percent(tested.level)} VaR`;
     return [
@@ -123,7 +139,7 @@ function rejections(backtest: Backtest): string[] {
   return rejectedAmong([...tests, ...residualFaults(backtest)]);
 }
 
-function judge(backtest: Backtest): Judgement {
+export function judgeBacktest(backtest: Tested): Judgement {
   const rejected = rejections(backtest);
   const findings = [
     ...backtest.levels.map(
@@ -146,5 +162,5 @@ export const BACKTEST: Kind<Backtest> = {
   sections: (tested) => ({
     Backtest: [backtestTable(tested), violationChart(tested), qqChart(tested)],
   }),
-  judge,
+  judge: judgeBacktest,
 };

@@ -1,6 +1,10 @@
 // Every kind of result, and how to tell which one a value is.
 import { invalid, isRecord } from '../../validate.js';
 import type { Kind } from '../kind.js';
+import { PORTFOLIO_BACKTEST } from '../portfolio/backtest.js';
+import { PORTFOLIO_FIT } from '../portfolio/fit.js';
+import { PORTFOLIO_FORECAST } from '../portfolio/forecast.js';
+import { PORTFOLIO_SCENARIOS } from '../portfolio/scenarios.js';
 import type { Result, Results } from '../results.js';
 import { BACKTEST } from './backtest.js';
 import { COMPARISON } from './comparison.js';
@@ -23,6 +27,10 @@ export const KINDS: { [Name in keyof Results]: Kind<Results[Name]> } = {
   backtest: BACKTEST,
   study: STUDY,
   simulation: SIMULATION,
+  portfolioForecast: PORTFOLIO_FORECAST,
+  portfolioBacktest: PORTFOLIO_BACKTEST,
+  portfolioScenarios: PORTFOLIO_SCENARIOS,
+  portfolioFit: PORTFOLIO_FIT,
 };
 
 export const kindOf = <Own extends Result>({ kind }: Own): Kind<Own> => KINDS[kind] as Kind<Own>;

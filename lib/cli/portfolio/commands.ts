@@ -1,0 +1,111 @@
+// What each subcommand of `volgrid portfolio` does.
+import { whileLocked } from '../../io/lock.js';
+import { plural } from '../../plural.js';
+import { backtest } from '../../portfolio/backtest.js';
+import { fit } from '../../portfolio/fit.js';
+import { forecast } from '../../portfolio/forecast.js';
+import { daysWithoutPrice, LONGEST_GAP } from '../../portfolio/margin.js';
+import { daysOf } from '../../portfolio/panel.js';
+import { heldIn } from '../../portfolio/positions.js';
+import { loadFit } from '../../portfolio/saved.js';
+import { scenarios } from '../../portfolio/scenarios.js';
+import { update } from '../../portfolio/update.js';
+import { checkOutputs } from '../files.js';
+import { usageError, type Flags } from '../flags.js';
+import { note } from '../output.js';
+import type { Action } from '../program.js';
+import { PortfolioSession } from './session.js';
+
+async function updateSaved([saved, ...files]: string[], flags: Flags): Promise<void> {
+  checkOutputs([saved], [flags.report]);
+  const session = new PortfolioSession(files, flags);
+  const old = await loadFit(saved);
+  const { panel, reading } = await session.panel(undefined, old.reading);
+  const result = await update(old, panel, session.running);
+  result.reading = reading;
+  note(
+    result === old
+      ? 'The fit already has every day of the panel.'
+      : `Added ${plural(daysOf(result.panel) - daysOf(old.panel), 'day')}.`,
+  );
+  if (flags.out === undefined && !flags.json)
+    note(`Nothing is saved: add --out ${saved} to keep it.`);
+  await session.finish(result);
+}
+
+export const COMMANDS: Record<string, Action> = {
+  async fit(files, flags) {
+    const session = new PortfolioSession(files, flags);
+    await session.finish(await session.newFit());
+  },
+
+  update: (files, flags) => whileLocked(flags.out, () => updateSaved(files, flags)),
+
+  async forecast(files, flags) {
+    const { horizon, levels, paths, seed, given } = flags;
+    const session = new PortfolioSession(files, flags);
+    const books = session.books();
+    if (books.length > 1)
+      throw usageError(
+        'A forecast is of one book. Give --positions once, with commas between the assets.',
+      );
+    const options = {
+      ...session.running,
+      positions: books[0][1],
+      horizon,
+      levels,
+      paths,
+      seed,
+      given,
+    };
+    await session.finish(await forecast(await session.savedOrNewFit(), options));
+  },
+
+  async scenarios(files, flags) {
+    const { horizon, paths, seed, given } = flags;
+    const session = new PortfolioSession(files, flags);
+    await session.finish(
+      await scenarios(await session.savedOrNewFit(), {
+        ...session.running,
+        horizon,
+        paths,
+        seed,
+        given,
+      }),
+    );
+  },
+
+  async backtest(files, flags) {
+    const { horizon, levels, paths, seed, holdout, refitEvery } = flags;
+    const session = new PortfolioSession(files, flags);
+    const books = session.books();
+    const { panel } = await session.panel();
+    const shared = { ...session.running, seed };
+    const tested = await backtest(panel, {
+      ...shared,
+      books: Object.fromEntries(books),
+      horizon,
+      levels,
+      paths,
+      holdout,
+      refitEvery,
+    });
+    // The report of one book leads with today's risk, if all of it still trades.
+    await session.finish(tested, async () => {
+      const { positions } = Object.values(tested.books)[0];
+      const isLive = heldIn(positions).every(
+        (asset) => daysWithoutPrice(panel.returns[asset]) <= LONGEST_GAP,
+      );
+      if (books.length > 1 || !isLive) return [tested];
+      return [
+        tested,
+        await forecast(await fit(panel, shared), {
+          ...shared,
+          positions,
+          horizon: tested.horizon,
+          levels,
+        }),
+      ];
+    });
+  },
+};

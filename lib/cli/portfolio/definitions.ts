@@ -1,0 +1,108 @@
+// The subcommands of `volgrid portfolio`, and their flags.
+import { existsSync } from 'node:fs';
+import { Option } from 'commander';
+import {
+  levelsFlag,
+  numeric,
+  outputFlags,
+  READING,
+  readingFlags,
+  reportFlag,
+  seriesFlags,
+  toValues,
+  values,
+  type Definition,
+  type Flags,
+} from '../flags.js';
+
+const PANEL = 'a long or a wide file of prices, or a file for each asset';
+const PANEL_OR_FIT = `a saved portfolio fit, or ${PANEL}`;
+
+const isInline = (book: string): boolean => book.includes('=') && !existsSync(book);
+
+const positionsFlag = (help = ''): Option =>
+  new Option(
+    '--positions <file|asset=value,...>',
+    `the book, in money, negative if short: a file of assets and positions, or KO=2e6,IBM=-5e5${help}`,
+  )
+    .argParser((text, earlier: Flags['positions']) => [
+      ...(earlier ?? []),
+      isInline(text) ? (toValues(text, undefined) as Record<string, number>) : text,
+    ])
+    .makeOptionMandatory();
+
+const aheadFlags = (paths: number): Option[] => [
+  numeric('--horizon <days>', 'days ahead (default: 10)'),
+  numeric('--paths <count>', `simulated paths (default: ${paths})`),
+  values(
+    '--given <asset=return,...>',
+    "a stress: tomorrow's return in some assets, such as KO=-10",
+  ),
+];
+
+const onPanel = (): Option[] => [
+  ...[
+    new Option('--by <column>', "a long file's column of asset names"),
+    new Option(
+      '--calendar <all|common>',
+      'common keeps only the dates that every asset has (default: all)',
+    ),
+  ].map((option) => option.helpGroup(READING)),
+  ...readingFlags(),
+  ...seriesFlags().slice(0, 3),
+  numeric('--seed <number>', 'the same seed gives the same result (default: 1)'),
+  numeric('--threads <count>', 'the most cores to use (default: all)'),
+  ...outputFlags(),
+  reportFlag(),
+];
+
+const outFlag = (): Option => new Option('-o, --out <file>', 'save the fit').helpGroup('Output:');
+
+export const portfolioDefinitions = (): Definition[] => [
+  {
+    name: 'fit',
+    summary: 'fit every asset of a panel, and how they move together',
+    operands: [['[files...]', PANEL]],
+    options: [...onPanel(), outFlag()],
+    example: 'prices.csv --out market.json',
+  },
+  {
+    name: 'update',
+    summary: "add a panel's new days to a saved fit; running it twice does no harm",
+    operands: [
+      ['<fit>', 'a saved portfolio fit'],
+      ['[files...]', PANEL],
+    ],
+    options: [...onPanel().filter(({ long }) => long !== '--seed'), outFlag()],
+    example: 'market.json prices.csv --out market.json',
+  },
+  {
+    name: 'forecast',
+    summary: "a book's VaR and ES in money, and the positions that make them",
+    operands: [['[files...]', PANEL_OR_FIT]],
+    options: [positionsFlag(), levelsFlag(), ...aheadFlags(100_000), ...onPanel()],
+    example: 'market.json --positions book.csv --horizon 10 --report book.html',
+  },
+  {
+    name: 'scenarios',
+    summary: 'simulated paths of all the assets together',
+    operands: [['[files...]', PANEL_OR_FIT]],
+    options: [...aheadFlags(10_000), ...onPanel()],
+    example: 'market.json --paths 1000 --given KO=-10 --csv > paths.csv',
+  },
+  {
+    name: 'backtest',
+    summary: "test books' risk on the last part of a panel",
+    operands: [['[files...]', PANEL]],
+    options: [
+      positionsFlag('. Repeat it for more books'),
+      numeric('--holdout <days>', 'the days to test on (default: 250 periods)'),
+      numeric('--refit-every <days>', 'refit this often (default: never)'),
+      numeric('--horizon <days>', 'test the gain over this many days (default: 1)'),
+      numeric('--paths <count>', 'simulated paths for each period (default: 20000)'),
+      levelsFlag(),
+      ...onPanel(),
+    ],
+    example: 'prices.csv --positions book.csv --holdout 1000 --refit-every 250',
+  },
+];

@@ -1,0 +1,179 @@
+// What a simulation of all the assets needs: for a forecast, for scenarios, or in a backtest.
+import { VolgridError } from '../errors.js';
+import { LIMITS } from '../limits.js';
+import { filled, mapValues } from '../math/linear.js';
+import { deriveSeed } from '../math/random.js';
+import { RUN_OPTIONS, type RunOptions } from '../native/control.js';
+import { instructionSet } from '../native/machine.js';
+import type { MarketRequest } from '../native/requests.js';
+import { plural } from '../plural.js';
+import { horizonWarnings } from '../prediction/drift.js';
+import type { Labels } from '../prediction/labels.js';
+import { simpleUnitOf, unitSize } from '../risk/money.js';
+import { calendarOf } from '../series/calendar.js';
+import { checkCount, checkSeed, describe } from '../validate.js';
+import { copulaRequest, numbered } from './copula.js';
+import type { Market } from './fit.js';
+import { daysWithoutPrice, LONGEST_GAP, marginOnEves } from './margin.js';
+import { LARGEST_MOVE, PANEL_DAYS } from './panel-averages.js';
+import { daysOf, entryOf, ofAsset, type AssetWarning, type Panel } from './panel.js';
+import { checkAmounts } from './positions.js';
+
+export interface JointOptions extends RunOptions {
+  /** Days ahead. 10 by default. */
+  horizon?: number;
+  /** 1 by default. */
+  seed?: number;
+  /** A stress: tomorrow's return in some assets, in the panel's units. The rest respond. */
+  given?: Record<string, number>;
+}
+
+export const JOINT_OPTIONS = ['horizon', 'seed', 'given', 'paths', ...RUN_OPTIONS] as const;
+
+export interface Simulating {
+  horizon: number;
+  paths: number;
+  seed: number;
+  given: Record<string, number>;
+}
+
+/** The assets whose moves are given come first in the request. `order` has its assets. */
+export function marketRequest(
+  { fit, panel, averages, margins }: Market,
+  eves: readonly number[],
+  { horizon, paths, seed, given }: Simulating,
+): { request: MarketRequest; order: string[] } {
+  const order = [...new Set([...Object.keys(given), ...fit.assets])];
+  const places = order.map((asset) => fit.assets.indexOf(asset));
+  const onEves = (valueOn: (eve: number) => number): Float64Array =>
+    Float64Array.from(eves, valueOn);
+  const requests = places.map((place) => {
+    const { asset } = margins[place];
+    const isGone = (eve: number): boolean =>
+      daysWithoutPrice(panel.returns[asset], eve) > LONGEST_GAP;
+    const inverseSizes = onEves((eve) => (isGone(eve) ? 0 : 1 / averages.usualSizes[asset][eve]));
+    return { ...marginOnEves(margins[place], eves), inverseSizes };
+  });
+  const { fast, slow, move } = mapValues(PANEL_DAYS, (_, name) =>
+    onEves((eve) => averages[name as keyof typeof PANEL_DAYS][eve]),
+  );
+  return {
+    order,
+    request: {
+      ...copulaRequest(fit.copula, places),
+      instructionSet: instructionSet(),
+      margins: numbered(requests),
+      panel: {
+        days: Float64Array.from(Object.values(PANEL_DAYS)),
+        largestMove: LARGEST_MOVE,
+        fast,
+        slow,
+        move,
+      },
+      seeds: onEves((eve) => deriveSeed(seed, eve)),
+      given: Float64Array.from(Object.values(given)),
+      horizon,
+      paths,
+      logUnit: panel.compounding === 'log' ? (unitSize(panel.units) ?? 0) : 0,
+      simpleUnit: simpleUnitOf(panel),
+    },
+  };
+}
+
+const lastPriced = ({ panel }: Market, asset: string): string =>
+  panel.dates?.[daysOf(panel) - daysWithoutPrice(panel.returns[asset]) - 1] ?? 'an earlier day';
+
+export const hasLeft = ({ panel }: Market, asset: string): boolean =>
+  daysWithoutPrice(panel.returns[asset]) > LONGEST_GAP;
+
+export function requireTrading(market: Market, assets: readonly string[], purpose: string): void {
+  const gone = assets.find((asset) => hasLeft(market, asset));
+  if (gone === undefined) return;
+  throw new VolgridError(
+    'INVALID_OPTION',
+    `${describe(gone)} has had no price since ${lastPriced(market, gone)}, so it has no forecast. Take it out of ${purpose}, or add its prices.`,
+  );
+}
+
+/** `most` is the paths that one step may have, and `usual` the default. */
+export function checkSimulating(
+  options: Partial<Record<(typeof JOINT_OPTIONS)[number], unknown>>,
+  market: Market,
+  limits: { fewest: number; usual: number; most: number },
+): Simulating {
+  const { horizon: wanted = 10, given: moves = {} } = options;
+  const horizon = checkCount('horizon', wanted, 1, LIMITS.jointHorizon);
+  const most = Math.min(LIMITS.paths, Math.floor(limits.most / horizon));
+  const paths = checkCount(
+    'paths',
+    options.paths ?? Math.min(limits.usual, most),
+    limits.fewest,
+    LIMITS.paths,
+  );
+  if (paths > most) {
+    throw new VolgridError(
+      'LIMIT_EXCEEDED',
+      `${paths} paths of ${plural(horizon, 'step')} are too many for ${plural(market.fit.assets.length, 'asset')}. Ask for ${most} or fewer, or a shorter horizon.`,
+    );
+  }
+  const given = checkAmounts('given', moves, market.fit);
+  requireTrading(market, Object.keys(given), 'given');
+  return { horizon, paths, seed: checkSeed(options.seed), given };
+}
+
+/** A given move of over this many times the forecast scale lies beyond the copula's tables. */
+const FURTHEST_STRESS = 25;
+
+/** The fit's warnings that bear on these assets, and those of forecasting them. */
+export function jointWarnings(
+  market: Market,
+  assets: readonly string[],
+  { horizon, given }: Simulating,
+): AssetWarning[] {
+  const { fit, panel, margins } = market;
+  const involved = new Set([...assets, ...Object.keys(given)]);
+  const own = margins
+    .filter(({ asset }) => involved.has(asset))
+    .flatMap(({ asset, estimate, ranks }) => {
+      const { sd } = fit.fits[asset].summary;
+      const outlook = filled(horizon, (step) => ({
+        mean: estimate.beta0 * (step + 1),
+        standardDeviation: sd * Math.sqrt(step + 1),
+      }));
+      const warnings = horizonWarnings(fit.fits[asset], outlook);
+      if (daysWithoutPrice(panel.returns[asset]) > 0) {
+        const message = `Its last price is of ${lastPriced(market, asset)}, before the panel's end. Its forecast leaves out what other assets have done since. Unless its market was closed, add its prices.`;
+        warnings.push({ code: 'STALE_PRICE', message });
+      }
+      if (
+        Math.abs(entryOf(given, asset) ?? 0) >
+        FURTHEST_STRESS * ranks.scale[ranks.scale.length - 1]
+      ) {
+        const message = `The given move is far beyond what its model allows, so the other assets' response is a guess. Check that it is in the panel's units.`;
+        warnings.push({ code: 'EXTREME_RETURN', message });
+      }
+      return ofAsset(asset, warnings);
+    });
+  return [
+    ...fit.warnings.filter(({ asset }) => asset === undefined || involved.has(asset)),
+    ...own,
+  ];
+}
+
+export const overflow = (): VolgridError =>
+  new VolgridError(
+    'NUMERICAL_FAILURE',
+    'Some paths overflow, because a volatility can grow without bound. Use a shorter horizon, or a smaller given move.',
+  );
+
+export interface JointLabels extends Labels {
+  /** The panel's last date. */
+  origin: string | null;
+}
+
+export const jointLabels = ({ dates, units, compounding }: Panel<unknown>): JointLabels => ({
+  origin: dates?.at(-1) ?? null,
+  units,
+  compounding,
+  ...calendarOf(dates),
+});

@@ -1,0 +1,206 @@
+// One asset of a panel: its series on its own calendar, and the rank of each return in its forecast.
+import { subjectAt, toProblem, type Subject } from '../inference/likelihood/batch.js';
+import type { Fit } from '../inference/result.js';
+import { filled, mapValues, numbersOf } from '../math/linear.js';
+import { ascendingOrder } from '../math/statistics.js';
+import {
+  averagesOn,
+  believedRanges,
+  memoryOf,
+  regressorOf,
+  withAverages,
+} from '../model/averages.js';
+import { modelOf } from '../model/compose.js';
+import { named } from '../model/parameters.js';
+import type { Draw } from '../model/parts/part.js';
+import type { Control } from '../native/control.js';
+import type { Jobs, MarginRequest, Memory } from '../native/requests.js';
+import { RATIO_DAYS } from '../prediction/ahead.js';
+import { LIVE_RESOLUTION } from '../prediction/live-settings.js';
+import { checkSeries } from '../series/check.js';
+import { sliceSeries, type Series, type SeriesOptions } from '../series/data.js';
+import { spanOn } from '../series/halts.js';
+import { runJob } from '../workers/run-job.js';
+import { ON_MOVE, ON_RISE, panelRegressors, type PanelAverages } from './panel-averages.js';
+import { eachInTurn, entryOf, type Panel } from './panel.js';
+
+/** A shorter run of days without a price is a holiday, and a longer one a halt. */
+const SHORTEST_GAP = 8;
+/** After this many days without a price, an asset has left the market until it has one again. */
+export const LONGEST_GAP = 60;
+
+export interface OwnSeries {
+  /** The panel's day for each of its own. */
+  rows: number[];
+  returns: Float64Array;
+  options: Pick<SeriesOptions, 'dates' | 'units' | 'compounding' | 'regressors'> & {
+    ranges: Float64Array | null;
+  };
+}
+
+/** The days of a halt get returns of zero, by which a fit knows it. */
+export function ownSeries(panel: Panel, averages: PanelAverages, asset: string): OwnSeries {
+  const column = panel.returns[asset];
+  const rows: number[] = [];
+  for (let row = 0, last = Infinity; row <= column.length; row++) {
+    if (Number.isNaN(column[row])) continue;
+    const gap = row - last - 1;
+    for (let k = 1; gap >= SHORTEST_GAP && k <= Math.min(gap, LONGEST_GAP); k++)
+      rows.push(last + k);
+    if (row < column.length) rows.push(row);
+    last = row;
+  }
+  const { dates, units, compounding } = panel;
+  const ranges = entryOf(panel.ranges, asset);
+  return {
+    rows,
+    returns: numbersOf(rows.length, (day) => column[rows[day]] || 0),
+    options: {
+      dates: dates && rows.map((row) => dates[row]),
+      units,
+      compounding,
+      ranges: ranges ? numbersOf(rows.length, (day) => ranges[rows[day]]) : null,
+      regressors: panel.assets.length > 1 ? panelRegressors(averages, rows) : null,
+    },
+  };
+}
+
+/** How many days before `end` have no price. */
+export function daysWithoutPrice(column: Float64Array, end = column.length): number {
+  let day = end;
+  while (day > 0 && Number.isNaN(column[day - 1])) day--;
+  return end - day;
+}
+
+export interface Margin {
+  asset: string;
+  subject: Subject;
+  estimate: Draw;
+  /** The panel's day for each of the subject's. */
+  rows: number[];
+  /** Its columns begin at this day of the subject. */
+  first: number;
+  ranks: Jobs['ranks']['result'];
+  /** From the fitted days alone. */
+  memory: Memory;
+}
+
+/** The filter forgets its start within this many days. */
+const WARM_UP_DAYS = 300;
+/** A day's range over the root of its variance plus its squared return, if none is known. */
+const USUAL_RANGE_RATIO = 1.15;
+
+/** As rangeRatiosOf, but against the scale that was forecast, which is all that a joint path knows. */
+function forecastRatiosOf(
+  series: Series,
+  first: number,
+  { score, scale }: Margin['ranks'],
+): Float64Array {
+  const ranges = believedRanges(sliceSeries(series, first, series.returns.length));
+  if (!ranges) return new Float64Array();
+  const days = filled(ranges.length, (day) => day)
+    .filter(
+      (day) => ranges[day] > 0 && !Number.isNaN(score[day]) && spanOn(series, first + day) === 1,
+    )
+    .slice(-RATIO_DAYS);
+  if (days.length === 0) return Float64Array.of(USUAL_RANGE_RATIO);
+  const order = ascendingOrder(days.map((day) => score[day]));
+  return numbersOf(days.length, (k) => {
+    const day = days[order[k]];
+    return ranges[day] / Math.sqrt(scale[day] ** 2 + series.returns[first + day] ** 2);
+  });
+}
+
+/** `own` may run on past the fit. Its ranks reach back at least to the panel's day `from`. */
+export async function marginOf(
+  asset: string,
+  fit: Fit,
+  own: OwnSeries,
+  from: number,
+  control: Control,
+): Promise<Margin> {
+  const model = modelOf(fit.model, fit.estimate);
+  const estimate = named(fit.estimate);
+  // The fit may have left out ranges that it doubts.
+  const ranges = own.options.ranges?.slice();
+  fit.series.ranges?.forEach((range, day) => ranges && (ranges[day] = range ?? NaN));
+  const given = checkSeries(own.returns, { ...own.options, ranges, dates: null });
+  const series = withAverages(model, given, fit.series.averages);
+  const fitted = fit.series.returns.length;
+  const past = sliceSeries(series, 0, fitted);
+  const subject = { ...subjectAt(model, past, estimate), series };
+  const wanted = own.rows.findLastIndex((row) => row < from) + 1;
+  const first = Math.max(0, Math.min(wanted, fitted - RATIO_DAYS) - WARM_UP_DAYS);
+  const recent = { ...subject, series: sliceSeries(series, first, own.rows.length) };
+  const ranks = await runJob('ranks', toProblem(recent, [estimate], LIVE_RESOLUTION), control);
+  const memory = memoryOf(
+    model,
+    averagesOn(model, series, fitted),
+    forecastRatiosOf(past, first, ranks),
+    past,
+  );
+  return { asset, subject, estimate, rows: own.rows, first, ranks, memory };
+}
+
+/** The asset as it stood before each of these days of the panel. */
+export function marginOnEves(
+  { subject, estimate, rows, first, ranks, memory }: Margin,
+  eves: readonly number[],
+): Omit<MarginRequest, 'inverseSizes'> {
+  const { model, series } = subject;
+  const days = eves.map((eve) => rows.findLastIndex((row) => row < eve) + 1);
+  // The last entry is an ordinary day, for the steps after the first.
+  const column = (valueOn: (day: number) => number): Float64Array =>
+    Float64Array.from([...days.map(valueOn), 0]);
+  const zeros = column(() => 0);
+  const regressors = mapValues(series.regressors, (_, name) =>
+    model.regressors.includes(name)
+      ? zeros
+      : column((day) => regressorOf(averagesOn(model, series, day)[name])),
+  );
+  const idle = column((day) => spanOn(series, day) - 1);
+  const onEves = { ...subject, series: { ...series, returns: zeros, regressors, idle } };
+  return {
+    ...toProblem(onEves, [estimate], LIVE_RESOLUTION),
+    memory,
+    onRise: entryOf(estimate, ON_RISE) ?? 0,
+    onMove: entryOf(estimate, ON_MOVE) ?? 0,
+    means: Float64Array.from(days, (day) => ranks.mean[day - first]),
+    variances: Float64Array.from(days, (day) => ranks.variance[day - first]),
+  };
+}
+
+/**
+ * The scores of the panel's days from `from` up to `to`, a day after another. Each day keeps the
+ * returns that began on its commonest earlier day, since the others span another interval.
+ */
+export async function pairedScores(
+  margins: readonly Margin[],
+  from: number,
+  to: number,
+): Promise<Float64Array> {
+  const size = margins.length;
+  const scores = new Float64Array((to - from) * size).fill(NaN);
+  const spans = new Int32Array(scores.length);
+  await eachInTurn(margins, to - from, ({ subject, rows, first, ranks }, asset) => {
+    for (let day = rows.length - 1; day > first && rows[day] >= from; day--) {
+      const began = day - spanOn(subject.series, day);
+      if (rows[day] >= to || began < 0 || Number.isNaN(ranks.score[day - first])) continue;
+      const at = (rows[day] - from) * size + asset;
+      scores[at] = ranks.score[day - first];
+      spans[at] = rows[day] - rows[began];
+    }
+  });
+  const counts = new Int32Array(to + 1);
+  for (let start = 0; start < scores.length; start += size) {
+    let commonest = 0;
+    for (let at = start; at < start + size; at++) {
+      if (spans[at] > 0 && ++counts[spans[at]] > counts[commonest]) commonest = spans[at];
+    }
+    for (let at = start; at < start + size; at++) {
+      counts[spans[at]] = 0;
+      if (spans[at] !== commonest) scores[at] = NaN;
+    }
+  }
+  return scores;
+}

@@ -1,0 +1,139 @@
+// A book of positions: from an object or a file, and what it gains from given returns.
+import { VolgridError } from '../errors.js';
+import { wordsOf } from '../io/cells/names.js';
+import { parseNumber } from '../io/cells/numbers.js';
+import { badFile } from '../io/cells/refusals.js';
+import { readBytes } from '../io/files.js';
+import { chunksOf } from '../io/formats/chunks.js';
+import { blocksOf } from '../io/formats/containers.js';
+import { decode } from '../io/formats/decode.js';
+import { gather } from '../io/formats/gather.js';
+import { checkPath } from '../io/path.js';
+import { opensAsObject } from '../io/saved/envelope.js';
+import { findDecimal } from '../io/table/decimal.js';
+import { LIMITS } from '../limits.js';
+import { filled, mapValues } from '../math/linear.js';
+import { sum } from '../math/statistics.js';
+import { someOf } from '../plural.js';
+import { unitSize, type Measure } from '../risk/money.js';
+import { checkNumber, describe, invalid, isRecord } from '../validate.js';
+import { entryOf, type Panel } from './panel.js';
+
+/** The value held of each asset, negative if it is short. For differences ('points'), the units held. */
+export type Positions = Record<string, number>;
+
+const AMOUNT = /position|value|amount|notional|exposure|holding|units/;
+const NAME = /asset|ticker|symbol|name|isin|\bid\b/;
+
+/** The columns of the names and of the amounts. */
+function columnsIn(header: string[] | undefined, width: number): number[] {
+  const found = [NAME, AMOUNT].map((words) =>
+    filled(width, (k) => k).filter((k) => words.test(wordsOf(header?.[k] ?? ''))),
+  );
+  if (found.every((columns) => columns.length === 1) && found[0][0] !== found[1][0])
+    return found.flat();
+  if (width === 2) return [0, 1];
+  throw badFile(
+    'The positions need one column called asset and one called position. Rename them, or leave the others out.',
+  );
+}
+
+async function positionsIn(bytes: Uint8Array): Promise<unknown> {
+  if (opensAsObject(bytes)) {
+    try {
+      return JSON.parse(decode(bytes));
+    } catch {
+      throw badFile('The positions are not whole JSON. Write them as { "KO": 2000000 }.');
+    }
+  }
+  const all = await gather(blocksOf(chunksOf(bytes), {}), undefined);
+  const used = all.findAll((row) => all.filledWidthOf(row) > 0);
+  if (used.length === 0) return {};
+  const top = all.at(used[0]);
+  const hasHeader = !top.slice(1).some((cell) => /\d/.test(cell));
+  const rows = all.pick(used.subarray(Number(hasHeader)));
+  const [name, amount] = columnsIn(hasHeader ? top : undefined, top.length);
+  const decimal = findDecimal(rows, amount, 'the positions');
+  const positions = new Map<string, number>();
+  for (let row = 0; row < rows.length; row++) {
+    const [asset, cell] = [rows.cell(row, name), rows.cell(row, amount)];
+    const value = parseNumber(cell, decimal);
+    if (Number.isNaN(value) || cell.includes('%') || rows.filledWidthOf(row) > top.length)
+      throw badFile(
+        `Row ${rows.numbers[row]} of the positions, for ${describe(asset)}, has no plain amount. Write it in money, such as -500000.`,
+      );
+    positions.set(asset, (positions.get(asset) ?? 0) + value);
+  }
+  return Object.fromEntries(positions);
+}
+
+/** Throws unless the asset is one of `assets`. `purpose` says where its name was given. */
+export function requireAsset(
+  asset: string,
+  { assets, failures }: Pick<Panel, 'assets' | 'failures'>,
+  purpose: string,
+): void {
+  if (assets.includes(asset)) return;
+  const failure = entryOf(failures, asset);
+  const alike = assets.find((each) => each.toLowerCase() === asset.trim().toLowerCase());
+  const remedy =
+    alike === undefined ? `The panel has ${someOf(assets)}.` : `Is it ${describe(alike)}?`;
+  throw new VolgridError(
+    'INVALID_OPTION',
+    failure
+      ? `${describe(asset)} in ${purpose} has no fit. ${failure.message} Mend its data, or take it out of ${purpose}.`
+      : `Unknown asset ${describe(asset)} in ${purpose}. ${remedy}`,
+  );
+}
+
+export function checkAmounts(
+  purpose: string,
+  value: unknown,
+  panel: Pick<Panel, 'assets' | 'failures'>,
+): Record<string, number> {
+  if (!isRecord(value) || value instanceof Map)
+    throw invalid(purpose, 'a number for each asset, such as { KO: -10 },', value);
+  return mapValues(value, (amount, asset) => {
+    requireAsset(asset, panel, purpose);
+    return checkNumber(`${purpose}.${asset}`, amount, {
+      lowest: -LIMITS.returnSize,
+      highest: LIMITS.returnSize,
+    });
+  });
+}
+
+export async function checkPositions(
+  purpose: string,
+  value: unknown,
+  panel: Pick<Panel, 'assets' | 'failures' | 'units'>,
+): Promise<Positions> {
+  if (unitSize(panel.units) === undefined && panel.units !== 'points')
+    throw new VolgridError(
+      'INVALID_OPTION',
+      "Figures in money need to know what the returns are. Give the panel units: 'percent', 'decimal' or 'points' (--units).",
+    );
+  const isFile = typeof value === 'string' || value instanceof URL;
+  const given = isFile
+    ? await positionsIn(await readBytes(checkPath(value), LIMITS.positionsBytes))
+    : value;
+  const positions = checkAmounts(purpose, given, panel);
+  if (Object.values(positions).some(Boolean)) return positions;
+  throw new VolgridError(
+    'INVALID_OPTION',
+    `There is nothing in ${purpose}. Give a value for each asset that is held, such as { KO: 2e6, IBM: -5e5 }.`,
+  );
+}
+
+export const heldIn = (positions: Positions): string[] =>
+  Object.keys(positions).filter((asset) => positions[asset] !== 0);
+
+/** The addon works in single precision, on positions over this. */
+export const grossOf = (positions: Positions): number =>
+  sum(Object.values(positions).map(Math.abs));
+
+/** What a position of one gains from a return. */
+export function gainOf(y: number, measure: Measure): number {
+  const unit = unitSize(measure.units);
+  if (unit === undefined) return y;
+  return measure.compounding === 'log' ? Math.expm1(y / unit) : Math.max(-1, y / unit);
+}

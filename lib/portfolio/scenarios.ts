@@ -1,0 +1,76 @@
+import { LIMITS } from '../limits.js';
+import { sum } from '../math/statistics.js';
+import { checkControl } from '../native/control.js';
+import { checkKeys } from '../validate.js';
+import { runJob } from '../workers/run-job.js';
+import type { PortfolioFit } from './fit.js';
+import {
+  checkSimulating,
+  hasLeft,
+  JOINT_OPTIONS,
+  jointLabels,
+  jointWarnings,
+  marketRequest,
+  overflow,
+  type JointLabels,
+  type JointOptions,
+} from './joint-paths.js';
+import { byAsset, daysOf, eachInTurn, type AssetWarning } from './panel.js';
+import { marketOf } from './saved.js';
+
+export interface PortfolioScenarioOptions extends JointOptions {
+  /** 10,000 by default, or as many as the limit allows. */
+  paths?: number;
+}
+
+export interface PortfolioScenarios extends JointLabels {
+  kind: 'portfolioScenarios';
+  /** Those that still trade. */
+  assets: string[];
+  horizon: number;
+  paths: number;
+  given: Record<string, number>;
+  /** Step `step` (from 0) of path `path` is at `path * horizon + step`. */
+  returns: Record<string, Float64Array>;
+  warnings: AssetWarning[];
+}
+
+const DEFAULT_PATHS = 10_000;
+
+/**
+ * Equally likely paths of all the assets together, from the end of a fit.
+ *
+ * @example
+ * const { returns } = await scenarios(market, { horizon: 10, paths: 20_000, seed: 1 });
+ */
+export async function scenarios(
+  market: PortfolioFit,
+  options: PortfolioScenarioOptions = {},
+): Promise<PortfolioScenarios> {
+  const given = checkKeys('the options of scenarios', options, JOINT_OPTIONS);
+  const control = checkControl(given);
+  const known = await marketOf(market, control);
+  const most = LIMITS.jointScenarioValues / known.fit.assets.length;
+  const simulating = checkSimulating(given, known, { fewest: 1, usual: DEFAULT_PATHS, most });
+  control.report('simulating', 0);
+  const { request, order } = marketRequest(known, [daysOf(known.panel)], simulating);
+  const { returns } = await runJob('jointScenarios', request, control);
+  const assets = known.fit.assets.filter((asset) => !hasLeft(known, asset));
+  const columns = byAsset(assets, (asset) => returns[order.indexOf(asset)]);
+  const { horizon, paths } = simulating;
+  const totals = await eachInTurn(Object.values(columns), horizon * paths, sum);
+  if (!totals.every(Number.isFinite)) throw overflow();
+  control.report('done', 1);
+  return {
+    kind: 'portfolioScenarios',
+    ...jointLabels(known.panel),
+    assets,
+    horizon,
+    paths,
+    given: simulating.given,
+    returns: columns,
+    warnings: jointWarnings(known, known.fit.assets, simulating).concat(
+      known.fit.warnings.filter(({ code }) => code === 'ASSET_LEFT_OUT'),
+    ),
+  };
+}

@@ -1,0 +1,53 @@
+// A backtest of books. Each is shown as the backtest of one series is, with money for its returns.
+import type { PortfolioBacktest } from '../../portfolio/backtest.js';
+import { riskCells } from '../cells.js';
+import type { Judgement, Kind } from '../kind.js';
+import { backtestTable, judgeBacktest, violationChart, type Tested } from '../kinds/backtest.js';
+
+function asSeries({
+  books,
+  horizon,
+  period,
+  periodsPerYear,
+  compounding,
+}: PortfolioBacktest): Tested[] {
+  return Object.entries(books).map(([name, { days, ...tests }]) => ({
+    ...tests,
+    model: name,
+    side: 'long',
+    units: 'money',
+    horizon,
+    period,
+    periodsPerYear,
+    compounding,
+    days: days.map(({ gain, ...day }) => ({ ...day, return: gain })),
+  }));
+}
+
+function judge(tested: PortfolioBacktest): Judgement {
+  const each = asSeries(tested).map(judgeBacktest);
+  const names = Object.keys(tested.books);
+  return {
+    findings: each.flatMap(({ findings }, k) =>
+      findings.map((finding) => (names.length > 1 ? `${names[k]}: ${finding}` : finding)),
+    ),
+    outcome: each.every(({ outcome }) => outcome === 'passed') ? 'passed' : 'rejected',
+  };
+}
+
+export const PORTFOLIO_BACKTEST: Kind<PortfolioBacktest> = {
+  fields: ['books', 'logScore', 'refits'],
+  rows: ({ books }) =>
+    Object.entries(books).flatMap(([book, { days }]) =>
+      days.map(({ risk, ...day }) => ({ book, ...day, ...riskCells(risk) })),
+    ),
+  lead: (tested) => judge(tested).findings,
+  tables: (tested) => asSeries(tested).map(backtestTable),
+  sections: (tested) => ({
+    Backtest: asSeries(tested).flatMap((book) => [
+      backtestTable(book),
+      violationChart(book, 'gain'),
+    ]),
+  }),
+  judge,
+};

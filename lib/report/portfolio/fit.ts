@@ -1,0 +1,79 @@
+// A portfolio fit, as CSV and a table.
+import type { CopulaParameters } from '../../native/requests.js';
+import { plural } from '../../plural.js';
+import type { PortfolioFit } from '../../portfolio/fit.js';
+import { entryOf } from '../../portfolio/panel.js';
+import type { CsvRow } from '../cells.js';
+import type { Kind, Table } from '../kind.js';
+import { figure, unitsOf } from '../words.js';
+
+const MOST_SHOWN = 40;
+
+function assetRows({ assets, fits, failures }: PortfolioFit): CsvRow[] {
+  return [...assets, ...Object.keys(failures)].map((asset) => {
+    const own = entryOf(fits, asset);
+    return {
+      asset,
+      model: own?.model,
+      returns: own?.summary.observations,
+      first_date: own?.series.dates?.[0],
+      last_date: own?.series.dates?.at(-1),
+      sd: own?.summary.sd,
+      warnings: own?.warnings.map(({ code }) => code).join(' '),
+      error: entryOf(failures, asset)?.code,
+    };
+  });
+}
+
+function assetTable({ assets, fits, panel }: PortfolioFit): Table {
+  return {
+    title: `${plural(assets.length, 'asset')}, each fitted by auto`,
+    header: ['asset', 'returns', 'from', 'to', `sd (${unitsOf(panel)})`, 'uses ranges'],
+    rows: assets.slice(0, MOST_SHOWN).map((asset) => {
+      const { summary, series } = fits[asset];
+      return [
+        asset,
+        String(summary.observations),
+        series.dates?.[0] ?? '',
+        series.dates?.at(-1) ?? '',
+        figure(summary.sd, 3),
+        series.ranges ? 'yes' : 'no',
+      ];
+    }),
+    notes:
+      assets.length > MOST_SHOWN
+        ? [`And ${assets.length - MOST_SHOWN} more, which the CSV lists.`]
+        : [],
+  };
+}
+
+const MEANINGS: Record<keyof CopulaParameters, string> = {
+  response: "how far correlations move towards a day's",
+  persistence: "how much of yesterday's they keep",
+  nu: 'lower means more joint extremes',
+  marketDecay: 'how much of a common surge lasts a day',
+  marketSize: 'the surge after a large common move',
+  marketFall: 'the surge after a common fall',
+};
+
+const copulaTable = ({ copula }: PortfolioFit): Table => ({
+  title: 'What joins them: a dynamic Student-t copula',
+  header: ['parameter', 'estimate'],
+  rows: Object.entries(MEANINGS).map(([name, meaning]) => [
+    `${name}: ${meaning}`,
+    figure(copula.parameters[name as keyof CopulaParameters], 3),
+  ]),
+  notes: [],
+});
+
+const tables = (market: PortfolioFit): Table[] => [
+  assetTable(market),
+  ...(market.assets.length > 1 ? [copulaTable(market)] : []),
+];
+
+export const PORTFOLIO_FIT: Kind<PortfolioFit> = {
+  fields: ['assets', 'fits', 'copula'],
+  rows: assetRows,
+  tables,
+  sections: (market) => ({ Parameters: tables(market) }),
+};

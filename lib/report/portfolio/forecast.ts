@@ -1,0 +1,151 @@
+// A book's forecast, as CSV, tables, pictures and words.
+import { sum } from '../../math/statistics.js';
+import { plural, someOf } from '../../plural.js';
+import type { BookRisk, PortfolioForecast } from '../../portfolio/forecast.js';
+import { heldIn } from '../../portfolio/positions.js';
+import type { Drawing, Kind, Table } from '../kind.js';
+import { amount, money, nounOf, percent } from '../words.js';
+import { barsDrawing, correlationDrawing } from './drawings.js';
+
+const MOST_SHOWN = 25;
+
+/** The figure that the page is about: the whole horizon, at the first level. */
+const mainRisk = ({ steps }: PortfolioForecast): BookRisk => steps[steps.length - 1].risk[0];
+
+const overHorizon = ({ horizon, period }: PortfolioForecast): string =>
+  `over ${plural(horizon, nounOf(period))}`;
+
+/** The positions that matter most, and the rest as one. */
+function largestParts(ahead: PortfolioForecast): [name: string, assets: string[]][] {
+  const { contributions } = mainRisk(ahead);
+  const bySize = heldIn(ahead.positions).sort(
+    (a, b) => Math.abs(contributions[b].valueAtRisk) - Math.abs(contributions[a].valueAtRisk),
+  );
+  const rest = bySize.length > MOST_SHOWN + 1 ? bySize.splice(MOST_SHOWN) : [];
+  bySize.sort((a, b) => contributions[b].valueAtRisk - contributions[a].valueAtRisk);
+  return [
+    ...bySize.map((asset): [string, string[]] => [asset, [asset]]),
+    ...(rest.length > 0 ? [[`${rest.length} others`, rest] as [string, string[]]] : []),
+  ];
+}
+
+function findings(ahead: PortfolioForecast): string[] {
+  const { origin, given, positions } = ahead;
+  const { level, valueAtRisk, expectedShortfall, contributions, diversification } = mainRisk(ahead);
+  const moves = Object.entries(given).map(
+    ([asset, move]) => `${asset} first moves ${amount(move, ahead.units)}`,
+  );
+  const [[largest]] = largestParts(ahead);
+  return [
+    `${moves.length > 0 ? `If ${moves.join(' and ')}, there` : 'There'} is a ${percent(level)} chance that the book loses more than ${money(valueAtRisk)} ${overHorizon(ahead)}${origin ? ` after ${origin}` : ''}. When it does, it loses ${money(expectedShortfall)} on average.`,
+    ...(heldIn(positions).length > 1
+      ? [
+          `${largest} makes the most of that risk: ${money(contributions[largest].valueAtRisk)}. Holding the positions together takes ${money(diversification.valueAtRisk)} off the sum of their own risks.`,
+        ]
+      : []),
+  ];
+}
+
+function stepTable({ steps, period, paths }: PortfolioForecast): Table {
+  const errors = steps[steps.length - 1].risk[0].standardError;
+  return {
+    title: "The book's loss from now to each step, in money",
+    header: [
+      nounOf(period),
+      ...steps[0].risk.flatMap(({ level }) => [`VaR ${percent(level)}`, `ES ${percent(level)}`]),
+    ],
+    rows: steps.map(({ step, risk }) => [
+      String(step),
+      ...risk.flatMap(({ valueAtRisk, expectedShortfall }) => [
+        money(valueAtRisk),
+        money(expectedShortfall),
+      ]),
+    ]),
+    notes: [
+      `From ${money(paths)} paths. The last step's first VaR has a standard error of ${money(errors.valueAtRisk)}.`,
+      'All prices and positions must be in one currency.',
+    ],
+  };
+}
+
+function positionTable(ahead: PortfolioForecast): Table {
+  const { level, valueAtRisk, contributions, alone } = mainRisk(ahead);
+  const rowOf = ([name, assets]: [string, string[]]): string[] => {
+    const total = (valueOf: (asset: string) => number): number => sum(assets.map(valueOf));
+    const part = total((asset) => contributions[asset].valueAtRisk);
+    return [
+      name,
+      money(total((asset) => ahead.positions[asset])),
+      money(part),
+      `${((100 * part) / valueAtRisk || 0).toFixed(0)}%`,
+      money(total((asset) => contributions[asset].expectedShortfall)),
+      money(total((asset) => alone[asset].valueAtRisk)),
+    ];
+  };
+  return {
+    title: `What makes the ${percent(level)} risk ${overHorizon(ahead)}`,
+    header: ['asset', 'position', 'part of VaR', 'share', 'part of ES', 'VaR alone'],
+    rows: [...largestParts(ahead), ['all', heldIn(ahead.positions)] as [string, string[]]].map(
+      rowOf,
+    ),
+    notes: [],
+  };
+}
+
+const worstDayTable = ({ worstDays, period }: PortfolioForecast): Table => ({
+  title: `What this book would have lost on the panel's worst ${nounOf(period)}s`,
+  header: ['date', 'loss', 'positions without a price'],
+  rows: worstDays.map(({ index, date, loss, unpriced }) => [
+    date ?? String(index + 1),
+    money(loss),
+    someOf(unpriced) || 'none',
+  ]),
+  notes: [],
+});
+
+function contributionDrawing(ahead: PortfolioForecast): Drawing {
+  const { level, contributions } = mainRisk(ahead);
+  return barsDrawing(
+    `Each position's part of the ${percent(level)} VaR ${overHorizon(ahead)}`,
+    largestParts(ahead).map(([name, assets]) => [
+      name,
+      sum(assets.map((asset) => contributions[asset].valueAtRisk)),
+    ]),
+    ["The parts add up to the book's VaR. A negative one is a hedge."],
+  );
+}
+
+export const PORTFOLIO_FORECAST: Kind<PortfolioForecast> = {
+  fields: ['steps', 'positions', 'correlations'],
+  rows: ({ steps, positions }) =>
+    steps.flatMap(({ step, risk }) =>
+      risk.flatMap(({ level, valueAtRisk, expectedShortfall, contributions, alone }) =>
+        Object.entries(positions).map(([asset, position]) => ({
+          step,
+          level,
+          asset,
+          position,
+          var_contribution: contributions[asset].valueAtRisk,
+          es_contribution: contributions[asset].expectedShortfall,
+          var_alone: alone[asset].valueAtRisk,
+          es_alone: alone[asset].expectedShortfall,
+          var_book: valueAtRisk,
+          es_book: expectedShortfall,
+        })),
+      ),
+    ),
+  lead: findings,
+  tables: (ahead) => [positionTable(ahead), stepTable(ahead), worstDayTable(ahead)],
+  sections: (ahead) => ({
+    Book: [
+      contributionDrawing(ahead),
+      positionTable(ahead),
+      stepTable(ahead),
+      worstDayTable(ahead),
+    ],
+    Correlations: [
+      correlationDrawing(`Correlations for the next ${nounOf(ahead.period)}`, ahead.correlations),
+    ],
+  }),
+  judge: (ahead) => ({ findings: findings(ahead) }),
+};

@@ -1,0 +1,160 @@
+#include "portfolio.h"
+
+#include "../portfolio/books.h"
+#include "../portfolio/long_run.h"
+
+namespace volgrid {
+namespace {
+
+constexpr int kMostAssets = 4096;
+constexpr std::size_t kMostValues = std::size_t{1} << 26;
+
+std::vector<double> within(const Request& request, const std::string& name, std::size_t count,
+                           double lowest = -kLargestReturn, double highest = kLargestReturn) {
+  std::vector<double> values = request.numbers(name);
+  const auto isSound = [&](double value) { return value >= lowest && value <= highest; };
+  if (values.size() != count || !std::all_of(values.begin(), values.end(), isSound)) refuse(name);
+  return values;
+}
+
+std::size_t assetCount(const Request& request) { return request.integer("assets", 1, kMostAssets); }
+
+std::vector<double> scoresOf(const Request& request) {
+  std::vector<double> scores = request.numbers("scores");
+  if (scores.size() % assetCount(request) != 0) refuse("scores");
+  return scores;
+}
+
+CopulaTarget targetOf(const Request& request) {
+  const std::size_t size = assetCount(request);
+  return {within(request, "correlations", size * size, -1, 1), within(request, "axis", size)};
+}
+
+CopulaParameters copulaOf(const Request& given) {
+  const double response = given.number("response", 0, 1);
+  return {response,
+          given.number("persistence", 0, 1 - response),
+          given.number("nu", 2.5, 1e4),
+          given.number("marketDecay", 0, 1),
+          given.number("marketSize", -10, 10),
+          given.number("marketFall", -10, 10)};
+}
+
+CopulaState stateOf(const Request& request) {
+  const std::size_t size = assetCount(request);
+  return {within(request, "slow", size * size),
+          request.number("marketTerm", -kLargestMarketTerm, kLargestMarketTerm)};
+}
+
+AssetOnEves assetOf(const Request& given, std::size_t eves) {
+  Problem problem = given.problemAsGiven();
+  if (problem.returns.size() != eves + 1) refuse("returns");
+  Memory memory = given.memory(problem.regressors);
+  return {std::move(problem),
+          std::move(memory),
+          given.number("onRise", -1e6, 1e6),
+          given.number("onMove", -1e6, 1e6),
+          within(given, "means", eves),
+          within(given, "variances", eves, 1e-30, 100),
+          within(given, "inverseSizes", eves, 0)};
+}
+
+MarketPlan marketOf(const Request& request) {
+  const std::size_t eves = request.numbers("seeds").size();
+  MarketPlan plan{request.kernel(),
+                  {},
+                  targetOf(request),
+                  copulaOf(request.nested("copula")),
+                  stateOf(request),
+                  {},
+                  within(request, "seeds", eves, 0, UINT32_MAX),
+                  within(request, "given", request.numbers("given").size()),
+                  static_cast<std::size_t>(request.integer("horizon", 1, 1 << 12)),
+                  static_cast<std::size_t>(request.integer("paths", 1, 1 << 24)),
+                  request.number("logUnit", 0, kLargestReturn),
+                  request.number("simpleUnit", 0, kLargestReturn)};
+  if (plan.given.size() > assetCount(request)) refuse("given");
+  for (std::size_t k = 0; k < assetCount(request); ++k)
+    plan.assets.push_back(assetOf(request.nested("margins").nested(std::to_string(k)), eves));
+  const Request panel = request.nested("panel");
+  const std::vector<double> days = within(panel, "days", 3, 1);
+  const std::vector<double> fast = within(panel, "fast", eves, 1e-30);
+  const std::vector<double> slow = within(panel, "slow", eves, 1e-30);
+  const std::vector<double> move = within(panel, "move", eves);
+  for (std::size_t eve = 0; eve < eves; ++eve) {
+    plan.panels.push_back({{days[0], days[1], days[2]},
+                           panel.number("largestMove", 0, 1e6),
+                           {fast[eve], slow[eve], move[eve]}});
+  }
+  return plan;
+}
+
+// `each` is how many values a path holds at a step.
+MarketPlan marketOnOneEve(const Request& request, std::size_t each) {
+  MarketPlan plan = marketOf(request);
+  if (plan.seeds.size() != 1 || plan.paths > kMostValues / plan.horizon / each) refuse("paths");
+  return plan;
+}
+
+}  // namespace
+
+Computation prepareRanks(const Request& request) {
+  return
+      [problem = request.problemAsGiven()](const Work& work) { return rankReturns(problem, work); };
+}
+
+Computation prepareLongRun(const Request& request) {
+  return [scores = scoresOf(request), assets = assetCount(request)](const Work& work) {
+    return longRunCorrelations(scores, assets, work);
+  };
+}
+
+Computation prepareCopulaDensities(const Request& request) {
+  std::vector<CopulaParameters> candidates(request.integer("count", 1, 256));
+  for (std::size_t k = 0; k < candidates.size(); ++k)
+    candidates[k] = copulaOf(request.nested("candidates").nested(std::to_string(k)));
+  return [target = targetOf(request), candidates, scores = scoresOf(request),
+          kernel = request.kernel()](const Work& work) {
+    return copulaDensities(target, candidates, scores, kernel, work);
+  };
+}
+
+Computation prepareAdvanceCopula(const Request& request) {
+  return [target = targetOf(request), copula = copulaOf(request.nested("copula")),
+          state = stateOf(request), scores = scoresOf(request)](const Work& work) {
+    return advanceCopula(target, copula, state, scores, work);
+  };
+}
+
+Computation prepareBookRisk(const Request& request) {
+  return [plan = marketOnOneEve(request, 1),
+          positions = within(request, "positions", assetCount(request), -1, 1),
+          levels = request.probabilities("levels")](const Work& work) {
+    return bookRisk(plan, positions, levels, work);
+  };
+}
+
+Computation prepareJointScenarios(const Request& request) {
+  return [plan = marketOnOneEve(request, assetCount(request))](const Work& work) {
+    return jointScenarios(plan, work);
+  };
+}
+
+Computation prepareEachBookPeriod(const Request& request) {
+  MarketPlan plan = marketOf(request);
+  const std::size_t forecasts = plan.seeds.size() * request.integer("books", 1, 1 << 10);
+  Periods periods{scoresOf(request),
+                  {},
+                  within(request, "positions", forecasts * plan.assets.size(), -1, 1),
+                  within(request, "losses", forecasts),
+                  request.probabilities("levels")};
+  const std::size_t days = periods.scores.size() / plan.assets.size();
+  for (const double eve :
+       within(request, "eves", plan.seeds.size(), 0, static_cast<double>(days) - 1))
+    periods.eves.push_back(static_cast<std::size_t>(eve));
+  return [plan = std::move(plan), periods = std::move(periods)](const Work& work) {
+    return eachBookPeriod(plan, periods, work);
+  };
+}
+
+}  // namespace volgrid

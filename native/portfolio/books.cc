@@ -1,0 +1,303 @@
+#include "books.h"
+
+#include <numeric>
+
+#include "../risk/tally.h"
+
+namespace volgrid {
+namespace {
+
+// Sums are made in this many parts whatever the threads, so that their rounding is always the same.
+constexpr std::size_t kParts = 16;
+// Each thread tallies for itself, unless that would take more tallies than this: about 200 MB.
+constexpr std::size_t kMostTallies = 10'000;
+
+// Where a level lies among the losses, the worst first.
+struct Tail {
+  std::size_t count;  // the VaR is the last of these
+  std::size_t reach;  // losses this many places either side of it stand for the VaR
+
+  Tail(double level, std::size_t paths)
+      : count(std::max<std::size_t>(1, std::llround(level * static_cast<double>(paths)))),
+        reach(std::min(count / 4, paths - count)) {}
+
+  std::size_t end() const { return count + reach; }
+  bool isNear(std::size_t rank) const { return rank + 1 + reach >= count && rank < end(); }
+};
+
+std::vector<Tail> tailsOf(const std::vector<double>& levels, std::size_t paths) {
+  std::vector<Tail> tails;
+  tails.reserve(levels.size());
+  for (const double level : levels) tails.emplace_back(level, paths);
+  return tails;
+}
+
+struct RankedLoss {
+  float loss;
+  std::uint32_t path;
+};
+
+// As many of the worst as the tails need. All are NaN if any path overflowed.
+std::vector<RankedLoss> worstOf(const float* losses, std::size_t paths,
+                                const std::vector<Tail>& tails) {
+  std::size_t wanted = 0;
+  for (const Tail& tail : tails) wanted = std::max(wanted, tail.end());
+  if (!std::all_of(losses, losses + paths, [](float loss) { return std::isfinite(loss); }))
+    return std::vector<RankedLoss>(wanted, {NAN, 0});
+  std::vector<float> copy(losses, losses + paths);
+  const auto place = copy.end() - static_cast<std::ptrdiff_t>(wanted);
+  std::nth_element(copy.begin(), place, copy.end());
+  std::vector<RankedLoss> worst;
+  for (std::uint32_t path = 0; path < paths; ++path) {
+    if (losses[path] >= *place) worst.push_back({losses[path], path});
+  }
+  std::stable_sort(worst.begin(), worst.end(),
+                   [](const RankedLoss& a, const RankedLoss& b) { return a.loss > b.loss; });
+  worst.resize(wanted);
+  return worst;
+}
+
+struct TailRisk {
+  double valueAtRisk;
+  double expectedShortfall;
+  double valueAtRiskError;
+  double expectedShortfallError;
+};
+
+TailRisk riskOf(const std::vector<RankedLoss>& worst, const Tail& tail, std::size_t paths) {
+  const auto count = static_cast<double>(tail.count);
+  const double bound = worst[tail.count - 1].loss;
+  double excess = 0;
+  double squares = 0;
+  for (std::size_t rank = 0; rank < tail.count; ++rank) {
+    excess += worst[rank].loss - bound;
+    squares += std::pow(worst[rank].loss - bound, 2);
+  }
+  // The VaR's rank has a binomial error, and the losses around it give the loss for each rank.
+  const double share = count / static_cast<double>(paths);
+  const double slope = (worst[tail.count - 1 - tail.reach].loss - worst[tail.end() - 1].loss) /
+                       std::max(1.0, 2.0 * static_cast<double>(tail.reach));
+  return {bound, bound + excess / count, slope * std::sqrt(count * (1 - share)),
+          std::sqrt(std::max(0.0, squares - excess * excess / static_cast<double>(paths))) / count};
+}
+
+void addLosses(const double* positions, std::size_t assets, const JointDay& day, std::size_t count,
+               float* losses) {
+  for (std::size_t asset = 0; asset < assets; ++asset) {
+    const auto position = static_cast<float>(positions[asset]);
+    if (position == 0) continue;
+    for (std::size_t k = 0; k < count; ++k)
+      losses[k] -= position * day.gains[asset * kJointBlock + k];
+  }
+}
+
+class Book {
+ public:
+  Book(const MarketPlan& plan, const std::vector<double>& positions,
+       const std::vector<double>& levels, const Work& work)
+      : plan_(plan),
+        positions_(positions),
+        levels_(levels),
+        work_(work),
+        market_(plan, work),
+        request_(market_.requestOn(0, plan.state, work)),
+        tails_(tailsOf(levels, plan.paths)),
+        worst_(plan.horizon) {
+    for (std::size_t asset = 0; asset < positions.size(); ++asset) {
+      if (positions[asset] != 0) held_.push_back(asset);
+    }
+  }
+
+  Result risk() {
+    runAllPaths();
+    for (const std::vector<RankedLoss>& worst : worst_) {
+      for (const Tail& tail : tails_) {
+        const TailRisk risk = riskOf(worst, tail, plan_.paths);
+        result_.columns["book.valueAtRisk"].push_back(risk.valueAtRisk);
+        result_.columns["book.expectedShortfall"].push_back(risk.expectedShortfall);
+        result_.columns["errors.valueAtRisk"].push_back(risk.valueAtRiskError);
+        result_.columns["errors.expectedShortfall"].push_back(risk.expectedShortfallError);
+      }
+    }
+    runWorstPaths();
+    return std::move(result_);
+  }
+
+ private:
+  // Finds the worst paths of each step, and each position's risk alone.
+  void runAllPaths() {
+    std::vector<Tally> empty;
+    for (std::size_t k = 0; k < plan_.horizon * held_.size(); ++k) {
+      const double size =
+          std::exp(plan_.assets[held_[k % held_.size()]].problem.setting.centre / 2);
+      empty.emplace_back(0, size / std::max({1.0, plan_.logUnit, plan_.simpleUnit}) / 4);
+    }
+    const std::size_t parts =
+        std::clamp<std::size_t>(kMostTallies / (empty.size() + 1), 1, work_.threads);
+    std::vector<std::vector<Tally>> tallies(parts - 1, empty);
+    tallies.push_back(std::move(empty));
+    std::vector<float> losses(plan_.horizon * plan_.paths);
+    work_.forEach(static_cast<int>(parts), [&](int part) {
+      runPaths(plan_, request_, part, parts, work_,
+               [&](std::size_t step, std::size_t first, std::size_t count, const JointDay& day) {
+                 addLosses(positions_.data(), positions_.size(), day, count,
+                           &losses[step * plan_.paths + first]);
+                 for (std::size_t k = 0; k < held_.size(); ++k)
+                   tallies[part][step * held_.size() + k].add(day.gains + held_[k] * kJointBlock,
+                                                              count);
+               });
+    });
+    const std::size_t size = plan_.horizon * levels_.size() * held_.size();
+    std::vector<double>& bounds = result_.columns["alone.valueAtRisk"] = std::vector<double>(size);
+    std::vector<double>& means = result_.columns["alone.expectedShortfall"] = bounds;
+    work_.forEach(static_cast<int>(plan_.horizon), [&](std::size_t step) {
+      work_.stopIfCancelled();
+      worst_[step] = worstOf(&losses[step * plan_.paths], plan_.paths, tails_);
+      for (std::size_t k = 0; k < held_.size(); ++k) {
+        Tally& tally = tallies[0][step * held_.size() + k];
+        for (std::size_t part = 1; part < parts; ++part)
+          tally.merge(tallies[part][step * held_.size() + k]);
+        const double position = positions_[held_[k]];
+        const ReturnSummary own = tally.summarise({}, 1, {{}, levels_, position < 0, 0});
+        for (std::size_t level = 0; level < levels_.size(); ++level) {
+          bounds[placeOf(step, level) + k] = -position * own.bounds[level];
+          means[placeOf(step, level) + k] = -position * own.tailMeans[level];
+        }
+      }
+    });
+  }
+
+  // Runs those again to see which positions lost, since keeping every asset's paths would not fit.
+  void runWorstPaths() {
+    std::vector<std::uint32_t> numbers;
+    for (const std::vector<RankedLoss>& worst : worst_) {
+      for (const RankedLoss& each : worst) numbers.push_back(each.path);
+    }
+    std::sort(numbers.begin(), numbers.end());
+    numbers.erase(std::unique(numbers.begin(), numbers.end()), numbers.end());
+    std::vector<std::uint32_t> ranks(plan_.horizon * numbers.size(), UINT32_MAX);
+    for (std::size_t step = 0; step < plan_.horizon; ++step) {
+      for (std::uint32_t rank = 0; rank < worst_[step].size(); ++rank) {
+        const auto found =
+            std::lower_bound(numbers.begin(), numbers.end(), worst_[step][rank].path);
+        ranks[step * numbers.size() + (found - numbers.begin())] = rank;
+      }
+    }
+    const std::size_t size = placeOf(plan_.horizon, 0);
+    std::vector<Contributions> parts(kParts,
+                                     {std::vector<double>(size), std::vector<double>(size)});
+    work_.forEach(kParts, [&](int part) {
+      const auto visit = [&](std::size_t step, std::size_t first, std::size_t count,
+                             const JointDay& day) {
+        for (std::size_t k = 0; k < count; ++k)
+          contribute(step, ranks[step * numbers.size() + first + k], day.gains + k, parts[part]);
+      };
+      runPaths(plan_, request_, part, kParts, work_, visit, &numbers);
+    });
+    for (std::size_t part = 1; part < kParts; ++part) {
+      for (std::size_t at = 0; at < size; ++at) {
+        parts[0].near[at] += parts[part].near[at];
+        parts[0].beyond[at] += parts[part].beyond[at];
+      }
+    }
+    result_.columns["contributions.valueAtRisk"] = std::move(parts[0].near);
+    result_.columns["contributions.expectedShortfall"] = std::move(parts[0].beyond);
+  }
+
+  // Each position's mean loss on the paths near the VaR, and on those beyond it.
+  struct Contributions {
+    std::vector<double> near;
+    std::vector<double> beyond;
+  };
+
+  void contribute(std::size_t step, std::size_t rank, const float* gains,
+                  Contributions& sums) const {
+    for (std::size_t level = 0; level < tails_.size(); ++level) {
+      const Tail& tail = tails_[level];
+      if (rank >= tail.end()) continue;
+      const double near = tail.isNear(rank) ? 1 / static_cast<double>(2 * tail.reach + 1) : 0;
+      const double beyond = rank < tail.count ? 1 / static_cast<double>(tail.count) : 0;
+      for (std::size_t k = 0; k < held_.size(); ++k) {
+        const double loss = -positions_[held_[k]] * gains[held_[k] * kJointBlock];
+        sums.near[placeOf(step, level) + k] += near * loss;
+        sums.beyond[placeOf(step, level) + k] += beyond * loss;
+      }
+    }
+  }
+
+  std::size_t placeOf(std::size_t step, std::size_t level) const {
+    return (step * levels_.size() + level) * held_.size();
+  }
+
+  const MarketPlan& plan_;
+  const std::vector<double>& positions_;
+  const std::vector<double>& levels_;
+  const Work& work_;
+  Market market_;
+  JointRequest request_;
+  std::vector<Tail> tails_;
+  std::vector<std::size_t> held_;
+  std::vector<std::vector<RankedLoss>> worst_;
+  Result result_;
+};
+
+}  // namespace
+
+Result bookRisk(const MarketPlan& plan, const std::vector<double>& positions,
+                const std::vector<double>& levels, const Work& work) {
+  return Book(plan, positions, levels, work).risk();
+}
+
+Result eachBookPeriod(const MarketPlan& plan, const Periods& periods, const Work& work) {
+  const Market market(plan, work);
+  const std::size_t assets = plan.assets.size();
+  const std::size_t books = periods.losses.size() / std::max<std::size_t>(1, periods.eves.size());
+  const std::vector<Tail> tails = tailsOf(periods.levels, plan.paths);
+  std::vector<double> bounds(periods.losses.size() * tails.size());
+  std::vector<double> means(bounds.size());
+  std::vector<double> shares(periods.losses.size());
+
+  const auto forecast = [&](std::size_t period, const CopulaState& state) {
+    std::vector<float> losses(books * plan.paths);
+    runPaths(plan, market.requestOn(period, state, work), 0, 1, work,
+             [&](std::size_t step, std::size_t first, std::size_t count, const JointDay& day) {
+               for (std::size_t book = 0; book < books && step + 1 == plan.horizon; ++book) {
+                 addLosses(&periods.positions[(period * books + book) * assets], assets, day, count,
+                           &losses[book * plan.paths + first]);
+               }
+             });
+    for (std::size_t book = 0; book < books; ++book) {
+      const std::size_t at = period * books + book;
+      const float* const own = &losses[book * plan.paths];
+      const std::vector<RankedLoss> worst = worstOf(own, plan.paths, tails);
+      for (std::size_t level = 0; level < tails.size(); ++level) {
+        const TailRisk risk = riskOf(worst, tails[level], plan.paths);
+        bounds[at * tails.size() + level] = risk.valueAtRisk;
+        means[at * tails.size() + level] = risk.expectedShortfall;
+      }
+      const auto below = std::count_if(own, own + plan.paths,
+                                       [&](float loss) { return loss < periods.losses[at]; });
+      shares[at] = (static_cast<double>(below) + 0.5) / static_cast<double>(plan.paths + 1);
+    }
+  };
+
+  // The recursion runs ahead by a few periods, which the threads then share.
+  std::vector<CopulaState> waiting;
+  std::size_t done = 0;
+  Result result =
+      advanceCopula(plan.target, plan.copula, plan.state, periods.scores, work, periods.eves,
+                    [&](CopulaState state) {
+                      waiting.push_back(std::move(state));
+                      if (waiting.size() < kParts && done + waiting.size() < periods.eves.size())
+                        return;
+                      work.forEach(static_cast<int>(waiting.size()),
+                                   [&](int k) { forecast(done + k, waiting[k]); });
+                      done += std::exchange(waiting, {}).size();
+                    });
+  result.columns["book.valueAtRisk"] = std::move(bounds);
+  result.columns["book.expectedShortfall"] = std::move(means);
+  result.columns["shareBelow"] = std::move(shares);
+  return result;
+}
+
+}  // namespace volgrid

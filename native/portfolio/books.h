@@ -1,0 +1,25 @@
+// The risk of books of positions, from joint paths.
+#pragma once
+
+#include "market.h"
+
+namespace volgrid {
+
+// For each step and level: VaR, ES and their standard errors. Under "contributions" and "alone",
+// VaR and ES run through the assets that are held, within that.
+Result bookRisk(const MarketPlan& plan, const std::vector<double>& positions,
+                const std::vector<double>& levels, const Work& work);
+
+struct Periods {
+  std::vector<double> scores;     // of the days that follow the plan's state
+  std::vector<std::size_t> eves;  // the day among those that each period starts on
+  std::vector<double> positions;  // by period, then by book, then by asset
+  std::vector<double> losses;     // by period, then by book: what happened
+  std::vector<double> levels;
+};
+
+// VaR and ES by period, book and level; the share of each forecast below what was lost; and the
+// copula's log density of each day.
+Result eachBookPeriod(const MarketPlan& plan, const Periods& periods, const Work& work);
+
+}  // namespace volgrid

@@ -1,0 +1,68 @@
+// All the assets on the eves of some forecasts, and the paths that start from one of them.
+#pragma once
+
+#include "copula.h"
+#include "margin.h"
+
+namespace volgrid {
+
+// A "day" of its problem is an eve. One more, an ordinary day, serves every step but the first.
+struct AssetOnEves {
+  Problem problem;
+  Memory memory;
+  double onRise;
+  double onMove;
+  std::vector<double> means;  // of h
+  std::vector<double> variances;
+  std::vector<double> inverseSizes;
+};
+
+struct MarketPlan {
+  Kernel kernel;
+  std::vector<AssetOnEves> assets;
+  CopulaTarget target;
+  CopulaParameters copula;
+  CopulaState state;
+  std::vector<PanelAverages> panels;  // one for each eve
+  std::vector<double> seeds;          // likewise
+  std::vector<double> given;          // the next return of each of the first assets
+  std::size_t horizon;
+  std::size_t paths;
+  double logUnit;
+  double simpleUnit;
+};
+
+class Market {
+ public:
+  Market(const MarketPlan& plan, const Work& work);
+
+  // It refers to this market.
+  JointRequest requestOn(std::size_t eve, const CopulaState& state, const Work& work) const;
+
+ private:
+  GivenMoves givenMoves(std::size_t eve, const JointRoot& root) const;
+
+  const MarketPlan& plan_;
+  std::unique_ptr<Symmetric> law_;
+  MixingTable firstMixing_;
+  MixingTable mixing_;
+  std::vector<Parameters> plainDraws_;
+  std::vector<std::unique_ptr<Margin>> margins_;
+  std::vector<std::vector<const Response*>> responses_;  // by asset, then eve after eve
+};
+
+inline std::size_t blocksOf(std::size_t paths) { return (paths + kJointBlock - 1) / kJointBlock; }
+
+// A step of `count` paths, from place `first` among those that are run.
+using StepVisitor = std::function<void(std::size_t step, std::size_t first, std::size_t count,
+                                       const JointDay& day)>;
+
+// Runs one of `parts` equal shares of the paths: those with the given numbers, or else all.
+void runPaths(const MarketPlan& plan, const JointRequest& request, std::size_t part,
+              std::size_t parts, const Work& work, const StepVisitor& visit,
+              const std::vector<std::uint32_t>* numbers = nullptr);
+
+// Each asset's returns under its number, laid out as one series' scenarios are.
+Result jointScenarios(const MarketPlan& plan, const Work& work);
+
+}  // namespace volgrid

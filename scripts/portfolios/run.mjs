@@ -1,0 +1,40 @@
+// npm run bench:portfolios -- <folder>: the risk of eight books on days that the fits have not seen.
+import { readdirSync, readFileSync } from 'node:fs';
+import { join, parse, resolve } from 'node:path';
+import { Command, Option } from 'commander';
+import { readPanel } from 'volgrid/portfolio';
+import { scores, tenDays } from './scores.mjs';
+import { scale, speed } from './speed.mjs';
+
+const program = new Command('npm run bench:portfolios --')
+  .argument('<folder>', 'files of daily prices, each with several assets')
+  .addOption(
+    new Option('--tables <names...>', 'what to measure')
+      .choices(['scores', 'ten-days', 'speed', 'scale'])
+      .default(['scores', 'ten-days']),
+  )
+  .option('--reference <file>', "DCC-GARCH's scores from another program, by panel")
+  .parse();
+const { tables, reference } = program.opts();
+/** @type {(path: string) => string} */
+const fromCaller = (path) => resolve(process.env.INIT_CWD ?? '.', path);
+const folder = fromCaller(program.args[0]);
+
+// First, so that the peak memory is its own.
+if (tables.includes('scale')) await scale();
+
+/** @type {Record<string, import('volgrid/portfolio').Panel>} */
+const panels = {};
+for (const file of readdirSync(folder).sort()) {
+  try {
+    panels[parse(file).name] = await readPanel(join(folder, file), { calendar: 'common' });
+  } catch (error) {
+    console.error(`${file} is left out: ${error instanceof Error ? error.message : error}`);
+  }
+}
+if (Object.keys(panels).length === 0) program.error(`No file in ${folder} can be used.`);
+
+if (tables.includes('scores'))
+  await scores(panels, reference && JSON.parse(readFileSync(fromCaller(reference), 'utf8')));
+if (tables.includes('ten-days')) await tenDays(panels);
+if (tables.includes('speed')) await speed(panels);
