@@ -15,6 +15,8 @@ const TESTS = [
   'test/prediction/paths',
   'test/prediction/filter',
   'test/prediction/forecast',
+  'test/portfolio/copula',
+  'test/portfolio/daily',
 ];
 run('npx', ['vitest', 'run', ...TESTS], {
   env: {

@@ -12,6 +12,7 @@ test('the skewed t has unit variance, and the quantile and tail mean of quadratu
     simpson((z) => z ** power * Math.exp(logDensity(z)), -200, to, 80_000);
   [1, 0, 1].forEach((expected, power) => expectNear(moment(power), expected, 1e-6));
   expectNear(moment(0, quantile(0.025)), 0.025, 1e-8);
+  expectNear(moment(0, quantile(0.9)), 0.9, 1e-6);
   expectNear(moment(1, quantile(0.025)) / 0.025, tailMean(0.025), 1e-6);
 });
 

@@ -49,7 +49,11 @@ function warmRefitter(series: Series, first: Settings, later: Settings): Refitte
 /** A move of this many times the series' scale could raise a warning. */
 const NOTABLE_MOVE = 6;
 
-function anyNotable({ returns, ranges }: Series, { from, to }: Days, scale: number): boolean {
+export function anyNotable(
+  { returns, ranges }: Pick<Series, 'returns' | 'ranges'>,
+  { from, to }: Days,
+  scale: number,
+): boolean {
   const isOrdinary = (size: number): boolean => size > 0 && size < NOTABLE_MOVE * scale;
   for (let day = from; day < to; day++) {
     if (!isOrdinary(Math.abs(returns[day])) || returns[day] === returns[day - 1]) return true;

@@ -2,7 +2,7 @@
 import type { Warning } from '../errors.js';
 import { dot } from '../math/linear.js';
 import { centred, correlation, moments } from '../math/statistics.js';
-import { badSeries, type Series } from '../series/data.js';
+import { badSeries, sliceSeries, type Series } from '../series/data.js';
 import { columnOf, equationOf, EQUATIONS, type Equation } from '../series/regressors.js';
 import type { Model } from './compose.js';
 
@@ -17,10 +17,15 @@ interface Direction {
   values: Float64Array;
 }
 
+function divided(column: Float64Array, divisor: number): Float64Array {
+  for (let day = 0; day < column.length; day++) column[day] /= divisor;
+  return column;
+}
+
 /** Gram and Schmidt's step. `overlaps` names the earlier directions that it leans on. */
 function residualOn(basis: Direction[], column: Float64Array) {
   const length = Math.sqrt(dot(column, column));
-  const rest = column.map((value) => value / length);
+  const rest = divided(column.slice(), length);
   const overlaps: string[] = [];
   for (const { name, values } of basis) {
     const share = dot(rest, values);
@@ -28,15 +33,16 @@ function residualOn(basis: Direction[], column: Float64Array) {
     if (Math.abs(share) > 100 * LEAST_OWN) overlaps.push(name);
   }
   const own = Math.sqrt(dot(rest, rest));
-  return { own, overlaps, values: rest.map((value) => value / own) };
+  return { own, overlaps, values: divided(rest, own) };
 }
 
 function screenEquation(model: Model, series: Series, equation: Equation): void {
   const { returns, regressors, y0 } = series;
   if (!model.regressors.some((name) => equationOf(name) === equation)) return;
   const hasConstant = equation === 'variance' || model.names.includes('beta0');
+  const isWhole = !returns.includes(NaN);
   const onObserved = (column: Float64Array): Float64Array =>
-    column.filter((_, day) => !Number.isNaN(returns[day]));
+    isWhole ? column : column.filter((_, day) => !Number.isNaN(returns[day]));
   const prepared = (column: Float64Array): Float64Array => (hasConstant ? centred(column) : column);
   const basis: Direction[] = [];
   if (equation === 'mean' && model.names.includes('beta1')) {
@@ -86,6 +92,8 @@ export function screenRegressors(model: Model, series: Series): void {
 const TELLTALE_CORRELATION = 0.3;
 /** A short series' correlation must also pass this many standard errors. */
 const BEYOND_CHANCE = 4;
+/** The latest this many put that correlation nine standard errors from zero. */
+const DAYS_LOOKED_AT = 1000;
 /** A calendar or a time-of-day pattern has fewer distinct values than this share of the days. */
 const FEW_VALUES = 0.2;
 
@@ -106,8 +114,10 @@ function newsIn(column: Float64Array): ReturnType<typeof residualOn> {
 }
 
 /** Finds regressors that hold news of their own day, such as that day's index return or closing VIX. */
-export function lookAheadWarnings(model: Model, { returns, regressors }: Series): Warning[] {
+export function lookAheadWarnings(model: Model, series: Series): Warning[] {
   if (model.regressors.length === 0) return [];
+  const { length } = series.returns;
+  const { returns, regressors } = sliceSeries(series, Math.max(0, length - DAYS_LOOKED_AT), length);
   // Roots, so that one crash cannot decide.
   const tamed = (column: Float64Array): Float64Array =>
     column.map((value) => Math.sign(value) * Math.sqrt(Math.abs(value)) || 0);

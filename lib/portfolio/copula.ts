@@ -153,11 +153,12 @@ export function copulaRequest(
   };
 }
 
-const squareOf = (square: Numbers, size: number, order: number[]): Float64Array =>
-  numbersOf(
-    order.length ** 2,
-    (at) => square[order[Math.floor(at / order.length)] * size + order[at % order.length]],
-  );
+function squareOf(square: Numbers, size: number, order: number[]): Float64Array {
+  const picked = new Float64Array(order.length ** 2);
+  let at = 0;
+  for (const row of order) for (const column of order) picked[at++] = square[row * size + column];
+  return picked;
+}
 
 const targetOf = (
   longRun: Numbers,

@@ -27,7 +27,7 @@ import {
 import { availableCores } from '../native/machine.js';
 import { plural } from '../plural.js';
 import { calendarOf } from '../series/calendar.js';
-import { badSeries } from '../series/data.js';
+import { badSeries, type SeriesOptions } from '../series/data.js';
 import { FEWEST_RETURNS } from '../series/screening.js';
 import { checkKeys, checkSeed, invalid, isRecord } from '../validate.js';
 import { advanceCopula, fitCopula, type Copula } from './copula.js';
@@ -63,6 +63,7 @@ export interface PortfolioFit {
   /** Those that were fitted. */
   assets: string[];
   seed: number;
+  /** Each asset's own. After an update, one may end up to 20 days before the panel. */
   fits: Record<string, Fit>;
   /** The assets that could not be read or fitted, and why. No book can hold them. */
   failures: Record<string, Failure>;
@@ -126,6 +127,27 @@ function failureOf(error: unknown): Failure {
   throw error;
 }
 
+function requirePanelFrequency({ dates }: Panel, { rows, options }: OwnSeries): void {
+  // Reading the dates takes time, and an asset with most of the panel's days has its frequency.
+  if (rows.length < FEWEST_RETURNS || rows[rows.length - 1] - rows[0] < 2 * rows.length) return;
+  const [step, usual] = [options.dates ?? null, dates].map((own) => calendarOf(own).period);
+  if (step && usual && step !== usual)
+    throw badSeries(
+      `Its prices are a ${step} apart, and the panel's a ${usual}. Give every asset at one frequency.`,
+    );
+}
+
+/** So that a queue can send them as JSON. */
+const asArrays = ({ ranges, regressors }: OwnSeries['options']): SeriesOptions => ({
+  ranges: ranges && toArray(ranges),
+  regressors: regressors && {
+    variance: mapValues(regressors.variance ?? {}, (column) => toArray(column as Float64Array)),
+  },
+});
+
+/** A portfolio uses only each posterior's centre, which takes fewer draws than its intervals. */
+const CENTRE_DRAWS = 256;
+
 export async function fitAsset(
   panel: Panel,
   own: OwnSeries,
@@ -141,24 +163,15 @@ export async function fitAsset(
     priors: options.regressors ? PANEL_PRIORS : undefined,
   } as const;
   try {
-    const [step, usual] = [options.dates ?? null, panel.dates].map(
-      (dates) => calendarOf(dates).period,
-    );
-    if (step && usual && step !== usual && returns.length >= FEWEST_RETURNS)
-      throw badSeries(
-        `Its prices are a ${step} apart, and the panel's a ${usual}. Give every asset at one frequency.`,
-      );
-    if (!pool) return await fitOne(returns, { ...shared, threads });
-    // Plain arrays, so that a queue can send them as JSON.
-    const plain = {
-      ranges: options.ranges && toArray(options.ranges),
-      regressors: options.regressors && {
-        variance: mapValues(options.regressors.variance ?? {}, (column) =>
-          Array.from(column as Float64Array),
-        ),
-      },
-    };
-    return checkFit(await pool.fit(toArray(returns), { ...shared, ...plain }));
+    requirePanelFrequency(panel, own);
+    const send = async (draws?: number): Promise<Fit> =>
+      pool
+        ? checkFit(await pool.fit(toArray(returns), { ...shared, ...asArrays(options), draws }))
+        : fitOne(returns, { ...shared, threads, draws });
+    const quick = await send(CENTRE_DRAWS);
+    return quick.warnings.some(({ code }) => code === 'LOW_ESS' || code === 'HIGH_PARETO_K')
+      ? await send()
+      : quick;
   } catch (error) {
     return failureOf(error);
   }

@@ -1,3 +1,4 @@
+import { setImmediate } from 'node:timers/promises';
 import { VolgridError, type Warning } from '../errors.js';
 import type { Path } from '../io/path.js';
 import { LIMITS } from '../limits.js';
@@ -136,6 +137,7 @@ async function correlationsOf(
   wanted: string[],
   control: Control,
 ): Promise<PortfolioForecast['correlations']> {
+  await setImmediate();
   const { correlations } = await runJob(
     'advanceCopula',
     { ...copulaRequest(copula), scores: new Float64Array() },

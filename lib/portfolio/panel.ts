@@ -170,7 +170,7 @@ export async function checkPanel(value: unknown): Promise<Panel> {
 }
 
 /** A few milliseconds of simple work. */
-const VALUES_PER_TURN = 100_000;
+const VALUES_PER_TURN = 50_000;
 
 /** Maps items of `size` values each, without holding up the event loop. */
 export async function eachInTurn<Item, Value>(

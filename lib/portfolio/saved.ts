@@ -104,7 +104,7 @@ export async function marketOf(
         checkFit(fit.fits[asset], `That is in the fit of ${asset}.`),
       ];
       const { returns } = result.series;
-      if (returns.length !== own.returns.length || returns.some((y, day) => y !== own.returns[day]))
+      if (returns.some((y, day) => y !== own.returns[day]))
         throw badSeries(`The fit of ${asset} is not of the panel's returns.`);
       return marginOf(asset, result, own, daysOf(panel), one);
     });

@@ -1,4 +1,5 @@
 // The fit of a panel that has grown, from yesterday's.
+import { anyNotable } from '../checking/refits.js';
 import { isFaultOfInput, VolgridError, type Failure } from '../errors.js';
 import type { Fit } from '../inference/result.js';
 import { update as updateOne } from '../inference/update/update.js';
@@ -7,7 +8,7 @@ import { checkControl, RUN_OPTIONS, type Control } from '../native/control.js';
 import { someOf } from '../plural.js';
 import { instantOf, skipsTime } from '../series/calendar.js';
 import { badSeries } from '../series/data.js';
-import { requireSameMeasure } from '../series/units.js';
+import { longestOddRun, ODD_RUN, requireSameMeasure } from '../series/units.js';
 import { checkKeys } from '../validate.js';
 import {
   checkFitting,
@@ -31,8 +32,8 @@ import {
 } from './panel.js';
 import { marketOf } from './saved.js';
 
-/** Between these, the copula's parameters and long-run correlations are kept, and only its state moves. */
-const DAYS_BETWEEN_ESTIMATES = 60;
+/** Between these, ordinary days move only the filters and the copula's state. The parameters would hardly change. */
+const DAYS_BETWEEN_ESTIMATES = 20;
 /** Prices that a vendor has rescaled for a dividend give returns that differ by their rounding, as a share of the usual. */
 const ROUNDING = 0.02;
 
@@ -118,6 +119,16 @@ async function merged(
   };
 }
 
+/** Whether the days that a fit lacks could raise a warning. */
+function needsLook({ series, summary }: Fit, { returns, options }: OwnSeries): boolean {
+  const known = series.returns.length;
+  const ranges = series.ranges ? options.ranges : null;
+  return (
+    anyNotable({ returns, ranges }, { from: known, to: returns.length }, summary.sd) ||
+    Math.abs(longestOddRun(returns, known, summary.sd)) >= ODD_RUN
+  );
+}
+
 async function updateAsset(
   old: Fit,
   { returns, options }: OwnSeries,
@@ -154,6 +165,7 @@ export function extend(
       const anew = (): Promise<Fit | Failure> => fitAsset(panel, own, fitting, each);
       const known = entryOf(old.fits, asset);
       if (!known) return anew();
+      if (isRecent && !needsLook(known, own)) return Promise.resolve(known);
       return updateAsset(known, own, each).catch((error: unknown) => {
         if (isFaultOfInput(error)) return anew();
         throw error;

@@ -5,6 +5,7 @@ import { Queue, Worker } from 'bullmq';
 import { afterAll, expect, test } from 'vitest';
 import { processJob } from '../../dist/bullmq.js';
 import { backtest, fit } from '../../dist/index.js';
+import * as portfolio from '../../dist/portfolio/index.js';
 import {
   node,
   PRICES,
@@ -15,6 +16,7 @@ import {
   simulated,
   until,
 } from '../support/common.mjs';
+import { SAMPLE_PANEL } from '../support/panels.mjs';
 
 const file = scratch();
 const probe = createServer().listen(0, '127.0.0.1');
@@ -113,6 +115,17 @@ test('the example submits a file and prints its fit', async () => {
   if (children.length === 1) startWorker();
   const { stdout, status } = await node(['examples/queue-submit.mjs', PRICES], { env });
   expect([status, JSON.parse(stdout).estimate.phi]).toEqual([0, expect.closeTo(0.98, 1)]);
+});
+
+test("the example fits a panel's assets on the workers, as this process would", async () => {
+  if (children.length === 1) startWorker();
+  const done = await node(['examples/queue-portfolio.mjs', SAMPLE_PANEL, file('market.json')], {
+    env,
+  });
+  expect(done).toEqual({ status: 0, stdout: '', stderr: '' });
+  expect(await portfolio.loadFit(file('market.json'))).toEqual(
+    await portfolio.fit(await portfolio.readPanel(SAMPLE_PANEL)),
+  );
 });
 
 test('a cancelled job is not retried', async () => {

@@ -1,7 +1,6 @@
 // The assets in one file: rows that an id tells apart, or a column for each.
 import { toFailure, VolgridError, type ErrorCode, type Failure } from '../../errors.js';
-import type { Table } from '../table/table.js';
-import { isColumnWord, wordsOf } from '../cells/names.js';
+import { isAdjusted, isColumnWord, namesPrices, RETURN, wordsOf } from '../cells/names.js';
 import {
   chooseColumn,
   distinguishingWords,
@@ -12,6 +11,7 @@ import {
 import { idColumnOf, splitBy } from '../table/ids.js';
 import type { ReadOptions } from '../table/options.js';
 import { readTable, sheetOf } from '../table/sheet.js';
+import type { Table } from '../table/table.js';
 import { findTimeline } from '../table/timeline.js';
 import { defineReading, readAside } from './read-aside.js';
 import { seriesOf, type PackedSeries } from './series.js';
@@ -48,9 +48,13 @@ function assetColumns(table: Table, { column: wanted, input }: ReadOptions): num
   }
   if (all.length === 0) return [chooseColumn(table, undefined, input)];
   const closes = preferred(table, all, input);
-  // A ticker such as NAV can sound like a price.
-  const isOneAsset = distinguishingWords(table, all).filter(isColumnWord).length > all.length / 2;
-  return closes.length > 1 || isOneAsset ? closes : all;
+  // A ticker such as NAV or LOW can sound like a price, so it takes more than that to leave columns out.
+  const words = distinguishingWords(table, all);
+  const isNamed = (own: string): boolean => namesPrices(own) || isAdjusted(own) || RETURN.test(own);
+  const areNamed = closes.every((column) => isNamed(words[all.indexOf(column)]));
+  return areNamed && (closes.length > 1 || words.filter(isColumnWord).length > all.length / 2)
+    ? closes
+    : all;
 }
 
 /** From the header that tells the columns apart, less words such as Close if all have them. */
@@ -76,8 +80,12 @@ async function readHere(
   const whole = await readTable(source, options);
   const id = by ?? idColumnOf(whole, findTimeline(whole, options.dateOrder).repeats)?.name;
   if (id === undefined) {
-    const sheet = sheetOf(whole, options);
     const columns = assetColumns(whole, options);
+    // Among several, no column is a guess that its name could cast doubt on.
+    const sheet = sheetOf(
+      whole,
+      columns.length > 1 ? { ...options, column: columns[0] + 1 } : options,
+    );
     return assetNames(whole, columns).map((asset, k) =>
       attempt(asset, () => seriesOf(sheet, columns[k])),
     );

@@ -2,24 +2,35 @@
 import type { CopulaParameters } from '../../native/requests.js';
 import { plural } from '../../plural.js';
 import type { PortfolioFit } from '../../portfolio/fit.js';
-import { entryOf } from '../../portfolio/panel.js';
+import { entryOf, type StoredPanel } from '../../portfolio/panel.js';
 import type { CsvRow } from '../cells.js';
 import type { Kind, Table } from '../kind.js';
 import { figure, unitsOf } from '../words.js';
 
 const MOST_SHOWN = 40;
 
-function assetRows({ assets, fits, failures }: PortfolioFit): CsvRow[] {
+/** How many returns the panel has of an asset, and the dates of the first and the last. */
+function historyOf(
+  { returns, dates }: StoredPanel,
+  asset: string,
+): [count: number, first?: string, last?: string] {
+  const days = (entryOf(returns, asset) ?? []).flatMap((y, day) => (y === null ? [] : day));
+  return [days.length, dates?.[days[0]], dates?.[days[days.length - 1]]];
+}
+
+function assetRows({ assets, fits, failures, panel, warnings }: PortfolioFit): CsvRow[] {
   return [...assets, ...Object.keys(failures)].map((asset) => {
-    const own = entryOf(fits, asset);
+    const [returns, first, last] = historyOf(panel, asset);
     return {
       asset,
-      model: own?.model,
-      returns: own?.summary.observations,
-      first_date: own?.series.dates?.[0],
-      last_date: own?.series.dates?.at(-1),
-      sd: own?.summary.sd,
-      warnings: own?.warnings.map(({ code }) => code).join(' '),
+      model: entryOf(fits, asset)?.model,
+      returns,
+      first_date: first,
+      last_date: last,
+      sd: entryOf(fits, asset)?.summary.sd,
+      warnings: warnings
+        .flatMap((warning) => (warning.asset === asset ? warning.code : []))
+        .join(' '),
       error: entryOf(failures, asset)?.code,
     };
   });
@@ -31,11 +42,12 @@ function assetTable({ assets, fits, panel }: PortfolioFit): Table {
     header: ['asset', 'returns', 'from', 'to', `sd (${unitsOf(panel)})`, 'uses ranges'],
     rows: assets.slice(0, MOST_SHOWN).map((asset) => {
       const { summary, series } = fits[asset];
+      const [returns, first = '', last = ''] = historyOf(panel, asset);
       return [
         asset,
-        String(summary.observations),
-        series.dates?.[0] ?? '',
-        series.dates?.at(-1) ?? '',
+        String(returns),
+        first,
+        last,
         figure(summary.sd, 3),
         series.ranges ? 'yes' : 'no',
       ];

@@ -5,6 +5,7 @@ import { createRequire } from 'node:module';
 import process from 'node:process';
 import { gzipSync } from 'node:zlib';
 import * as volgrid from 'volgrid';
+import * as portfolio from 'volgrid/portfolio';
 
 assert.equal(createRequire(import.meta.url)('volgrid').fit, volgrid.fit);
 const whole = await volgrid.readSeries('prices.csv');
@@ -75,6 +76,16 @@ assertNear(chains.parameters.phi.mean, 0.95, 0.1);
 const pool = volgrid.createPool({ workers: 2 });
 assert.deepEqual(await pool.fit(returns, options), first);
 await pool[Symbol.asyncDispose]();
+
+const panel = await portfolio.readPanel(createRequire(import.meta.url).resolve('volgrid/package.json').replace('package.json', 'sample-panel.csv'));
+await portfolio.saveFit('market.json', await portfolio.fit(panel));
+const market = await portfolio.loadFit('market.json');
+const positions = { BANK: 2e6, TECH: 1e6, OIL: -5e5 };
+const [book] = (await portfolio.forecast(market, { positions, paths: 50_000 })).steps[9].risk;
+assertNear(book.valueAtRisk, BOOK_VAR, 0.03);
+assert.equal((await portfolio.scenarios(market, { paths: 3, given: { OIL: -5 } })).returns.OIL[0], -5);
+const tested = await portfolio.backtest(panel, { books: { positions }, holdout: 20, paths: 1000 });
+assert.equal(tested.books.positions.observations, 20);
 
 // It would take minutes. The timer shows that the event loop is free, and the next call that the work has stopped.
 const endless = volgrid.forecast(result, {

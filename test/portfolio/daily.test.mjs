@@ -1,0 +1,235 @@
+// Fitting, saving, updating and backtesting a panel.
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { describe, expect, test } from 'vitest';
+import { createPool } from '../../dist/index.js';
+import { backtest, fit, forecast, loadFit, saveFit, update } from '../../dist/portfolio/index.js';
+import {
+  codes,
+  expectNear,
+  expectRefusal,
+  fixture,
+  ROOT,
+  scratch,
+  sum,
+} from '../support/common.mjs';
+import { closedOn, mapped, simulatedPanel, sliced, withColumns } from '../support/panels.mjs';
+
+const file = scratch();
+const plain = simulatedPanel(4, 1000, 7);
+const panel = withColumns(plain, { A4: closedOn(plain.returns.A4, (day) => day % 31 === 4) });
+const positions = { A1: 100, A2: 50, A4: -30 };
+const riskOf = async (market, horizon = 1) =>
+  (await forecast(market, { positions, horizon, levels: [0.01] })).steps.at(-1).risk[0].valueAtRisk;
+const [yesterday, today] = await Promise.all([fit(sliced(panel, 0, 990)), fit(panel)]);
+
+test('a pool gives the same fit, with progress that rises to one', async () => {
+  const pool = createPool({ workers: 1 });
+  const fractions = [];
+  expect(
+    await fit(panel, { pool, onProgress: ({ fraction }) => fractions.push(fraction) }),
+  ).toEqual(today);
+  expect([fractions.length > 4, fractions.at(-1)]).toEqual([true, 1]);
+  await pool.close();
+  await expectRefusal(() => fit(panel, { pool }), 'POOL_CLOSED');
+});
+
+test('a signal stops a fit part of the way', () => {
+  const stop = new AbortController();
+  return expectRefusal(
+    () => fit(panel, { signal: stop.signal, onProgress: () => stop.abort() }),
+    'ABORTED',
+  );
+});
+
+test.each([
+  [[1, 2], 'INVALID_SERIES', /readPanel/],
+  [{ returns: {} }, 'INVALID_SERIES', /no assets/],
+  [withColumns(panel, { A2: [1] }), 'INVALID_SERIES', /1000.*returns\.A2/],
+  [withColumns(panel, { A2: panel.returns.A2.with(3, Infinity) }), 'INVALID_SERIES', /A2\[3\]/],
+  [{ ...panel, dates: panel.dates.toReversed() }, 'INVALID_SERIES', /oldest first/],
+  [{ ...panel, assets: ['A1', 'A1'] }, 'INVALID_SERIES', /twice/],
+  [sliced(panel, 0, 5), 'SERIES_TOO_SHORT', /No asset.*A1/],
+  [simulatedPanel(1001, 2, 1), 'LIMIT_EXCEEDED', /1000 assets/],
+])('fit refuses bad panel %#', (given, code, mentions) =>
+  expectRefusal(() => fit(given), code, mentions),
+);
+
+describe('a saved fit', () => {
+  test('comes back whole, and forecasts as it did', async () => {
+    await saveFit(file('market.json'), today);
+    const loaded = await loadFit(file('market.json'));
+    expect(loaded).toEqual(today);
+    expect(await riskOf(loaded, 5)).toBe(await riskOf(today, 5));
+  });
+
+  test('of format 1 opens, with the risk that it had', async () => {
+    const loaded = await loadFit(join(ROOT, 'test/fixtures/portfolio-v1.json'));
+    expect(loaded).toEqual(fixture('portfolio-v1.json').fit);
+    expectNear((await riskOf(loaded)) / 3.4426, 1, 0.001);
+  });
+
+  test.each([
+    [(saved) => (saved.version = 2), /version 2.*Upgrade/],
+    [(saved) => saved.fit.copula.slow.pop(), /copula\.slow.*damaged/],
+    [(saved) => (saved.fit.copula.parameters.nu = null), /nu.*damaged/],
+    [(saved) => delete saved.fit.fits.A2, /fits\.A2/],
+    [(saved) => (saved.fit.fits.A2.estimate.phi = 7), /phi.*A2/],
+    [(saved) => (saved.fit.panel.returns.A1[5] = 9), /A1 is not of the panel/],
+  ])('is refused with damage %#', (damage, mentions) => {
+    const saved = JSON.parse(readFileSync(join(ROOT, 'test/fixtures/portfolio-v1.json'), 'utf8'));
+    damage(saved);
+    return expectRefusal(
+      () => loadFit(file('bad.json', JSON.stringify(saved))),
+      'INVALID_FIT',
+      mentions,
+    );
+  });
+});
+
+describe('update', () => {
+  test('gives nearly a fresh fit, from a whole download or from the new days alone', async () => {
+    const before = structuredClone(yesterday);
+    const updated = await update(yesterday, panel);
+    expect(yesterday).toEqual(before);
+    expect(updated.panel).toEqual(today.panel);
+    expectNear((await riskOf(updated)) / (await riskOf(today)), 1, 0.01);
+    expectNear(updated.copula.marketTerm, today.copula.marketTerm, 0.03);
+    expect(await update(yesterday, sliced(panel, 990))).toEqual(updated);
+    expect(await update(updated, panel)).toBe(updated);
+  });
+
+  test('looks at a wild day at once, and brings every parameter up to date after 20 days', async () => {
+    const wild = await update(
+      yesterday,
+      withColumns(sliced(panel, 0, 991), { A1: panel.returns.A1.slice(0, 991).with(990, -70) }),
+    );
+    expect(wild.warnings).toEqual([
+      expect.objectContaining({ code: 'EXTREME_RETURN', asset: 'A1' }),
+    ]);
+    const later = await update(await fit(sliced(panel, 0, 980)), panel);
+    expect([later.copula.estimatedOn, later.fits.A2.series.returns.length]).toEqual([1000, 1000]);
+  });
+
+  test('takes a corrected day or a new asset by fitting again, and says so', async () => {
+    for (const columns of [{ A2: panel.returns.A2.with(989, -9) }, { extra: plain.returns.A4 }]) {
+      const corrected = withColumns(panel, columns);
+      const updated = await update(yesterday, corrected);
+      expect(updated.warnings[0]).toEqual({
+        code: 'DAYS_CORRECTED',
+        message: expect.stringContaining(Object.keys(columns)[0]),
+      });
+      expect(updated.copula).toEqual((await fit(corrected)).copula);
+    }
+  });
+
+  test('keeps an asset that the new panel lacks, as stale', async () => {
+    const updated = await update(yesterday, {
+      ...sliced(panel, 0, 992),
+      assets: ['A1', 'A3', 'A4'],
+    });
+    expect((await forecast(updated, { positions, horizon: 1 })).warnings).toEqual([
+      expect.objectContaining({ code: 'STALE_PRICE', asset: 'A2' }),
+    ]);
+  });
+
+  test('refuses other units, and a gap', async () => {
+    await expectRefusal(
+      () => update(yesterday, { ...panel, units: 'decimal' }),
+      'INVALID_SERIES',
+      /percent/,
+    );
+    await expectRefusal(
+      () => update(yesterday, sliced(panel, 999)),
+      'INVALID_SERIES',
+      /would be lost/,
+    );
+  });
+});
+
+describe('a backtest', () => {
+  const options = {
+    books: { mine: positions, other: { A3: -1 } },
+    holdout: 400,
+    refitEvery: 200,
+    levels: [0.01, 0.1],
+    paths: 4000,
+  };
+
+  test.each([1, 7])(
+    'over %i days has the gains of the prices, and never looks ahead',
+    async (horizon) => {
+      const wilder = {
+        ...panel,
+        returns: mapped(panel.returns, (column) =>
+          column.map((y, day) => (day < 901 ? y : -3 * y)),
+        ),
+      };
+      const [tested, other] = await Promise.all(
+        [panel, wilder].map((each) => backtest(each, { ...options, horizon })),
+      );
+      const { days } = tested.books.mine;
+      expect(days.length).toBe(Math.floor(400 / horizon));
+      const priceOf = (asset, end) =>
+        Math.exp(sum(panel.returns[asset].slice(0, end).filter(Boolean)) / 100);
+      for (const { index, gain } of days)
+        expectNear(
+          gain,
+          sum(
+            Object.entries(positions).map(
+              ([asset, value]) =>
+                value * (priceOf(asset, index + horizon) / priceOf(asset, index) - 1),
+            ),
+          ),
+          1e-9,
+        );
+      const risksOf = ({ books }, keep) =>
+        books.mine.days.filter(({ index }) => keep(index)).map(({ risk }) => risk[0].valueAtRisk);
+      expect(risksOf(other, (index) => index <= 901)).toEqual(
+        risksOf(tested, (index) => index <= 901),
+      );
+      expect(sum(risksOf(other, (index) => index > 920))).toBeGreaterThan(
+        1.5 * sum(risksOf(tested, (index) => index > 920)),
+      );
+      expect(tested.books.mine.levels[1].unconditionalP).toBeGreaterThan(0.01);
+    },
+  );
+
+  test('with daily refits replays the daily job', async () => {
+    const tested = await backtest(sliced(panel, 0, 993), {
+      books: { mine: positions },
+      holdout: 3,
+      refitEvery: 1,
+      levels: [0.01],
+      paths: 100_000,
+    });
+    const updated = await update(
+      await update(yesterday, sliced(panel, 0, 991)),
+      sliced(panel, 0, 992),
+    );
+    expectNear(tested.books.mine.days[2].risk[0].valueAtRisk / (await riskOf(updated)), 1, 1e-4);
+  });
+
+  test('scores the joint density in the units of the returns', async () => {
+    const decimal = {
+      ...panel,
+      units: 'decimal',
+      returns: mapped(panel.returns, (column) => column.map((y) => y / 100)),
+    };
+    const [one, other] = await Promise.all(
+      [panel, decimal].map((each) =>
+        backtest(each, { ...options, paths: 1000, refitEvery: undefined }),
+      ),
+    );
+    expectNear(other.logScore - one.logScore, Math.log(100), 0.005);
+  });
+
+  test('names an asset that lists during the holdout, and tests its book only where it can', async () => {
+    const late = withColumns(panel, {
+      A3: panel.returns.A3.map((y, day) => (day < 700 ? NaN : y)),
+    });
+    const tested = await backtest(late, options);
+    expect([tested.books.mine.observations, tested.books.other.observations]).toEqual([400, 200]);
+    expect(codes(tested)).toEqual(expect.arrayContaining(['ASSET_LEFT_OUT', 'MISSING_RETURNS']));
+  });
+});

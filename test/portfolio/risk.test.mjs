@@ -1,0 +1,380 @@
+import fc from 'fast-check';
+import { describe, expect, test } from 'vitest';
+import { fit as fitOne, forecast as forecastOne } from '../../dist/index.js';
+import { correlation, moments } from '../../dist/math/statistics.js';
+import { fit, forecast, readPanel, scenarios } from '../../dist/portfolio/index.js';
+import {
+  codes,
+  expectNear,
+  expectRefusal,
+  mean,
+  PRICES,
+  range,
+  scratch,
+  sum,
+} from '../support/common.mjs';
+import { closedOn, SAMPLE_PANEL, simulatedPanel, tailOf, withColumns } from '../support/panels.mjs';
+
+const file = scratch();
+const panel = await readPanel(SAMPLE_PANEL);
+const market = await fit(panel);
+const BOOK = { BANK: 2e6, OIL: -5e5, TECH: 1e6 };
+const MEASURES = ['valueAtRisk', 'expectedShortfall'];
+const lastRisk = async (of, options) =>
+  (await forecast(of, { levels: [0.01], ...options })).steps.at(-1).risk[0];
+
+/** Each path's loss, from the price that each asset reaches. */
+function lossesOn(
+  { returns, horizon, paths },
+  positions,
+  next = (price, y) => price * Math.exp(y / 100),
+) {
+  const endOf = (asset, path) =>
+    returns[asset].subarray(path * horizon, (path + 1) * horizon).reduce(next, 1);
+  return range(paths).map((path) =>
+    sum(Object.entries(positions).map(([asset, value]) => value * (1 - endOf(asset, path)))),
+  );
+}
+
+test.each([true, false])(
+  "a book of one asset has that series' own risk, with ranges %s",
+  async (ranges) => {
+    const one = await fit(await readPanel([PRICES], { ranges }));
+    const [asset] = one.assets;
+    // A portfolio takes each asset at its estimate.
+    const { model, estimate, series } = one.fits[asset];
+    const held = await fitOne(series.returns, { model, priors: estimate, ranges: series.ranges, units: 'percent' });
+    for (const [side, sign] of [
+      ['long', 1],
+      ['short', -1],
+    ]) {
+      const joint = await forecast(one, {
+        positions: { [asset]: sign * 1e6 },
+        levels: [0.025],
+        paths: 1e6,
+      });
+      const own = await forecastOne(held, { paths: 1e6, position: 1e6, side, levels: [0.025] });
+      for (const step of [0, 9]) {
+        const [risk] = joint.steps[step].risk;
+        for (const measure of MEASURES)
+          expectNear(risk[measure] / own.steps[step].cumulative.risk[0].money[measure], 1, 0.025);
+        expect(risk.diversification).toEqual({ valueAtRisk: 0, expectedShortfall: 0 });
+      }
+    }
+  },
+);
+
+describe('normal differences of constant size', async () => {
+  const R = [
+    [1, 0.6, -0.2],
+    [0.6, 1, 0.1],
+    [-0.2, 0.1, 1],
+  ];
+  const [sds, units] = [
+    [1, 2, 0.5],
+    [30, -10, 50],
+  ];
+  const normal = structuredClone(await fit({ ...simulatedPanel(3, 300, 1), units: 'points' }));
+  normal.assets.forEach((asset, k) =>
+    Object.assign(normal.fits[asset].estimate, {
+      beta0: 0,
+      mu: 2 * Math.log(sds[k]),
+      phi: 0,
+      sigma: 0.001,
+      nu: 1000,
+      skew: 0,
+      rho: 0,
+      slow: 0,
+      'variance.panelRise': 0,
+      'variance.panelMove': 0,
+    }),
+  );
+  const parameters = {
+    response: 0,
+    persistence: 0.9,
+    nu: 5000,
+    marketDecay: 0,
+    marketSize: 0,
+    marketFall: 0,
+  };
+  Object.assign(normal.copula, { parameters, longRun: R.flat(), slow: R.flat(), marketTerm: 0 });
+  const positions = Object.fromEntries(normal.assets.map((asset, k) => [asset, units[k]]));
+  const exposures = units.map((count, k) => count * sds[k]);
+  const covariances = R.map((row, i) => exposures[i] * sum(row.map((r, j) => r * exposures[j])));
+  const sd = Math.sqrt(sum(covariances));
+  const PER_SD = { valueAtRisk: 2.32635, expectedShortfall: 2.66521 };
+
+  test('have the risk, the contributions and the risks alone of the closed form', async () => {
+    const { steps, correlations } = await forecast(normal, {
+      positions,
+      levels: [0.01],
+      horizon: 4,
+      paths: 1e6,
+    });
+    expectNear(correlations.A1.A3, -0.2, 1e-9);
+    let [level, variance] = [0, 0];
+    for (const {
+      risk: [risk],
+    } of steps) {
+      variance += Math.exp(level);
+      level = 0.8 * level + Math.log(1 + 0.055 * Math.expm1(0.1 - level));
+      for (const measure of MEASURES) {
+        const scale = PER_SD[measure] * Math.sqrt(variance);
+        expectNear(risk[measure] / scale / sd, 1, 0.007);
+        normal.assets.forEach((asset, k) => {
+          expectNear(risk.contributions[asset][measure] / scale, covariances[k] / sd, 0.012 * sd);
+          expectNear(risk.alone[asset][measure] / scale / Math.abs(exposures[k]), 1, 0.007);
+        });
+      }
+    }
+  });
+
+  test('respond to a given move as a regression does', async () => {
+    const { returns } = await scenarios(normal, { given: { A2: -5 }, horizon: 1, paths: 100_000 });
+    expect(new Set(returns.A2)).toEqual(new Set([-5]));
+    for (const k of [0, 2]) {
+      const own = moments(returns[normal.assets[k]]);
+      expectNear(own.mean / sds[k], -2.5 * R[1][k], 0.015);
+      expectNear(own.variance / sds[k] ** 2, 1 - R[1][k] ** 2, 0.015);
+    }
+  });
+
+  test('have a standard error that is the spread over seeds', async () => {
+    const risks = await Promise.all(
+      range(60).map((seed) => lastRisk(normal, { positions, horizon: 1, paths: 20_000, seed })),
+    );
+    for (const measure of MEASURES) {
+      const spread = Math.sqrt(moments(risks.map((risk) => risk[measure])).variance);
+      expectNear(mean(risks.map(({ standardError }) => standardError[measure])) / spread, 1, 0.25);
+    }
+  });
+});
+
+test.each([
+  ['log percent', {}, undefined],
+  ['simple percent', { compounding: 'simple' }, (price, y) => price * (1 + y / 100)],
+  ['points', { units: 'points' }, (price, y) => price + y],
+])("a stressed book's risk in %s is that of the scenarios' prices", async (_, measure, next) => {
+  const own = await fit({ ...panel, ...measure });
+  const options = { horizon: 10, paths: 20_000, seed: 4, given: { WATER: -4 } };
+  const drawn = await scenarios(own, options);
+  const risk = await lastRisk(own, { ...options, positions: BOOK });
+  const [whole, short] = [BOOK, { OIL: BOOK.OIL }].map((book) =>
+    tailOf(lossesOn(drawn, book, next), 0.01),
+  );
+  for (const measured of MEASURES) {
+    expectNear(risk[measured] / whole[measured], 1, 1e-5);
+    expectNear(risk.alone.OIL[measured] / short[measured], 1, 0.005);
+  }
+});
+
+test('contributions are the finite differences of the risk', async () => {
+  const options = { horizon: 3, paths: 400_000, levels: [0.025] };
+  const risk = await lastRisk(market, { ...options, positions: BOOK });
+  for (const [asset, value] of Object.entries(BOOK)) {
+    const [less, more] = await Promise.all(
+      [0.9, 1.1].map((factor) =>
+        lastRisk(market, { ...options, positions: { ...BOOK, [asset]: factor * value } }),
+      ),
+    );
+    for (const [measure, margin] of [
+      ['valueAtRisk', 0.015],
+      ['expectedShortfall', 0.002],
+    ])
+      expectNear(
+        (more[measure] - less[measure]) / 0.2,
+        risk.contributions[asset][measure],
+        margin * risk[measure],
+      );
+  }
+});
+
+test('for any book, contributions add up, risk scales, and diversifying never raises the ES', () =>
+  fc.assert(
+    fc.asyncProperty(
+      fc.array(fc.integer({ min: -9, max: 9 }), { minLength: 5, maxLength: 5 }),
+      async (sizes) => {
+        fc.pre(sizes.some(Boolean));
+        const [risk, larger] = await Promise.all(
+          [1, 1e40].map((factor) =>
+            lastRisk(market, {
+              horizon: 2,
+              paths: 2000,
+              positions: Object.fromEntries(
+                market.assets.map((asset, k) => [asset, factor * sizes[k]]),
+              ),
+            }),
+          ),
+        );
+        for (const measure of MEASURES) {
+          expectNear(
+            sum(Object.values(risk.contributions).map((part) => part[measure])) / risk[measure],
+            1,
+            1e-12,
+          );
+          expectNear(larger[measure] / risk[measure] / 1e40, 1, 1e-5);
+        }
+        expect(risk.diversification.expectedShortfall).toBeGreaterThan(
+          -0.005 * risk.expectedShortfall,
+        );
+      },
+    ),
+    { numRuns: 20 },
+  ));
+
+test('a fall in one asset makes the others wilder and closer on the next day', async () => {
+  const secondDays = async (move) => {
+    const { returns } = await scenarios(market, {
+      given: { BANK: move, RETAIL: move },
+      horizon: 2,
+      paths: 50_000,
+    });
+    const [oil, tech] = [returns.OIL, returns.TECH].map((column) =>
+      column.filter((_, at) => at % 2),
+    );
+    return [moments(oil).variance, correlation(oil, tech)];
+  };
+  const [calm, stormy] = [await secondDays(0), await secondDays(-6)];
+  expect(stormy[0] / calm[0]).toBeGreaterThan(1.2);
+  expect(stormy[1] - calm[1]).toBeGreaterThan(0.04);
+});
+
+test('the threads change nothing', async () => {
+  const alone = await fit(panel, { threads: 1 });
+  expect(alone).toEqual(market);
+  const options = { positions: BOOK, paths: 5000 };
+  expect(await forecast(alone, { ...options, threads: 1 })).toEqual(
+    await forecast(market, options),
+  );
+});
+
+test('the worst days are those of the prices', async () => {
+  const { worstDays } = await forecast(market, { positions: BOOK, horizon: 1, paths: 10_000 });
+  const losses = lossesOn({ returns: panel.returns, horizon: 1, paths: panel.dates.length }, BOOK);
+  expect(worstDays.map(({ loss }) => loss)).toEqual(
+    losses
+      .toSorted((a, b) => b - a)
+      .slice(0, 5)
+      .map((loss) => expect.closeTo(loss, 4)),
+  );
+  expect(worstDays[0].date).toBe(panel.dates[losses.indexOf(Math.max(...losses))]);
+});
+
+describe('an awkward panel', async () => {
+  const base = simulatedPanel(4, 900, 2);
+  const { A1, A2, A3, A4 } = base.returns;
+  const awkward = await fit(
+    withColumns(base, {
+      twin: A1,
+      index: A1.map(
+        (_, day) => 100 * Math.log(mean([A1, A2, A3, A4].map((own) => Math.exp(own[day] / 100)))),
+      ),
+      holidays: closedOn(A2, (day) => day % 5 === 1),
+      late: A3.map((y, day) => (day < 850 ? NaN : y)),
+      gone: A4.map((y, day) => (day < 700 ? y : NaN)),
+      halted: A4.map((y, day) => (day < 884 ? y : NaN)),
+      flat: A1.map(() => 0),
+      weekly: closedOn(A1, (day) => day % 5 !== 2),
+      behind: A1.map((_, day) => A1[day - 1] ?? 0),
+      ['__proto__']: A2.map((y) => -y),
+    }),
+  );
+  const ahead = (positions, horizon = 1) =>
+    forecast(awkward, { positions, horizon, levels: [0.01], paths: 20_000 });
+  const shareLeft = async (positions) => {
+    const [{ valueAtRisk, alone }] = (await ahead(positions)).steps[0].risk;
+    return valueAtRisk / Object.values(alone)[0].valueAtRisk;
+  };
+
+  test('hedges a twin, and an index by its members', async () => {
+    expect(await shareLeft({ A1: 1, twin: -1 })).toBeLessThan(0.25);
+    expect(await shareLeft({ index: 4, A1: -1, A2: -1, A3: -1, A4: -1 })).toBeLessThan(0.35);
+  });
+
+  test('pairs only the returns that span one interval, and keeps every history', async () => {
+    expect(awkward.copula.pairedDays[awkward.assets.indexOf('holidays')]).toBe(539);
+    expect(
+      ['A2', 'holidays', 'late'].map((asset) => awkward.fits[asset].summary.observations),
+    ).toEqual([900, 720, 50]);
+    expect((await ahead({ A2: 1, holidays: 1 })).correlations.A2.holidays).toBeGreaterThan(0.95);
+  });
+
+  test('names what it cannot fit, and refuses a book that holds it', async () => {
+    expect(Object.keys(awkward.failures)).toEqual(['flat', 'weekly']);
+    expect(awkward.warnings).toContainEqual(
+      expect.objectContaining({ code: 'ASSET_LEFT_OUT', asset: 'flat' }),
+    );
+    await expectRefusal(
+      () => ahead({ A1: 1, weekly: 1 }),
+      'INVALID_OPTION',
+      /"weekly".*a week apart/,
+    );
+    await expectRefusal(
+      () => ahead({ A1: 1, gone: 1 }),
+      'INVALID_OPTION',
+      /"gone" has had no price since 2021/,
+    );
+  });
+
+  test('warns of the assets in the book alone', async () => {
+    expect(codes(await ahead({ A1: 1, ['__proto__']: 1 }))).toEqual([]);
+    expect(codes(await ahead({ late: 1 }))).toEqual(
+      expect.arrayContaining(['SHORT_SERIES', 'FEW_OBSERVATIONS']),
+    );
+    expect(codes(await ahead({ A1: 1, behind: 1 }, 10))).toEqual(['LAGGED_MOVES']);
+  });
+
+  test('gives a halted asset the risk of all its idle days', async () => {
+    const result = await ahead({ A4: 1, halted: 1 });
+    expect(codes(result)).toEqual(expect.arrayContaining(['NO_TRADING', 'STALE_PRICE']));
+    const [{ alone }] = result.steps[0].risk;
+    expectNear(alone.halted.valueAtRisk / alone.A4.valueAtRisk, Math.sqrt(17), 1.2);
+  });
+});
+
+test("more assets than days give an equal book about its history's risk", async () => {
+  const wide = simulatedPanel(50, 40, 1);
+  const positions = Object.fromEntries(wide.assets.map((asset) => [asset, 1]));
+  const risk = await lastRisk(await fit(wide), { positions, horizon: 1, paths: 10_000 });
+  const sd = Math.sqrt(
+    moments(lossesOn({ returns: wide.returns, horizon: 1, paths: 40 }, positions)).variance,
+  );
+  expectNear(risk.valueAtRisk / sd, 2.5, 1);
+});
+
+test.each([
+  ['a.csv', 'asset,position\nBANK,1500000\nOIL,-500000\nTECH,1e6\nBANK,500000\n'],
+  ['b.csv', 'BANK;2.000.000,00\nOIL;-500.000,00\nTECH;1.000.000,00\n'],
+  ['c.csv', 'Desk,Value,Ticker\nx,"2,000,000",BANK\nx,"-500,000",OIL\nx,"1,000,000",TECH\n'],
+  ['d.json', JSON.stringify(BOOK)],
+])('positions come from %s', async (name, text) => {
+  expect(
+    (await forecast(market, { positions: file(name, text), horizon: 1, paths: 100 })).positions,
+  ).toEqual(BOOK);
+});
+
+test.each([
+  [{ positions: { bank: 1 } }, 'INVALID_OPTION', /Unknown asset "bank".*"BANK"/],
+  [{ positions: { BANK: '1' } }, 'INVALID_OPTION', /positions\.BANK/],
+  [{ positions: { BANK: 0 } }, 'INVALID_OPTION', /nothing in positions/],
+  [{ positions: undefined }, 'INVALID_OPTION', /positions/],
+  [{ positions: file('e.csv', 'BANK,60%\nOIL,40%\n') }, 'BAD_FILE', /Row 1.*in money/],
+  [{ given: { toString: -1 } }, 'INVALID_OPTION', /Unknown asset "toString" in given/],
+  [{ paths: 5e6 }, 'LIMIT_EXCEEDED', /3000000 or fewer/],
+  [{ horizon: 253 }, 'LIMIT_EXCEEDED', /horizon/],
+  [{ signal: AbortSignal.abort() }, 'ABORTED', /signal/],
+])('a forecast refuses %o', (options, code, mentions) =>
+  expectRefusal(() => forecast(market, { positions: BOOK, ...options }), code, mentions),
+);
+
+test('money needs units, and a wild stress or few paths get a warning', async () => {
+  const unitless = await fit({ returns: { BANK: panel.returns.BANK } });
+  await expectRefusal(
+    () => forecast(unitless, { positions: { BANK: 1 } }),
+    'INVALID_OPTION',
+    /units/,
+  );
+  expect(
+    codes(await forecast(market, { positions: BOOK, horizon: 1, paths: 500, given: { OIL: -90 } })),
+  ).toEqual(['EXTREME_RETURN', 'FEW_TAIL_PATHS']);
+});
