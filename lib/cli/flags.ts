@@ -163,6 +163,8 @@ export const readingFlags = (): Option[] =>
     ),
     new Option('--sheet <name|number>', "a workbook's sheet"),
     new Option('--encoding <name>', 'such as shift_jis, cp949, gbk or windows-1251'),
+    new Option('--high <name|number>', 'the column of the highs'),
+    new Option('--low <name|number>', 'the column of the lows'),
     new Option('--no-ranges', 'leave the highs and lows out'),
   );
 
@@ -234,6 +236,8 @@ export function readOptionsOf({
   sheet,
   encoding,
   ranges,
+  high,
+  low,
 }: Flags): ReadOptions {
   return {
     column,
@@ -246,6 +250,8 @@ export function readOptionsOf({
     encoding,
     // commander gives true when the flag is absent, which must not change a batch's key.
     ranges: ranges === false ? false : undefined,
+    high,
+    low,
   };
 }
 
@@ -273,6 +279,8 @@ export const READING_FLAGS = [
   'where',
   'sheet',
   'encoding',
+  'high',
+  'low',
   'until',
   'units',
   'compounding',

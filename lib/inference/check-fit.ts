@@ -58,6 +58,9 @@ const OUTLINE = record({
   series: record({ returns: listOf(orNull(aReturn)), units: orNull(text), y0: aReturn }),
 });
 
+/** Tables show every entry, so one that the model lacks must be whole too. */
+const keysOf = (table: unknown): string[] => (isRecord(table) ? Object.keys(table) : []);
+
 function detailOf(fit: Fit, model: Model): Check {
   const days = fit.series.returns.length;
   const draws = model.parameters.map(({ name, range }): [string, Check] => {
@@ -76,7 +79,12 @@ function detailOf(fit: Fit, model: Model): Check {
       ['chains', 'warmup', 'iterations', 'thin'],
       between(0, LIMITS.iterations * LIMITS.draws),
     ),
-    parameters: record(each(free, record(each(['ess', 'rHat', 'geweke', 'inefficiency'], finite)))),
+    parameters: record(
+      each(
+        [...free, ...keysOf(fit.diagnostics.mcmc?.parameters)],
+        record(each(['ess', 'rHat', 'geweke', 'inefficiency'], finite)),
+      ),
+    ),
     acceptance: satisfying(
       'rates',
       (rates) => isRecord(rates) && Object.values(rates).every(Number.isFinite),
@@ -84,9 +92,20 @@ function detailOf(fit: Fit, model: Model): Check {
     volatility: record(each(['mean', 'lower', 'upper'], listOf(finite, days))),
   });
   return record({
-    priors: record(each(model.names, record({}))),
+    priors: record(
+      each(
+        model.names,
+        satisfying(
+          'a whole prior',
+          (prior) => isRecord(prior) && ('fixed' in prior || 'distribution' in prior),
+        ),
+      ),
+    ),
     parameters: record(
-      each(model.names, record(each(['mean', 'sd', 'lower', 'median', 'upper', 'mcse'], finite))),
+      each(
+        [...model.names, ...keysOf(fit.parameters)],
+        record(each(['mean', 'sd', 'lower', 'median', 'upper', 'mcse'], finite)),
+      ),
     ),
     posterior: record({
       draws: record(Object.fromEntries(draws)),
@@ -113,7 +132,10 @@ function detailOf(fit: Fit, model: Model): Check {
         () => days > 0 && days === fit.summary.observations + fit.summary.missing,
       ),
     }),
-    ...(fit.method === 'mcmc' && { diagnostics: record({ mcmc }) }),
+    diagnostics: record({
+      mcmc: fit.method === 'mcmc' ? mcmc : oneOf([undefined]),
+      reweightedDays: orAbsent(finite),
+    }),
   });
 }
 

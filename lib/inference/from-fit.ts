@@ -1,4 +1,5 @@
 // What later calls take from a fit.
+import { VolgridError } from '../errors.js';
 import { ascendingOrder, GOLDEN_SECTION, systematicSample } from '../math/statistics.js';
 import { modelOf } from '../model/compose.js';
 import { byParameter, named } from '../model/parameters.js';
@@ -9,8 +10,20 @@ import { subjectAt, type Subject } from './likelihood/batch.js';
 import { resolutionAfter, TIERS } from './likelihood/resolution.js';
 import type { Fit } from './result.js';
 
+/** The grid's spacing shrinks to nothing as rho nears 1 in size. No fit can afford to come this close. */
+export const STRONGEST_LEVERAGE = 0.9995;
+
+export function requireFollowable(rho: number): void {
+  if (Math.abs(rho) <= STRONGEST_LEVERAGE) return;
+  throw new VolgridError(
+    'NUMERICAL_FAILURE',
+    `The fit's rho is too near -1 or 1 for any grid to follow. Fit again, with rho within ${STRONGEST_LEVERAGE} of zero.`,
+  );
+}
+
 export function subjectOf({ model: name, series, diagnostics, estimate }: Fit): Subject {
   const model = modelOf(name, estimate);
+  requireFollowable(estimate.rho ?? 0);
   const grid = diagnostics.gridAutomatic ? undefined : diagnostics.grid;
   return subjectAt(model, restoreSeries(model, series), named(estimate), grid);
 }

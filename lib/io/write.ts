@@ -2,7 +2,10 @@
 // owner, its other names, or what else is being written to it.
 import {
   accessSync,
+  closeSync,
   constants,
+  openSync,
+  rmSync,
   fstatSync,
   fsync,
   lstatSync,
@@ -12,7 +15,7 @@ import {
 } from 'node:fs';
 import { appendFile, open, readFile, realpath, rename, rm, writeFile } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
-import { setTimeout } from 'node:timers/promises';
+import { setImmediate, setTimeout } from 'node:timers/promises';
 import { promisify } from 'node:util';
 import { VolgridError } from '../errors.js';
 import { fileError } from './files.js';
@@ -89,6 +92,27 @@ async function renameWhenFree(from: string, to: string): Promise<void> {
   await rename(from, to);
 }
 
+const ENDING_SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP'] as const;
+const temporaries = new Set<string>();
+
+function removeTemporaries(): void {
+  for (const path of temporaries) rmSync(path, { force: true });
+}
+
+/** A host with a listener of its own decides whether it ends. Without one, the signal does what it would have. */
+function onSignal(signal: NodeJS.Signals): void {
+  if (process.listenerCount(signal) > 1) return;
+  removeTemporaries();
+  watchForTheEnd(false);
+  process.kill(process.pid, signal);
+}
+
+function watchForTheEnd(isWanted: boolean): void {
+  const change = isWanted ? 'prependListener' : 'off';
+  process[change]('exit', removeTemporaries);
+  for (const signal of ENDING_SIGNALS) process[change](signal, onSignal);
+}
+
 async function replace(
   target: string,
   contents: string,
@@ -98,8 +122,11 @@ async function replace(
     dirname(target),
     `.volgrid-${process.pid}-${Math.random().toString(36).slice(2)}.tmp`,
   );
+  if (temporaries.add(temporary).size === 1) watchForTheEnd(true);
   try {
-    const file = await open(temporary, 'wx', existing && 0o600);
+    // Made at once, so that a signal cannot come before it exists and yet leave it behind.
+    closeSync(openSync(temporary, 'wx', existing && 0o600));
+    const file = await open(temporary, 'r+');
     try {
       await file.writeFile(contents);
       if (existing) {
@@ -114,6 +141,11 @@ async function replace(
   } catch (error) {
     await rm(temporary, { force: true }).catch(() => undefined);
     throw error;
+  } finally {
+    // A signal that has just come must be heard before its listener goes.
+    await setImmediate();
+    temporaries.delete(temporary);
+    if (temporaries.size === 0) watchForTheEnd(false);
   }
 }
 

@@ -4,6 +4,7 @@ import { wordsOf } from '../io/cells/names.js';
 import { parseNumber } from '../io/cells/numbers.js';
 import { badFile } from '../io/cells/refusals.js';
 import { readBytes } from '../io/files.js';
+import { Allowance } from '../io/formats/allowance.js';
 import { chunksOf } from '../io/formats/chunks.js';
 import { blocksOf } from '../io/formats/containers.js';
 import { decode } from '../io/formats/decode.js';
@@ -46,7 +47,8 @@ async function positionsIn(bytes: Uint8Array): Promise<unknown> {
       throw badFile('The positions are not whole JSON. Write them as { "KO": 2000000 }.');
     }
   }
-  const all = await gather(blocksOf(chunksOf(bytes), {}), undefined);
+  const allowance = new Allowance();
+  const all = await gather(blocksOf(chunksOf(bytes), {}, allowance), allowance);
   const used = all.findAll((row) => all.filledWidthOf(row) > 0);
   if (used.length === 0) return {};
   const top = all.at(used[0]);

@@ -1,5 +1,10 @@
 // The draws that a prediction averages over, adjusted a little so that they can share their work.
-import { allDraws, evenDraws } from '../inference/from-fit.js';
+import {
+  allDraws,
+  evenDraws,
+  requireFollowable,
+  STRONGEST_LEVERAGE,
+} from '../inference/from-fit.js';
 import type { Fit } from '../inference/result.js';
 import { ascendingOrder, clamp, mean, sortedQuantile } from '../math/statistics.js';
 import { transitionSd } from '../model/parts/dynamics.js';
@@ -11,12 +16,19 @@ const NARROWEST_STEP = { sd: 0.03, share: 0.5 };
 /** Those few draws keep their response to the return, and gain a little noise of their own. */
 function withWideSteps(draws: Draw[]): Draw[] {
   const median = sortedQuantile(Float64Array.from(draws, transitionSd).sort(), 0.5);
+  requireFollowable(
+    sortedQuantile(Float64Array.from(draws, ({ rho = 0 }) => Math.abs(rho)).sort(), 0.5),
+  );
   const least = Math.min(NARROWEST_STEP.sd, NARROWEST_STEP.share * median);
   return draws.map((draw) => {
     if (transitionSd(draw) >= least) return draw;
     const pull = draw.sigma * (draw.rho ?? 0);
     const sigma = Math.hypot(pull, least);
-    return { ...draw, sigma, ...('rho' in draw && { rho: pull / sigma }) };
+    return {
+      ...draw,
+      sigma,
+      ...('rho' in draw && { rho: clamp(pull / sigma, -STRONGEST_LEVERAGE, STRONGEST_LEVERAGE) }),
+    };
   });
 }
 

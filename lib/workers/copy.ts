@@ -16,8 +16,20 @@ function withOwnBuffers(value: unknown, depth: number): unknown {
   return Object.fromEntries(Object.entries(value).map(([key, item]) => [key, inner(item)]));
 }
 
+/** A value can be shallow enough to copy here, and still too deep for a worker to unpack. */
+const DEEPEST_DATA = 32;
+
+function requireShallow(value: unknown, depth: number): void {
+  if (typeof value !== 'object' || value === null || ArrayBuffer.isView(value)) return;
+  if (depth > DEEPEST_DATA) throw new Error('they are nested too deeply');
+  for (const item of Array.isArray(value) ? (value as unknown[]) : Object.values(value)) {
+    if (typeof item === 'object') requireShallow(item, depth + 1);
+  }
+}
+
 export function copyOf<T>(value: T): T {
   try {
+    requireShallow(value, 0);
     return structuredClone(withOwnBuffers(value, 0) as T);
   } catch (cause) {
     const message = `The arguments cannot be sent to a worker (${messageOf(cause)}). Pass plain data.`;

@@ -30,12 +30,26 @@ test('it fits and forecasts as the library does', async () => {
   }
 });
 
+const levered = await fit(returns, { model: 'sv-t-lev' });
+function withRho(rho) {
+  const changed = structuredClone(levered);
+  changed.posterior.draws.rho.fill(rho);
+  return changed;
+}
+
 test.each([
   ['/fit', {}, 400, /returns/],
   ['/fit', { returns: ['1'] }, 400, /number/],
   ['/fit', { returns, options: { modle: 'sv-n' } }, 400, /additional/],
   ['/fit', { returns: [1, 2] }, 400, /SERIES_TOO_SHORT/],
   ['/forecast', { fit: {} }, 400, /INVALID_FIT/],
+  [
+    '/fit',
+    { returns, options: { dates: JSON.parse('['.repeat(2000) + ']'.repeat(2000)) } },
+    400,
+    /nested/,
+  ],
+  ['/forecast', { fit: withRho(-1 + 1e-16) }, 400, /rho/],
 ])('bad request %# is refused', async (route, body, status, mentions) => {
   const response = await post(route, body);
   expect([response.status, await response.text()]).toEqual([

@@ -41,6 +41,20 @@ test.each([
   expect((await volatility(loaded)).smoothed.mean).toHaveLength(loaded.series.returns.length);
 });
 
+test.each([
+  [(own) => (own.diagnostics.mcmc = {}), /diagnostics\.mcmc/],
+  [(own) => (own.parameters.extra = null), /parameters\.extra/],
+  [(own) => (own.priors.nu = {}), /priors\.nu/],
+])('damage %# that only a table would meet is refused on loading', (damage, mentions) => {
+  const saved = fixture('fit-v1.json');
+  damage(saved.fit);
+  return expectRefusal(
+    () => loadFit(file('damaged.json', JSON.stringify(saved))),
+    'INVALID_FIT',
+    mentions,
+  );
+});
+
 test('a version-1 filter state resumes', () => {
   expectNear(createFilter(fixture('filter-v1.json')).valueAtRisk(0.01), 2.265014, 1e-5);
 });

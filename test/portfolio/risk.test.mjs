@@ -43,7 +43,12 @@ test.each([true, false])(
     const [asset] = one.assets;
     // A portfolio takes each asset at its estimate.
     const { model, estimate, series } = one.fits[asset];
-    const held = await fitOne(series.returns, { model, priors: estimate, ranges: series.ranges, units: 'percent' });
+    const held = await fitOne(series.returns, {
+      model,
+      priors: estimate,
+      ranges: series.ranges,
+      units: 'percent',
+    });
     for (const [side, sign] of [
       ['long', 1],
       ['short', -1],

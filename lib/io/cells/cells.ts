@@ -4,8 +4,14 @@ import { filled } from '../../math/linear.js';
 /** A few rows, or those of a format that is read whole. Cells are trimmed. */
 export type Rows = string[][];
 
+/** No name, date or number is longer, and patterns could take for ever over a cell that is. */
+const LONGEST_CELL = 300;
+
+export const shortened = (cell: string): string =>
+  cell.length > LONGEST_CELL ? `${cell.slice(0, LONGEST_CELL - 1)}…` : cell;
+
 export function clean(cell: string): string {
-  const trimmed = cell.trim();
+  const trimmed = shortened(cell.trim());
   const first = trimmed[0];
   // Spreadsheets mark text with ="..." or a leading apostrophe; some programs quote with a pair.
   return first === "'" || first === '=' || first === '"'

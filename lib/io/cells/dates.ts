@@ -32,6 +32,7 @@ function withColons(cell: string): string {
       /(?<=\d) (\d\d)(\d\d)(\d\d)(\d{3})?$/,
       (_, h, m, s, ms = '0') => ` ${h}:${m}:${s}.${ms}`,
     )
+    .replace(/(?<=\d{4}[-/.]\d\d[-/.]\d\d|\d{8}) ([0-2]?\d)([0-5]\d)$/, ' $1:$2')
     .replace(/ (\d\d?)-([ap]m)$/i, ' $1:00 $2')
     .replace(/ 오(전|후) ([\d:]+)$/, (_, half, time) => ` ${time} ${half === '전' ? 'am' : 'pm'}`);
 }
@@ -133,9 +134,19 @@ function compactDate(cell: string): Stamp | undefined {
 
 export type DateSpelling = (cell: string) => Stamp | undefined;
 
+/** 1995.01 is January, and a spreadsheet writes October as 1995.1. */
+function yearDotMonth(cell: string): Stamp | undefined {
+  const match = /^(1[6-9]\d\d|20\d\d)\.(0[1-9]|1[0-2]?)$/.exec(cell);
+  const month = Number(match?.[2].padEnd(2, '0'));
+  return match
+    ? { fields: [Number(match[1]), month, 1], orders: YMD, time: 0, offset: 0 }
+    : undefined;
+}
+
 /** How a column of bare numbers would spell dates, judged by its middle value. */
 export function numericSpelling(cells: readonly string[]): DateSpelling | undefined {
   if (cells.filter(compactDate).length > 0.9 * cells.length) return compactDate;
+  if (cells.filter(yearDotMonth).length > 0.9 * cells.length) return yearDotMonth;
   const size = Math.abs(Number(cells[cells.length >> 1]));
   const scaled =
     (toMilliseconds: (value: number) => number): DateSpelling =>

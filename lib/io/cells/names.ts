@@ -19,6 +19,9 @@ export const DATE =
 export const ID =
   anyOf(`ticker tic symbol permno permco gvkey cusip isin sedol ric stkcd secid id code
  股票代码 证券代码 代码 コード 銘柄コード 종목코드 тикер sembol`);
+export const COMPANY = anyOf(
+  'group brothers bros plc inc corp corporation ltd holdings company co',
+);
 export const CRSP_PRICE = /^(dly|alt)?prc$/;
 export const RETURN = anyOf(
   'return returns ret logret logreturn rendite retorno rendement rendimento dlyret dretwd getiri доходность',

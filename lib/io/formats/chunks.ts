@@ -18,7 +18,7 @@ async function* chunksOfFile(path: string): Chunks {
   }
 }
 
-function* chunksOfBytes(bytes: Uint8Array): Generator<Uint8Array> {
+export function* chunksOfBytes(bytes: Uint8Array): Generator<Uint8Array> {
   if (bytes.length > LIMITS.fileBytes) throw tooLarge('The data', LIMITS.fileBytes);
   for (let start = 0; start < bytes.length; start += CHUNK_BYTES)
     yield bytes.subarray(start, start + CHUNK_BYTES);

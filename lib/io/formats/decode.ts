@@ -8,6 +8,7 @@ const SIGNATURES: [hex: string, remedy: string][] = [
   ['504b0304', 'an archive within an archive. Unpack it first'],
   ['d0cf11e0', 'an old or encrypted Excel workbook. Save it as .xlsx or CSV'],
   ['1f8b', 'compressed with gzip. Unpack it first'],
+  ['28b52ffd', 'compressed with zstd. Unpack it first'],
   ['25504446', 'a PDF. Export the data as CSV'],
   ['fffe0000', 'UTF-32. Save it as UTF-8'],
   ['0000feff', 'UTF-32. Save it as UTF-8'],
@@ -32,16 +33,38 @@ const ALIASES = new Map([
   ['cp950', 'big5'],
 ]);
 
+/** Node's own decoders lack parts of Windows-1252 and CP949, and a Node with small ICU lacks most code pages. */
+// eslint-disable-next-line @typescript-eslint/no-require-imports -- most files are UTF-8, and need none of it
+const iconv = () => require('iconv-lite') as typeof import('iconv-lite');
+
 export function checkEncoding(name: unknown): string {
+  const label = ALIASES.get(String(name).toLowerCase()) ?? String(name);
   try {
-    return new TextDecoder(ALIASES.get(String(name).toLowerCase()) ?? String(name)).encoding;
+    return new TextDecoder(label).encoding;
   } catch {
+    if (
+      /^(windows|iso|koi|euc|gb|big5|shift|latin|utf-16)/i.test(label) &&
+      iconv().encodingExists(label)
+    )
+      return label;
     throw invalid(
       'encoding',
-      "a name such as 'utf-8', 'shift_jis', 'cp949', 'gbk' or 'windows-1251'",
+      "a name that this Node knows, such as 'utf-8', 'shift_jis', 'cp949', 'gbk' or 'windows-1251',",
       name,
     );
   }
+}
+
+type Decoder = (chunk: Uint8Array, isLast: boolean) => string;
+
+function decoderOf(encoding: string): Decoder {
+  if (encoding === 'utf-8' || !iconv().encodingExists(encoding)) {
+    const own = new TextDecoder(encoding);
+    return (chunk, isLast) => own.decode(chunk, { stream: !isLast });
+  }
+  const decoder = iconv().getDecoder(encoding);
+  return (chunk, isLast) =>
+    decoder.write(Buffer.from(chunk)) + ((isLast ? decoder.end() : '') ?? '');
 }
 
 /** Garbled text is full of single letters. */
@@ -62,7 +85,7 @@ function wideEncodingOf(head: Uint8Array, start: string): string | undefined {
 function codePageOf(head: Uint8Array): string {
   // Code pages agree on digits and separators, so the one under which the names mean most is right.
   const scores = CODE_PAGES.map(
-    (name) => wordsOf(new TextDecoder(name).decode(head)).split(' ').filter(isKnown).length,
+    (name) => wordsOf(decoderOf(name)(head, true)).split(' ').filter(isKnown).length,
   );
   return CODE_PAGES[scores.indexOf(Math.max(...scores))];
 }
@@ -70,22 +93,19 @@ function codePageOf(head: Uint8Array): string {
 const NAMES_BYTES = 4096;
 
 /** Turns each chunk of a file into text, without a byte-order mark or an end-of-file mark. */
-function decoderFor(
-  first: Uint8Array,
-  given?: string,
-): (chunk: Uint8Array, isLast: boolean) => string {
+function decoderFor(first: Uint8Array, given?: string): Decoder {
   const head = first.subarray(0, NAMES_BYTES);
   const start = Buffer.from(head).toString('hex', 0, 4);
   const binary = SIGNATURES.find(([hex]) => start.startsWith(hex));
   if (binary) throw badFile(`The file is ${binary[1]}.`);
   const known = given ?? wideEncodingOf(head, start);
-  let decoder = known === undefined ? undefined : new TextDecoder(known);
+  let decoder = known === undefined ? undefined : decoderOf(known);
   let isFirst = true;
   return (chunk, isLast) => {
     // It is UTF-8 until a chunk shows otherwise.
-    if (!isUtf8(chunk)) decoder ??= new TextDecoder(codePageOf(head));
+    if (!isUtf8(chunk)) decoder ??= decoderOf(codePageOf(head));
     let text =
-      decoder?.decode(chunk, { stream: !isLast }) ??
+      decoder?.(chunk, isLast) ??
       Buffer.from(chunk.buffer, chunk.byteOffset, chunk.length).toString();
     if (isFirst) text = text.replace(/^\uFEFF+/, '');
     if (isLast && text.endsWith('\x1a')) text = text.slice(0, -1);

@@ -4,19 +4,13 @@ import { messageOf } from '../../errors.js';
 import { isRecord } from '../../validate.js';
 import type { Rows } from '../cells/cells.js';
 import { badFile } from '../cells/refusals.js';
+import { toCell } from '../cells/values.js';
+import { Allowance, requireWidth } from './allowance.js';
 
-export function toCell(value: unknown): string {
-  if (value === null || value === undefined) return 'null';
-  if (typeof value !== 'number')
-    return typeof value === 'string' ? value.trim() : JSON.stringify(value);
-  // A fourth decimal keeps a number such as 1.234 from ever being read as thousands.
-  return String(value).replace(/\.\d{3}(?=e|$)/, '$&0');
-}
+/** Python writes these bare. Strings are matched too, even unclosed, so that none is looked into. */
+const STRING_OR_NAN = /"[^"\\]*(?:\\[^][^"\\]*)*"?|NaN|-?Infinity/g;
 
-/** Python writes these bare. Strings are matched too, so that none is looked into. */
-const STRING_OR_NAN = /"(?:[^"\\]|\\.)*"|NaN|-?Infinity/g;
-
-function parseJson(given: string): unknown {
+export function parseJson(given: string): unknown {
   const text = /NaN|Infinity/.test(given)
     ? given.replace(STRING_OR_NAN, (found) =>
         found.startsWith('"') ? found : found === 'NaN' ? 'null' : `"${found}"`,
@@ -27,8 +21,8 @@ function parseJson(given: string): unknown {
   } catch (error) {
     try {
       return text
-        .trim()
-        .split(/\s*\n\s*/)
+        .split('\n')
+        .filter((line) => line.trim() !== '')
         .map((line): unknown => JSON.parse(line));
     } catch {
       throw badFile(
@@ -49,10 +43,12 @@ const isPlain = (value: unknown): boolean => typeof value !== 'object' || value 
 /** No response nests its table deeper, and the search must end. */
 const DEEPEST = 8;
 
-function ofRecords(name: string, records: unknown[]): Found {
+function ofRecords(name: string, records: unknown[], allowance: Allowance): Found {
   const keys = new Set<string>();
   for (const item of records)
     if (isRecord(item)) for (const key of Object.keys(item)) keys.add(key);
+  requireWidth(keys.size);
+  allowance.hold(keys.size * records.length);
   return {
     name,
     header: [...keys],
@@ -60,12 +56,12 @@ function ofRecords(name: string, records: unknown[]): Found {
   };
 }
 
-function search(name: string, value: unknown, depth: number): Found[] {
+function search(name: string, value: unknown, depth: number, allowance: Allowance): Found[] {
   if (isPlain(value) || depth > DEEPEST) return [];
   if (Array.isArray(value)) {
     const items = value as unknown[];
-    if (items.length < 2) return search(name, items[0], depth + 1);
-    if (items.some(isRecord)) return [ofRecords(name, items)];
+    if (items.length < 2) return search(name, items[0], depth + 1, allowance);
+    if (items.some(isRecord)) return [ofRecords(name, items, allowance)];
     return [
       {
         name,
@@ -79,6 +75,7 @@ function search(name: string, value: unknown, depth: number): Found[] {
     const { header, rows } = ofRecords(
       name,
       entries.map(([, item]) => (isRecord(item) ? item : { [name || 'value']: item })),
+      allowance,
     );
     return [
       { name, header: ['date', ...header], rows: rows.map((row, k) => [entries[k][0], ...row]) },
@@ -90,7 +87,7 @@ function search(name: string, value: unknown, depth: number): Found[] {
     const rows = data.map((row: unknown, k) => [...(labels ? [labels[k]] : []), row].flat());
     return [{ name, header: [...(labels ? [''] : []), ...columns.map(toCell)], rows }];
   }
-  return entries.flatMap(([key, inner]) => search(key, inner, depth + 1));
+  return entries.flatMap(([key, inner]) => search(key, inner, depth + 1, allowance));
 }
 
 /** Columns of one length stand side by side; so do tables with the same dates. */
@@ -112,8 +109,8 @@ function joined(tables: Found[]): Found | undefined {
   };
 }
 
-export function jsonRows(text: string): Rows {
-  const all = search('', parseJson(text), 0);
+export function jsonRows(text: string, allowance: Allowance): Rows {
+  const all = search('', parseJson(text), 0, allowance);
   const longest = all.reduce((most, { rows }) => Math.max(most, rows.length), 0);
   // A far shorter list is metadata.
   const tables = all.filter(({ rows }) => rows.length > longest / 4);
@@ -132,7 +129,7 @@ export function jsonRows(text: string): Rows {
     );
   }
   return [
-    ...(table.header.length > 0 ? [table.header] : []),
+    ...(table.header.length > 0 ? [table.header.map(toCell)] : []),
     ...table.rows.map((row) => row.map(toCell)),
   ];
 }

@@ -1,6 +1,7 @@
 // The assets in one file: rows that an id tells apart, or a column for each.
 import { toFailure, VolgridError, type ErrorCode, type Failure } from '../../errors.js';
 import { isAdjusted, isColumnWord, namesPrices, RETURN, wordsOf } from '../cells/names.js';
+import { Allowance } from '../formats/allowance.js';
 import {
   chooseColumn,
   distinguishingWords,
@@ -76,8 +77,9 @@ function assetNames(table: Table, columns: number[]): string[] {
 async function readHere(
   source: string | Uint8Array,
   { by, ...options }: AssetOptions,
+  allowance?: Allowance,
 ): Promise<AssetInFile[]> {
-  const whole = await readTable(source, options);
+  const whole = await readTable(source, options, allowance);
   const id = by ?? idColumnOf(whole, findTimeline(whole, options.dateOrder).repeats)?.name;
   if (id === undefined) {
     const columns = assetColumns(whole, options);

@@ -3,10 +3,10 @@ import type { Warning } from '../../errors.js';
 import { mean } from '../../math/statistics.js';
 import { plural } from '../../plural.js';
 import { describe } from '../../validate.js';
-import { keep, type Indices } from '../cells/indices.js';
+import { countWhere, keep, type Indices } from '../cells/indices.js';
 import { HIGH, LOW, NOT_THE_DAY, ownerOf, PREFERENCES, wordsOf } from '../cells/names.js';
 import type { DecimalMark } from '../cells/numbers.js';
-import { distinguishingWords, nameOf, valueColumns } from '../table/columns.js';
+import { distinguishingWords, givenColumn, nameOf, valueColumns } from '../table/columns.js';
 import { numbersIn, usualDecimal } from '../table/decimal.js';
 import { decimalOf, placeOf, type Sheet } from '../table/sheet.js';
 import type { Table } from '../table/table.js';
@@ -46,6 +46,34 @@ export function pricesIn(sheet: Sheet, column: number, anySign = false): Float64
   return prices;
 }
 
+/** Without a header, the two columns before the close are its bar if it nearly always lies between them. */
+function unnamedBars(sheet: Sheet, column: number): number[] | undefined {
+  const columns = [column - 2, column - 1, column];
+  if (!columns.every((each) => valueColumns(sheet.table).includes(each))) return undefined;
+  const [highs, lows, closes] = columns.map((each) => pricesIn(sheet, each));
+  const inside = countWhere(
+    closes.length,
+    (row) => highs[row] >= closes[row] && closes[row] >= lows[row],
+  );
+  // Other prices can lie on either side too, but only a bar's ends are crossed by the next close.
+  const crossed = countWhere(
+    closes.length,
+    (row) => closes[row + 1] > highs[row] || closes[row + 1] < lows[row],
+  );
+  return inside > 0.98 * closes.length && crossed > 0.1 * closes.length
+    ? columns.slice(0, 2)
+    : undefined;
+}
+
+function barsOf(sheet: Sheet, column: number): number[] | undefined {
+  const { table, options } = sheet;
+  const { ranges, high, low } = options;
+  if (ranges === false) return undefined;
+  if (high !== undefined && low !== undefined)
+    return [high, low].map((wanted) => givenColumn(table, wanted, undefined));
+  return table.headers.length > 0 ? findBars(table, column) : unnamedBars(sheet, column);
+}
+
 export function changeOf(from: number, to: number, inPoints: boolean): number {
   return inPoints ? to - from : 100 * (Math.log(to) - Math.log(from));
 }
@@ -70,7 +98,7 @@ export function rangesOf(
 ): Ranged {
   const { table } = sheet;
   const inPoints = sheet.options.input === 'differences';
-  const bars = sheet.options.ranges === false ? undefined : findBars(table, column);
+  const bars = barsOf(sheet, column);
   if (!bars) return { bars: [], ranges: null, remarks: [], warnings: [] };
   const [highs, lows] = bars.map((index) => pricesIn(sheet, index, inPoints));
   const crossed = keep(rows, (row) => highs[row] < lows[row]);
@@ -81,7 +109,7 @@ export function rangesOf(
     ranges[day] = changeOf(lows[rows[day]], highs[rows[day]], inPoints);
     if (ranges[day] > 0) known++;
   }
-  const [high, low] = bars.map((index) => describe(nameOf(table, index)));
+  const [high, low] = bars.map((index) => describe(nameOf(table, index) || index + 1));
   const warnings: Warning[] = [];
   if (crossed.length > 0) {
     const message = `The high is below the low ${placeOf(sheet, crossed[0])} (${plural(crossed.length, 'such row')} in all), so no range is taken from there. Check the columns ${high} and ${low}.`;

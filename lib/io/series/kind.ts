@@ -31,7 +31,7 @@ export function findKind(
 ): InputKind {
   const words = wordsOf(name);
   const namedPrices = namesPrices(words);
-  const namedReturns = inPercent || (RETURN.test(words) && !/index|cum/.test(words));
+  const namedReturns = inPercent || (RETURN.test(words) && !/index|cum|\bind\b/.test(words));
   const negatives = countWhere(values.length, (k) => values[k] < 0) / values.length;
   const zeros = countWhere(values.length, (k) => values[k] === 0) / values.length;
   const few = values.length < FEW_VALUES;

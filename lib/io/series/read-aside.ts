@@ -8,6 +8,7 @@ import { insideWorker } from '../../native/serving.js';
 import { defineTask, type Task } from '../../workers/task.js';
 import { Workers } from '../../workers/workers.js';
 import { sizeOf } from '../files.js';
+import { Allowance, Outgrown } from '../formats/allowance.js';
 import { headOf } from '../formats/chunks.js';
 import { isPacked } from '../formats/containers.js';
 import { chooseColumn } from '../table/columns.js';
@@ -28,10 +29,18 @@ interface Reading<Options> {
   options: Options;
 }
 
-type Reader<Options, Output> = (source: string | Uint8Array, options: Options) => Promise<Output>;
+type Reader<Options, Output> = (
+  source: string | Uint8Array,
+  options: Options,
+  allowance?: Allowance,
+) => Promise<Output>;
 
-async function readHere(source: string | Uint8Array, options: ReadOptions): Promise<PackedSeries> {
-  const sheet = await readSheet(source, options);
+async function readHere(
+  source: string | Uint8Array,
+  options: ReadOptions,
+  allowance?: Allowance,
+): Promise<PackedSeries> {
+  const sheet = await readSheet(source, options, allowance);
   return seriesOf(sheet, chooseColumn(sheet.table, options.column, options.input));
 }
 
@@ -40,9 +49,10 @@ export const defineReading = <Options, Output>(
   name: string,
   read: Reader<Options, Output>,
 ): Task<Reading<Options>, Output> =>
-  defineTask(file, name, ({ source, options }: Reading<Options>) =>
-    read(typeof source === 'string' ? source : new Uint8Array(source), options),
-  );
+  defineTask(file, name, ({ source, options }: Reading<Options>, control) => {
+    control.report('reading', 0);
+    return read(typeof source === 'string' ? source : new Uint8Array(source), options);
+  });
 
 export const readTask = defineReading('dist/io/series/read-aside.js', 'readTask', readHere);
 
@@ -77,13 +87,21 @@ export async function readAside<Options, Output>(
   options: Options,
 ): Promise<Output> {
   const work = await workIn(source);
-  if (work <= LARGE_BYTES || insideWorker()) return read(source, options);
+  if (insideWorker() || work === 0) return read(source, options);
+  try {
+    if (work <= LARGE_BYTES) return await read(source, options, new Allowance(2 * LARGE_BYTES));
+  } catch (error) {
+    if (!(error instanceof Outgrown)) throw error;
+  }
   const reading = { source: typeof source === 'string' ? source : await share(source), options };
   readers ??= new Workers(availableCores(), Infinity);
+  const worker = { hasStarted: false };
+  const control = checkControl({ onProgress: () => (worker.hasStarted = true) });
   try {
-    return await readers.run(task, reading, checkControl({}), {
+    // A small file that has outgrown this thread may have become anything.
+    return await readers.run(task, reading, control, {
       computes: false,
-      endsThread: work > HUGE_BYTES,
+      endsThread: work > HUGE_BYTES || work <= LARGE_BYTES,
     });
   } catch (error) {
     if (
@@ -91,9 +109,10 @@ export async function readAside<Options, Output>(
       !['WORKER_DIED', 'ADDON_NOT_LOADED'].includes(error.code)
     )
       throw error;
-    // Where no thread can be had, it is still read.
-    if ((error.cause as NodeJS.ErrnoException | undefined)?.code !== 'ERR_WORKER_OUT_OF_MEMORY')
-      return read(source, options);
+    // Where no thread can be had, it is still read. What has ended a thread would end this one.
+    const ranOut =
+      (error.cause as NodeJS.ErrnoException | undefined)?.code === 'ERR_WORKER_OUT_OF_MEMORY';
+    if (!worker.hasStarted && !ranOut) return read(source, options);
     throw new VolgridError(
       'LIMIT_EXCEEDED',
       "Reading the file takes more memory than this process has. Keep only the columns and rows that you need, or raise Node's --max-old-space-size.",

@@ -3,7 +3,7 @@ import { VolgridError } from '../../errors.js';
 import { filled } from '../../math/linear.js';
 import { describe } from '../../validate.js';
 import { cellsOf, sampleOf, type Rows } from '../cells/cells.js';
-import { ID, isColumnWord, PREFERENCES, VOLUME, wordsOf } from '../cells/names.js';
+import { COMPANY, ID, isColumnWord, PREFERENCES, VOLUME, wordsOf } from '../cells/names.js';
 import { isMissing, isNumber } from '../cells/numbers.js';
 import { ambiguous, badFile } from '../cells/refusals.js';
 import type { Table } from './table.js';
@@ -149,6 +149,13 @@ export function givenColumn(
   return matches[0];
 }
 
+/** Among other companies, CLOSE BROTHERS GROUP is no close. */
+function isCompanyName(table: Table, columns: number[], column: number): boolean {
+  const words = distinguishingWords(table, columns);
+  const isAlone = words.filter((name) => isColumnWord(name) || VOLUME.test(name)).length === 1;
+  return columns.length > 1 && isAlone && COMPANY.test(words[columns.indexOf(column)]);
+}
+
 /** The adjusted close, else the close, else a price, else a return, else the only numbers there are. */
 export function chooseColumn(
   table: Table,
@@ -167,7 +174,9 @@ export function chooseColumn(
   const couldBeSeries = (column: number): boolean =>
     new Set(cellsOf(sample, column)).size > 1 &&
     ![VOLUME, ID].some((words) => words.test(wordsOf(nameOf(table, column))));
-  const named = preferred(table, candidates, input);
+  const liked = preferred(table, candidates, input);
+  const named =
+    liked.length === 1 && isCompanyName(table, candidates, liked[0]) ? candidates : liked;
   const columns =
     named === candidates && named.some(couldBeSeries) ? named.filter(couldBeSeries) : named;
   if (columns.length === 1) return columns[0];

@@ -85,8 +85,10 @@ function spellingOf(sample: Rows, column: number, names: string[]): DateSpelling
 function withTime(found: DateColumn, sample: Rows, names: string[]): DateColumn {
   const next = found.columns[0] + 1;
   const compact =
-    names[next] === 'time' &&
-    mostly(sample, next, (cell) => /^([01]\d|2[0-3])[0-5]\d[0-5]\d$/.test(cell));
+    /^(time|时间|時間)$/.test(names[next] ?? '') &&
+    mostly(sample, next, (cell) =>
+      /^([01]?\d|2[0-3])[0-5]\d$|^([01]\d|2[0-3])[0-5]\d[0-5]\d$/.test(cell),
+    );
   if (!compact && !mostly(sample, next, isTimeOfDay)) return found;
   const timed = { ...found, columns: [next - 1, next], joint: ' ', spelling: writtenDate };
   return sample.some((row) => writtenDate(dateOf(timed, row))) ? timed : found;

@@ -1,3 +1,4 @@
+import { VolgridError } from '../../errors.js';
 import { nestRegressors, regressorEntries, type Regressors } from '../../series/regressors.js';
 import { checkChoice, checkFlag, checkKeys, invalid, isRecord, optional } from '../../validate.js';
 import { DATE_ORDERS, type DateOrder } from '../cells/dates.js';
@@ -29,6 +30,9 @@ export interface ReadOptions {
   regressors?: Regressors<Timing>;
   /** False leaves the highs and lows out. */
   ranges?: boolean;
+  /** The columns of the highs and of the lows: both or neither. Each is a name, or a number from 1. */
+  high?: string | number;
+  low?: string | number;
 }
 
 function checkTimings(value: unknown): Regressors<Timing> {
@@ -65,10 +69,17 @@ export const READ_OPTIONS = [
   'sheet',
   'encoding',
   'ranges',
+  'high',
+  'low',
 ] as const;
 
 export function checkOptions(options: unknown): ReadOptions {
   const given = checkKeys('the options of readSeries', options, READ_OPTIONS);
+  if ((given.high === undefined) !== (given.low === undefined))
+    throw new VolgridError(
+      'INVALID_OPTION',
+      'A range needs both high and low (--high, --low). Give the other too.',
+    );
   return {
     column: optional(given.column, (value) => checkNameOrNumber('column', value)),
     input: optional(given.input, (kind) => checkChoice('input', kind, INPUT_KINDS)),
@@ -79,5 +90,7 @@ export function checkOptions(options: unknown): ReadOptions {
     sheet: optional(given.sheet, (value) => checkNameOrNumber('sheet', value)),
     encoding: optional(given.encoding, checkEncoding),
     ranges: optional(given.ranges, (value) => checkFlag('ranges', value)),
+    high: optional(given.high, (value) => checkNameOrNumber('high', value)),
+    low: optional(given.low, (value) => checkNameOrNumber('low', value)),
   };
 }

@@ -3,10 +3,12 @@ import { describe } from '../../validate.js';
 import { RETURN, wordsOf } from '../cells/names.js';
 import { isMissing, parseNumber, type DecimalMark } from '../cells/numbers.js';
 import { badFile } from '../cells/refusals.js';
+import { Allowance } from '../formats/allowance.js';
 import { chunksOf } from '../formats/chunks.js';
 import { blocksOf } from '../formats/containers.js';
 import { gather } from '../formats/gather.js';
 import { labelOf, nameOf } from './columns.js';
+import { dateIn } from './date-column.js';
 import { findDecimal, numbersIn } from './decimal.js';
 import { changingIdWarning, mayMatch, refusePanel, selectRows } from './ids.js';
 import { spellerOf } from './moments.js';
@@ -21,11 +23,17 @@ export interface Sheet {
 }
 
 /** The file's table, cut to the rows that `where` picks. */
-export async function readTable(source: string | Uint8Array, options: ReadOptions): Promise<Table> {
+export async function readTable(
+  source: string | Uint8Array,
+  options: ReadOptions,
+  allowance = new Allowance(),
+): Promise<Table> {
   const { where } = options;
   const chunks = chunksOf(source);
   try {
-    const table = findTable(await gather(blocksOf(chunks, options), where && mayMatch(where)));
+    const table = findTable(
+      await gather(blocksOf(chunks, options, allowance), allowance, where && mayMatch(where)),
+    );
     return where ? selectRows(table, where) : table;
   } finally {
     await chunks.return();
@@ -39,8 +47,12 @@ export function sheetOf(table: Table, options: ReadOptions): Sheet {
   return { table, timeline, options };
 }
 
-export async function readSheet(source: string | Uint8Array, options: ReadOptions): Promise<Sheet> {
-  return sheetOf(await readTable(source, options), options);
+export async function readSheet(
+  source: string | Uint8Array,
+  options: ReadOptions,
+  allowance?: Allowance,
+): Promise<Sheet> {
+  return sheetOf(await readTable(source, options, allowance), options);
 }
 
 /** A row's date, or else its number. */
@@ -90,6 +102,11 @@ export function valuesOf(
   );
   if (clash) {
     const [one, other] = clash.map((row) => table.rows.numbers[row]).sort((a, b) => a - b);
+    const written = table.dates ? dateIn(table.rows, clash[0], table.dates) : '';
+    if (/^\d(\.\d{1,6})?e\+\d+$/i.test(written))
+      throw badFile(
+        `The times have been rounded, as to ${written} in row ${one}, so rows cannot be told apart. A spreadsheet does that on saving: use the file as it was downloaded.`,
+      );
     throw badFile(
       `The date ${dayOf(sheet, clash[0])} is repeated, in rows ${one} and ${other}, with different values. Keep one row for each date; if the file holds several series, pick one with the where option (--where).`,
     );

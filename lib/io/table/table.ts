@@ -1,6 +1,5 @@
 // Finds the table among a file's rows: its header, its data, and what is neither.
 import { filled } from '../../math/linear.js';
-import { clamp } from '../../math/statistics.js';
 import { describe } from '../../validate.js';
 import { cellsOf, filledWidth, isBlank, mostly, SAMPLE_ROWS, type Rows } from '../cells/cells.js';
 import { writtenDate } from '../cells/dates.js';
@@ -108,9 +107,12 @@ function ownDatesFrom(all: RowStore, first: number, dates: DateColumn | undefine
 
 /** A series that starts late in a wide file has years of empty rows under its header. */
 const MOST_ROWS_ABOVE = 50_000;
+const MOST_CELLS_ABOVE = 5_000_000;
 
 function rowsAbove(all: RowStore, row: number): Rows {
-  const count = clamp(row, 0, MOST_ROWS_ABOVE);
+  let count = 0;
+  for (let cells = 0; count < Math.min(row, MOST_ROWS_ABOVE) && cells < MOST_CELLS_ABOVE;)
+    cells += all.widthOf(row - ++count);
   return filled(count, (k) => all.at(row - count + k));
 }
 

@@ -77,13 +77,20 @@ const pool = volgrid.createPool({ workers: 2 });
 assert.deepEqual(await pool.fit(returns, options), first);
 await pool[Symbol.asyncDispose]();
 
-const panel = await portfolio.readPanel(createRequire(import.meta.url).resolve('volgrid/package.json').replace('package.json', 'sample-panel.csv'));
+const panel = await portfolio.readPanel(
+  createRequire(import.meta.url)
+    .resolve('volgrid/package.json')
+    .replace('package.json', 'sample-panel.csv'),
+);
 await portfolio.saveFit('market.json', await portfolio.fit(panel));
 const market = await portfolio.loadFit('market.json');
 const positions = { BANK: 2e6, TECH: 1e6, OIL: -5e5 };
 const [book] = (await portfolio.forecast(market, { positions, paths: 50_000 })).steps[9].risk;
-assertNear(book.valueAtRisk, BOOK_VAR, 0.03);
-assert.equal((await portfolio.scenarios(market, { paths: 3, given: { OIL: -5 } })).returns.OIL[0], -5);
+assertNear(book.valueAtRisk, 321_000, 0.03);
+assert.equal(
+  (await portfolio.scenarios(market, { paths: 3, given: { OIL: -5 } })).returns.OIL[0],
+  -5,
+);
 const tested = await portfolio.backtest(panel, { books: { positions }, holdout: 20, paths: 1000 });
 assert.equal(tested.books.positions.observations, 20);
 
