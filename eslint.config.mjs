@@ -46,7 +46,11 @@ export default defineConfig(
     rules: {
       'no-restricted-imports': [
         'error',
-        { patterns: LAYERS.slice(index + 1).map((later) => ({ regex: pathTo(later, layer) })) },
+        {
+          patterns: [...new Set(LAYERS.slice(index + 1).map((later) => pathTo(later, layer)))].map(
+            (regex) => ({ regex }),
+          ),
+        },
       ],
     },
   })),

@@ -132,8 +132,8 @@ class VectorJointPaths : public JointPaths {
     constexpr std::size_t kAtOnce = 8;
     for (std::size_t first = 0; first < kVectors; first += kAtOnce) {
       for (std::size_t i = 0; i < size_; ++i) {
-        V sums[kAtOnce] =
-            {};  // NOLINT(modernize-avoid-c-arrays): std::array would lose the alignment
+        // NOLINTNEXTLINE(modernize-avoid-c-arrays): std::array would lose the alignment
+        V sums[kAtOnce] = {};
         const V* values = column(kIndependent) + first;
         for (std::size_t j = 0; j <= i; ++j, values += kVectors) {
           for (std::size_t k = 0; k < kAtOnce; ++k)

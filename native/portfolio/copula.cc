@@ -86,8 +86,10 @@ Square covariancesOf(const CopulaTarget& target, const CopulaState& state) {
   const double boost =
       std::expm1(state.marketTerm) / dotOf(loadings.data(), target.axis.data(), size);
   Square covariances = state.slow;
-  for (std::size_t at = 0; at < covariances.size(); ++at)
-    covariances[at] += boost * (loadings[at / size] * loadings[at % size]);
+  for (std::size_t i = 0; i < size; ++i) {
+    for (std::size_t j = 0; j < size; ++j)
+      covariances[i * size + j] += boost * (loadings[i] * loadings[j]);
+  }
   return covariances;
 }
 

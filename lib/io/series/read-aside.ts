@@ -24,7 +24,7 @@ const PACKING = 16;
 const HUGE_BYTES = 2 ** 24;
 const BYTES_PER_TURN = 2 ** 22;
 
-interface Reading<Options> {
+export interface Reading<Options> {
   source: string | SharedArrayBuffer;
   options: Options;
 }
