@@ -2,9 +2,7 @@
 import type { Warning } from '../errors.js';
 import type { Progress } from '../native/control.js';
 import type { Table } from '../report/kind.js';
-
-/** Text from a file must not be able to steer the terminal. */
-export const printable = (text: string): string => text.replace(/[^\P{Cc}\n]/gu, ' ');
+import { printable, styled, type Style } from './terminal.js';
 
 const BAR_WIDTH = 30;
 const REDRAW_MS = 100;
@@ -26,17 +24,19 @@ export function showProgress({ stage, fraction }: Progress): void {
   drawn = true;
 }
 
-export function note(text: string): void {
+export function note(text: string, style?: Style): void {
   clearBar();
-  process.stderr.write(`${printable(text)}\n`);
+  const safe = printable(text);
+  process.stderr.write(`${style ? styled(process.stderr, style, safe) : safe}\n`);
 }
 
 export function complain(text: string): void {
-  note(`error: ${text}`);
+  note(`error: ${text}`, 'red');
 }
 
 export function warn(warnings: readonly Warning[], subject = ''): void {
-  for (const { code, message } of warnings) note(`warning: ${subject}${code}: ${message}`);
+  for (const { code, message } of warnings)
+    note(`warning: ${subject}${code}: ${message}`, 'yellow');
 }
 
 /** Resolves once the text has been taken, so a slow reader holds the work back. Files must be saved first. */

@@ -121,7 +121,7 @@ const definitions = (): Definition[] => [
       ...onSeries(),
       reportFlag(),
     ],
-    example: 'fit.json --horizon 10 --levels 0.01,0.025',
+    example: 'prices.csv --model auto --horizon 10 --position 1000000',
   },
   {
     name: 'scenarios',
@@ -223,6 +223,14 @@ const definitions = (): Definition[] => [
   },
 ];
 
+const MODEL_HELP = `
+A model's name, such as svc-t-skew-lev:
+  sv, svc, svm   the mean: none, a constant, or one that follows the variance too
+  n, t, s, vg    the errors: normal, or heavy-tailed (Student-t, slash, variance gamma)
+  -skew          falls and rises may differ in size
+  -lev           falls may raise volatility more than rises do
+  -slow, -range  it also follows recent returns, or recent highs and lows`;
+
 export type Action = (files: string[], flags: Flags) => Promise<void> | void;
 
 /** The number has the first line to itself, for scripts. */
@@ -248,6 +256,8 @@ function addCommands(
       .command(name)
       .description(summary)
       .addHelpText('after', `\nExample:\n  ${called} ${name} ${example}`);
+    if (options.some(({ long }) => long?.startsWith('--model')))
+      command.addHelpText('after', MODEL_HELP);
     for (const operand of operands) command.argument(...operand);
     for (const option of options) command.addOption(option);
     command.action(() => {
@@ -265,6 +275,10 @@ export function createProgram(): Command {
     )
     .option('-V, --version', 'output the version number, and the build in use')
     .on('option:version', printVersion)
+    .addHelpText(
+      'after',
+      '\nTo start:\n  volgrid forecast prices.csv --model auto --position 1000000\n  volgrid portfolio forecast prices.csv --positions KO=2e6,IBM=-5e5',
+    )
     .showHelpAfterError('Add --help for the usage.')
     .exitOverride();
   addCommands(
@@ -274,7 +288,13 @@ export function createProgram(): Command {
     (name) => (require(`./commands/${name}.js`) as { run: Action }).run,
   );
   addCommands(
-    program.command('portfolio').description('the risk of a book of many assets'),
+    program
+      .command('portfolio')
+      .description('the risk of a book of many assets')
+      .addHelpText(
+        'after',
+        '\nExample:\n  volgrid portfolio forecast prices.csv --positions book.csv',
+      ),
     'volgrid portfolio',
     portfolioDefinitions(),
     (name) =>

@@ -8,6 +8,7 @@ import type { Fit } from '../inference/result.js';
 import { looksLikeFit, parseFit, saveFit } from '../io/saved/fit.js';
 import { readSeries } from '../io/series/read-series.js';
 import type { SeriesFile } from '../io/series/series-file.js';
+import { DEFAULT_MODEL } from '../model/compose.js';
 import { checkControl } from '../native/control.js';
 import { writeReport } from '../report/report.js';
 import type { Reportable } from '../report/results.js';
@@ -102,6 +103,14 @@ export class Session {
     if (!bytes || !looksLikeFit(bytes)) return (await this.newFit(bytes)).result;
     refuseForSaved(NOT_FOR_SAVED, this.flags);
     return parseFit(bytes, this.file ?? 'Standard input');
+  }
+
+  /** For a forecast or a backtest, where the model matters most. */
+  adviseOn(model: string): void {
+    if (model !== DEFAULT_MODEL || this.flags.model !== undefined || this.flags.parameters) return;
+    note(
+      `This is the default model, ${DEFAULT_MODEL}. For better forecasts, fit with --model auto.`,
+    );
   }
 
   async finish(

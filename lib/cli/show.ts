@@ -3,17 +3,29 @@ import { toArray } from '../math/linear.js';
 import { csvChunks } from '../report/csv.js';
 import { kindOf } from '../report/kinds/index.js';
 import type { Reportable } from '../report/results.js';
-import { condensed } from '../report/verdict.js';
+import { condensed, verdictOn } from '../report/verdict.js';
 import type { Flags } from './flags.js';
-import { print, printable, tableText, warn } from './output.js';
+import { print, tableText, warn } from './output.js';
+import { printable, sketchText, styled, withZones } from './terminal.js';
 
 const withPlainArrays = (_: string, value: unknown): unknown =>
   value instanceof Float64Array ? toArray(value) : value;
 
+/** The answer, in the report's words, and then the tables. */
 function textOf(result: Reportable): string {
+  const { stdout } = process;
   const kind = kindOf(result);
-  const lead = (kind.lead?.(result) ?? []).map((sentence) => `${printable(sentence)}\n`).join('');
-  return [lead, ...(kind.tables?.(result) ?? []).map(tableText)].filter(Boolean).join('\n');
+  const { findings = [], outcome } = kind.judge?.(result) ?? {};
+  const [answer, ...rest] = [
+    ...(outcome ? [verdictOn([result], []).headline] : []),
+    ...findings,
+  ].map(printable);
+  const lead = [styled(stdout, 'bold', answer), ...rest, ''].join('\n');
+  const sketches = stdout.isTTY ? (kind.sketches?.(result) ?? []).map(sketchText) : [];
+  return withZones(
+    stdout,
+    [lead, ...sketches, ...(kind.tables?.(result) ?? []).map(tableText)].join('\n'),
+  );
 }
 
 /** It prints last, because its reader may leave early, and even if a file could not be written, so that nothing is lost. */

@@ -29,18 +29,24 @@ export interface Drawing {
 /** A table, a drawing, a chart, or a grid of small charts. */
 export type Block = Table | Drawing | ChartSpec | ChartSpec[];
 
+/** Values from zero up, through time, for a one-line chart at a terminal. */
+export interface Sketch {
+  title: string;
+  values: readonly number[];
+}
+
 /** The sections of a report, in their order. */
 export const HEADINGS = [
   'Book',
   'Correlations',
   'Model ranking',
+  'Forecast',
   'Backtest',
   'Volatility',
   'Parameters',
   'Residuals',
   'Prior against posterior',
   'Traces',
-  'Forecast',
   'Scenarios',
   'Simulation study',
 ] as const;
@@ -57,12 +63,13 @@ export interface Kind<Own> {
   /** Values for the fields that the first release's result lacks. */
   added?: Partial<Own>;
   rows(result: Own): Iterable<CsvRow>;
-  /** What the command prints: the answer in a sentence or two, and then tables. */
-  lead?(result: Own): string[];
+  /** What the command prints after the findings, the most important first. */
   tables?(result: Own): Table[];
   /** `fit` is the report's fit, if it has one. A kind without sections cannot be reported. */
   sections?(result: Own, fit: Fit | undefined): Partial<Record<(typeof HEADINGS)[number], Block[]>>;
+  /** The first of its findings is the answer. */
   judge?(result: Own): Judgement;
+  sketches?(result: Own): Sketch[];
 }
 
 export const FIRST_LABELS = { period: null, periodsPerYear: null, compounding: 'log' } as const;

@@ -1,30 +1,62 @@
 // What a fit's residuals and a backtest both show of their pseudo-residuals.
 import type { Backtest } from '../checking/backtest.js';
-import type { ResidualTests } from '../risk/residual-tests.js';
+import { autocovariances, moments } from '../math/statistics.js';
+import { LAGS, type ResidualTests } from '../risk/residual-tests.js';
 import type { ChartSpec } from './browser/chart-spec.js';
 import { BLUE, edge, GREY, RED, SHADE } from './chart-style.js';
 import { pValue } from './words.js';
 
 export function residualNote({ jarqueBeraP, ljungBoxP, ljungBoxSquaredP }: ResidualTests): string {
-  return `Pseudo-residuals: Jarque-Bera p ${pValue(jarqueBeraP)}, Ljung-Box p ${pValue(ljungBoxP)}, and for their squares ${pValue(ljungBoxSquaredP)}. A p under 0.05 rejects the model.`;
+  return `Pseudo-residuals: Jarque-Bera p ${pValue(jarqueBeraP)}, Ljung-Box p ${pValue(ljungBoxP)}, and for their squares ${pValue(ljungBoxSquaredP)}. A small p shows a fault, which may be slight.`;
 }
 
-const SIGNIFICANCE = 0.05;
+export const SIGNIFICANCE = 0.05;
 
-export function residualFaults({
-  jarqueBeraP,
-  ljungBoxP,
-  ljungBoxSquaredP,
-}: ResidualTests): [number, string][] {
-  return [
-    [jarqueBeraP, 'the pseudo-residuals are not normal'],
-    [ljungBoxP, 'the pseudo-residuals are correlated'],
-    [ljungBoxSquaredP, 'some clustering of volatility is left unexplained'],
+/** Thousands of days show up faults smaller than these, which move a VaR by a few percent at most. */
+const NOTABLE = { skewness: 0.15, kurtosis: 0.5, correlation: 0.04 };
+
+/** A test's p-value, what its failure means, and whether the fault is large enough to matter. */
+export type Fault = [p: number, meaning: string, matters?: boolean];
+
+function isCorrelated(values: number[]): boolean {
+  const [variance, ...covariances] = autocovariances(values, LAGS);
+  return Math.hypot(...covariances) / Math.sqrt(LAGS) > NOTABLE.correlation * variance;
+}
+
+export function residualFaults(tests: ResidualTests, given: readonly (number | null)[]): Fault[] {
+  const residuals = given.filter((residual) => residual !== null);
+  const { skewness, kurtosis } = moments(residuals);
+  const isMisshapen =
+    Math.abs(skewness) > NOTABLE.skewness || Math.abs(kurtosis - 3) > NOTABLE.kurtosis;
+  const faults: Fault[] = [
+    [tests.jarqueBeraP, 'the forecasts have the wrong shape', isMisshapen],
+    [tests.ljungBoxP, 'one surprise tends to follow another', isCorrelated(residuals)],
+    [
+      tests.ljungBoxSquaredP,
+      'some clustering of volatility is left unexplained',
+      isCorrelated(residuals.map((z) => z * z)),
+    ],
   ];
+  // Together, the three should raise a false alarm no more often than one test.
+  return faults.map(([p, ...rest]) => [p * faults.length, ...rest]);
 }
 
-export const rejectedAmong = (tests: [number, string][]): string[] =>
-  tests.filter(([p]) => p < SIGNIFICANCE).map(([, meaning]) => meaning);
+/** The faults that are beyond chance, in a sentence or two. */
+export function weighFaults(
+  faults: Fault[],
+  ifNone: string,
+): { findings: string[]; isSound: boolean } {
+  const [large, slight] = [true, false].map((wanted) =>
+    faults
+      .filter(([p, , matters = true]) => p < SIGNIFICANCE && matters === wanted)
+      .map(([, meaning]) => meaning),
+  );
+  const findings = [
+    ...(large.length > 0 ? [`Beyond what chance would explain, ${large.join('; ')}.`] : []),
+    ...(slight.length > 0 ? [`Detectable, but too slight to matter: ${slight.join('; ')}.`] : []),
+  ];
+  return { findings: findings.length > 0 ? findings : [ifNone], isSound: large.length === 0 };
+}
 
 /** Dots that are closer than this, in normal scores, overlap. */
 const QQ_STEP = 0.025;

@@ -7,6 +7,8 @@ import type { Reportable } from './results.js';
 
 export interface Verdict {
   sound: boolean;
+  /** The risk, if a forecast is among the results. */
+  answer: string | undefined;
   headline: string;
   findings: string[];
   warnings: Warning[];
@@ -40,14 +42,17 @@ export function verdictOn(results: readonly Reportable[], others: readonly Warni
       : outcomes.has('misfit')
         ? 'The residuals show something that the model misses.'
         : undefined;
+  const ahead = results.find(({ kind }) => kind === 'forecast' || kind === 'portfolioForecast');
+  const answer = ahead && kindOf(ahead).judge?.(ahead).findings[0];
   return {
+    answer,
     sound: !doubt,
     headline:
       doubt ??
       (outcomes.has('passed')
-        ? 'Every check passed.'
+        ? `Every check passed.${results.some(({ kind }) => /backtest/i.test(kind)) ? '' : ' A backtest would test the forecasts on unseen days.'}`
         : 'No warnings. The forecasts have not been tested.'),
-    findings: judged.flatMap(({ findings }) => findings),
+    findings: judged.flatMap(({ findings }) => findings).filter((finding) => finding !== answer),
     warnings,
   };
 }

@@ -11,7 +11,7 @@ export interface ResidualTests {
   ljungBoxSquaredP: number;
 }
 
-const LAGS = 10;
+export const LAGS = 10;
 
 export function testResiduals(residuals: readonly number[]): ResidualTests {
   return {

@@ -29,11 +29,65 @@ test('fit prints a table on standard output, and all else on standard error', as
   const { stdout, stderr, status } = await volgrid(['fit', prices, '--out', file('out.json')]);
   expect(status).toBe(0);
   expect(stdout).toMatch(
-    new RegExp(`kurtosis[^]*\\nphi +${result.parameters.phi.mean.toFixed(4)} [^]*Pareto k`),
+    new RegExp(
+      `^Fitted svm-t to[^]*\\nphi: persistence +${result.parameters.phi.mean.toFixed(4)} [^]*Pareto k[^]*kurtosis`,
+    ),
   );
   expect(stderr).toMatch(/^Read column "adjclose" as prices.*\nFitted in.*SIMD/);
   expect(stderr).not.toContain('\r');
   expect(await loadFit(file('out.json'))).toEqual(result);
+});
+
+test('a forecast and a backtest open with their answer, and point to auto unless a model was chosen', async () => {
+  const ahead = await volgrid(['forecast', prices, '--position', '1000000', '--levels', '0.01']);
+  const [{ money }] = (await forecast(result, { position: 1e6, levels: [0.01] })).steps[9]
+    .cumulative.risk;
+  const [answer, , title] = ahead.stdout.split('\n');
+  expect(answer).toMatch(
+    new RegExp(
+      `^There is a 1% chance.*${Math.round(money.valueAtRisk).toLocaleString('en')}\\) over 10 days`,
+    ),
+  );
+  expect([title, ahead.stderr]).toEqual([
+    expect.stringContaining('in money'),
+    expect.stringContaining('--model auto'),
+  ]);
+  const tested = await volgrid(['backtest', prices, '--model', 'svm-t', '--holdout', '100']);
+  expect(tested.stdout).toMatch(
+    /^(Every check passed|The backtest finds fault).*\nThe 1% VaR was broken/,
+  );
+  expect(tested.stderr).not.toContain('auto');
+});
+
+test('only a terminal gets colour and a chart, and NO_COLOR leaves the chart', async () => {
+  const asTerminal = file(
+    'terminal.cjs',
+    `for (const stream of [process.stdout, process.stderr])
+    Object.assign(stream, { isTTY: true, hasColors: require('node:tty').WriteStream.prototype.hasColors });`,
+  );
+  const args = ['backtest', prices, '--holdout', '50'];
+  const env = {
+    TERM: 'xterm-256color',
+    CI: undefined,
+    NO_COLOR: undefined,
+    FORCE_COLOR: undefined,
+    NODE_OPTIONS: `--require "${asTerminal}"`,
+  };
+  const runs = await Promise.all(
+    [{}, env, { ...env, NO_COLOR: '1' }].map((own) => volgrid(args, { env: own })),
+  );
+  const has = (text, code) => text.includes(`\x1b[3${code}m`);
+  expect(
+    runs.map(({ stdout, stderr }) => [
+      [1, 2, 3].some((code) => has(stdout, code)),
+      has(stderr, 3),
+      stdout.includes('▁'),
+    ]),
+  ).toEqual([
+    [false, false, false],
+    [true, true, true],
+    [false, false, true],
+  ]);
 });
 
 test("--json prints the library's result, from standard input too", async () => {

@@ -101,6 +101,19 @@ test('a long series stays light and keeps its largest return', async () => {
   expect(text).toContain('Every check passed');
 });
 
+test('a report leads with the risk, and weighs a misfit by its size', async () => {
+  const real = await realSeries();
+  const opening = async (model) => {
+    const own = await fit(real.returns, { model, ranges: real.ranges, units: 'percent' });
+    await writeReport(file('real.html'), [own, await forecast(own)]);
+    return (await open(file('real.html'))).text;
+  };
+  expect(await opening('auto')).toMatch(
+    /^Volatility report\s+There is a 1% chance.*\s+Every check passed[^]*too slight to matter/,
+  );
+  expect(await opening('sv-n')).toMatch(/the model misses[^]*wrong shape/);
+});
+
 test('a rejected backtest is not called sound', async () => {
   await writeReport(
     file('rejected.html'),

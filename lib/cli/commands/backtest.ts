@@ -20,5 +20,6 @@ export const run: Action = async ([file], flags) => {
     side,
     parameters,
   });
+  session.adviseOn(tested.model);
   await session.finish(tested);
 };

@@ -7,6 +7,7 @@ export const run: Action = async ([file], flags) => {
   const { horizon, levels, paths, seed, side, position, periodsPerYear } = flags;
   const session = new Session(file, flags);
   const result = await session.savedOrNewFit();
+  session.adviseOn(result.model);
   const regressors = futureOf(result, flags, session.nextRegressors);
   const ahead = await forecast(result, {
     ...session.running,

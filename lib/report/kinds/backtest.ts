@@ -8,8 +8,15 @@ import { lossOf } from '../../risk/sides.js';
 import type { ChartSpec, Line } from '../browser/chart-spec.js';
 import { riskCells } from '../cells.js';
 import { GREY, PALETTE, RED } from '../chart-style.js';
-import { FIRST_LABELS, type Judgement, type Kind, type Table } from '../kind.js';
-import { qqChart, rejectedAmong, residualFaults, residualNote } from '../pseudo-residuals.js';
+import { FIRST_LABELS, type Judgement, type Kind, type Sketch, type Table } from '../kind.js';
+import {
+  qqChart,
+  residualFaults,
+  residualNote,
+  SIGNIFICANCE,
+  weighFaults,
+  type Fault,
+} from '../pseudo-residuals.js';
 import { timeAxis } from '../time-axis.js';
 import { boundLabel, figure, inUnits, nounOf, percent, pValue, spanOf } from '../words.js';
 
@@ -21,7 +28,7 @@ export interface Tested
     Pick<Backtest, 'observations' | 'levels' | 'horizon' | 'side'>,
     Partial<Pick<Backtest, 'logScore' | 'refits'>> {
   model: string;
-  days: Pick<BacktestDay, 'index' | 'date' | 'lastDate' | 'return' | 'risk'>[];
+  days: Pick<BacktestDay, 'index' | 'date' | 'lastDate' | 'return' | 'risk' | 'pseudoResidual'>[];
 }
 
 /** What a backtest counts: such as "250 days". */
@@ -123,36 +130,58 @@ export function violationChart(tested: Tested, outcome: 'return' | 'gain' = 'ret
   };
 }
 
-function rejections(backtest: Tested): string[] {
-  const tests = backtest.levels.flatMap((tested): [number, string][] => {
+/** Over thousands of days, even a count that is off by less than this share is beyond chance. */
+const NOTABLE_MISCOUNT = 0.2;
+
+function faultsOf(backtest: Tested): Fault[] {
+  const tests = backtest.levels.flatMap((tested): Fault[] => {
     const name = `the ${percent(tested.level)} VaR`;
     return [
       [
         tested.unconditionalP,
         `${name} is broken too ${tested.violations > tested.expectedViolations ? 'often' : 'seldom'}`,
+        Math.abs(tested.violations / tested.expectedViolations - 1) > NOTABLE_MISCOUNT,
       ],
       [tested.independenceP, `violations of ${name} come in runs`],
-      [tested.conditionalP, `${name} fails on number and independence together`],
+      // If one of its two parts fails, that says more.
+      [
+        Math.min(tested.unconditionalP, tested.independenceP) < SIGNIFICANCE
+          ? 1
+          : tested.conditionalP,
+        `${name} fails on number and independence together`,
+      ],
       [tested.expectedShortfallP, `losses beyond ${name} are not as forecast`],
     ];
   });
-  return rejectedAmong([...tests, ...residualFaults(backtest)]);
+  return [
+    ...tests,
+    ...residualFaults(
+      backtest,
+      backtest.days.map(({ pseudoResidual }) => pseudoResidual),
+    ),
+  ];
 }
 
 export function judgeBacktest(backtest: Tested): Judgement {
-  const rejected = rejections(backtest);
+  const { findings: faults, isSound } = weighFaults(
+    faultsOf(backtest),
+    'No other test finds fault with the forecasts.',
+  );
   const findings = [
     ...backtest.levels.map(
       ({ level, violations, expectedViolations, trafficLight }) =>
         `The ${percent(level)} VaR was broken in ${violations} of ${testedOf(backtest)}, against ${expectedViolations.toFixed(1)} expected: Basel's ${trafficLight} zone.`,
     ),
-    rejected.length > 0
-      ? `At 5% significance, ${rejected.join('; ')}.`
-      : 'No other test rejects the forecasts at 5% significance.',
+    ...faults,
   ];
   const allGreen = backtest.levels.every(({ trafficLight }) => trafficLight === 'green');
-  return { findings, outcome: rejected.length === 0 && allGreen ? 'passed' : 'rejected' };
+  return { findings, outcome: isSound && allGreen ? 'passed' : 'rejected' };
 }
+
+export const violationSketch = ({ days, levels }: Tested): Sketch => ({
+  title: `When the ${percent(levels[0].level)} VaR was broken`,
+  values: days.map(({ risk }) => Number(risk[0].violation)),
+});
 
 export const BACKTEST: Kind<Backtest> = {
   fields: ['model', 'levels', 'days', 'refits'],
@@ -163,4 +192,5 @@ export const BACKTEST: Kind<Backtest> = {
     Backtest: [backtestTable(tested), violationChart(tested), qqChart(tested)],
   }),
   judge: judgeBacktest,
+  sketches: (tested) => [violationSketch(tested)],
 };

@@ -2,6 +2,7 @@
 import type { Fit } from '../../inference/result.js';
 import { describeModel, modelOf } from '../../model/compose.js';
 import type { ParameterName } from '../../model/parameters.js';
+import { plural } from '../../plural.js';
 import type { Kind, Table } from '../kind.js';
 import { priorCharts, traceCharts } from '../parameter-charts.js';
 import { figure, nounOf, spanOf, unitsOf } from '../words.js';
@@ -40,13 +41,15 @@ function parameterTable({
     'mcse',
     ...(mcmc ? ['ESS', 'R-hat', 'Geweke', 'IF'] : []),
   ];
+  const described = modelOf(model, parameters);
   const rows = Object.entries(parameters).map(([key, { mean, sd, lower, median, upper, mcse }]) => {
     const name = key as ParameterName;
+    const labelled = `${name}: ${described.parameters.find((own) => own.name === name)?.label ?? ''}`;
     if ('fixed' in (priors[name] ?? {}))
-      return header.map((_, column) => [name, figure(mean), 'fixed'][column] ?? '');
+      return header.map((_, column) => [labelled, figure(mean), 'fixed'][column] ?? '');
     const chain = mcmc?.parameters[name];
     return [
-      name,
+      labelled,
       ...[mean, sd, lower, median, upper].map((value) => figure(value)),
       figure(mcse, 2),
       ...(chain
@@ -70,18 +73,19 @@ function parameterTable({
         `Importance sampling: ${posterior.weights.length} draws, effective size ${ess.toFixed(0)}, Pareto k ${paretoK.toFixed(2)}`,
       ];
   return {
-    title: `${model}: ${describeModel(modelOf(model, parameters))}`,
+    title: `${model}: ${describeModel(described)}`,
     header,
     rows,
     notes: [
-      `Log marginal likelihood ${criteria.logMarginalLikelihood.toFixed(2)}, DIC ${criteria.dic.toFixed(2)}, LPS ${criteria.lps.toFixed(4)}`,
+      'Each parameter lies from 2.5% to 97.5% with a probability of 95%. mcse is the error that sampling leaves in its mean.',
+      `To compare models: log marginal likelihood ${criteria.logMarginalLikelihood.toFixed(2)} (higher is better); misfit by DIC ${criteria.dic.toFixed(2)} and by LPS ${criteria.lps.toFixed(4)} (lower is better)`,
       ...sampling,
       `Grid: ${gridAutomatic ? 'automatic' : 'as given'}, ${grid.points} points, log likelihood checked to ${figure(gridError, 1)}`,
     ],
   };
 }
 
-function findings({ model, parameters, series }: Fit): string[] {
+function findings({ model, parameters, series, summary }: Fit): string[] {
   const noun = nounOf(series.period);
   const { phi, rho, skew } = parameters;
   // The averages carry a shock on after phi has let it go.
@@ -99,14 +103,17 @@ function findings({ model, parameters, series }: Fit): string[] {
     else if (rho.lower > 0) found.push('Rises raise volatility more than falls do.');
     else found.push('There is no clear leverage effect.');
   }
-  return found;
+  return [
+    `Fitted ${model} to ${plural(summary.observations, 'return')}${spanOf(series.dates)}.`,
+    ...(found.length > 0 ? [found.join(' ')] : []),
+  ];
 }
 
 export const FIT: Kind<Fit> = {
   fields: ['model', 'parameters', 'diagnostics', 'posterior', 'series'],
   rows: ({ parameters }) =>
     Object.entries(parameters).map(([parameter, summary]) => ({ parameter, ...summary })),
-  tables: (fit) => [summaryTable(fit), parameterTable(fit)],
+  tables: (fit) => [parameterTable(fit), summaryTable(fit)],
   sections: (fit) => ({
     Parameters: [parameterTable(fit), summaryTable(fit)],
     'Prior against posterior': [priorCharts(fit)],

@@ -90,11 +90,19 @@ function forecastTables(ahead: Forecast): Table[] {
         .flatMap((risk) => [risk.money?.valueAtRisk, risk.money?.expectedShortfall])
         .map((value) => money(value ?? null)),
     ]),
-    notes: [],
+    notes: [
+      'The Value at Risk (VaR) is the loss that has that chance of being exceeded. The Expected Shortfall (ES) is the mean loss when it is.',
+    ],
   };
   return [
+    ...(position === null ? [] : [inMoney]),
+    returnTable('cumulative', `Cumulative return from ${noun} 1`, [
+      ...signNotes(ahead),
+      `The first ${noun} is exact and later ones are simulated. All average over the posterior.`,
+    ]),
+    returnTable('daily', `Each ${noun}'s return`, []),
     {
-      title: `${adjectiveOf(period)} volatility exp(v/2) under ${model}${origin ? `, after ${origin}` : ''}, in ${unitsOf(ahead)}`,
+      title: `${adjectiveOf(period)} volatility under ${model}${origin ? `, after ${origin}` : ''}, in ${unitsOf(ahead)}`,
       header: [noun, 'mean', '2.5%', 'median', '97.5%', ...(annualised ? ['annualised sd'] : [])],
       rows: steps.map(({ step, volatility, daily }) => [
         String(step),
@@ -109,12 +117,6 @@ function forecastTables(ahead: Forecast): Table[] {
           ]
         : [],
     },
-    returnTable('daily', `Each ${noun}'s return`, []),
-    returnTable('cumulative', `Cumulative return from ${noun} 1`, [
-      ...signNotes(ahead),
-      `The first ${noun} is exact and later ones are simulated. All average over the posterior.`,
-    ]),
-    ...(position === null ? [] : [inMoney]),
   ];
 }
 
@@ -170,7 +172,7 @@ function findings(ahead: Forecast): string[] {
       ? `, and of ${lossInWords(whole, ahead)} over ${plural(horizon, nounOf(period))}`
       : '';
   return [
-    `${side === 'long' ? 'There is' : 'A short position has'} a ${percent(next.level)} chance of ${lossInWords(next, ahead)} in the next ${nounOf(period)}${later}.`,
+    `${side === 'long' ? 'There is' : 'A short position has'} a ${percent(next.level)} chance of ${lossInWords(next, ahead)} in the ${ahead.origin ? `${nounOf(period)} after ${ahead.origin}` : `next ${nounOf(period)}`}${later}.`,
   ];
 }
 

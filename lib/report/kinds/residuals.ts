@@ -3,7 +3,7 @@ import type { Residuals } from '../../checking/residuals.js';
 import type { ChartSpec, Line } from '../browser/chart-spec.js';
 import { BLUE, RED } from '../chart-style.js';
 import type { Kind, Table } from '../kind.js';
-import { qqChart, rejectedAmong, residualFaults, residualNote } from '../pseudo-residuals.js';
+import { qqChart, residualFaults, residualNote, weighFaults } from '../pseudo-residuals.js';
 import { timeAxis } from '../time-axis.js';
 import { nounOf, spanOf } from '../words.js';
 
@@ -65,11 +65,11 @@ export const RESIDUALS: Kind<Residuals> = {
     Residuals: [residualTable(checked), qqChart(checked), residualChart(checked)],
   }),
   judge(checked) {
-    const rejected = rejectedAmong(residualFaults(checked));
-    const finding =
-      rejected.length > 0
-        ? `In the fitted series, at 5% significance, ${rejected.join('; ')}. Thousands of returns show up small faults too: a backtest tells whether they matter.`
-        : 'No test of the residuals rejects the model at 5% significance.';
-    return { findings: [finding], outcome: rejected.length > 0 ? 'misfit' : 'passed' };
+    const faults = residualFaults(checked, checked.pseudoResiduals);
+    const { findings, isSound } = weighFaults(
+      faults,
+      'No test finds fault with how the model fits its own days.',
+    );
+    return { findings, outcome: isSound ? 'passed' : 'misfit' };
   },
 };

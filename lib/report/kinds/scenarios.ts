@@ -7,13 +7,18 @@ import { totalReturn } from '../../risk/money.js';
 import type { ChartSpec } from '../browser/chart-spec.js';
 import { BLUE } from '../chart-style.js';
 import type { Kind, Table } from '../kind.js';
-import { figure, inUnits, nounOf, percent, unitsOf } from '../words.js';
+import { amount, figure, inUnits, nounOf, percent, unitsOf } from '../words.js';
 
-function scenarioTable(drawn: Scenarios): Table {
-  const { model, origin, period, horizon, paths, returns } = drawn;
-  const totals = Float64Array.from({ length: paths }, (_, path) =>
+function totalsOf(drawn: Scenarios): Float64Array {
+  const { horizon, paths, returns } = drawn;
+  return Float64Array.from({ length: paths }, (_, path) =>
     totalReturn(returns.slice(path * horizon, (path + 1) * horizon), drawn),
   ).sort();
+}
+
+function scenarioTable(drawn: Scenarios): Table {
+  const { model, origin, period, horizon, paths } = drawn;
+  const totals = totalsOf(drawn);
   const probabilities = [0, 0.01, 0.05, 0.5, 0.95, 0.99, 1];
   return {
     title: `The return over ${plural(horizon, nounOf(period))} on ${plural(paths, 'path')} of ${model}${origin ? `, after ${origin}` : ''}, in ${unitsOf(drawn)}`,
@@ -58,6 +63,17 @@ export const SCENARIOS: Kind<Scenarios> = {
       const [path, step] = [Math.floor(index / horizon) + 1, (index % horizon) + 1];
       yield { path, step, return: returns[index], volatility: volatility[index] };
     }
+  },
+  judge(drawn) {
+    const totals = totalsOf(drawn);
+    const [low, high] = [0.05, 0.95].map((probability) =>
+      amount(sortedQuantile(totals, probability), drawn.units),
+    );
+    return {
+      findings: [
+        `On nine paths in ten, the return over ${plural(drawn.horizon, nounOf(drawn.period))} is between ${low} and ${high}.`,
+      ],
+    };
   },
   tables: (drawn) => [scenarioTable(drawn)],
   sections: (drawn) => ({ Scenarios: [scenarioChart(drawn), scenarioTable(drawn)] }),

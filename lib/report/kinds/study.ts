@@ -1,6 +1,7 @@
 // A simulation study, as CSV and a table.
 import type { Study } from '../../checking/study.js';
 import type { Kind, Table } from '../kind.js';
+import { percent } from '../words.js';
 
 function studyTable({ model, length, replicates, failed, parameters }: Study): Table {
   return {
@@ -25,6 +26,14 @@ export const STUDY: Kind<Study> = {
   fields: ['model', 'length', 'replicates', 'parameters'],
   rows: ({ parameters }) =>
     Object.entries(parameters).map(([parameter, recovery]) => ({ parameter, ...recovery })),
+  judge({ parameters }) {
+    const coverages = Object.values(parameters).map(({ coverage }) => coverage);
+    return {
+      findings: [
+        `The 95% intervals held the true value in ${percent(Math.min(...coverages))} to ${percent(Math.max(...coverages))} of the series, by parameter.`,
+      ],
+    };
+  },
   tables: (study) => [studyTable(study)],
   sections: (study) => ({ 'Simulation study': [studyTable(study)] }),
 };

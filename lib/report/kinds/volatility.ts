@@ -6,7 +6,7 @@ import type { ChartSpec, Line } from '../browser/chart-spec.js';
 import { BLUE, edge, ORANGE, SHADE } from '../chart-style.js';
 import { FIRST_LABELS, type Kind, type Table } from '../kind.js';
 import { timeAxis } from '../time-axis.js';
-import { adjectiveOf, amount, figure, inUnits, nounOf, unitsOf } from '../words.js';
+import { adjectiveOf, amount, figure, inUnits, nounOf, spanOf, unitsOf } from '../words.js';
 
 const LATEST_DAYS = 10;
 
@@ -25,7 +25,7 @@ function volatilityTable(paths: Volatility): Table {
   ];
   const days = [...viterbi.volatility.keys()].slice(-LATEST_DAYS);
   return {
-    title: `${adjectiveOf(period)} volatility exp(v/2), in ${unitsOf(paths)}: the last ${days.length} of ${plural(viterbi.volatility.length, nounOf(period))}`,
+    title: `${adjectiveOf(period)} volatility, in ${unitsOf(paths)}: the last ${days.length} of ${plural(viterbi.volatility.length, nounOf(period))}`,
     header: [
       dates ? 'date' : 'index',
       'filtered',
@@ -67,7 +67,7 @@ function volatilityChart(paths: Volatility, fit: Fit | undefined): ChartSpec {
     ? [{ label: 'absolute return', values: highest(sizes), colour: '#d0d5dd', style: 'area' }]
     : [];
   return {
-    title: `Smoothed ${adjectiveOf(period).toLowerCase()} volatility exp(v/2)${remark}`,
+    title: `Smoothed ${adjectiveOf(period).toLowerCase()} volatility${remark}`,
     ...axis,
     yLabel: inUnits('volatility', paths),
     lines: [
@@ -122,5 +122,8 @@ export const VOLATILITY: Kind<Volatility> = {
   added: FIRST_LABELS,
   tables: (paths) => [volatilityTable(paths)],
   sections: (paths, fit) => ({ Volatility: [volatilityChart(paths, fit)] }),
+  sketches: ({ dates, smoothed }) => [
+    { title: `Volatility${spanOf(dates)}`, values: smoothed.mean },
+  ],
   judge: (paths) => ({ findings: findings(paths) }),
 };

@@ -2,7 +2,13 @@
 import type { PortfolioBacktest } from '../../portfolio/backtest.js';
 import { riskCells } from '../cells.js';
 import type { Judgement, Kind } from '../kind.js';
-import { backtestTable, judgeBacktest, violationChart, type Tested } from '../kinds/backtest.js';
+import {
+  backtestTable,
+  judgeBacktest,
+  violationChart,
+  violationSketch,
+  type Tested,
+} from '../kinds/backtest.js';
 
 function asSeries({
   books,
@@ -41,7 +47,7 @@ export const PORTFOLIO_BACKTEST: Kind<PortfolioBacktest> = {
     Object.entries(books).flatMap(([book, { days }]) =>
       days.map(({ risk, ...day }) => ({ book, ...day, ...riskCells(risk) })),
     ),
-  lead: (tested) => judge(tested).findings,
+  sketches: (tested) => asSeries(tested).map(violationSketch),
   tables: (tested) => asSeries(tested).map(backtestTable),
   sections: (tested) => ({
     Backtest: asSeries(tested).flatMap((book) => [

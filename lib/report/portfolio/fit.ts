@@ -1,11 +1,11 @@
 // A portfolio fit, as CSV and a table.
 import type { CopulaParameters } from '../../native/requests.js';
-import { plural } from '../../plural.js';
+import { plural, someOf } from '../../plural.js';
 import type { PortfolioFit } from '../../portfolio/fit.js';
-import { entryOf, type StoredPanel } from '../../portfolio/panel.js';
+import { daysOf, entryOf, type StoredPanel } from '../../portfolio/panel.js';
 import type { CsvRow } from '../cells.js';
 import type { Kind, Table } from '../kind.js';
-import { figure, unitsOf } from '../words.js';
+import { figure, spanOf, unitsOf } from '../words.js';
 
 const MOST_SHOWN = 40;
 
@@ -87,5 +87,13 @@ export const PORTFOLIO_FIT: Kind<PortfolioFit> = {
   fields: ['assets', 'fits', 'copula'],
   rows: assetRows,
   tables,
+  judge: ({ assets, failures, panel }) => {
+    const failed = Object.keys(failures);
+    return {
+      findings: [
+        `Fitted ${plural(assets.length, 'asset')} on ${plural(daysOf(panel), 'day')}${spanOf(panel.dates)}.${failed.length > 0 ? ` ${someOf(failed)} could not be fitted.` : ''}`,
+      ],
+    };
+  },
   sections: (market) => ({ Parameters: tables(market) }),
 };

@@ -134,7 +134,6 @@ export const PORTFOLIO_FORECAST: Kind<PortfolioForecast> = {
         })),
       ),
     ),
-  lead: findings,
   tables: (ahead) => [positionTable(ahead), stepTable(ahead), worstDayTable(ahead)],
   sections: (ahead) => ({
     Book: [

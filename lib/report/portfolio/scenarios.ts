@@ -36,6 +36,11 @@ export const PORTFOLIO_SCENARIOS: Kind<PortfolioScenarios> = {
       for (const asset of assets) yield { path, step, asset, return: returns[asset][index] };
     }
   },
+  judge: ({ assets, horizon, paths, period }) => ({
+    findings: [
+      `Drew ${plural(paths, 'path')} of ${plural(assets.length, 'asset')} together, over ${plural(horizon, nounOf(period))}.`,
+    ],
+  }),
   tables: (drawn) => [quantileTable(drawn)],
   sections: (drawn) => ({ Scenarios: [quantileTable(drawn)] }),
 };
