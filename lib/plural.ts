@@ -1,7 +1,7 @@
 export const plural = (count: number, noun: string): string =>
   `${count} ${noun}${count === 1 ? '' : 's'}`;
 
-const MOST_NAMED = 8;
+const MOST_NAMED = 12;
 
 export const someOf = (names: readonly string[]): string =>
   names.slice(0, MOST_NAMED).join(', ') +

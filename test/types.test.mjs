@@ -42,6 +42,17 @@ async function compile(name, sources, options) {
   return node([join(ROOT, 'node_modules/typescript/bin/tsc'), '--project', file(name)]);
 }
 
+const PORTFOLIO_GIVEN = `import { backtest, fit, forecast, loadFit, readPanel, saveFit, scenarios, update } from 'volgrid/portfolio';
+  declare global {
+    var market: import('volgrid/portfolio').PortfolioFit, panel: import('volgrid/portfolio').Panel;
+    var positions: Record<string, number>, events: import('bullmq').QueueEvents;
+  }`;
+/** The portfolio's calls have the names of one series'. */
+const withPortfolio = (code) =>
+  /\b(market|panel|readPanel)\b/.test(code) && !code.includes('import ')
+    ? `${PORTFOLIO_GIVEN}\n${code.replace('yesterday', 'market')}`
+    : code;
+
 const CLEAN = { status: 0, stdout: '', stderr: '' };
 const nameOf = (page) => page.replace(/\W/g, '-');
 
@@ -70,7 +81,7 @@ test('every other example in the manual compiles', async () => {
     [
       ...blocks(page, 'js'),
       ...blocks(page, 'ts').filter((code) => code.startsWith('// Example')),
-    ].map((code, k) => [`${nameOf(page)}-${k}.mts`, code]),
+    ].map((code, k) => [`${nameOf(page)}-${k}.mts`, withPortfolio(code)]),
   );
   expect(excerpts.length).toBeGreaterThan(30);
   const sources = { 'given.d.mts': GIVEN, ...Object.fromEntries(excerpts) };

@@ -17,10 +17,10 @@ export async function withForecast(
   if (result.series.regressors && !flags.future) return [result];
   const regressors = futureOf(result, flags, session.nextRegressors);
   const { seed, side, position } = flags;
-  return Promise.all([
-    result,
+  const shown = await Promise.all([
     volatilityToDraw(result, checkControl(session.running)),
     residuals(result, session.running),
     forecast(result, { ...session.running, seed, regressors, side, position }),
   ]);
+  return [result, ...shown];
 }

@@ -82,28 +82,32 @@ const both = (valueOf: (measure: keyof BookLosses) => number): BookLosses => ({
   expectedShortfall: valueOf('expectedShortfall'),
 });
 
-/** The paths near the VaR miss it by a little, which is shared out by size. */
-function addingUpTo(total: number, parts: Float64Array): Float64Array {
-  const perSize = (total - sum(parts)) / sum(parts.map(Math.abs)) || 0;
-  return parts.map((part) => part + perSize * Math.abs(part));
+/** The paths near the VaR miss it by a little, which is shared out by size among all but the first `fixed`. */
+function addingUpTo(total: number, parts: Float64Array, fixed: number): Float64Array {
+  const size = sum(parts.subarray(fixed).map(Math.abs));
+  const perSize = size > 0 ? (total - sum(parts)) / size : 0;
+  return parts.map((part, k) => (k < fixed ? part : part + perSize * Math.abs(part)));
 }
 
-/** `index` runs through the steps and their levels. `held` are in the order of the columns. */
+/** `index` runs through the steps and their levels. `held` are in the order of the columns, and the first `fixed` have a given loss. */
 function riskAt(
   out: Jobs['bookRisk']['result'],
   index: number,
   positions: Positions,
   held: string[],
+  fixed: number,
 ): Omit<BookRisk, 'level'> {
   const gross = grossOf(positions);
   const book = both((measure) => gross * out.book[measure][index]);
   const parts = (column: Float64Array): Float64Array =>
     column.slice(index * held.length, (index + 1) * held.length).map((value) => gross * value);
   const shares = mapValues({ ...book }, (total, measure) =>
-    addingUpTo(total, parts(out.contributions[measure as keyof BookLosses])),
+    addingUpTo(total, parts(out.contributions[measure as keyof BookLosses]), fixed),
   );
-  // A position that is the whole book has the book's risk, without the rounding of a tally.
-  const alone = held.length === 1 ? shares : mapValues(out.alone, parts);
+  // A tally rounds, which would show for a given loss, or for a position that is the whole book.
+  const alone = mapValues(out.alone, (column, measure) =>
+    parts(column).map((own, k) => (k < fixed || held.length === 1 ? shares[measure][k] : own)),
+  );
   const places = new Map(held.map((asset, k) => [asset, k]));
   const named = (columns: Record<string, Float64Array>): Record<string, BookLosses> =>
     mapValues(positions, (_, asset) =>
@@ -204,6 +208,7 @@ export async function forecast(
   ]);
   if (!out.book.expectedShortfall.every(Number.isFinite)) throw overflow();
   const held = order.filter((_, k) => weights[k] !== 0);
+  const fixed = held.filter((asset) => Object.hasOwn(simulating.given, asset)).length;
   const steps = await eachInTurn(
     filled(horizon, (step) => step),
     OBJECT_COST * held.length * levels.length,
@@ -211,7 +216,7 @@ export async function forecast(
       step: step + 1,
       risk: levels.map((level, k) => ({
         level,
-        ...riskAt(out, step * levels.length + k, positions, held),
+        ...riskAt(out, step * levels.length + k, positions, held, step === 0 ? fixed : 0),
       })),
     }),
   );

@@ -6,7 +6,7 @@ import { deriveSeed } from '../math/random.js';
 import { RUN_OPTIONS, type RunOptions } from '../native/control.js';
 import { instructionSet } from '../native/machine.js';
 import type { MarketRequest } from '../native/requests.js';
-import { plural } from '../plural.js';
+import { plural, someOf } from '../plural.js';
 import { horizonWarnings } from '../prediction/drift.js';
 import type { Labels } from '../prediction/labels.js';
 import { simpleUnitOf, unitSize } from '../risk/money.js';
@@ -87,11 +87,17 @@ export const hasLeft = ({ panel }: Market, asset: string): boolean =>
   daysWithoutPrice(panel.returns[asset]) > LONGEST_GAP;
 
 export function requireTrading(market: Market, assets: readonly string[], purpose: string): void {
-  const gone = assets.find((asset) => hasLeft(market, asset));
-  if (gone === undefined) return;
+  const idleDays = (asset: string): number => daysWithoutPrice(market.panel.returns[asset]);
+  const gone = assets
+    .filter((asset) => hasLeft(market, asset))
+    .sort((a, b) => idleDays(b) - idleDays(a));
+  if (gone.length === 0) return;
+  const since = someOf(
+    gone.map((asset) => `${describe(asset)} has had no price since ${lastPriced(market, asset)}`),
+  );
   throw new VolgridError(
     'INVALID_OPTION',
-    `${describe(gone)} has had no price since ${lastPriced(market, gone)}, so it has no forecast. Take it out of ${purpose}, or add its prices.`,
+    `${since}, so there is no forecast. Add the later prices, or change ${purpose}. For the risk as it was then, end the panel there (--until ${lastPriced(market, gone[0])}).`,
   );
 }
 

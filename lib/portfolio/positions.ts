@@ -69,22 +69,32 @@ async function positionsIn(bytes: Uint8Array): Promise<unknown> {
   return Object.fromEntries(positions);
 }
 
-/** Throws unless the asset is one of `assets`. `purpose` says where its name was given. */
-export function requireAsset(
-  asset: string,
+/** Throws unless all are among `assets`. `purpose` says where their names were given. */
+function requireAssets(
+  names: string[],
   { assets, failures }: Pick<Panel, 'assets' | 'failures'>,
   purpose: string,
 ): void {
-  if (assets.includes(asset)) return;
-  const failure = entryOf(failures, asset);
-  const alike = assets.find((each) => each.toLowerCase() === asset.trim().toLowerCase());
+  const unknown = names.filter((name) => !assets.includes(name));
+  if (unknown.length === 0) return;
+  const failed = unknown.find((name) => entryOf(failures, name));
+  if (failed !== undefined)
+    throw new VolgridError(
+      'INVALID_OPTION',
+      `${describe(failed)} in ${purpose} has no fit. ${failures[failed].message} Mend its data, or take it out of ${purpose}.`,
+    );
+  // The same letters, in any case or order.
+  const lettersOf = (name: string): string => name.trim().toLowerCase().split('').sort().join('');
+  const alike = unknown.flatMap((name) =>
+    assets.filter((asset) => lettersOf(asset) === lettersOf(name)),
+  );
   const remedy =
-    alike === undefined ? `The panel has ${someOf(assets)}.` : `Is it ${describe(alike)}?`;
+    alike.length > 0
+      ? `Did you mean ${someOf(alike.map(describe))}?`
+      : `The panel has ${someOf(assets)}.`;
   throw new VolgridError(
     'INVALID_OPTION',
-    failure
-      ? `${describe(asset)} in ${purpose} has no fit. ${failure.message} Mend its data, or take it out of ${purpose}.`
-      : `Unknown asset ${describe(asset)} in ${purpose}. ${remedy}`,
+    `Unknown asset${unknown.length > 1 ? 's' : ''} ${someOf(unknown.map(describe))} in ${purpose}. ${remedy}`,
   );
 }
 
@@ -95,8 +105,8 @@ export function checkAmounts(
 ): Record<string, number> {
   if (!isRecord(value) || value instanceof Map)
     throw invalid(purpose, 'a number for each asset, such as { KO: -10 },', value);
+  requireAssets(Object.keys(value), panel, purpose);
   return mapValues(value, (amount, asset) => {
-    requireAsset(asset, panel, purpose);
     return checkNumber(`${purpose}.${asset}`, amount, {
       lowest: -LIMITS.returnSize,
       highest: LIMITS.returnSize,

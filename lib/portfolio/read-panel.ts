@@ -17,6 +17,7 @@ import { instantOf } from '../series/calendar.js';
 import { checkMeasure } from '../series/check.js';
 import type { Compounding } from '../series/data.js';
 import { checkChoice, checkKeys, checkText, describe, invalid, optional } from '../validate.js';
+import { daysWithoutPrice } from './margin.js';
 import { eachInTurn, ofAsset, requireSize, type Panel } from './panel.js';
 
 export interface PanelOptions extends Omit<ReadOptions, 'regressors'> {
@@ -232,7 +233,8 @@ export async function readPanel(
     ...files.flatMap(([asset, file]) => ofAsset(asset, file.warnings)),
   ];
   const span = table.dates ? `, ${table.dates[0]} to ${table.dates[table.dates.length - 1]}` : '';
-  const understood = `Read ${plural(files.length, 'asset')} (${someOf(table.assets)}) on ${plural(table.returns[table.assets[0]].length, isCommon ? 'common day' : 'day')}${span}. All prices must be in one currency.`;
+  const early = table.assets.filter((asset) => daysWithoutPrice(table.returns[asset]) > 0);
+  const understood = `Read ${plural(files.length, 'asset')} (${someOf(table.assets)}) on ${plural(table.returns[table.assets[0]].length, isCommon ? 'common day' : 'day')}${span}.${early.length > 0 ? ` The prices of ${someOf(early)} end earlier.` : ''} All prices must be in one currency.`;
   return {
     ...table,
     ...measure,

@@ -50,7 +50,7 @@ export function verdictOn(results: readonly Reportable[], others: readonly Warni
     headline:
       doubt ??
       (outcomes.has('passed')
-        ? `Every check passed.${results.some(({ kind }) => /backtest/i.test(kind)) ? '' : ' A backtest would test the forecasts on unseen days.'}`
+        ? `Every check passed.${results.some(({ kind }) => /backtest/i.test(kind)) ? '' : ' A backtest would test the forecasts on unseen data.'}`
         : 'No warnings. The forecasts have not been tested.'),
     findings: judged.flatMap(({ findings }) => findings).filter((finding) => finding !== answer),
     warnings,

@@ -1,12 +1,12 @@
 """Reading prices and writing references."""
 import csv
 import json
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
-Array = NDArray[np.float64]
+Array: TypeAlias = NDArray[np.float64]
 Parameters = dict[str, float]
 Record = dict[str, Any]
 

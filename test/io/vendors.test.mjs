@@ -116,7 +116,9 @@ describe('a packed file', () => {
   });
 
   test('the limit applies after unpacking', async () => {
-    const bomb = Buffer.concat(Array(257).fill(gzipSync(Buffer.alloc(2 ** 20, '7'))));
+    const bomb = Buffer.concat(
+      Array(257).fill(gzipSync(Buffer.alloc(2 ** 20, `${'7'.repeat(4095)}\n`))),
+    );
     await expectRefusal(() => readSeries(bomb), 'LIMIT_EXCEEDED', /unpacked/);
   });
 });

@@ -194,7 +194,7 @@ describe("'auto'", async () => {
 
   test('leaves a calm within a quarter, and does not overshoot', async () => {
     const end = real.dates.indexOf('2017-10-31');
-    const calm = await fit(returns.slice(0, end), {
+    const calm = await fit(real.returns.slice(0, end), {
       model: 'auto',
       ranges: real.ranges.slice(0, end),
     });

@@ -244,6 +244,18 @@ test('a fall in one asset makes the others wilder and closer on the next day', a
   expect(stormy[1] - calm[1]).toBeGreaterThan(0.04);
 });
 
+test('a position whose move is given has just that loss', async () => {
+  const { contributions, alone } = await lastRisk(market, {
+    positions: BOOK,
+    horizon: 1,
+    given: { TECH: -10 },
+  });
+  const loss = expect.closeTo(-1e6 * Math.expm1(-0.1), 0);
+  expect([contributions.TECH, alone.TECH]).toEqual(
+    Array(2).fill({ valueAtRisk: loss, expectedShortfall: loss }),
+  );
+});
+
 test('the threads change nothing', async () => {
   const alone = await fit(panel, { threads: 1 });
   expect(alone).toEqual(market);
@@ -317,7 +329,7 @@ describe('an awkward panel', async () => {
     await expectRefusal(
       () => ahead({ A1: 1, gone: 1 }),
       'INVALID_OPTION',
-      /"gone" has had no price since 2021/,
+      /"gone" has had no price since 2021.*--until 2021/,
     );
   });
 
@@ -359,7 +371,7 @@ test.each([
 });
 
 test.each([
-  [{ positions: { bank: 1 } }, 'INVALID_OPTION', /Unknown asset "bank".*"BANK"/],
+  [{ positions: { bank: 1, OLI: 1 } }, 'INVALID_OPTION', /"bank", "OLI".*"BANK", "OIL"/],
   [{ positions: { BANK: '1' } }, 'INVALID_OPTION', /positions\.BANK/],
   [{ positions: { BANK: 0 } }, 'INVALID_OPTION', /nothing in positions/],
   [{ positions: undefined }, 'INVALID_OPTION', /positions/],

@@ -61,10 +61,10 @@ test.each([1100, 360])(
     ]);
     const { page, faults, figures, text } = await open(file('all.html'), width);
     expect(faults).toEqual([]);
-    // Violations, QQ, volatility, two of residuals, three priors, three traces and the fan.
+    // The fan, violations, QQ, volatility, two of residuals, three priors and three traces.
     expect(figures).toHaveLength(12);
     for (const { title, coloured } of figures) expect(coloured, title).toBeGreaterThan(200);
-    expect(figures[2]).toMatchObject({ dated: true, yLabel: 'volatility (log percent)' });
+    expect(figures[3]).toMatchObject({ dated: true, yLabel: 'volatility (log percent)' });
     expect(await page.evaluate(() => document.documentElement.scrollWidth)).toBeLessThanOrEqual(
       width,
     );

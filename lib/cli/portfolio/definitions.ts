@@ -36,7 +36,7 @@ const aheadFlags = (paths: number): Option[] => [
   numeric('--paths <count>', `simulated paths (default: ${paths})`),
   values(
     '--given <asset=return,...>',
-    "a stress: tomorrow's return in some assets, such as KO=-10",
+    "a stress: tomorrow's return in some assets. From prices it is in log percent, so KO=-10 is a fall of 9.5%",
   ),
 ];
 

@@ -2,7 +2,8 @@
 import { sum } from '../../math/statistics.js';
 import { plural, someOf } from '../../plural.js';
 import type { BookRisk, PortfolioForecast } from '../../portfolio/forecast.js';
-import { heldIn } from '../../portfolio/positions.js';
+import { gainOf, heldIn } from '../../portfolio/positions.js';
+import { isLogarithmic, unitSize, type Measure } from '../../risk/money.js';
 import type { Drawing, Kind, Table } from '../kind.js';
 import { amount, money, nounOf, percent } from '../words.js';
 import { barsDrawing, correlationDrawing } from './drawings.js';
@@ -29,18 +30,26 @@ function largestParts(ahead: PortfolioForecast): [name: string, assets: string[]
   ];
 }
 
+/** As a change in price, which a log return is not. */
+function moveInWords(move: number, measure: Measure): string {
+  const verb = move < 0 ? 'falls' : 'rises';
+  if (unitSize(measure.units) === undefined)
+    return `${verb} ${amount(Math.abs(move), measure.units)}`;
+  return `${verb} ${amount(100 * Math.abs(gainOf(move, measure)), 'percent')}${isLogarithmic(measure) ? ` (a log return of ${move})` : ''}`;
+}
+
 function findings(ahead: PortfolioForecast): string[] {
   const { origin, given, positions } = ahead;
   const { level, valueAtRisk, expectedShortfall, contributions, diversification } = mainRisk(ahead);
   const moves = Object.entries(given).map(
-    ([asset, move]) => `${asset} first moves ${amount(move, ahead.units)}`,
+    ([asset, move]) => `${asset} first ${moveInWords(move, ahead)}`,
   );
   const [[largest]] = largestParts(ahead);
   return [
     `${moves.length > 0 ? `If ${moves.join(' and ')}, there` : 'There'} is a ${percent(level)} chance that the book loses more than ${money(valueAtRisk)} ${overHorizon(ahead)}${origin ? ` after ${origin}` : ''}. When it does, it loses ${money(expectedShortfall)} on average.`,
     ...(heldIn(positions).length > 1
       ? [
-          `${largest} makes the most of that risk: ${money(contributions[largest].valueAtRisk)}. Holding the positions together takes ${money(diversification.valueAtRisk)} off the sum of their own risks.`,
+          `The largest part of that risk is ${largest}'s: ${money(contributions[largest].valueAtRisk)}. Holding the positions together takes ${money(diversification.valueAtRisk)} off the sum of their own risks.`,
         ]
       : []),
   ];
@@ -93,7 +102,7 @@ function positionTable(ahead: PortfolioForecast): Table {
 }
 
 const worstDayTable = ({ worstDays, period }: PortfolioForecast): Table => ({
-  title: `What this book would have lost on the panel's worst ${nounOf(period)}s`,
+  title: `What this book would have lost in one ${nounOf(period)}, on the panel's worst`,
   header: ['date', 'loss', 'positions without a price'],
   rows: worstDays.map(({ index, date, loss, unpriced }) => [
     date ?? String(index + 1),
