@@ -68,7 +68,7 @@ export const RESIDUALS: Kind<Residuals> = {
     const faults = residualFaults(checked, checked.pseudoResiduals);
     const { findings, isSound } = weighFaults(
       faults,
-      'No test finds fault with how the model fits its own days.',
+      'No test finds fault with how the model fits its own data.',
     );
     return { findings, outcome: isSound ? 'passed' : 'misfit' };
   },
