@@ -22,7 +22,7 @@ Margin::Reading Margin::read(double standardised, double variance) const {
   static const auto kWeights = [] {
     std::array<double, 2 * kReach + 1> weights{};
     for (int node = -kReach; node <= kReach; ++node)
-      weights[node + kReach] = std::exp(-0.5 * node * node) / std::sqrt(2 * M_PI);
+      weights[node + kReach] = std::exp(-0.5 * node * node - kLogSqrt2Pi);
     return weights;
   }();
   const double sd = std::sqrt(variance);
@@ -40,7 +40,7 @@ Margin::Reading Margin::read(double standardised, double variance) const {
     const double weight = prior * innovation_.tables().density(u) * slope * inverseScale;
     const double move = draw_.phi * sd * node + draw_.sigma * draw_.rho * score;
     density += weight;
-    tail += prior * std::erfc(side * score * M_SQRT1_2) / 2;
+    tail += prior * std::erfc(side * score / std::sqrt(2.0)) / 2;
     first += weight * move;
     second += weight * move * move;
   }
