@@ -170,6 +170,13 @@ describe('an ordinary file is read', () => {
     expect([dates[4], returns]).toEqual(['2022-01-04T09:05:00Z', clean.returns]);
   });
 
+  test('with a heading over its highs and lows', async () => {
+    const { ranges } = await readSeries(
+      table(['Details,Values,,', 'Date,High,Low,Close'], (k) => `${DATES[k]},200,50,${CLOSES[k]}`),
+    );
+    expect(ranges[0]).toBeCloseTo(100 * Math.log(4), 9);
+  });
+
   test('with highs and lows but no header', async () => {
     const [usual, turned] = [
       [1.004, 0.998],

@@ -18,6 +18,8 @@ export function findBars(table: Table, column: number): [high: number, low: numb
   const own = words[columns.indexOf(column)] ?? '';
   if (!PREFERENCES.some(({ matches }) => matches(own))) return undefined;
   const owner = (index: number): string => ownerOf(wordsOf(nameOf(table, index)));
+  // With one close, a heading over some of the columns is no ticker.
+  const isOnlyClose = words.filter((name) => name === own).length === 1;
   const [highs, lows] = [HIGH, LOW].map((pattern) => {
     const named = columns.filter((_, k) => pattern.test(words[k]) && !NOT_THE_DAY.test(words[k]));
     // Under two header rows the ticker has a cell of its own, even if it is C or LOW.
@@ -26,7 +28,9 @@ export function findBars(table: Table, column: number): [high: number, low: numb
     );
     const owned =
       under.length > 0 ? under : named.filter((index) => owner(index) === owner(column));
-    return owned.length > 0 ? owned : named.filter((index) => owner(index) === '');
+    const isFree = (index: number): boolean =>
+      (isOnlyClose ? ownerOf(words[columns.indexOf(index)]) : owner(index)) === '';
+    return owned.length > 0 ? owned : named.filter(isFree);
   });
   // Adjusted or not, a pair gives the same range; and a file lists its pairs in one order.
   return highs.length > 0 && highs.length === lows.length ? [highs[0], lows[0]] : undefined;

@@ -114,13 +114,19 @@ const worstDayTable = ({ worstDays, period }: PortfolioForecast): Table => ({
 
 function contributionDrawing(ahead: PortfolioForecast): Drawing {
   const { level, contributions } = mainRisk(ahead);
+  const bars = largestParts(ahead).map(([name, assets]): [string, number] => [
+    name,
+    sum(assets.map((asset) => contributions[asset].valueAtRisk)),
+  ]);
+  // The rest together would dwarf every bar.
+  const rest = bars.length < heldIn(ahead.positions).length ? bars.splice(-1) : [];
   return barsDrawing(
     `Each position's part of the ${percent(level)} VaR ${overHorizon(ahead)}`,
-    largestParts(ahead).map(([name, assets]) => [
-      name,
-      sum(assets.map((asset) => contributions[asset].valueAtRisk)),
-    ]),
-    ["The parts add up to the book's VaR. A negative one is a hedge."],
+    bars,
+    [
+      "The parts add up to the book's VaR. A negative one is a hedge.",
+      ...rest.map(([name, part]) => `${name} are not drawn. Together they make ${money(part)}.`),
+    ],
   );
 }
 
