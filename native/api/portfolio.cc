@@ -1,6 +1,7 @@
 #include "portfolio.h"
 
-#include "../portfolio/books.h"
+#include "../portfolio/book.h"
+#include "../portfolio/periods.h"
 #include "../portfolio/long_run.h"
 
 namespace volgrid {

@@ -15,20 +15,12 @@ std::unique_ptr<Symmetric> studentT(double nu) {
   return std::make_unique<Symmetric>(familyNamed("t"), parameters);
 }
 
-namespace {
-
-double tScoreIn(const ShockTable& table, double normalScore) {
+double tScoreOf(const ShockTable& law, double normalScore) {
   const double position = std::min(std::abs(normalScore) * kShockPiecesPerUnit, kShockPieces - 0.5);
   const auto piece = static_cast<std::size_t>(position);
   const double along = position - static_cast<double>(piece);
-  const float* const c = &table.cubics[4 * piece];
+  const float* const c = &law.cubics[4 * piece];
   return std::copysign(((c[3] * along + c[2]) * along + c[1]) * along + c[0], normalScore);
-}
-
-}  // namespace
-
-double tScoreOf(const Symmetric& law, double normalScore) {
-  return tScoreIn(law.shockTable(), normalScore);
 }
 
 TScores toTScores(const std::vector<double>& scores, std::size_t assets, double nu) {
@@ -43,7 +35,7 @@ TScores toTScores(const std::vector<double>& scores, std::size_t assets, double 
     double product = 1;
     for (std::size_t at = first; at < first + assets; ++at) {
       if (std::isnan(scores[at])) continue;
-      const double x = result.values[at] = tScoreIn(table, scores[at]);
+      const double x = result.values[at] = tScoreOf(table, scores[at]);
       ++paired;
       product *= 1 + x * x / nu;
       if (product > kLargestProduct) logProduct += std::log(std::exchange(product, 1));

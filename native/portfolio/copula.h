@@ -14,7 +14,7 @@ struct CopulaState {
 
 // The tables of a plain Student-t.
 std::unique_ptr<Symmetric> studentT(double nu);
-double tScoreOf(const Symmetric& law, double normalScore);
+double tScoreOf(const ShockTable& law, double normalScore);
 // `scores` has a normal score for each of `assets`, day after day.
 TScores toTScores(const std::vector<double>& scores, std::size_t assets, double nu);
 

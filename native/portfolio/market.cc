@@ -86,7 +86,7 @@ GivenMoves Market::givenMoves(std::size_t eve, const JointRoot& root) const {
         asset.means[eve] + Regression<double>(asset.problem.regressors, &draw).on(eve).logVariance +
         asset.onRise * 2 * std::log(fast / slow) + asset.onMove * move / slow;
     const double standardised = (plan_.given[i] - draw.beta0) * std::exp(-logVariance / 2);
-    double rest = tScoreOf(*law_, margins_[i]->read(standardised, asset.variances[eve]).score) *
+    double rest = tScoreOf(law_->shockTable(), margins_[i]->read(standardised, asset.variances[eve]).score) *
                   std::sqrt(root.variances[i]);
     const float* const row = &root.lower[i * plan_.assets.size()];
     for (std::size_t j = 0; j < i; ++j) rest -= row[j] * given.whitened[j];
@@ -161,6 +161,16 @@ void runPaths(const MarketPlan& plan, const JointRequest& request, std::size_t p
       work.stopIfCancelled();
       visit(step, first, std::min(kJointBlock, count - first), paths->next());
     }
+  }
+}
+
+void addLosses(const double* positions, std::size_t assets, const JointDay& day, std::size_t count,
+               float* losses) {
+  for (std::size_t asset = 0; asset < assets; ++asset) {
+    const auto position = static_cast<float>(positions[asset]);
+    if (position == 0) continue;
+    for (std::size_t k = 0; k < count; ++k)
+      losses[k] -= position * day.gains[asset * kJointBlock + k];
   }
 }
 

@@ -1,7 +1,6 @@
-#include "books.h"
+#include "book.h"
 
-#include <numeric>
-
+#include "../risk/tails.h"
 #include "../risk/tally.h"
 
 namespace volgrid {
@@ -11,85 +10,6 @@ namespace {
 constexpr std::size_t kParts = 16;
 // Each thread tallies for itself, unless that would take more tallies than this: about 200 MB.
 constexpr std::size_t kMostTallies = 10'000;
-
-// Where a level lies among the losses, the worst first.
-struct Tail {
-  std::size_t count;  // the VaR is the last of these
-  std::size_t reach;  // losses this many places either side of it stand for the VaR
-
-  Tail(double level, std::size_t paths)
-      : count(std::max<std::size_t>(1, std::llround(level * static_cast<double>(paths)))),
-        reach(std::min(count / 4, paths - count)) {}
-
-  std::size_t end() const { return count + reach; }
-  bool isNear(std::size_t rank) const { return rank + 1 + reach >= count && rank < end(); }
-};
-
-std::vector<Tail> tailsOf(const std::vector<double>& levels, std::size_t paths) {
-  std::vector<Tail> tails;
-  tails.reserve(levels.size());
-  for (const double level : levels) tails.emplace_back(level, paths);
-  return tails;
-}
-
-struct RankedLoss {
-  float loss;
-  std::uint32_t path;
-};
-
-// As many of the worst as the tails need. All are NaN if any path overflowed.
-std::vector<RankedLoss> worstOf(const float* losses, std::size_t paths,
-                                const std::vector<Tail>& tails) {
-  std::size_t wanted = 0;
-  for (const Tail& tail : tails) wanted = std::max(wanted, tail.end());
-  if (!std::all_of(losses, losses + paths, [](float loss) { return std::isfinite(loss); }))
-    return std::vector<RankedLoss>(wanted, {NAN, 0});
-  std::vector<float> copy(losses, losses + paths);
-  const auto place = copy.end() - static_cast<std::ptrdiff_t>(wanted);
-  std::nth_element(copy.begin(), place, copy.end());
-  std::vector<RankedLoss> worst;
-  for (std::uint32_t path = 0; path < paths; ++path) {
-    if (losses[path] >= *place) worst.push_back({losses[path], path});
-  }
-  std::stable_sort(worst.begin(), worst.end(),
-                   [](const RankedLoss& a, const RankedLoss& b) { return a.loss > b.loss; });
-  worst.resize(wanted);
-  return worst;
-}
-
-struct TailRisk {
-  double valueAtRisk;
-  double expectedShortfall;
-  double valueAtRiskError;
-  double expectedShortfallError;
-};
-
-TailRisk riskOf(const std::vector<RankedLoss>& worst, const Tail& tail, std::size_t paths) {
-  const auto count = static_cast<double>(tail.count);
-  const double bound = worst[tail.count - 1].loss;
-  double excess = 0;
-  double squares = 0;
-  for (std::size_t rank = 0; rank < tail.count; ++rank) {
-    excess += worst[rank].loss - bound;
-    squares += std::pow(worst[rank].loss - bound, 2);
-  }
-  // The VaR's rank has a binomial error, and the losses around it give the loss for each rank.
-  const double share = count / static_cast<double>(paths);
-  const double slope = (worst[tail.count - 1 - tail.reach].loss - worst[tail.end() - 1].loss) /
-                       std::max(1.0, 2.0 * static_cast<double>(tail.reach));
-  return {bound, bound + excess / count, slope * std::sqrt(count * (1 - share)),
-          std::sqrt(std::max(0.0, squares - excess * excess / static_cast<double>(paths))) / count};
-}
-
-void addLosses(const double* positions, std::size_t assets, const JointDay& day, std::size_t count,
-               float* losses) {
-  for (std::size_t asset = 0; asset < assets; ++asset) {
-    const auto position = static_cast<float>(positions[asset]);
-    if (position == 0) continue;
-    for (std::size_t k = 0; k < count; ++k)
-      losses[k] -= position * day.gains[asset * kJointBlock + k];
-  }
-}
 
 class Book {
  public:
@@ -246,58 +166,6 @@ class Book {
 Result bookRisk(const MarketPlan& plan, const std::vector<double>& positions,
                 const std::vector<double>& levels, const Work& work) {
   return Book(plan, positions, levels, work).risk();
-}
-
-Result eachBookPeriod(const MarketPlan& plan, const Periods& periods, const Work& work) {
-  const Market market(plan, work);
-  const std::size_t assets = plan.assets.size();
-  const std::size_t books = periods.losses.size() / std::max<std::size_t>(1, periods.eves.size());
-  const std::vector<Tail> tails = tailsOf(periods.levels, plan.paths);
-  std::vector<double> bounds(periods.losses.size() * tails.size());
-  std::vector<double> means(bounds.size());
-  std::vector<double> shares(periods.losses.size());
-
-  const auto forecast = [&](std::size_t period, const CopulaState& state) {
-    std::vector<float> losses(books * plan.paths);
-    runPaths(plan, market.requestOn(period, state, work), 0, 1, work,
-             [&](std::size_t step, std::size_t first, std::size_t count, const JointDay& day) {
-               for (std::size_t book = 0; book < books && step + 1 == plan.horizon; ++book) {
-                 addLosses(&periods.positions[(period * books + book) * assets], assets, day, count,
-                           &losses[book * plan.paths + first]);
-               }
-             });
-    for (std::size_t book = 0; book < books; ++book) {
-      const std::size_t at = period * books + book;
-      const float* const own = &losses[book * plan.paths];
-      const std::vector<RankedLoss> worst = worstOf(own, plan.paths, tails);
-      for (std::size_t level = 0; level < tails.size(); ++level) {
-        const TailRisk risk = riskOf(worst, tails[level], plan.paths);
-        bounds[at * tails.size() + level] = risk.valueAtRisk;
-        means[at * tails.size() + level] = risk.expectedShortfall;
-      }
-      const auto below = std::count_if(own, own + plan.paths,
-                                       [&](float loss) { return loss < periods.losses[at]; });
-      shares[at] = (static_cast<double>(below) + 0.5) / static_cast<double>(plan.paths + 1);
-    }
-  };
-
-  // The recursion runs ahead by a few periods, which the threads then share.
-  std::vector<CopulaState> waiting;
-  std::size_t done = 0;
-  Result result =
-      advanceCopula(plan.target, plan.copula, plan.state, periods.scores, work, periods.eves,
-                    [&](CopulaState state) {
-                      waiting.push_back(std::move(state));
-                      if (waiting.size() < kParts && done + waiting.size() < periods.eves.size())
-                        return;
-                      work.forEach(static_cast<int>(waiting.size()),
-                                   [&](int k) { forecast(done + k, waiting[k]); });
-                      done += std::exchange(waiting, {}).size();
-                    });
-  result.columns["book.valueAtRisk"] = std::move(bounds);
-  result.columns["book.expectedShortfall"] = std::move(means);
-  result.columns["shareBelow"] = std::move(shares);
-  return result;
 }
 
 }  // namespace volgrid

@@ -1,14 +1,9 @@
-// The risk of books of positions, from joint paths.
+// The risk of books in each period of a backtest.
 #pragma once
 
 #include "market.h"
 
 namespace volgrid {
-
-// For each step and level: VaR, ES and their standard errors. Under "contributions" and "alone",
-// VaR and ES run through the assets that are held, within that.
-Result bookRisk(const MarketPlan& plan, const std::vector<double>& positions,
-                const std::vector<double>& levels, const Work& work);
 
 struct Periods {
   std::vector<double> scores;     // of the days that follow the plan's state

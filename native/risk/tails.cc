@@ -1,0 +1,48 @@
+#include "tails.h"
+
+namespace volgrid {
+
+std::vector<Tail> tailsOf(const std::vector<double>& levels, std::size_t paths) {
+  std::vector<Tail> tails;
+  tails.reserve(levels.size());
+  for (const double level : levels) tails.emplace_back(level, paths);
+  return tails;
+}
+
+std::vector<RankedLoss> worstOf(const float* losses, std::size_t paths,
+                                const std::vector<Tail>& tails) {
+  std::size_t wanted = 0;
+  for (const Tail& tail : tails) wanted = std::max(wanted, tail.end());
+  if (!std::all_of(losses, losses + paths, [](float loss) { return std::isfinite(loss); }))
+    return std::vector<RankedLoss>(wanted, {NAN, 0});
+  std::vector<float> copy(losses, losses + paths);
+  const auto place = copy.end() - static_cast<std::ptrdiff_t>(wanted);
+  std::nth_element(copy.begin(), place, copy.end());
+  std::vector<RankedLoss> worst;
+  for (std::uint32_t path = 0; path < paths; ++path) {
+    if (losses[path] >= *place) worst.push_back({losses[path], path});
+  }
+  std::stable_sort(worst.begin(), worst.end(),
+                   [](const RankedLoss& a, const RankedLoss& b) { return a.loss > b.loss; });
+  worst.resize(wanted);
+  return worst;
+}
+
+TailRisk riskOf(const std::vector<RankedLoss>& worst, const Tail& tail, std::size_t paths) {
+  const auto count = static_cast<double>(tail.count);
+  const double bound = worst[tail.count - 1].loss;
+  double excess = 0;
+  double squares = 0;
+  for (std::size_t rank = 0; rank < tail.count; ++rank) {
+    excess += worst[rank].loss - bound;
+    squares += std::pow(worst[rank].loss - bound, 2);
+  }
+  // The VaR's rank has a binomial error, and the losses around it give the loss for each rank.
+  const double share = count / static_cast<double>(paths);
+  const double slope = (worst[tail.count - 1 - tail.reach].loss - worst[tail.end() - 1].loss) /
+                       std::max(1.0, 2.0 * static_cast<double>(tail.reach));
+  return {bound, bound + excess / count, slope * std::sqrt(count * (1 - share)),
+          std::sqrt(std::max(0.0, squares - excess * excess / static_cast<double>(paths))) / count};
+}
+
+}  // namespace volgrid
