@@ -1,12 +1,13 @@
 // Regenerates the paper's tables and the checks on its prices, as Markdown on standard output.
 // A check that fails makes the exit status 1.
 import { readdirSync } from 'node:fs';
-import { join, resolve } from 'node:path';
+import { join } from 'node:path';
 import { Command, Option } from 'commander';
 import { readSeries } from 'volgrid';
 import { backtests, criteria, estimates } from './paper/applications.mjs';
 import { accuracy, references } from './paper/references.mjs';
 import { gridSensitivity, monteCarlo, PAPER_POINTS } from './paper/simulations.mjs';
+import { fromCaller } from './system.mjs';
 
 const TABLES = ['references', 'accuracy', 'grids', 'study', 'criteria', 'estimates', 'backtests'];
 
@@ -25,7 +26,7 @@ const program = new Command('npm run reproduce --')
   .parse();
 const { tables, sampleEnds, testStarts, seeds, replicates, everyGrid, mcmc } = program.opts();
 if (!/^[1-9]\d*$/.test(seeds)) program.error('--seeds takes a whole number above 0.');
-const folder = resolve(process.env.INIT_CWD ?? '.', program.args[0]);
+const folder = fromCaller(program.args[0]);
 
 /** @type {import('./paper/applications.mjs').Application[]} */
 const applications = [];

@@ -2,7 +2,7 @@
 import { execFile, spawnSync } from 'node:child_process';
 import { existsSync, readFileSync } from 'node:fs';
 import { availableParallelism } from 'node:os';
-import { dirname, join } from 'node:path';
+import { dirname, join, resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { promisify } from 'node:util';
 
@@ -10,6 +10,9 @@ export const ROOT = fileURLToPath(new URL('..', import.meta.url));
 /** Twenty years of daily bars. */
 export const PRICES = join(ROOT, 'node_modules/vega-datasets/data/sp500-2000.csv');
 export const ON_MAC = process.platform === 'darwin';
+
+/** `npm run` moves to the root, so a typed path is from where it was called. @type {(path: string) => string} */
+export const fromCaller = (path) => resolve(process.env.INIT_CWD ?? '.', path);
 
 /** @type {(command: string, ...args: string[]) => boolean} */
 export const works = (command, ...args) =>

@@ -2,10 +2,10 @@
 import { mkdtempSync, readdirSync, rmSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { tmpdir } from 'node:os';
-import { join, parse, resolve } from 'node:path';
+import { join, parse } from 'node:path';
 import * as current from 'volgrid';
 import { fitRival } from '../forecasts/garch.mjs';
-import { ROOT } from '../system.mjs';
+import { fromCaller, ROOT } from '../system.mjs';
 import { median, medians, ms, node, show, times } from './measure.mjs';
 
 /** @typedef {typeof current} Volgrid */
@@ -48,7 +48,7 @@ const WORKS = {
 
 /** @type {(given: string, commit: string, root: string) => Promise<void>} */
 export async function overMarkets(given, commit, root) {
-  const folder = resolve(process.env.INIT_CWD ?? '.', given);
+  const folder = fromCaller(given);
   const scratch = mkdtempSync(join(tmpdir(), 'volgrid-bench-'));
   const report = join(scratch, 'report.html');
   const other = /** @type {Volgrid} */ (createRequire(import.meta.url)(root));

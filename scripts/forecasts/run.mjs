@@ -1,7 +1,8 @@
 // npm run bench:forecasts -- <folder>: our models against GARCH, on days that neither has seen.
 import { readdirSync, readFileSync } from 'node:fs';
-import { join, parse, resolve } from 'node:path';
+import { join, parse } from 'node:path';
 import { Command, Option } from 'commander';
+import { fromCaller } from '../system.mjs';
 import { accuracy, coverage, year } from './checks.mjs';
 import { alarms, updates } from './desk.mjs';
 import { readMarket } from './protocol.mjs';
@@ -32,8 +33,6 @@ const program = new Command('npm run bench:forecasts --')
   )
   .parse();
 const { tables, models, priors, reference } = program.opts();
-/** @type {(path: string) => string} */
-const fromCaller = (path) => resolve(process.env.INIT_CWD ?? '.', path);
 const folder = fromCaller(program.args[0]);
 
 /** @type {Record<string, import('./protocol.mjs').Market>} */

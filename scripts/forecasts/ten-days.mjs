@@ -134,13 +134,11 @@ export async function horizons(markets) {
       const periods = await Promise.all(
         forecasters.map((periodsOf) => periodsOf(horizon, 10, 'long')),
       );
-      const residuals = residualsOf(periods.flat());
-      const [centre, sd] = [mean(residuals), Math.sqrt(moments(residuals).variance)];
-      const shape = [3, 4].map((power) => mean(residuals.map((z) => ((z - centre) / sd) ** power)));
+      const { mean: centre, variance, skewness, kurtosis } = moments(residualsOf(periods.flat()));
       rows.push([
         name,
         String(horizon),
-        ...[centre, sd, ...shape].map((value) => value.toFixed(2)),
+        ...[centre, Math.sqrt(variance), skewness, kurtosis].map((value) => value.toFixed(2)),
       ]);
     }
   }

@@ -1,8 +1,8 @@
 // Regenerates the independent references. No script that it runs uses volgrid.
 import { mkdirSync, writeFileSync } from 'node:fs';
-import { join, resolve } from 'node:path';
+import { join } from 'node:path';
 import { Command } from 'commander';
-import { ON_MAC, ROOT, run } from '../system.mjs';
+import { fromCaller, ON_MAC, ROOT, run } from '../system.mjs';
 import { PYTHON } from './python.mjs';
 
 const VEGA = 'node_modules/vega-datasets/data/sp500-2000.csv';
@@ -64,7 +64,7 @@ const program = new Command('npm run references --')
 const { paper } = program.opts();
 /** @type {[string, Record<string, string[]>]} */
 const [destination, jobs] = paper
-  ? ['scripts/paper/references', forPaper(resolve(process.env.INIT_CWD ?? '.', paper))]
+  ? ['scripts/paper/references', forPaper(fromCaller(paper))]
   : ['test/fixtures', FOR_TESTS];
 const names = program.args.length > 0 ? program.args : Object.keys(jobs);
 for (const name of names)

@@ -1,8 +1,9 @@
 // npm run bench:portfolios -- <folder>: the risk of eight books on days that the fits have not seen.
 import { readdirSync, readFileSync } from 'node:fs';
-import { join, parse, resolve } from 'node:path';
+import { join, parse } from 'node:path';
 import { Command, Option } from 'commander';
 import { readPanel } from 'volgrid/portfolio';
+import { fromCaller } from '../system.mjs';
 import { scores, tenDays } from './scores.mjs';
 import { scale, speed } from './speed.mjs';
 
@@ -16,8 +17,6 @@ const program = new Command('npm run bench:portfolios --')
   .option('--reference <file>', "DCC-GARCH's scores from another program, by panel")
   .parse();
 const { tables, reference } = program.opts();
-/** @type {(path: string) => string} */
-const fromCaller = (path) => resolve(process.env.INIT_CWD ?? '.', path);
 const folder = fromCaller(program.args[0]);
 
 // First, so that the peak memory is its own.
