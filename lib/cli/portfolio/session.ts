@@ -1,7 +1,8 @@
 // The steps that the portfolio commands share: read a panel or its fit, and the books.
 import { basename, parse } from 'node:path';
 import type { RunOptions } from '../../native/control.js';
-import { fit, type PortfolioFit } from '../../portfolio/fit.js';
+import { fit } from '../../portfolio/fit.js';
+import type { PortfolioFit } from '../../portfolio/result.js';
 import { panelBefore, type Panel } from '../../portfolio/panel.js';
 import type { Positions } from '../../portfolio/positions.js';
 import { readPanel, type PanelOptions } from '../../portfolio/read-panel.js';
