@@ -1,4 +1,5 @@
 // Checks of stored data, built from small parts. Each throws with the path to what is wrong.
+import { messageOf, VolgridError } from './errors.js';
 import { invalid, isRecord } from './validate.js';
 
 export type Check = (value: unknown, path: string) => void;
@@ -62,3 +63,9 @@ export function record(fields: Record<string, Check>): Check {
 export function each(keys: readonly string[], check: Check): Record<string, Check> {
   return Object.fromEntries(keys.map((key) => [key, check]));
 }
+
+/** A warning or a failure. */
+export const notice = record({ code: text, message: text });
+
+export const damaged = (cause: unknown, remedy: string): VolgridError =>
+  new VolgridError('INVALID_FIT', `${messageOf(cause)} ${remedy}`, { cause });

@@ -1,5 +1,4 @@
 // Whether a value is a whole, usable fit. It may have come from a file, a request or a queue.
-import { messageOf, VolgridError } from '../errors.js';
 import { LIMITS } from '../limits.js';
 import { filled } from '../math/linear.js';
 import { sum } from '../math/statistics.js';
@@ -10,10 +9,12 @@ import { resolvePriors } from '../model/priors/resolve.js';
 import { upgradeSeries } from '../model/stored-series.js';
 import {
   between,
+  damaged,
   each,
   finite,
   flag,
   listOf,
+  notice,
   oneOf,
   orAbsent,
   orNull,
@@ -46,7 +47,7 @@ const OUTLINE = record({
     gridAutomatic: flag,
     gridLevel: oneOf(filled(FINEST_TIER, (tier) => tier)),
   }),
-  warnings: listOf(record({ code: text, message: text })),
+  warnings: listOf(notice),
   summary: record(
     each(
       ['observations', 'missing', 'mean', 'sd', 'minimum', 'maximum', 'skewness', 'kurtosis'],
@@ -161,6 +162,6 @@ export function checkFit(
     const series = upgradeSeries(fit.series);
     return series === fit.series && fit.kind === 'fit' ? fit : { ...fit, kind: 'fit', series };
   } catch (cause) {
-    throw new VolgridError('INVALID_FIT', `${messageOf(cause)} ${remedy}`, { cause });
+    throw damaged(cause, remedy);
   }
 }

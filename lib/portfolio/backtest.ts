@@ -15,13 +15,9 @@ import { qqPoints, type QqPoint } from '../risk/qq.js';
 import { testResiduals, type ResidualTests } from '../risk/residual-tests.js';
 import { FEWEST_RETURNS } from '../series/screening.js';
 import { checkCount, checkKeys, describe, invalid, isRecord, optional } from '../validate.js';
-import {
-  checkFitting,
-  fitPanel,
-  PORTFOLIO_FIT_OPTIONS,
-  type PortfolioFit,
-  type PortfolioFitOptions,
-} from './fit.js';
+import { checkFitting } from './asset.js';
+import { fitPanel, PORTFOLIO_FIT_OPTIONS, type PortfolioFitOptions } from './fit.js';
+import type { PortfolioFit } from './result.js';
 import { jointLabels, type JointLabels } from './joint-paths.js';
 import { panelAveragesOf } from './panel-averages.js';
 import {

@@ -10,7 +10,7 @@ import { checkLevels, FEWEST_TAIL_PATHS } from '../risk/levels.js';
 import { checkKeys } from '../validate.js';
 import { runJob } from '../workers/run-job.js';
 import { copulaRequest } from './copula.js';
-import type { PortfolioFit } from './fit.js';
+import type { PortfolioFit } from './result.js';
 import { lagWarning, worstDaysOf, type WorstDay } from './history.js';
 import {
   checkSimulating,
@@ -23,9 +23,10 @@ import {
   type JointLabels,
   type JointOptions,
 } from './joint-paths.js';
-import { byAsset, daysOf, eachInTurn, entryOf, type AssetWarning } from './panel.js';
+import { byAsset, daysOf, entryOf, type AssetWarning } from './panel.js';
+import { eachInTurn } from './turns.js';
 import { checkPositions, grossOf, heldIn, type Positions } from './positions.js';
-import { marketOf } from './saved.js';
+import { marketOf } from './market.js';
 
 export interface PortfolioForecastOptions extends JointOptions {
   /** The book, or a file of it. All prices and positions must be in one currency. */

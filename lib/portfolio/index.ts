@@ -6,7 +6,9 @@ export { readPanel, type PanelOptions } from './read-panel.js';
 export type { Panel, PanelInput, StoredPanel, AssetWarning } from './panel.js';
 
 // # Fitting many assets
-export { fit, type PortfolioFitOptions, type PortfolioFit, type AssetFitter } from './fit.js';
+export { fit, type PortfolioFitOptions } from './fit.js';
+export type { PortfolioFit } from './result.js';
+export type { AssetFitter } from './asset.js';
 export { update } from './update.js';
 export type { Copula } from './copula.js';
 export type { CopulaParameters } from '../native/requests.js';

@@ -13,7 +13,7 @@ import { simpleUnitOf, unitSize } from '../risk/money.js';
 import { calendarOf } from '../series/calendar.js';
 import { checkCount, checkSeed, describe } from '../validate.js';
 import { copulaRequest, numbered } from './copula.js';
-import type { Market } from './fit.js';
+import type { Market } from './market.js';
 import { daysWithoutPrice, LONGEST_GAP, marginOnEves } from './margin.js';
 import { LARGEST_MOVE, PANEL_DAYS } from './panel-averages.js';
 import { daysOf, entryOf, ofAsset, type AssetWarning, type Panel } from './panel.js';

@@ -22,7 +22,8 @@ import { sliceSeries, type Series, type SeriesOptions } from '../series/data.js'
 import { spanOn } from '../series/halts.js';
 import { runJob } from '../workers/run-job.js';
 import { ON_MOVE, ON_RISE, panelRegressors, type PanelAverages } from './panel-averages.js';
-import { eachInTurn, entryOf, type Panel } from './panel.js';
+import { eachInTurn } from './turns.js';
+import { entryOf, type Panel } from './panel.js';
 
 /** A shorter run of days without a price is a holiday, and a longer one a halt. */
 const SHORTEST_GAP = 8;
@@ -64,6 +65,10 @@ export function ownSeries(panel: Panel, averages: PanelAverages, asset: string):
     },
   };
 }
+
+/** How many of an asset's own days come before the panel's day `end`. */
+export const daysBefore = (rows: readonly number[], end: number): number =>
+  rows.findLastIndex((row) => row < end) + 1;
 
 /** How many days before `end` have no price. */
 export function daysWithoutPrice(column: Float64Array, end = column.length): number {
@@ -129,7 +134,7 @@ export async function marginOf(
   const fitted = fit.series.returns.length;
   const past = sliceSeries(series, 0, fitted);
   const subject = { ...subjectAt(model, past, estimate), series };
-  const wanted = own.rows.findLastIndex((row) => row < from) + 1;
+  const wanted = daysBefore(own.rows, from);
   const first = Math.max(0, Math.min(wanted, fitted - RATIO_DAYS) - WARM_UP_DAYS);
   const recent = { ...subject, series: sliceSeries(series, first, own.rows.length) };
   const ranks = await runJob('ranks', toProblem(recent, [estimate], LIVE_RESOLUTION), control);
@@ -148,7 +153,7 @@ export function marginOnEves(
   eves: readonly number[],
 ): Omit<MarginRequest, 'inverseSizes'> {
   const { model, series } = subject;
-  const days = eves.map((eve) => rows.findLastIndex((row) => row < eve) + 1);
+  const days = eves.map((eve) => daysBefore(rows, eve));
   // The last entry is an ordinary day, for the steps after the first.
   const column = (valueOn: (day: number) => number): Float64Array =>
     Float64Array.from([...days.map(valueOn), 0]);

@@ -1,15 +1,15 @@
 // Many assets' returns on one calendar: as a user gives them, as a fit stores them, and as a table.
-import { setImmediate } from 'node:timers/promises';
 import { messageOf, VolgridError, type Failure, type Warning } from '../errors.js';
 import { LIMITS } from '../limits.js';
 import { mapValues } from '../math/linear.js';
 import { withNulls } from '../model/stored-series.js';
 import { plural } from '../plural.js';
-import { listOf, orNull, record, text } from '../schema.js';
+import { listOf, notice, orNull, record, text } from '../schema.js';
 import { firstOutOfOrder } from '../series/calendar.js';
 import { checkMeasure, isReturn, returnError } from '../series/check.js';
 import { badSeries, type Compounding, type Returns } from '../series/data.js';
 import { checkKeys, describe, invalid, isList, isRecord } from '../validate.js';
+import { eachInTurn } from './turns.js';
 
 /** A warning that concerns one asset names it, in `asset` and at the start of its message. */
 export interface AssetWarning extends Warning {
@@ -84,7 +84,6 @@ function checkColumn(name: string, value: unknown, days: number): Float64Array {
 }
 
 const NAMES = listOf(text);
-const NOTICE = record({ code: text, message: text });
 
 function checkLabels(
   given: Record<string, unknown>,
@@ -102,9 +101,9 @@ function checkLabels(
       dates: orNull(NAMES),
       failures: record({}),
       notes: NAMES,
-      warnings: listOf(NOTICE),
+      warnings: listOf(notice),
     })({ assets, dates, failures, notes, warnings }, 'panel');
-    listOf(NOTICE)(Object.values(failures as object), 'panel.failures');
+    listOf(notice)(Object.values(failures as object), 'panel.failures');
   } catch (cause) {
     throw badSeries(messageOf(cause));
   }
@@ -167,23 +166,6 @@ export async function checkPanel(value: unknown): Promise<Panel> {
       )),
     ...checkMeasure(value),
   };
-}
-
-/** A few milliseconds of simple work. */
-const VALUES_PER_TURN = 50_000;
-
-/** Maps items of `size` values each, without holding up the event loop. */
-export async function eachInTurn<Item, Value>(
-  items: readonly Item[],
-  size: number,
-  valueOf: (item: Item, index: number) => Value,
-): Promise<Value[]> {
-  const values: Value[] = [];
-  const perTurn = Math.ceil(VALUES_PER_TURN / size);
-  for (const [index, item] of items.entries()) {
-    if (values.push(valueOf(item, index)) % perTurn === 0) await setImmediate();
-  }
-  return values;
 }
 
 export async function storePanel(panel: Panel): Promise<StoredPanel> {

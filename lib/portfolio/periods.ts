@@ -7,12 +7,14 @@ import { quiet, type Control } from '../native/control.js';
 import { totalReturn } from '../risk/money.js';
 import { runJob } from '../workers/run-job.js';
 import { advanceCopula } from './copula.js';
-import { eachAsset, type PortfolioFit } from './fit.js';
+import { eachAsset } from './turns.js';
+import type { PortfolioFit } from './result.js';
 import type { BookLosses } from './forecast.js';
 import { marketRequest, overflow, type Simulating } from './joint-paths.js';
-import { marginOf, ownSeries, pairedScores } from './margin.js';
+import { daysBefore, marginOf, ownSeries, pairedScores } from './margin.js';
 import type { PanelAverages } from './panel-averages.js';
-import { daysOf, eachInTurn, panelBefore, type Panel } from './panel.js';
+import { daysOf, panelBefore, type Panel } from './panel.js';
+import { eachInTurn } from './turns.js';
 import { gainOf, grossOf, heldIn, type Positions } from './positions.js';
 
 export interface BookDay {
@@ -134,7 +136,7 @@ export async function forecastBlock(
     }),
   });
   const own = margins.flatMap(({ rows, first, ranks }) =>
-    toArray(ranks.logDensity.subarray(rows.findLastIndex((row) => row < from) + 1 - first)).filter(
+    toArray(ranks.logDensity.subarray(daysBefore(rows, from) - first)).filter(
       (value) => !Number.isNaN(value),
     ),
   );

@@ -18,7 +18,8 @@ import { checkMeasure } from '../series/check.js';
 import type { Compounding } from '../series/data.js';
 import { checkChoice, checkKeys, checkText, describe, invalid, optional } from '../validate.js';
 import { daysWithoutPrice } from './margin.js';
-import { eachInTurn, ofAsset, requireSize, type Panel } from './panel.js';
+import { eachInTurn } from './turns.js';
+import { ofAsset, requireSize, type Panel } from './panel.js';
 
 export interface PanelOptions extends Omit<ReadOptions, 'regressors'> {
   /** For a long file: the column that names the asset. It is found if the dates repeat. */

@@ -6,7 +6,7 @@ import type { Study } from '../checking/study.js';
 import type { Fit } from '../inference/result.js';
 import type { Simulation } from '../model/simulate.js';
 import type { PortfolioBacktest } from '../portfolio/backtest.js';
-import type { PortfolioFit } from '../portfolio/fit.js';
+import type { PortfolioFit } from '../portfolio/result.js';
 import type { PortfolioForecast } from '../portfolio/forecast.js';
 import type { PortfolioScenarios } from '../portfolio/scenarios.js';
 import type { Forecast } from '../prediction/forecast.js';

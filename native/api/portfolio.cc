@@ -1,8 +1,8 @@
 #include "portfolio.h"
 
 #include "../portfolio/book.h"
-#include "../portfolio/periods.h"
 #include "../portfolio/long_run.h"
+#include "../portfolio/periods.h"
 
 namespace volgrid {
 namespace {

@@ -86,8 +86,9 @@ GivenMoves Market::givenMoves(std::size_t eve, const JointRoot& root) const {
         asset.means[eve] + Regression<double>(asset.problem.regressors, &draw).on(eve).logVariance +
         asset.onRise * 2 * std::log(fast / slow) + asset.onMove * move / slow;
     const double standardised = (plan_.given[i] - draw.beta0) * std::exp(-logVariance / 2);
-    double rest = tScoreOf(law_->shockTable(), margins_[i]->read(standardised, asset.variances[eve]).score) *
-                  std::sqrt(root.variances[i]);
+    double rest =
+        tScoreOf(law_->shockTable(), margins_[i]->read(standardised, asset.variances[eve]).score) *
+        std::sqrt(root.variances[i]);
     const float* const row = &root.lower[i * plan_.assets.size()];
     for (std::size_t j = 0; j < i; ++j) rest -= row[j] * given.whitened[j];
     given.whitened.push_back(rest / row[i]);

@@ -63,7 +63,8 @@ void runPaths(const MarketPlan& plan, const JointRequest& request, std::size_t p
               const std::vector<std::uint32_t>* numbers = nullptr);
 
 // Adds what the positions have lost by this day to each of `count` paths' losses.
-void addLosses(const double* positions, std::size_t assets, const JointDay& day, std::size_t count, float* losses);
+void addLosses(const double* positions, std::size_t assets, const JointDay& day, std::size_t count,
+               float* losses);
 
 // Each asset's returns under its number, laid out as one series' scenarios are.
 Result jointScenarios(const MarketPlan& plan, const Work& work);

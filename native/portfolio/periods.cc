@@ -43,16 +43,15 @@ Result eachBookPeriod(const MarketPlan& plan, const Periods& periods, const Work
   constexpr std::size_t kPeriodsAtOnce = 16;
   std::vector<CopulaState> waiting;
   std::size_t done = 0;
-  Result result =
-      advanceCopula(plan.target, plan.copula, plan.state, periods.scores, work, periods.eves,
-                    [&](CopulaState state) {
-                      waiting.push_back(std::move(state));
-                      if (waiting.size() < kPeriodsAtOnce && done + waiting.size() < periods.eves.size())
-                        return;
-                      work.forEach(static_cast<int>(waiting.size()),
-                                   [&](int k) { forecast(done + k, waiting[k]); });
-                      done += std::exchange(waiting, {}).size();
-                    });
+  Result result = advanceCopula(
+      plan.target, plan.copula, plan.state, periods.scores, work, periods.eves,
+      [&](CopulaState state) {
+        waiting.push_back(std::move(state));
+        if (waiting.size() < kPeriodsAtOnce && done + waiting.size() < periods.eves.size()) return;
+        work.forEach(static_cast<int>(waiting.size()),
+                     [&](int k) { forecast(done + k, waiting[k]); });
+        done += std::exchange(waiting, {}).size();
+      });
   result.columns["book.valueAtRisk"] = std::move(bounds);
   result.columns["book.expectedShortfall"] = std::move(means);
   result.columns["shareBelow"] = std::move(shares);

@@ -87,6 +87,35 @@ describe('a saved fit', () => {
   });
 });
 
+describe('a fit that is edited in place, after a forecast', () => {
+  const edited = async (edit) => {
+    const market = structuredClone(today);
+    await riskOf(market);
+    edit(market);
+    return market;
+  };
+
+  test.each([
+    (market) => (market.fits.A1.estimate.mu += 1),
+    (market) => (market.copula.marketTerm -= 1),
+    (market) => (market.panel.units = 'decimal'),
+  ])('forecasts as a copy of it does, with edit %#', async (edit) => {
+    const market = await edited(edit);
+    expect(await riskOf(market)).toBe(await riskOf(structuredClone(market)));
+    expect(await riskOf(market)).not.toBe(await riskOf(today));
+  });
+
+  test.each([
+    [(market) => (market.panel.returns.A1[5] = 9), /A1 is not of the panel/],
+    [(market) => market.fits.A2.posterior.weights.pop(), /A2/],
+    [(market) => market.copula.slow.pop(), /copula\.slow/],
+  ])('is neither used nor saved with damage %#', async (damage, mentions) => {
+    const market = await edited(damage);
+    await expectRefusal(() => riskOf(market), 'INVALID_FIT', mentions);
+    await expectRefusal(() => saveFit(file('edited.json'), market), 'INVALID_FIT', mentions);
+  });
+});
+
 describe('update', () => {
   test('gives nearly a fresh fit, from a whole download or from the new days alone', async () => {
     const before = structuredClone(yesterday);

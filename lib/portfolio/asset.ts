@@ -1,0 +1,97 @@
+// The fit of one asset of a panel, here or in a pool.
+import {
+  isPermanent,
+  messageOf,
+  toFailure,
+  VolgridError,
+  type ErrorCode,
+  type Failure,
+} from '../errors.js';
+import { checkFit } from '../inference/check-fit.js';
+import { fit as fitOne } from '../inference/fit.js';
+import type { FitOptions } from '../inference/options.js';
+import type { Fit } from '../inference/result.js';
+import { mapValues, toArray } from '../math/linear.js';
+import type { Control } from '../native/control.js';
+import { calendarOf } from '../series/calendar.js';
+import { badSeries, type SeriesOptions } from '../series/data.js';
+import { FEWEST_RETURNS } from '../series/screening.js';
+import { checkSeed, invalid, isRecord } from '../validate.js';
+import type { OwnSeries } from './margin.js';
+import { PANEL_PRIORS } from './panel-averages.js';
+import type { Panel } from './panel.js';
+
+/** What can fit one series: a pool, or a few lines that send it to a queue. */
+export interface AssetFitter {
+  fit(returns: number[], options: Omit<FitOptions<'auto'>, 'threads' | 'onProgress'>): Promise<Fit>;
+}
+
+export interface Fitting {
+  seed: number;
+  pool: AssetFitter | undefined;
+}
+
+export function checkFitting({ seed, pool }: Partial<Record<keyof Fitting, unknown>>): Fitting {
+  if (pool !== undefined && !(isRecord(pool) && typeof pool.fit === 'function'))
+    throw invalid('pool', 'a pool, or another object with fit(returns, options),', pool);
+  return { seed: checkSeed(seed), pool: pool as AssetFitter | undefined };
+}
+
+/** A queue passes on only the message, which starts with the code. */
+function failureOf(error: unknown): Failure {
+  const [, code, message] = /^([A-Z_]+): (.*)$/s.exec(messageOf(error)) ?? [];
+  const failure =
+    error instanceof VolgridError ? toFailure(error) : { code: code as ErrorCode, message };
+  if (isPermanent(failure.code)) return failure;
+  throw error;
+}
+
+function requirePanelFrequency({ dates }: Panel, { rows, options }: OwnSeries): void {
+  // Reading the dates takes time, and an asset with most of the panel's days has its frequency.
+  if (rows.length < FEWEST_RETURNS || rows[rows.length - 1] - rows[0] < 2 * rows.length) return;
+  const [step, usual] = [options.dates ?? null, dates].map((own) => calendarOf(own).period);
+  if (step && usual && step !== usual)
+    throw badSeries(
+      `Its prices are a ${step} apart, and the panel's a ${usual}. Give every asset at one frequency.`,
+    );
+}
+
+/** So that a queue can send them as JSON. */
+const asArrays = ({ ranges, regressors }: OwnSeries['options']): SeriesOptions => ({
+  ranges: ranges && toArray(ranges),
+  regressors: regressors && {
+    variance: mapValues(regressors.variance ?? {}, (column) => toArray(column as Float64Array)),
+  },
+});
+
+/** A portfolio uses only each posterior's centre, which takes fewer draws than its intervals. */
+const CENTRE_DRAWS = 256;
+
+export async function fitAsset(
+  panel: Panel,
+  own: OwnSeries,
+  { seed, pool }: Fitting,
+  { threads, signal }: Control,
+): Promise<Fit | Failure> {
+  const { returns, options } = own;
+  const shared = {
+    ...options,
+    model: 'auto',
+    seed,
+    signal,
+    priors: options.regressors ? PANEL_PRIORS : undefined,
+  } as const;
+  try {
+    requirePanelFrequency(panel, own);
+    const send = async (draws?: number): Promise<Fit> =>
+      pool
+        ? checkFit(await pool.fit(toArray(returns), { ...shared, ...asArrays(options), draws }))
+        : fitOne(returns, { ...shared, threads, draws });
+    const quick = await send(CENTRE_DRAWS);
+    return quick.warnings.some(({ code }) => code === 'LOW_ESS' || code === 'HIGH_PARETO_K')
+      ? await send()
+      : quick;
+  } catch (error) {
+    return failureOf(error);
+  }
+}

@@ -1,0 +1,69 @@
+// A fit with all that a forecast works out from it.
+import { isFaultOfInput } from '../errors.js';
+import { checkFit } from '../inference/check-fit.js';
+import { digestOf } from '../math/digest.js';
+import { quiet, type Control } from '../native/control.js';
+import { damaged } from '../schema.js';
+import { badSeries } from '../series/data.js';
+import { marginOf, ownSeries, type Margin } from './margin.js';
+import { checkOutline, UNCHANGED } from './outline.js';
+import { panelAveragesOf, type PanelAverages } from './panel-averages.js';
+import { checkPanel, daysOf, entryOf, type Panel } from './panel.js';
+import type { PortfolioFit } from './result.js';
+import { eachAsset, eachInTurn } from './turns.js';
+
+export interface Market {
+  fit: PortfolioFit;
+  panel: Panel;
+  averages: PanelAverages;
+  margins: Margin[];
+}
+
+/** Working one out takes longer than a one-day forecast, and one fit serves many books. */
+const KNOWN_MARKETS = new WeakMap<PortfolioFit, { market: Market; digest: number }>();
+
+/** About as many values as an asset's fit and columns hold for each day. */
+const VALUES_PER_DAY = 8;
+
+/** It tells when a fit has been edited in place, so that its market no longer holds. */
+async function digestOfSources(market: Market): Promise<number> {
+  const { assets, fits, panel } = market.fit;
+  const { returns, ranges, ...labels } = panel;
+  const each = await eachInTurn(panel.assets, VALUES_PER_DAY * daysOf(market.panel), (asset) =>
+    digestOf([entryOf(fits, asset), entryOf(returns, asset), entryOf(ranges, asset)]),
+  );
+  return digestOf([assets, labels, each]);
+}
+
+export async function remember(market: Market): Promise<Market> {
+  KNOWN_MARKETS.set(market.fit, { market, digest: await digestOfSources(market) });
+  return market;
+}
+
+/** Checks all of a fit, and works out what its forecasts start from. */
+export async function marketOf(
+  value: unknown,
+  control: Control,
+  remedy = UNCHANGED,
+): Promise<Market> {
+  const fit = checkOutline(value, remedy);
+  const known = KNOWN_MARKETS.get(fit);
+  if (known && known.digest === (await digestOfSources(known.market))) return known.market;
+  try {
+    const panel = await checkPanel(fit.panel);
+    const averages = await panelAveragesOf(panel);
+    const margins = await eachAsset(fit.assets, quiet(control), (asset, one) => {
+      const [own, result] = [
+        ownSeries(panel, averages, asset),
+        checkFit(fit.fits[asset], `That is in the fit of ${asset}.`),
+      ];
+      const { returns } = result.series;
+      if (returns.some((y, day) => y !== own.returns[day]))
+        throw badSeries(`The fit of ${asset} is not of the panel's returns.`);
+      return marginOf(asset, result, own, daysOf(panel), one);
+    });
+    return await remember({ fit, panel, averages, margins });
+  } catch (cause) {
+    throw isFaultOfInput(cause) ? damaged(cause, remedy) : cause;
+  }
+}

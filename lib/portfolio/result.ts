@@ -1,0 +1,82 @@
+// What a portfolio fit holds, and its warnings.
+import type { Failure, WarningCode } from '../errors.js';
+import type { Fit } from '../inference/result.js';
+import { plural } from '../plural.js';
+import type { Copula } from './copula.js';
+import { entryOf, ofAsset, type AssetWarning, type StoredPanel } from './panel.js';
+
+/** Plain data, with no positions in it: one fit serves every book. */
+export interface PortfolioFit {
+  kind: 'portfolioFit';
+  /** Those that were fitted. */
+  assets: string[];
+  seed: number;
+  /** Each asset's own. After an update, one may end up to 20 days before the panel. */
+  fits: Record<string, Fit>;
+  /** The assets that could not be read or fitted, and why. No book can hold them. */
+  failures: Record<string, Failure>;
+  copula: Copula;
+  panel: StoredPanel;
+  warnings: AssetWarning[];
+  /** How the command read the panel, so that an update reads the next alike. */
+  reading?: Record<string, unknown>;
+}
+
+/** Under this many, a correlation has a standard error of over 0.1. */
+const FEW_PAIRED_DAYS = 100;
+
+/**
+ * The panel's regressors are of earlier dates, yet rightly foretell a market that closes earlier. They
+ * can also explain all the clustering that h would. The assets' own fits keep these warnings.
+ */
+const BESIDE_THE_POINT: readonly WarningCode[] = ['LOOKS_AHEAD', 'NO_CLUSTERING'];
+
+export function assemble(
+  stored: StoredPanel,
+  outcomes: readonly (Fit | Failure)[],
+  seed: number,
+  copula: Copula,
+): PortfolioFit {
+  const [fits, failed] = sorted(stored.assets, outcomes);
+  const assets = stored.assets.filter((asset) => entryOf(fits, asset));
+  const warnings = [
+    ...stored.warnings,
+    ...Object.entries(failed).flatMap(([asset, { message }]) =>
+      ofAsset(asset, [
+        {
+          code: 'ASSET_LEFT_OUT',
+          message: `It could not be fitted, so no book can hold it. ${message}`,
+        },
+      ]),
+    ),
+    ...assets.flatMap((asset, k) => {
+      const message = `Only ${plural(copula.pairedDays[k], 'return')} of it can be paired with another asset's, so its correlations are little known. Use a longer history, on the same dates as the others.`;
+      const isFew = assets.length > 1 && copula.pairedDays[k] < FEW_PAIRED_DAYS;
+      return ofAsset(asset, [
+        ...fits[asset].warnings.filter(({ code }) => !BESIDE_THE_POINT.includes(code)),
+        ...(isFew ? [{ code: 'FEW_OBSERVATIONS', message } as const] : []),
+      ]);
+    }),
+  ];
+  return {
+    kind: 'portfolioFit',
+    assets,
+    seed,
+    fits,
+    failures: { ...stored.failures, ...failed },
+    copula,
+    panel: stored,
+    warnings,
+  };
+}
+
+function sorted(
+  assets: readonly string[],
+  outcomes: readonly (Fit | Failure)[],
+): [Record<string, Fit>, Record<string, Failure>] {
+  const those = (isFit: boolean): Record<string, unknown> =>
+    Object.fromEntries(
+      assets.flatMap((asset, k) => ('kind' in outcomes[k] === isFit ? [[asset, outcomes[k]]] : [])),
+    );
+  return [those(true) as Record<string, Fit>, those(false) as Record<string, Failure>];
+}
