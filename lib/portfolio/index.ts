@@ -2,17 +2,17 @@
 import '../native/bundled.js';
 
 // # Panels
-export { readPanel, type PanelOptions } from './read-panel.js';
-export type { Panel, PanelInput, StoredPanel, AssetWarning } from './panel.js';
+export { readPanel, type PanelOptions } from './panel/read.js';
+export type { Panel, PanelInput, StoredPanel, AssetWarning } from './panel/panel.js';
 
 // # Fitting many assets
-export { fit, type PortfolioFitOptions } from './fit.js';
-export type { PortfolioFit } from './result.js';
-export type { AssetFitter } from './asset.js';
-export { update } from './update.js';
-export type { Copula } from './copula.js';
+export { fit, type PortfolioFitOptions } from './fit/fit.js';
+export type { PortfolioFit } from './fit/result.js';
+export type { AssetFitter } from './fit/asset.js';
+export { update } from './fit/update.js';
+export type { Copula } from './fit/copula.js';
 export type { CopulaParameters } from '../native/requests.js';
-export { saveFit, loadFit } from './saved.js';
+export { saveFit, loadFit } from './fit/saved.js';
 
 // # The risk of a book
 export {
@@ -21,15 +21,19 @@ export {
   type PortfolioForecast,
   type BookRisk,
   type BookLosses,
-} from './forecast.js';
-export type { Positions } from './positions.js';
-export type { WorstDay } from './history.js';
-export type { JointOptions, JointLabels } from './joint-paths.js';
-export { scenarios, type PortfolioScenarioOptions, type PortfolioScenarios } from './scenarios.js';
+} from './book/forecast.js';
+export type { Positions } from './book/positions.js';
+export type { WorstDay } from './book/history.js';
+export type { JointOptions, JointLabels } from './book/joint-paths.js';
+export {
+  scenarios,
+  type PortfolioScenarioOptions,
+  type PortfolioScenarios,
+} from './book/scenarios.js';
 export {
   backtest,
   type PortfolioBacktestOptions,
   type PortfolioBacktest,
   type BookTests,
-} from './backtest.js';
-export type { BookDay } from './periods.js';
+} from './book/backtest.js';
+export type { BookDay } from './book/periods.js';

@@ -1,7 +1,7 @@
 // What the results come to, in plain words.
 import type { Warning, WarningCode } from '../errors.js';
 import { someOf } from '../plural.js';
-import type { AssetWarning } from '../portfolio/panel.js';
+import type { AssetWarning } from '../portfolio/panel/panel.js';
 import { kindOf } from './kinds/index.js';
 import type { Reportable } from './results.js';
 

@@ -80,7 +80,7 @@ constexpr int kMixingPieces = 256;
 constexpr float kMixingReach = 6.4F;
 using MixingTable = std::array<float, kMixingPieces + 1>;
 
-// lib/portfolio/panel-averages.ts builds these from days that happened.
+// lib/portfolio/panel/averages.ts builds these from days that happened.
 struct PanelAverages {
   std::array<double, 3> days;  // of the fast size, the slow size and the move
   double largestMove;          // in usual returns

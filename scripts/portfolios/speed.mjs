@@ -2,7 +2,7 @@
 import { monitorEventLoopDelay } from 'node:perf_hooks';
 import { fit as fitOne } from 'volgrid';
 import { fit, forecast, update } from 'volgrid/portfolio';
-import { panelBefore } from '../../dist/portfolio/panel.js';
+import { panelBefore } from '../../dist/portfolio/panel/panel.js';
 import { medians, show, timed } from '../bench/measure.mjs';
 import { booksOf } from './scores.mjs';
 import { simulatedPanel } from './simulated.mjs';

@@ -3,7 +3,7 @@ import { Random } from '../../dist/math/random.js';
 import { addon } from '../../dist/native/addon.js';
 import { checkControl } from '../../dist/native/control.js';
 import { instructionSet } from '../../dist/native/machine.js';
-import { fitCopula } from '../../dist/portfolio/copula.js';
+import { fitCopula } from '../../dist/portfolio/fit/copula.js';
 import { runJob } from '../../dist/workers/run-job.js';
 import { expectNear, range, sum } from '../support/common.mjs';
 

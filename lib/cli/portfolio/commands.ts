@@ -1,15 +1,15 @@
 // What each subcommand of `volgrid portfolio` does.
 import { whileLocked } from '../../io/lock.js';
 import { plural } from '../../plural.js';
-import { backtest } from '../../portfolio/backtest.js';
-import { fit } from '../../portfolio/fit.js';
-import { forecast } from '../../portfolio/forecast.js';
-import { daysWithoutPrice, LONGEST_GAP } from '../../portfolio/margin.js';
-import { daysOf } from '../../portfolio/panel.js';
-import { heldIn } from '../../portfolio/positions.js';
-import { loadFit } from '../../portfolio/saved.js';
-import { scenarios } from '../../portfolio/scenarios.js';
-import { update } from '../../portfolio/update.js';
+import { backtest } from '../../portfolio/book/backtest.js';
+import { fit } from '../../portfolio/fit/fit.js';
+import { forecast } from '../../portfolio/book/forecast.js';
+import { daysWithoutPrice, LONGEST_GAP } from '../../portfolio/fit/margin.js';
+import { daysOf } from '../../portfolio/panel/panel.js';
+import { heldIn } from '../../portfolio/book/positions.js';
+import { loadFit } from '../../portfolio/fit/saved.js';
+import { scenarios } from '../../portfolio/book/scenarios.js';
+import { update } from '../../portfolio/fit/update.js';
 import { checkOutputs } from '../files.js';
 import { usageError, type Flags } from '../flags.js';
 import { note } from '../output.js';

@@ -1,12 +1,12 @@
 // The steps that the portfolio commands share: read a panel or its fit, and the books.
 import { basename, parse } from 'node:path';
 import type { RunOptions } from '../../native/control.js';
-import { fit } from '../../portfolio/fit.js';
-import type { PortfolioFit } from '../../portfolio/result.js';
-import { panelBefore, type Panel } from '../../portfolio/panel.js';
-import type { Positions } from '../../portfolio/positions.js';
-import { readPanel, type PanelOptions } from '../../portfolio/read-panel.js';
-import { looksLikePortfolio, parsePortfolio, saveFit } from '../../portfolio/saved.js';
+import { fit } from '../../portfolio/fit/fit.js';
+import type { PortfolioFit } from '../../portfolio/fit/result.js';
+import { panelBefore, type Panel } from '../../portfolio/panel/panel.js';
+import type { Positions } from '../../portfolio/book/positions.js';
+import { readPanel, type PanelOptions } from '../../portfolio/panel/read.js';
+import { looksLikePortfolio, parsePortfolio, saveFit } from '../../portfolio/fit/saved.js';
 import { writeReport } from '../../report/report.js';
 import type { Reportable } from '../../report/results.js';
 import {

@@ -1,5 +1,5 @@
 // A backtest of books. Each is shown as the backtest of one series is, with money for its returns.
-import type { PortfolioBacktest } from '../../portfolio/backtest.js';
+import type { PortfolioBacktest } from '../../portfolio/book/backtest.js';
 import { riskCells } from '../cells.js';
 import type { Judgement, Kind } from '../kind.js';
 import {

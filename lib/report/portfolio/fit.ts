@@ -1,8 +1,8 @@
 // A portfolio fit, as CSV and a table.
 import type { CopulaParameters } from '../../native/requests.js';
 import { plural, someOf } from '../../plural.js';
-import type { PortfolioFit } from '../../portfolio/result.js';
-import { daysOf, entryOf, type StoredPanel } from '../../portfolio/panel.js';
+import type { PortfolioFit } from '../../portfolio/fit/result.js';
+import { daysOf, entryOf, type StoredPanel } from '../../portfolio/panel/panel.js';
 import type { CsvRow } from '../cells.js';
 import type { Kind, Table } from '../kind.js';
 import { figure, spanOf, unitsOf } from '../words.js';

@@ -1,8 +1,8 @@
 // A book's forecast, as CSV, tables, pictures and words.
 import { sum } from '../../math/statistics.js';
 import { plural, someOf } from '../../plural.js';
-import type { BookRisk, PortfolioForecast } from '../../portfolio/forecast.js';
-import { gainOf, heldIn } from '../../portfolio/positions.js';
+import type { BookRisk, PortfolioForecast } from '../../portfolio/book/forecast.js';
+import { gainOf, heldIn } from '../../portfolio/book/positions.js';
 import { isLogarithmic, unitSize, type Measure } from '../../risk/money.js';
 import type { Drawing, Kind, Table } from '../kind.js';
 import { amount, money, nounOf, percent } from '../words.js';

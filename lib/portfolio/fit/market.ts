@@ -1,16 +1,16 @@
 // A fit with all that a forecast works out from it.
-import { isFaultOfInput } from '../errors.js';
-import { checkFit } from '../inference/check-fit.js';
-import { digestOf } from '../math/digest.js';
-import { quiet, type Control } from '../native/control.js';
-import { damaged } from '../schema.js';
-import { badSeries } from '../series/data.js';
+import { isFaultOfInput } from '../../errors.js';
+import { checkFit } from '../../inference/check-fit.js';
+import { digestOf } from '../../math/digest.js';
+import { quiet, type Control } from '../../native/control.js';
+import { damaged } from '../../schema.js';
+import { badSeries } from '../../series/data.js';
 import { marginOf, ownSeries, type Margin } from './margin.js';
 import { checkOutline, UNCHANGED } from './outline.js';
-import { panelAveragesOf, type PanelAverages } from './panel-averages.js';
-import { checkPanel, daysOf, entryOf, type Panel } from './panel.js';
+import { panelAveragesOf, type PanelAverages } from '../panel/averages.js';
+import { checkPanel, daysOf, entryOf, type Panel } from '../panel/panel.js';
 import type { PortfolioFit } from './result.js';
-import { eachAsset, eachInTurn } from './turns.js';
+import { eachAsset, eachInTurn } from '../turns.js';
 
 export interface Market {
   fit: PortfolioFit;

@@ -1,5 +1,5 @@
 // Whether a value has the shape of a portfolio fit.
-import { filled } from '../math/linear.js';
+import { filled } from '../../math/linear.js';
 import {
   between,
   damaged,
@@ -12,7 +12,7 @@ import {
   record,
   satisfying,
   text,
-} from '../schema.js';
+} from '../../schema.js';
 import type { PortfolioFit } from './result.js';
 
 const PARAMETERS = record({

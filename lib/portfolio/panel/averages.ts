@@ -1,10 +1,10 @@
 // How stormy the whole panel has been, which tells of each asset's next day.
 // native/kernel/joint_paths.h carries these averages on in simulations.
-import { filled, numbersOf } from '../math/linear.js';
-import { clamp } from '../math/statistics.js';
-import { nestRegressors, type Regressors } from '../series/regressors.js';
+import { filled, numbersOf } from '../../math/linear.js';
+import { clamp } from '../../math/statistics.js';
+import { nestRegressors, type Regressors } from '../../series/regressors.js';
 import { byAsset, daysOf, type Panel } from './panel.js';
-import { eachInTurn } from './turns.js';
+import { eachInTurn } from '../turns.js';
 
 export const PANEL_DAYS = { fast: 4, slow: 45, move: 8 };
 /** In usual returns. Crashes stay under it, and a bad tick must not stir every asset. */

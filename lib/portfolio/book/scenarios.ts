@@ -1,9 +1,9 @@
-import { LIMITS } from '../limits.js';
-import { sum } from '../math/statistics.js';
-import { checkControl } from '../native/control.js';
-import { checkKeys } from '../validate.js';
-import { runJob } from '../workers/run-job.js';
-import type { PortfolioFit } from './result.js';
+import { LIMITS } from '../../limits.js';
+import { sum } from '../../math/statistics.js';
+import { checkControl } from '../../native/control.js';
+import { checkKeys } from '../../validate.js';
+import { runJob } from '../../workers/run-job.js';
+import type { PortfolioFit } from '../fit/result.js';
 import {
   checkSimulating,
   hasLeft,
@@ -15,9 +15,9 @@ import {
   type JointLabels,
   type JointOptions,
 } from './joint-paths.js';
-import { byAsset, daysOf, type AssetWarning } from './panel.js';
-import { eachInTurn } from './turns.js';
-import { marketOf } from './market.js';
+import { byAsset, daysOf, type AssetWarning } from '../panel/panel.js';
+import { eachInTurn } from '../turns.js';
+import { marketOf } from '../fit/market.js';
 
 export interface PortfolioScenarioOptions extends JointOptions {
   /** 10,000 by default, or as many as the limit allows. */

@@ -6,20 +6,20 @@ import {
   VolgridError,
   type ErrorCode,
   type Failure,
-} from '../errors.js';
-import { checkFit } from '../inference/check-fit.js';
-import { fit as fitOne } from '../inference/fit.js';
-import type { FitOptions } from '../inference/options.js';
-import type { Fit } from '../inference/result.js';
-import { mapValues, toArray } from '../math/linear.js';
-import type { Control } from '../native/control.js';
-import { calendarOf } from '../series/calendar.js';
-import { badSeries, type SeriesOptions } from '../series/data.js';
-import { FEWEST_RETURNS } from '../series/screening.js';
-import { checkSeed, invalid, isRecord } from '../validate.js';
+} from '../../errors.js';
+import { checkFit } from '../../inference/check-fit.js';
+import { fit as fitOne } from '../../inference/fit.js';
+import type { FitOptions } from '../../inference/options.js';
+import type { Fit } from '../../inference/result.js';
+import { mapValues, toArray } from '../../math/linear.js';
+import type { Control } from '../../native/control.js';
+import { calendarOf } from '../../series/calendar.js';
+import { badSeries, type SeriesOptions } from '../../series/data.js';
+import { FEWEST_RETURNS } from '../../series/screening.js';
+import { checkSeed, invalid, isRecord } from '../../validate.js';
 import type { OwnSeries } from './margin.js';
-import { PANEL_PRIORS } from './panel-averages.js';
-import type { Panel } from './panel.js';
+import { PANEL_PRIORS } from '../panel/averages.js';
+import type { Panel } from '../panel/panel.js';
 
 /** What can fit one series: a pool, or a few lines that send it to a queue. */
 export interface AssetFitter {

@@ -1,24 +1,24 @@
 // From files to a panel: each asset is read as one series is, and then all are put on one calendar.
 import { basename } from 'node:path';
 import { setImmediate } from 'node:timers/promises';
-import { VolgridError, type Failure } from '../errors.js';
-import { badFile } from '../io/cells/refusals.js';
-import { checkPath, type Path } from '../io/path.js';
-import { failureOfAsset, readAssets, type AssetInFile } from '../io/series/assets.js';
-import { readPacked } from '../io/series/read-aside.js';
-import type { SeriesFile } from '../io/series/series-file.js';
-import { unpackSeries } from '../io/series/unpack-series.js';
-import { checkOptions, READ_OPTIONS, type ReadOptions } from '../io/table/options.js';
-import { filled } from '../math/linear.js';
-import { ascendingOrder, largest } from '../math/statistics.js';
-import { plural, someOf } from '../plural.js';
-import { totalReturn, type Measure } from '../risk/money.js';
-import { instantOf } from '../series/calendar.js';
-import { checkMeasure } from '../series/check.js';
-import type { Compounding } from '../series/data.js';
-import { checkChoice, checkKeys, checkText, describe, invalid, optional } from '../validate.js';
-import { daysWithoutPrice } from './margin.js';
-import { eachInTurn } from './turns.js';
+import { VolgridError, type Failure } from '../../errors.js';
+import { badFile } from '../../io/cells/refusals.js';
+import { checkPath, type Path } from '../../io/path.js';
+import { failureOfAsset, readAssets, type AssetInFile } from '../../io/series/assets.js';
+import { readPacked } from '../../io/series/read-aside.js';
+import type { SeriesFile } from '../../io/series/series-file.js';
+import { unpackSeries } from '../../io/series/unpack-series.js';
+import { checkOptions, READ_OPTIONS, type ReadOptions } from '../../io/table/options.js';
+import { filled } from '../../math/linear.js';
+import { ascendingOrder, largest } from '../../math/statistics.js';
+import { plural, someOf } from '../../plural.js';
+import { totalReturn, type Measure } from '../../risk/money.js';
+import { instantOf } from '../../series/calendar.js';
+import { checkMeasure } from '../../series/check.js';
+import type { Compounding } from '../../series/data.js';
+import { checkChoice, checkKeys, checkText, describe, invalid, optional } from '../../validate.js';
+import { daysWithoutPrice } from '../fit/margin.js';
+import { eachInTurn } from '../turns.js';
 import { ofAsset, requireSize, type Panel } from './panel.js';
 
 export interface PanelOptions extends Omit<ReadOptions, 'regressors'> {

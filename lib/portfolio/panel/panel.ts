@@ -1,15 +1,15 @@
 // Many assets' returns on one calendar: as a user gives them, as a fit stores them, and as a table.
-import { messageOf, VolgridError, type Failure, type Warning } from '../errors.js';
-import { LIMITS } from '../limits.js';
-import { mapValues } from '../math/linear.js';
-import { withNulls } from '../model/stored-series.js';
-import { plural } from '../plural.js';
-import { listOf, notice, orNull, record, text } from '../schema.js';
-import { firstOutOfOrder } from '../series/calendar.js';
-import { checkMeasure, isReturn, returnError } from '../series/check.js';
-import { badSeries, type Compounding, type Returns } from '../series/data.js';
-import { checkKeys, describe, invalid, isList, isRecord } from '../validate.js';
-import { eachInTurn } from './turns.js';
+import { messageOf, VolgridError, type Failure, type Warning } from '../../errors.js';
+import { LIMITS } from '../../limits.js';
+import { mapValues } from '../../math/linear.js';
+import { withNulls } from '../../model/stored-series.js';
+import { plural } from '../../plural.js';
+import { listOf, notice, orNull, record, text } from '../../schema.js';
+import { firstOutOfOrder } from '../../series/calendar.js';
+import { checkMeasure, isReturn, returnError } from '../../series/check.js';
+import { badSeries, type Compounding, type Returns } from '../../series/data.js';
+import { checkKeys, describe, invalid, isList, isRecord } from '../../validate.js';
+import { eachInTurn } from '../turns.js';
 
 /** A warning that concerns one asset names it, in `asset` and at the start of its message. */
 export interface AssetWarning extends Warning {

@@ -1,29 +1,29 @@
 // One asset of a panel: its series on its own calendar, and the rank of each return in its forecast.
-import { subjectAt, toProblem, type Subject } from '../inference/likelihood/batch.js';
-import type { Fit } from '../inference/result.js';
-import { filled, mapValues, numbersOf } from '../math/linear.js';
-import { ascendingOrder } from '../math/statistics.js';
+import { subjectAt, toProblem, type Subject } from '../../inference/likelihood/batch.js';
+import type { Fit } from '../../inference/result.js';
+import { filled, mapValues, numbersOf } from '../../math/linear.js';
+import { ascendingOrder } from '../../math/statistics.js';
 import {
   averagesOn,
   believedRanges,
   memoryOf,
   regressorOf,
   withAverages,
-} from '../model/averages.js';
-import { modelOf } from '../model/compose.js';
-import { named } from '../model/parameters.js';
-import type { Draw } from '../model/parts/part.js';
-import type { Control } from '../native/control.js';
-import type { Jobs, MarginRequest, Memory } from '../native/requests.js';
-import { RATIO_DAYS } from '../prediction/ahead.js';
-import { LIVE_RESOLUTION } from '../prediction/live-settings.js';
-import { checkSeries } from '../series/check.js';
-import { sliceSeries, type Series, type SeriesOptions } from '../series/data.js';
-import { spanOn } from '../series/halts.js';
-import { runJob } from '../workers/run-job.js';
-import { ON_MOVE, ON_RISE, panelRegressors, type PanelAverages } from './panel-averages.js';
-import { eachInTurn } from './turns.js';
-import { entryOf, type Panel } from './panel.js';
+} from '../../model/averages.js';
+import { modelOf } from '../../model/compose.js';
+import { named } from '../../model/parameters.js';
+import type { Draw } from '../../model/parts/part.js';
+import type { Control } from '../../native/control.js';
+import type { Jobs, MarginRequest, Memory } from '../../native/requests.js';
+import { RATIO_DAYS } from '../../prediction/ahead.js';
+import { LIVE_RESOLUTION } from '../../prediction/live-settings.js';
+import { checkSeries } from '../../series/check.js';
+import { sliceSeries, type Series, type SeriesOptions } from '../../series/data.js';
+import { spanOn } from '../../series/halts.js';
+import { runJob } from '../../workers/run-job.js';
+import { ON_MOVE, ON_RISE, panelRegressors, type PanelAverages } from '../panel/averages.js';
+import { eachInTurn } from '../turns.js';
+import { entryOf, type Panel } from '../panel/panel.js';
 
 /** A shorter run of days without a price is a holiday, and a longer one a halt. */
 const SHORTEST_GAP = 8;

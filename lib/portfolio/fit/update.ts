@@ -1,15 +1,15 @@
 // The fit of a panel that has grown, from yesterday's.
-import { anyNotable } from '../checking/refits.js';
-import { isFaultOfInput, VolgridError, type Failure } from '../errors.js';
-import type { Fit } from '../inference/result.js';
-import { update as updateOne } from '../inference/update/update.js';
-import { mapValues } from '../math/linear.js';
-import { checkControl, RUN_OPTIONS, type Control } from '../native/control.js';
-import { someOf } from '../plural.js';
-import { instantOf, skipsTime } from '../series/calendar.js';
-import { badSeries } from '../series/data.js';
-import { longestOddRun, ODD_RUN, requireSameMeasure } from '../series/units.js';
-import { checkKeys } from '../validate.js';
+import { anyNotable } from '../../checking/refits.js';
+import { isFaultOfInput, VolgridError, type Failure } from '../../errors.js';
+import type { Fit } from '../../inference/result.js';
+import { update as updateOne } from '../../inference/update/update.js';
+import { mapValues } from '../../math/linear.js';
+import { checkControl, RUN_OPTIONS, type Control } from '../../native/control.js';
+import { someOf } from '../../plural.js';
+import { instantOf, skipsTime } from '../../series/calendar.js';
+import { badSeries } from '../../series/data.js';
+import { longestOddRun, ODD_RUN, requireSameMeasure } from '../../series/units.js';
+import { checkKeys } from '../../validate.js';
 import { checkFitting, fitAsset, type Fitting } from './asset.js';
 import { fitPanel, type PortfolioFitOptions } from './fit.js';
 import type { Market } from './market.js';
@@ -23,8 +23,8 @@ import {
   requireSize,
   type Panel,
   type PanelInput,
-} from './panel.js';
-import { eachInTurn } from './turns.js';
+} from '../panel/panel.js';
+import { eachInTurn } from '../turns.js';
 import { marketOf } from './market.js';
 
 /** Between these, ordinary days move only the filters and the copula's state. The parameters would hardly change. */

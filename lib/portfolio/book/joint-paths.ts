@@ -1,22 +1,22 @@
 // What a simulation of all the assets needs: for a forecast, for scenarios, or in a backtest.
-import { VolgridError } from '../errors.js';
-import { LIMITS } from '../limits.js';
-import { filled, mapValues } from '../math/linear.js';
-import { deriveSeed } from '../math/random.js';
-import { RUN_OPTIONS, type RunOptions } from '../native/control.js';
-import { instructionSet } from '../native/machine.js';
-import type { MarketRequest } from '../native/requests.js';
-import { plural, someOf } from '../plural.js';
-import { horizonWarnings } from '../prediction/drift.js';
-import type { Labels } from '../prediction/labels.js';
-import { simpleUnitOf, unitSize } from '../risk/money.js';
-import { calendarOf } from '../series/calendar.js';
-import { checkCount, checkSeed, describe } from '../validate.js';
-import { copulaRequest, numbered } from './copula.js';
-import type { Market } from './market.js';
-import { daysWithoutPrice, LONGEST_GAP, marginOnEves } from './margin.js';
-import { LARGEST_MOVE, PANEL_DAYS } from './panel-averages.js';
-import { daysOf, entryOf, ofAsset, type AssetWarning, type Panel } from './panel.js';
+import { VolgridError } from '../../errors.js';
+import { LIMITS } from '../../limits.js';
+import { filled, mapValues } from '../../math/linear.js';
+import { deriveSeed } from '../../math/random.js';
+import { RUN_OPTIONS, type RunOptions } from '../../native/control.js';
+import { instructionSet } from '../../native/machine.js';
+import type { MarketRequest } from '../../native/requests.js';
+import { plural, someOf } from '../../plural.js';
+import { horizonWarnings } from '../../prediction/drift.js';
+import type { Labels } from '../../prediction/labels.js';
+import { simpleUnitOf, unitSize } from '../../risk/money.js';
+import { calendarOf } from '../../series/calendar.js';
+import { checkCount, checkSeed, describe } from '../../validate.js';
+import { copulaRequest, numbered } from '../fit/copula.js';
+import type { Market } from '../fit/market.js';
+import { daysWithoutPrice, LONGEST_GAP, marginOnEves } from '../fit/margin.js';
+import { LARGEST_MOVE, PANEL_DAYS } from '../panel/averages.js';
+import { daysOf, entryOf, ofAsset, type AssetWarning, type Panel } from '../panel/panel.js';
 import { checkAmounts } from './positions.js';
 
 export interface JointOptions extends RunOptions {

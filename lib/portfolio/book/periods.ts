@@ -1,20 +1,20 @@
 // The forecast of each book in each period between two refits, beside what happened.
-import type { Days } from '../inference/update/reweighting.js';
-import { filled, toArray } from '../math/linear.js';
-import { sum } from '../math/statistics.js';
-import { addon } from '../native/addon.js';
-import { quiet, type Control } from '../native/control.js';
-import { totalReturn } from '../risk/money.js';
-import { runJob } from '../workers/run-job.js';
-import { advanceCopula } from './copula.js';
-import { eachAsset } from './turns.js';
-import type { PortfolioFit } from './result.js';
+import type { Days } from '../../inference/update/reweighting.js';
+import { filled, toArray } from '../../math/linear.js';
+import { sum } from '../../math/statistics.js';
+import { addon } from '../../native/addon.js';
+import { quiet, type Control } from '../../native/control.js';
+import { totalReturn } from '../../risk/money.js';
+import { runJob } from '../../workers/run-job.js';
+import { advanceCopula } from '../fit/copula.js';
+import { eachAsset } from '../turns.js';
+import type { PortfolioFit } from '../fit/result.js';
 import type { BookLosses } from './forecast.js';
 import { marketRequest, overflow, type Simulating } from './joint-paths.js';
-import { daysBefore, marginOf, ownSeries, pairedScores } from './margin.js';
-import type { PanelAverages } from './panel-averages.js';
-import { daysOf, panelBefore, type Panel } from './panel.js';
-import { eachInTurn } from './turns.js';
+import { daysBefore, marginOf, ownSeries, pairedScores } from '../fit/margin.js';
+import type { PanelAverages } from '../panel/averages.js';
+import { daysOf, panelBefore, type Panel } from '../panel/panel.js';
+import { eachInTurn } from '../turns.js';
 import { gainOf, grossOf, heldIn, type Positions } from './positions.js';
 
 export interface BookDay {

@@ -1,9 +1,9 @@
 // What today's book would have done in the panel's past.
-import type { Warning } from '../errors.js';
-import { ascendingOrder, autocovariances, mean } from '../math/statistics.js';
-import type { Market } from './market.js';
-import { daysOf, entryOf, type Panel } from './panel.js';
-import { eachInTurn } from './turns.js';
+import type { Warning } from '../../errors.js';
+import { ascendingOrder, autocovariances, mean } from '../../math/statistics.js';
+import type { Market } from '../fit/market.js';
+import { daysOf, entryOf, type Panel } from '../panel/panel.js';
+import { eachInTurn } from '../turns.js';
 import { gainOf, heldIn, type Positions } from './positions.js';
 
 export interface WorstDay {

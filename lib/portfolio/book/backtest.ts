@@ -1,25 +1,25 @@
-import { fewPeriodsWarning } from '../checking/backtest-warnings.js';
-import { PATHS_PER_PERIOD, requireHeapForPeriods, usualHoldout } from '../checking/periods.js';
-import { OFTEN } from '../checking/refits.js';
-import { walkForward, type Stage } from '../checking/walk-forward.js';
-import { VolgridError, type Failure, type WarningCode } from '../errors.js';
-import type { Path } from '../io/path.js';
-import { LIMITS } from '../limits.js';
-import { sum } from '../math/statistics.js';
-import { checkControl } from '../native/control.js';
-import type { CopulaParameters } from '../native/requests.js';
-import { someOf } from '../plural.js';
-import { testLevel, type LevelTests } from '../risk/coverage.js';
-import { checkLevels, fewPathsWarning } from '../risk/levels.js';
-import { qqPoints, type QqPoint } from '../risk/qq.js';
-import { testResiduals, type ResidualTests } from '../risk/residual-tests.js';
-import { FEWEST_RETURNS } from '../series/screening.js';
-import { checkCount, checkKeys, describe, invalid, isRecord, optional } from '../validate.js';
-import { checkFitting } from './asset.js';
-import { fitPanel, PORTFOLIO_FIT_OPTIONS, type PortfolioFitOptions } from './fit.js';
-import type { PortfolioFit } from './result.js';
+import { fewPeriodsWarning } from '../../checking/backtest-warnings.js';
+import { PATHS_PER_PERIOD, requireHeapForPeriods, usualHoldout } from '../../checking/periods.js';
+import { OFTEN } from '../../checking/refits.js';
+import { walkForward, type Stage } from '../../checking/walk-forward.js';
+import { VolgridError, type Failure, type WarningCode } from '../../errors.js';
+import type { Path } from '../../io/path.js';
+import { LIMITS } from '../../limits.js';
+import { sum } from '../../math/statistics.js';
+import { checkControl } from '../../native/control.js';
+import type { CopulaParameters } from '../../native/requests.js';
+import { someOf } from '../../plural.js';
+import { testLevel, type LevelTests } from '../../risk/coverage.js';
+import { checkLevels, fewPathsWarning } from '../../risk/levels.js';
+import { qqPoints, type QqPoint } from '../../risk/qq.js';
+import { testResiduals, type ResidualTests } from '../../risk/residual-tests.js';
+import { FEWEST_RETURNS } from '../../series/screening.js';
+import { checkCount, checkKeys, describe, invalid, isRecord, optional } from '../../validate.js';
+import { checkFitting } from '../fit/asset.js';
+import { fitPanel, PORTFOLIO_FIT_OPTIONS, type PortfolioFitOptions } from '../fit/fit.js';
+import type { PortfolioFit } from '../fit/result.js';
 import { jointLabels, type JointLabels } from './joint-paths.js';
-import { panelAveragesOf } from './panel-averages.js';
+import { panelAveragesOf } from '../panel/averages.js';
 import {
   byAsset,
   checkPanel,
@@ -28,10 +28,10 @@ import {
   type AssetWarning,
   type Panel,
   type PanelInput,
-} from './panel.js';
+} from '../panel/panel.js';
 import { forecastBlock, type Block, type BookDay, type Trial } from './periods.js';
 import { checkPositions, heldIn, type Positions } from './positions.js';
-import { extend } from './update.js';
+import { extend } from '../fit/update.js';
 
 export interface PortfolioBacktestOptions extends PortfolioFitOptions {
   /** Each book's positions, or a file of them, under its name. They are bought afresh for each period. */

@@ -10,7 +10,7 @@ import {
   toArray,
   type Matrix,
   type Vector,
-} from '../math/linear.js';
+} from '../../math/linear.js';
 import {
   ascendingOrder,
   clamp,
@@ -18,12 +18,12 @@ import {
   largest,
   sum,
   type Numbers,
-} from '../math/statistics.js';
-import { logistic } from '../math/transforms.js';
-import type { Control } from '../native/control.js';
-import { instructionSet } from '../native/machine.js';
-import type { CopulaDays, CopulaParameters, CopulaRequest } from '../native/requests.js';
-import { runJob } from '../workers/run-job.js';
+} from '../../math/statistics.js';
+import { logistic } from '../../math/transforms.js';
+import type { Control } from '../../native/control.js';
+import { instructionSet } from '../../native/machine.js';
+import type { CopulaDays, CopulaParameters, CopulaRequest } from '../../native/requests.js';
+import { runJob } from '../../workers/run-job.js';
 
 export interface Copula {
   parameters: CopulaParameters;

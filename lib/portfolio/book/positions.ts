@@ -1,24 +1,24 @@
 // A book of positions: from an object or a file, and what it gains from given returns.
-import { VolgridError } from '../errors.js';
-import { wordsOf } from '../io/cells/names.js';
-import { parseNumber } from '../io/cells/numbers.js';
-import { badFile } from '../io/cells/refusals.js';
-import { readBytes } from '../io/files.js';
-import { Allowance } from '../io/formats/allowance.js';
-import { chunksOf } from '../io/formats/chunks.js';
-import { blocksOf } from '../io/formats/containers.js';
-import { decode } from '../io/formats/decode.js';
-import { gather } from '../io/formats/gather.js';
-import { checkPath } from '../io/path.js';
-import { opensAsObject } from '../io/saved/envelope.js';
-import { findDecimal } from '../io/table/decimal.js';
-import { LIMITS } from '../limits.js';
-import { filled, mapValues } from '../math/linear.js';
-import { sum } from '../math/statistics.js';
-import { someOf } from '../plural.js';
-import { unitSize, type Measure } from '../risk/money.js';
-import { checkNumber, describe, invalid, isRecord } from '../validate.js';
-import { entryOf, type Panel } from './panel.js';
+import { VolgridError } from '../../errors.js';
+import { wordsOf } from '../../io/cells/names.js';
+import { parseNumber } from '../../io/cells/numbers.js';
+import { badFile } from '../../io/cells/refusals.js';
+import { readBytes } from '../../io/files.js';
+import { Allowance } from '../../io/formats/allowance.js';
+import { chunksOf } from '../../io/formats/chunks.js';
+import { blocksOf } from '../../io/formats/containers.js';
+import { decode } from '../../io/formats/decode.js';
+import { gather } from '../../io/formats/gather.js';
+import { checkPath } from '../../io/path.js';
+import { opensAsObject } from '../../io/saved/envelope.js';
+import { findDecimal } from '../../io/table/decimal.js';
+import { LIMITS } from '../../limits.js';
+import { filled, mapValues } from '../../math/linear.js';
+import { sum } from '../../math/statistics.js';
+import { someOf } from '../../plural.js';
+import { unitSize, type Measure } from '../../risk/money.js';
+import { checkNumber, describe, invalid, isRecord } from '../../validate.js';
+import { entryOf, type Panel } from '../panel/panel.js';
 
 /** The value held of each asset, negative if it is short. For differences ('points'), the units held. */
 export type Positions = Record<string, number>;

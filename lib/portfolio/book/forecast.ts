@@ -1,16 +1,16 @@
 import { setImmediate } from 'node:timers/promises';
-import { VolgridError, type Warning } from '../errors.js';
-import type { Path } from '../io/path.js';
-import { LIMITS } from '../limits.js';
-import { filled, mapValues } from '../math/linear.js';
-import { sum } from '../math/statistics.js';
-import { checkControl, type Control } from '../native/control.js';
-import type { Jobs } from '../native/requests.js';
-import { checkLevels, FEWEST_TAIL_PATHS } from '../risk/levels.js';
-import { checkKeys } from '../validate.js';
-import { runJob } from '../workers/run-job.js';
-import { copulaRequest } from './copula.js';
-import type { PortfolioFit } from './result.js';
+import { VolgridError, type Warning } from '../../errors.js';
+import type { Path } from '../../io/path.js';
+import { LIMITS } from '../../limits.js';
+import { filled, mapValues } from '../../math/linear.js';
+import { sum } from '../../math/statistics.js';
+import { checkControl, type Control } from '../../native/control.js';
+import type { Jobs } from '../../native/requests.js';
+import { checkLevels, FEWEST_TAIL_PATHS } from '../../risk/levels.js';
+import { checkKeys } from '../../validate.js';
+import { runJob } from '../../workers/run-job.js';
+import { copulaRequest } from '../fit/copula.js';
+import type { PortfolioFit } from '../fit/result.js';
 import { lagWarning, worstDaysOf, type WorstDay } from './history.js';
 import {
   checkSimulating,
@@ -23,10 +23,10 @@ import {
   type JointLabels,
   type JointOptions,
 } from './joint-paths.js';
-import { byAsset, daysOf, entryOf, type AssetWarning } from './panel.js';
-import { eachInTurn } from './turns.js';
+import { byAsset, daysOf, entryOf, type AssetWarning } from '../panel/panel.js';
+import { eachInTurn } from '../turns.js';
 import { checkPositions, grossOf, heldIn, type Positions } from './positions.js';
-import { marketOf } from './market.js';
+import { marketOf } from '../fit/market.js';
 
 export interface PortfolioForecastOptions extends JointOptions {
   /** The book, or a file of it. All prices and positions must be in one currency. */

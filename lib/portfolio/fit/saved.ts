@@ -1,7 +1,7 @@
 // A portfolio fit's file. docs/portfolios.md describes the format.
-import { checkPath, type Path } from '../io/path.js';
-import { load, opensAsObject, parseSaved, save, type Format } from '../io/saved/envelope.js';
-import { checkControl } from '../native/control.js';
+import { checkPath, type Path } from '../../io/path.js';
+import { load, opensAsObject, parseSaved, save, type Format } from '../../io/saved/envelope.js';
+import { checkControl } from '../../native/control.js';
 import { marketOf } from './market.js';
 import { checkOutline } from './outline.js';
 import type { PortfolioFit } from './result.js';
