@@ -8,12 +8,14 @@
 #include "../team/team.h"
 #include "filter.h"
 #include "jobs.h"
+#include "precision.h"
 
 namespace volgrid {
 namespace {
 
 Napi::Function wrap(Napi::Env env, const SpecialFunction& function) {
   return Napi::Function::New(env, [function](const Napi::CallbackInfo& info) {
+    [[maybe_unused]] const FullPrecision precision;
     std::array<double, 3> x{};
     for (int index = 0; index < function.arity; ++index) x[index] = info[index].As<Napi::Number>();
     return Napi::Number::New(info.Env(), function.at(x.data()));

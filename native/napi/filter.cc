@@ -2,6 +2,7 @@
 
 #include "../api/live.h"
 #include "convert.h"
+#include "precision.h"
 
 namespace volgrid {
 namespace {
@@ -29,22 +30,33 @@ class FilterObject : public Napi::ObjectWrap<FilterObject> {
   void Finalize(Napi::BasicEnv env) override { account(env, 0); }
 
  private:
+  // It lasts to the end of the statement that calls the filter.
+  struct InUse {
+    LiveFilter* filter;
+    FullPrecision precision;
+
+    LiveFilter* operator->() const { return filter; }
+  };
+
+  InUse live() { return {live_.get(), {}}; }
+
   static double first(Call info) { return info[0].As<Napi::Number>(); }
   static Napi::Value number(Call info, double x) { return Napi::Number::New(info.Env(), x); }
 
-  void expect(Call info) { live_->expect(first(info), info[1].As<Napi::Number>()); }
-  Napi::Value update(Call info) { return toObject(info.Env(), live_->update(first(info))); }
-  void absorb(Call info) { live_->absorb(toRequest(info[0])); }
-  Napi::Value quantile(Call info) { return number(info, live_->quantile(first(info))); }
+  void expect(Call info) { live()->expect(first(info), info[1].As<Napi::Number>()); }
+  Napi::Value update(Call info) { return toObject(info.Env(), live()->update(first(info))); }
+  void absorb(Call info) { live()->absorb(toRequest(info[0])); }
+  Napi::Value quantile(Call info) { return number(info, live()->quantile(first(info))); }
   Napi::Value tailMean(Call info) {
-    return number(info, live_->tailMean(first(info), info[1].ToBoolean()));
+    return number(info, live()->tailMean(first(info), info[1].ToBoolean()));
   }
-  Napi::Value risk(Call info) { return toObject(info.Env(), live_->risk(toRequest(info[0]))); }
-  Napi::Value volatility(Call info) { return number(info, live_->volatility()); }
-  Napi::Value save(Call info) { return toObject(info.Env(), live_->save()); }
-  void restore(Call info) { live_->restore(toRequest(info[0])); }
+  Napi::Value risk(Call info) { return toObject(info.Env(), live()->risk(toRequest(info[0]))); }
+  Napi::Value volatility(Call info) { return number(info, live()->volatility()); }
+  Napi::Value save(Call info) { return toObject(info.Env(), live()->save()); }
+  void restore(Call info) { live()->restore(toRequest(info[0])); }
 
   void reset(Call info) {
+    [[maybe_unused]] const FullPrecision precision;
     live_ = std::make_unique<LiveFilter>(toRequest(info[0]));
     account(info.Env(), live_->bytes());
   }

@@ -7,6 +7,7 @@
 #include "../api/calls.h"
 #include "../scheduler.h"
 #include "convert.h"
+#include "precision.h"
 
 namespace volgrid {
 namespace {
@@ -95,6 +96,7 @@ void openJobs(Napi::Env env) {
 }
 
 Napi::Value runHere(const Napi::CallbackInfo& info) {
+  [[maybe_unused]] const FullPrecision precision;
   const std::atomic<bool> never{false};
   // Node refuses any call that could run JavaScript once it has begun to end this thread.
   Pulse pulse{[env = info.Env(), name = info[0]] {
@@ -107,6 +109,7 @@ Napi::Value runHere(const Napi::CallbackInfo& info) {
 }
 
 Napi::Value startJob(const Napi::CallbackInfo& info) {
+  [[maybe_unused]] const FullPrecision precision;
   constexpr int kMostCores = 4096;
   if (!info[2].IsFunction()) throw std::invalid_argument("a job needs a callback");
   const Request request = toRequest(info[1]);
