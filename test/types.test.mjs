@@ -17,7 +17,7 @@ declare global {
     .join('\n')}
   const returns: number[], ranges: number[], monday: boolean[], logVix: number[], dates: string[], path: string;
   const result: volgrid.Fit, yesterday: volgrid.Fit, parameters: volgrid.Parameters;
-  const pool: volgrid.Pool, portfolio: volgrid.SeriesToFit[], signal: AbortSignal;
+  const pool: volgrid.Pool, manySeries: volgrid.SeriesToFit[], signal: AbortSignal;
   const onProgress: (progress: volgrid.Progress) => void;
   const writeFile: typeof import('node:fs/promises').writeFile;
   const queue: import('bullmq').Queue, connection: import('bullmq').ConnectionOptions;

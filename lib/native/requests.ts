@@ -78,7 +78,7 @@ export interface PathPlan {
   simpleUnit: number;
 }
 
-/** docs/portfolios.md has the recursion that these steer. */
+/** docs/architecture.md has the recursion that these steer. */
 export interface CopulaParameters {
   /** How far the correlations move towards one day's. */
   response: number;

@@ -1,4 +1,4 @@
-// What the kernel needs for many assets at once. docs/portfolios.md has the model.
+// What the kernel needs for many assets at once. docs/architecture.md has the model.
 #pragma once
 
 #include <array>
