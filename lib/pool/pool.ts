@@ -84,7 +84,7 @@ const checkTimeout = (value: unknown): number | undefined =>
  *
  * @example
  * await using pool = createPool({ workers: 4 });
- * for await (const { id, result, error } of pool.fitMany(portfolio)) console.log(id, error ?? result.estimate);
+ * for await (const { id, result, error } of pool.fitMany(manySeries)) console.log(id, error ?? result.estimate);
  */
 export function createPool(options: PoolOptions = {}): Pool {
   const given = checkKeys('the options of createPool', options, ['workers', 'maxQueue', 'timeout']);
