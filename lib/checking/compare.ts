@@ -23,7 +23,7 @@ export type Criterion = 'logMarginalLikelihood' | 'dic' | 'lps';
 export interface RankedModel
   extends Record<Criterion, number>, Pick<Fit, 'parameters' | 'priors' | 'warnings'> {
   model: ModelName;
-  /** The posterior probability among these models, from even odds. */
+  /** The chance that it is the right one among these models, if each was equally likely beforehand. */
   probability: number;
   /** 1 is the best. */
   rank: Record<Criterion, number>;

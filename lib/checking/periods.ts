@@ -24,7 +24,7 @@ export interface BacktestDay {
   index: number;
   date: string | null;
   return: number | null;
-  /** The expected exp(v / 2) on its first day. */
+  /** The expected volatility on its first day. */
   volatility: number;
   logDensity: number | null;
   pseudoResidual: number | null;

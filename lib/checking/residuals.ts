@@ -19,7 +19,7 @@ export interface Residuals extends ResidualTests, Labels {
   kind: 'residuals';
   model: ModelName;
   dates: string[] | null;
-  /** Each return's place in the forecast made the period before, as a normal score. Null where it is missing. */
+  /** How surprising each return was, on the scale of a standard normal value. Null where it is missing. */
   pseudoResiduals: (number | null)[];
   /** The returns that are not missing. */
   observations: number;

@@ -18,15 +18,15 @@ export interface InferenceOptions {
   method?: Method;
   /** 'default', 'paper', or overrides of either. The default ones adapt to the series' scale. */
   priors?: Priors;
-  /** Draws in the result, at least 32. By default 512, and up to about 16,000 if the weights need it. */
+  /** How many sets of parameters to draw, at least 32. By default 512, or up to about 16,000 if those are not enough. */
   draws?: number;
-  /** 'normal' is the paper's plain proposal at the mode, with no adaptation. */
+  /** Where the draws come from. 'normal' is the paper's plain normal distribution, which follows the posterior less well. */
   proposal?: ProposalKind;
   /** The settings of method 'mcmc'. */
   mcmc?: McmcOptions;
   /** 1 by default. */
   seed?: number;
-  /** Automatic by default. Either way it is verified. */
+  /** The values that the hidden log variance may take. Automatic by default, and checked either way. */
   grid?: Grid;
 }
 

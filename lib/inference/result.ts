@@ -37,13 +37,13 @@ export interface ChainDiagnostics {
   ess: number;
   /** Split R-hat: near 1 when the chains agree. */
   rHat: number;
-  /** Geweke's z score, averaged over the chains and scaled to stay standard normal. */
+  /** Geweke's z score: near 0 when each chain's start agrees with its end. */
   geweke: number;
   /** Kept draws for each effective one. */
   inefficiency: number;
 }
 
-/** exp(h / 2) on each day, in the units of the returns, with its 95% band. */
+/** The volatility on each day, in the units of the returns, with its 95% band. */
 export interface Band {
   mean: number[];
   lower: number[];
@@ -65,9 +65,9 @@ export interface McmcDiagnostics {
 export interface Diagnostics {
   /** The effective sample size. For MCMC, the least among the parameters. */
   ess: number;
-  /** The tail of the importance weights: trust them below 0.7. */
+  /** Whether a few draws carry too much of the weight. It is sound below 0.7. */
   paretoK: number;
-  /** Rounds of importance sampling: more than one means that the proposal was adapted. */
+  /** Rounds of drawing. More than one means that the first draws were not enough. */
   rounds: number;
   likelihoodEvaluations: number;
   /** The user's grid, or the states that the automatic one visited. */
@@ -80,7 +80,7 @@ export interface Diagnostics {
   mcmc?: McmcDiagnostics;
   /** The build that computed it. A fit saved by version 0.1.0 does not say. */
   build?: Build;
-  /** After `update`: the returns that have reweighted the draws since they were drawn. 0 if it refitted. */
+  /** The days that `update` has added since the last full fit. */
   reweightedDays?: number;
 }
 

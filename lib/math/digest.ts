@@ -19,6 +19,7 @@ export function digestOf(items: readonly unknown[], depth = 0): number {
       NUMBER[0] = item;
       digest = mixed(mixed(digest, WORDS[0]), WORDS[1]);
     } else if (typeof item === 'string') {
+      digest = mixed(digest, item.length);
       for (let at = 0; at < item.length; at++) digest = mixed(digest, item.charCodeAt(at));
     } else if (typeof item === 'object' && item !== null && depth < DEEPEST) {
       const inner = Array.isArray(item) ? item : Object.entries(item);

@@ -22,7 +22,7 @@ export interface SimulateOptions {
   y0?: number;
   /** A value for each day, for the parameters such as 'variance.vix'. */
   regressors?: Regressors;
-  /** Where the averages of -slow and -range start. By default, where the parameters keep them. */
+  /** The first values of the averages of -slow and -range. By default, their long-run levels under these parameters. */
   averages?: Record<string, number>;
 }
 

@@ -13,7 +13,7 @@ export interface StoredSeries {
   dates: string[] | null;
   units: string | null;
   y0: number;
-  /** The step between the dates. It is null without any, or if their step is none that has a name. */
+  /** The step between the dates, such as 'day'. Null without dates, or for an unusual step. */
   period: Period | null;
   /** The user's figure, or else what the dates suggest. */
   periodsPerYear: number | null;

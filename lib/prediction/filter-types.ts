@@ -12,9 +12,9 @@ export interface FilterUpdate {
   logDensity: number;
   /** Standard normal if the model is right; negative for a fall. NaN for a missing return. */
   pseudoResidual: number;
-  /** The mean of v, now that this return is known. */
+  /** The mean of the log variance, now that this return is known. */
   logVariance: number;
-  /** The mean of exp(v / 2), in the units of the returns. */
+  /** The mean volatility, in the units of the returns. */
   volatility: number;
   warnings: Warning[];
 }
@@ -40,7 +40,7 @@ export interface Filter<Name extends ModelName = ModelName> {
   expectedShortfall(level: number, options?: DayOptions & Pick<RiskOptions, 'side'>): number;
   /** Both of those, and the same as a percentage of a position and in money. */
   risk(level: number, options?: DayOptions & RiskOptions): QuotedRisk;
-  /** The expected exp(v / 2) on the next day. */
+  /** The expected volatility on the next day. */
   nextVolatility(options?: DayOptions): number;
   save(): FilterState;
 }

@@ -40,7 +40,7 @@ export interface ForecastStep {
   /** 1 is the day after the series ends. */
   step: number;
   method: 'exact' | 'simulated';
-  /** exp(v / 2), the scale of one period's return, with its 95% band. It is not a variance. */
+  /** The scale of that period's return, in the units of the returns, with its 95% band. */
   volatility: { mean: number; lower: number; median: number; upper: number };
   /** That day's return alone. */
   daily: ReturnForecast;

@@ -26,7 +26,7 @@ export interface Scenarios extends Labels {
   horizon: number;
   paths: number;
   returns: Float64Array;
-  /** exp(v / 2) in each period. */
+  /** The scale of each period's return. */
   volatility: Float64Array;
   warnings: Warning[];
 }

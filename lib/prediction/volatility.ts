@@ -18,14 +18,14 @@ import { mixtureOf } from './mixture.js';
 
 export interface VolatilityPath extends Band {
   median: number[];
-  /** The mean of v. */
+  /** The mean of the log variance. */
   logVariance: number[];
   includesParameterUncertainty: boolean;
   /** `mean` times the SD of the errors, scaled to a year. Null if either factor is unknown. */
   annualisedStandardDeviation: number[] | null;
 }
 
-/** Volatility is exp(v / 2), the scale of one period's return, in their units. Bands hold 95%. */
+/** Volatility is the scale of one period's return, in the units of the returns. Bands hold 95%. */
 export interface Volatility extends Labels {
   kind: 'volatility';
   model: ModelName;

@@ -10,7 +10,7 @@ export interface LevelTests {
   expectedViolations: number;
   /** Kupiec: is the number of violations right? */
   unconditionalP: number;
-  /** Christoffersen: does one violation make the next day's no more likely? */
+  /** Christoffersen: are the violations unrelated, or do they come in runs? */
   independenceP: number;
   /** Christoffersen: both together. */
   conditionalP: number;

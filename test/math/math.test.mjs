@@ -1,5 +1,6 @@
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
+import { digestOf } from '../../dist/math/digest.js';
 import { apply, cholesky, gram, solveCholesky, symmetricEigen } from '../../dist/math/linear.js';
 import { Random } from '../../dist/math/random.js';
 import { sobolCoordinate } from '../../dist/math/sobol.js';
@@ -146,6 +147,18 @@ test('ascendingOrder is a stable sort, of few values or many', () => {
         .map((_, i) => i)
         .sort((a, b) => Number(values[a] > values[b]) - Number(values[a] < values[b]));
       expect(ascendingOrder(values)).toEqual(expected);
+    }),
+  );
+});
+
+test('digestOf is the same for a copy, and changes with any one value', () => {
+  const cell = fc.oneof(fc.double({ noNaN: true }), fc.string({ minLength: 1 }), fc.constant(null));
+  fc.assert(
+    fc.property(fc.array(cell, { minLength: 1 }), fc.nat(), cell, (column, place, value) => {
+      const at = place % column.length;
+      const digests = [column, column.with(at, value)].map((each) => digestOf([{ a: { each } }]));
+      expect(digests[0] === digests[1]).toBe(Object.is(column[at], value));
+      expect(digestOf([{ a: { each: [...column] } }])).toBe(digests[0]);
     }),
   );
 });

@@ -4,7 +4,7 @@ import { checkChoice, checkCount, checkKeys, optional } from '../../validate.js'
 
 export type McmcPreset = 'tuned' | 'paper';
 
-/** 'paper' is the supplement's sampler as published: fixed steps, unit mass, no interweaving. */
+/** 'tuned' by default. 'paper' is the paper's own sampler, which needs far more iterations. */
 export type McmcOptions =
   | McmcPreset
   | {

@@ -34,7 +34,7 @@ export interface Copula {
   /** The state for the next day: the slow part of the correlations, and the market term. */
   slow: number[];
   marketTerm: number;
-  /** The panel's length when the first three were estimated. */
+  /** The panel's length when `parameters`, `longRun` and `axis` were estimated. */
   estimatedOn: number;
   /** How many days of each asset were then paired with another's. */
   pairedDays: number[];
