@@ -4,7 +4,7 @@ import { appendFileSync, existsSync, readFileSync } from 'node:fs';
 import Papa from 'papaparse';
 import { expect, test } from 'vitest';
 import { fit } from '../../dist/index.js';
-import { COMMAND, range, scratch, simulated, until, volgrid } from '../support/common.mjs';
+import { codes, COMMAND, range, scratch, simulated, until, volgrid } from '../support/common.mjs';
 
 const file = scratch();
 const columns = range(24).map((seed) => simulated('svm-t', 2000, seed));
@@ -37,6 +37,17 @@ test('one bad file does not stop the rest, and the status reports it', async () 
   ]);
   expect(rows[1].parameters).toEqual((await fit(columns[1])).parameters);
   expect([status, stderr]).toEqual([3, expect.stringContaining('2 fitted, 2 failed')]);
+});
+
+test("a line has the file's warnings and the fit's, as JSON or as CSV", async () => {
+  const path = file('volume.csv', ['volume', ...columns[0].slice(0, 100)].join('\n'));
+  const printed = async (flag) =>
+    (await volgrid(['fit', path, single(1), '--threads', '1', flag])).stdout;
+  const lines = jsonLines(await printed('--jsonl'));
+  const raised = (name) => codes(lines.find((line) => line.file === name));
+  expect(raised(path).slice(0, 2)).toEqual(['CHECK_FILE', 'SHORT_SERIES']);
+  expect(raised(single(1))).toEqual(codes(await fit(columns[1])));
+  expect(await printed('--csv')).toContain(raised(path).join(' '));
 });
 
 test.each([

@@ -46,12 +46,7 @@ export const JSON_LINES: Format = {
   line(entry) {
     const { result, ...rest } = entry;
     // The draws and the series would make each line a hundred times longer.
-    const brief = result && {
-      ...result,
-      posterior: undefined,
-      series: undefined,
-      warnings: undefined,
-    };
+    const brief = { ...result, posterior: undefined, series: undefined, warnings: entry.warnings };
     return `${JSON.stringify({ status: statusOf(entry), ...rest, ...brief })}\n`;
   },
   read: (line) => JSON.parse(line) as object,
