@@ -1,9 +1,10 @@
 // The files that a command reads and writes, and what it must not write over.
 import { readFileSync, statSync } from 'node:fs';
 import { resolve } from 'node:path';
+import { VolgridError } from '../errors.js';
 import { isRegularFile, readBytes, readStream } from '../io/files.js';
 import { headOf } from '../io/formats/chunks.js';
-import { opensAsObject } from '../io/saved/envelope.js';
+import { opensAsObject, SAVED_KINDS, savedKindOf } from '../io/saved/kinds.js';
 import { checkWritable, descriptorOf } from '../io/write.js';
 import { LIMITS } from '../limits.js';
 import { usageError } from './flags.js';
@@ -23,6 +24,24 @@ export const sourceOf = async (file: string | undefined): Promise<string | Buffe
 export async function bytesIfObject(source: string | Buffer): Promise<Buffer | undefined> {
   if (typeof source !== 'string') return source;
   return opensAsObject(await headOf(source)) ? readInput(source) : undefined;
+}
+
+/** Reads prices or returns. If that fails on one of our own files, the error says which it is. */
+export async function readData<Data>(
+  file: string | undefined,
+  bytes: Buffer | undefined,
+  read: (source: string | Buffer) => Promise<Data>,
+): Promise<Data> {
+  const source = bytes ?? (await sourceOf(file));
+  try {
+    return await read(source);
+  } catch (cause) {
+    const whole = await bytesIfObject(source);
+    const kind = whole && savedKindOf(whole);
+    if (!kind) throw cause;
+    const message = `${file ?? 'Standard input'} holds ${SAVED_KINDS[kind].holds}, but this command takes prices or returns. Give it the file that was fitted.`;
+    throw new VolgridError('BAD_FILE', message, { cause });
+  }
 }
 
 function identityOf(path: string): string {

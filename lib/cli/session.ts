@@ -5,7 +5,8 @@ import { fit } from '../inference/fit.js';
 import { warmUp } from '../inference/likelihood/warm-up.js';
 import type { FitOptions } from '../inference/options.js';
 import type { Fit } from '../inference/result.js';
-import { looksLikeFit, parseFit, saveFit } from '../io/saved/fit.js';
+import { parseFit, saveFit } from '../io/saved/fit.js';
+import { savedKindOf } from '../io/saved/kinds.js';
 import { readSeries } from '../io/series/read-series.js';
 import type { SeriesFile } from '../io/series/series-file.js';
 import { DEFAULT_MODEL } from '../model/compose.js';
@@ -17,6 +18,7 @@ import {
   checkOutputs,
   checkReplaceable,
   looksLikeReport,
+  readData,
   sourceOf,
 } from './files.js';
 import {
@@ -58,7 +60,11 @@ export class Session {
     private readonly flags: Flags,
   ) {
     checkOutputs([file, flags.fit], [flags.out, flags.report]);
-    checkReplaceable(flags.out, looksLikeFit, 'a saved fit');
+    checkReplaceable(
+      flags.out,
+      (bytes) => savedKindOf(bytes) === 'volgrid-fit',
+      'a saved fit of one series',
+    );
     checkReplaceable(flags.report, looksLikeReport, 'a report');
     this.running = { threads: flags.threads, onProgress: showProgress };
   }
@@ -69,7 +75,7 @@ export class Session {
   ): Promise<{ file: SeriesFile; returns: number[]; options: FitOptions }> {
     const { flags } = this;
     const { file, options } = seriesFrom(
-      await readSeries(bytes ?? (await sourceOf(this.file)), readOptionsOf(flags)),
+      await readData(this.file, bytes, (source) => readSeries(source, readOptionsOf(flags))),
       flags,
     );
     this.reading = JSON.parse(
@@ -100,7 +106,7 @@ export class Session {
   /** The input itself if it is a saved fit, or else a fit of it. */
   async savedOrNewFit(): Promise<Fit> {
     const bytes = await bytesIfObject(await sourceOf(this.file));
-    if (!bytes || !looksLikeFit(bytes)) return (await this.newFit(bytes)).result;
+    if (!bytes || !savedKindOf(bytes)) return (await this.newFit(bytes)).result;
     refuseForSaved(NOT_FOR_SAVED, this.flags);
     return parseFit(bytes, this.file ?? 'Standard input');
   }

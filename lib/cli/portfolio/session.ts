@@ -1,12 +1,13 @@
 // The steps that the portfolio commands share: read a panel or its fit, and the books.
 import { basename, parse } from 'node:path';
+import { savedKindOf } from '../../io/saved/kinds.js';
 import type { RunOptions } from '../../native/control.js';
 import { fit } from '../../portfolio/fit/fit.js';
 import type { PortfolioFit } from '../../portfolio/fit/result.js';
 import { panelBefore, type Panel } from '../../portfolio/panel/panel.js';
 import type { Positions } from '../../portfolio/book/positions.js';
 import { readPanel, type PanelOptions } from '../../portfolio/panel/read.js';
-import { looksLikePortfolio, parsePortfolio, saveFit } from '../../portfolio/fit/saved.js';
+import { parsePortfolio, saveFit } from '../../portfolio/fit/saved.js';
 import { writeReport } from '../../report/report.js';
 import type { Reportable } from '../../report/results.js';
 import {
@@ -14,6 +15,7 @@ import {
   checkOutputs,
   checkReplaceable,
   looksLikeReport,
+  readData,
   sourceOf,
 } from '../files.js';
 import { READING_FLAGS, readOptionsOf, refuseForSaved, type Flags } from '../flags.js';
@@ -36,7 +38,11 @@ export class PortfolioSession {
       [...files, ...(flags.positions ?? []).filter((book) => typeof book === 'string')],
       [flags.out, flags.report],
     );
-    checkReplaceable(flags.out, looksLikePortfolio, 'a saved portfolio fit');
+    checkReplaceable(
+      flags.out,
+      (bytes) => savedKindOf(bytes) === 'volgrid-portfolio',
+      'a saved portfolio fit',
+    );
     checkReplaceable(flags.report, looksLikeReport, 'a report');
     this.running = { threads: flags.threads, onProgress: showProgress };
   }
@@ -64,10 +70,9 @@ export class PortfolioSession {
       JSON.stringify({ ...readOptionsOf(flags), by, calendar, units, compounding }),
     ) as object;
     const reading = { ...remembered, ...given };
-    const whole = await readPanel(
-      files.length > 1 ? files : (bytes ?? (await sourceOf(files[0]))),
-      reading,
-    );
+    const whole = await (files.length > 1
+      ? readPanel(files, reading)
+      : readData(files[0], bytes, (source) => readPanel(source, reading)));
     const panel = until === undefined ? whole : panelBefore(whole, endAt(whole.dates, until));
     this.notes = [
       `${whole.notes[0]}${until === undefined ? '' : ` Only the days up to ${until} are used.`}`,
@@ -86,7 +91,7 @@ export class PortfolioSession {
     const [file = 'Standard input'] = this.files;
     const bytes =
       this.files.length > 1 ? undefined : await bytesIfObject(await sourceOf(this.files[0]));
-    if (!bytes || !looksLikePortfolio(bytes)) return this.newFit(bytes);
+    if (!bytes || !savedKindOf(bytes)) return this.newFit(bytes);
     refuseForSaved(NOT_FOR_SAVED, this.flags);
     return parsePortfolio(bytes, file);
   }

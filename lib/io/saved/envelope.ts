@@ -7,9 +7,10 @@ import { readBytes } from '../files.js';
 import { decode } from '../formats/decode.js';
 import { checkPath, type Path } from '../path.js';
 import { writeAtomically } from '../write.js';
+import { SAVED_KINDS, savedKindOf, type SavedKind } from './kinds.js';
 
 export interface Format<Saved> {
-  name: string;
+  name: SavedKind;
   versions: readonly number[];
   /** The oldest version that can hold it, so that older releases open what they can. */
   versionOf(fit: Saved): number;
@@ -19,17 +20,6 @@ export interface Format<Saved> {
   writtenBy: string;
 }
 
-/** Enough to see past a byte-order mark and blank lines. */
-const OPENING_BYTES = 256;
-
-export function opensAsObject(head: Uint8Array): boolean {
-  try {
-    return decode(head.subarray(0, OPENING_BYTES)).trimStart().startsWith('{');
-  } catch {
-    return false;
-  }
-}
-
 export async function save<Saved>(format: Format<Saved>, path: Path, value: Saved): Promise<void> {
   const fit = format.check(value);
   const saved = { format: format.name, version: format.versionOf(fit), fit };
@@ -37,21 +27,24 @@ export async function save<Saved>(format: Format<Saved>, path: Path, value: Save
 }
 
 export function parseSaved<Saved>(format: Format<Saved>, bytes: Uint8Array, name: string): Saved {
+  const foreign = (advice: string, cause?: unknown): VolgridError => {
+    const kind = savedKindOf(bytes);
+    const message =
+      kind && kind !== format.name
+        ? `${name} holds ${SAVED_KINDS[kind].holds}, not ${SAVED_KINDS[format.name].holds}. ${SAVED_KINDS[kind].use}`
+        : `${name} is not a saved fit${advice}`;
+    return new VolgridError('INVALID_FIT', message, { cause });
+  };
   let saved: unknown;
   try {
     saved = JSON.parse(decode(bytes));
   } catch (cause) {
-    const message = `${name} is not a saved fit: it is not whole JSON. If it was cut short, fit and save again.`;
-    throw new VolgridError('INVALID_FIT', message, { cause });
+    throw foreign(': it is not whole JSON. If it was cut short, fit and save again.', cause);
   }
   const remedy = `${name} is damaged: fit and save again.`;
   if (isRecord(saved) && format.isBare(saved)) return format.check(saved, remedy);
-  if (!isRecord(saved) || saved.format !== format.name) {
-    throw new VolgridError(
-      'INVALID_FIT',
-      `${name} is not a saved fit. Write one with ${format.writtenBy}.`,
-    );
-  }
+  if (!isRecord(saved) || saved.format !== format.name)
+    throw foreign(`. Write one with ${format.writtenBy}.`);
   if (!format.versions.includes(saved.version as number)) {
     throw new VolgridError(
       'INVALID_FIT',

@@ -2,9 +2,8 @@
 import { checkFit } from '../../inference/check-fit.js';
 import type { Fit } from '../../inference/result.js';
 import { formatVersionOf, modelOf } from '../../model/compose.js';
-import { decode } from '../formats/decode.js';
 import type { Path } from '../path.js';
-import { load, opensAsObject, parseSaved, save, type Format } from './envelope.js';
+import { load, parseSaved, save, type Format } from './envelope.js';
 
 const SAVED_FIT: Format<Fit> = {
   name: 'volgrid-fit',
@@ -20,22 +19,6 @@ const SAVED_FIT: Format<Fit> = {
 /** Writes a fit as versioned JSON. An existing file is replaced whole or not at all. */
 export async function saveFit(path: Path, result: Fit): Promise<void> {
   await save(SAVED_FIT, path, result);
-}
-
-/**
- * Whether bytes are meant as a fit, whole or damaged: a JSON object with the format's name, or with
- * a fit's own fields, in any order. No file of prices has either.
- */
-export function looksLikeFit(bytes: Uint8Array): boolean {
-  if (!opensAsObject(bytes)) return false;
-  let text: string;
-  try {
-    text = decode(bytes);
-  } catch {
-    return false;
-  }
-  const hasKey = (key: string): boolean => new RegExp(`"${key}"\\s*:`).test(text);
-  return text.includes(`"${SAVED_FIT.name}"`) || ['model', 'method', 'seed'].every(hasKey);
 }
 
 export const parseFit = (bytes: Uint8Array, name: string): Fit =>

@@ -10,7 +10,7 @@ import { blocksOf } from '../../io/formats/containers.js';
 import { decode } from '../../io/formats/decode.js';
 import { gather } from '../../io/formats/gather.js';
 import { checkPath } from '../../io/path.js';
-import { opensAsObject } from '../../io/saved/envelope.js';
+import { opensAsObject } from '../../io/saved/kinds.js';
 import { findDecimal } from '../../io/table/decimal.js';
 import { LIMITS } from '../../limits.js';
 import { filled, mapValues } from '../../math/linear.js';

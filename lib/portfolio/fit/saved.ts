@@ -1,6 +1,6 @@
 // A portfolio fit's file. docs/portfolios.md describes the format.
 import { checkPath, type Path } from '../../io/path.js';
-import { load, opensAsObject, parseSaved, save, type Format } from '../../io/saved/envelope.js';
+import { load, parseSaved, save, type Format } from '../../io/saved/envelope.js';
 import { checkControl } from '../../native/control.js';
 import { marketOf } from './market.js';
 import { checkOutline } from './outline.js';
@@ -15,11 +15,6 @@ const SAVED_PORTFOLIO: Format<PortfolioFit> = {
   isBare: (value) => 'copula' in value,
   writtenBy: "volgrid/portfolio's saveFit, or volgrid portfolio fit --out",
 };
-
-/** Whether bytes are meant as a portfolio fit, whole or damaged. */
-export const looksLikePortfolio = (bytes: Buffer): boolean =>
-  opensAsObject(bytes) &&
-  [`"${SAVED_PORTFOLIO.name}"`, '"portfolioFit"'].some((mark) => bytes.includes(mark));
 
 /** Writes a portfolio fit as versioned JSON. An existing file is replaced whole or not at all. */
 export async function saveFit(path: Path, market: PortfolioFit): Promise<void> {
