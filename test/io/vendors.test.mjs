@@ -319,6 +319,13 @@ test('a download that stops within its last price is doubted', async () => {
   expect(codes(await upTo(5))).toEqual([]);
 });
 
+test('a download that stops before its last close is doubted, but an empty close is not', async () => {
+  const whole = table('date,open,close', ({ iso, price }) => `${iso},${price},${price}`);
+  const upTo = (characters) => read(whole.slice(0, whole.lastIndexOf(',') + characters));
+  expect((await upTo(-1)).warnings[0].message).toMatch(/Row 81, the last, .* cut short/);
+  expect(codes(await upTo(1))).toEqual([]);
+});
+
 test('a header is found above any number of empty rows', async () => {
   const serial = ({ date }) => date / 864e5 + 25_569;
   const rows = (day) => `${day.price},${serial(day)}`;

@@ -1,7 +1,6 @@
 // One column of a sheet as a series, with an account of what was understood.
 import { VolgridError, type Warning } from '../../errors.js';
 import { numbersOf } from '../../math/linear.js';
-import { largest } from '../../math/statistics.js';
 import { plural } from '../../plural.js';
 import type { Compounding } from '../../series/data.js';
 import type { DateOrder } from '../cells/dates.js';
@@ -11,7 +10,6 @@ import { badFile } from '../cells/refusals.js';
 import { labelOf, nameOf } from '../table/columns.js';
 import type { Moments } from '../table/moments.js';
 import { dayOf, placeOf, valuesOf, type Sheet } from '../table/sheet.js';
-import type { Table } from '../table/table.js';
 import { gapWarning } from '../table/timeline.js';
 import { changeOf, rangesOf } from './bars.js';
 import { decodePrices, decodeReturns, dropClosedDays } from './codes.js';
@@ -23,6 +21,7 @@ import {
   yieldWarning,
 } from './price-checks.js';
 import { hasLagged, regressorsOf } from './regressor-columns.js';
+import { rowWarnings } from './row-checks.js';
 import { splitWarning } from './splits.js';
 
 /** A series in typed arrays, which cross between threads quickly. The maps have the regressors. */
@@ -38,29 +37,6 @@ export interface PackedSeries {
   compounding: Compounding;
   startDate: string | null;
   dateOrder: DateOrder | undefined;
-}
-
-/** With a cell gone, the value that was read may belong to the next column, or be cut short. */
-function shortRowWarning({ rows, width }: Table, column: number, values: Float64Array): Warning[] {
-  let short = rows.findAll((row) => rows.widthOf(row) < width && !Number.isNaN(values[row]));
-  if (short.length === 0) return [];
-  // Cells that are empty in every row may be left off, so long as the value is not the last one.
-  const used = Math.max(
-    column + 2,
-    largest(numbersOf(rows.length, (row) => rows.filledWidthOf(row))),
-  );
-  short = short.filter((row) => rows.widthOf(row) < used);
-  if (short.length === 0) return [];
-  const cause = `Row ${rows.numbers[short[0]]} has ${rows.widthOf(short[0])} cells where most have ${width}`;
-  if (short[0] === rows.length - 1)
-    throw badFile(`${cause}, so the file may be cut short. Fetch it again, or remove that row.`);
-  const message = `${cause} (${plural(short.length, 'such row')} in all). Unless the cells left out are the last ones, values were read from the wrong column: mark each gap with NA.`;
-  return [{ code: 'CHECK_FILE', message }];
-}
-
-function undatedWarning({ undated }: Table): Warning[] {
-  const message = `Row ${undated[0]} has a spreadsheet's error for its date, so it was dropped (${plural(undated.length, 'such row')} in all). Type the date in to keep it.`;
-  return undated.length > 0 ? [{ code: 'CHECK_FILE', message }] : [];
 }
 
 export function seriesOf(sheet: Sheet, column: number): PackedSeries {
@@ -89,11 +65,7 @@ export function seriesOf(sheet: Sheet, column: number): PackedSeries {
       label,
       inPercent,
     );
-  const warnings = [
-    ...timeline.warnings,
-    ...shortRowWarning(table, column, values),
-    ...undatedWarning(table),
-  ];
+  const warnings = [...timeline.warnings, ...rowWarnings(table, column, values)];
   const decoded =
     kind === 'differences'
       ? []
