@@ -91,7 +91,9 @@ export function toValues(text: string, earlier: object | undefined): object {
   const pairs = toList(text).map((pair): [string, number] => {
     const [name, ...value] = pair.split('=');
     if (value.length !== 1)
-      throw new InvalidArgumentError('Write name=value pairs, such as phi=0.98,sigma=0.2.');
+      throw new InvalidArgumentError(
+        'Write name=value pairs with commas between them, and none within a number.',
+      );
     return [name.trim(), toNumber(value[0])];
   });
   return { ...earlier, ...Object.fromEntries(pairs) };

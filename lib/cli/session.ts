@@ -124,7 +124,7 @@ export class Session {
     reported: () => Reportable[] | Promise<Reportable[]> = () => [result],
   ): Promise<void> {
     const { out, report } = this.flags;
-    await show(result, this.flags, async () => {
+    const writeFiles = async (): Promise<void> => {
       if (out !== undefined && result.kind === 'fit') {
         await saveFit(out, result);
         note(`Wrote ${out}.`);
@@ -140,6 +140,7 @@ export class Session {
         });
         note(`Wrote ${report}.`);
       }
-    });
+    };
+    await show(result, this.flags, writeFiles, this.warnings);
   }
 }

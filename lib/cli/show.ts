@@ -1,4 +1,5 @@
 // Prints a result in the form that was asked for.
+import type { Warning } from '../errors.js';
 import { toArray } from '../math/linear.js';
 import { csvChunks } from '../report/csv.js';
 import { kindOf } from '../report/kinds/index.js';
@@ -12,12 +13,12 @@ const withPlainArrays = (_: string, value: unknown): unknown =>
   value instanceof Float64Array ? toArray(value) : value;
 
 /** The answer, in the report's words, and then the tables. */
-function textOf(result: Reportable): string {
+function textOf(result: Reportable, others: readonly Warning[]): string {
   const { stdout } = process;
   const kind = kindOf(result);
   const { findings = [], outcome } = kind.judge?.(result) ?? {};
   const [answer, ...rest] = [
-    ...(outcome ? [verdictOn([result], []).headline] : []),
+    ...(outcome ? [verdictOn([result], others).headline] : []),
     ...findings,
   ].map(printable);
   const lead = [styled(stdout, 'bold', answer), ...rest, ''].join('\n');
@@ -33,6 +34,7 @@ export async function show(
   result: Reportable,
   { json, csv }: Flags,
   writeFiles: () => Promise<void>,
+  fileWarnings: readonly Warning[] = [],
 ): Promise<void> {
   try {
     await writeFiles();
@@ -40,7 +42,7 @@ export async function show(
     if (json)
       await print(`${JSON.stringify(result, 'paths' in result ? withPlainArrays : undefined)}\n`);
     else if (csv) for (const chunk of csvChunks(result)) await print(chunk);
-    else await print(textOf(result));
+    else await print(textOf(result, fileWarnings));
     warn(condensed(result.warnings));
   }
 }

@@ -64,7 +64,7 @@ export function checkExposure(
   if (typeof given.position === 'number' && given.position < 0) {
     throw new VolgridError(
       'INVALID_OPTION',
-      `Give the position as ${-given.position}, with side: 'short'.`,
+      `Give the position as ${-given.position}, with side: 'short' (--side short).`,
     );
   }
   const position = checkNumber('position', given.position, {

@@ -9,6 +9,7 @@ import {
   loadFit,
   readSeries,
   saveFit,
+  simulate,
   toCsv,
   volatility,
 } from '../../dist/index.js';
@@ -57,6 +58,16 @@ test('a forecast and a backtest open with their answer, and point to auto unless
     /^(Every check passed|The backtest finds fault).*\nThe 1% VaR was broken/,
   );
   expect(tested.stderr).not.toContain('auto');
+});
+
+test("a backtest's verdict minds the file's warnings", async () => {
+  const calm = simulate({ model: 'sv-n', length: 400, seed: 3 }).returns;
+  const verdictFor = async (column) => {
+    const path = file('named.csv', [column, ...calm].join('\n'));
+    return (await volgrid(['backtest', path, '--model', 'sv-n', '--holdout', '100'])).stdout;
+  };
+  expect(await verdictFor('return')).toMatch(/^Every check passed/);
+  expect(await verdictFor('volume')).toMatch(/^Read the warnings/);
 });
 
 test('only a terminal gets colour and a chart, and NO_COLOR leaves the chart', async () => {

@@ -69,7 +69,7 @@ function forecastTables(ahead: Forecast): Table[] {
     );
   };
   const returnTable = (kind: 'daily' | 'cumulative', title: string, notes: string[]): Table => ({
-    title: `${title}, in ${unitsOf(ahead)}`,
+    title: `${title}, in ${unitsOf(ahead)}${steps[0].daily.risk[0].percent ? ', and losses in percent' : ''}`,
     header: [noun, 'mean', 'sd', '2.5%', '97.5%', ...riskHeader],
     rows: steps.map(({ step, [kind]: { mean, standardDeviation, quantiles, risk } }) => {
       const ends = quantiles.filter(
