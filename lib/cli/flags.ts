@@ -85,10 +85,11 @@ function toJson(text: string): unknown {
 const toNameOrJson = (text: string): unknown =>
   text.trimStart().startsWith('{') ? toJson(text) : text;
 
-/** "phi=0.98,sigma=0.2" or JSON. A repeated flag adds to the last. */
-export function toValues(text: string, earlier: object | undefined): object {
-  if (text.trimStart().startsWith('{')) return { ...earlier, ...(toJson(text) as object) };
-  const pairs = toList(text).map((pair): [string, number] => {
+/** "phi=0.98,sigma=0.2", or JSON. */
+export function toPairs(text: string): [string, number][] {
+  if (text.trimStart().startsWith('{'))
+    return Object.entries(toJson(text) as Record<string, number>);
+  return toList(text).map((pair) => {
     const [name, ...value] = pair.split('=');
     if (value.length !== 1)
       throw new InvalidArgumentError(
@@ -96,8 +97,13 @@ export function toValues(text: string, earlier: object | undefined): object {
       );
     return [name.trim(), toNumber(value[0])];
   });
-  return { ...earlier, ...Object.fromEntries(pairs) };
 }
+
+/** A repeated flag adds to the last. */
+const toValues = (text: string, earlier: object | undefined): object => ({
+  ...earlier,
+  ...Object.fromEntries(toPairs(text)),
+});
 
 function toGrid(text: string): unknown {
   const numbers = toList(text).map(toNumber);

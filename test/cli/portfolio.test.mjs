@@ -39,6 +39,8 @@ test("the morning run gives the library's figures, and names stay text", async (
     (await portfolio('scenarios', saved, '--paths', '3', '--horizon', '2', '--json')).stdout,
   );
   expect(drawn.returns.OIL).toEqual(Array(6).fill(expect.any(Number)));
+  const twice = await portfolio('forecast', saved, '--positions', 'OIL=3,OIL=4', '--json');
+  expect(JSON.parse(twice.stdout).positions).toEqual({ OIL: 7 });
   expect(await portfolio('forecast', saved, '--positions', 'KO=1')).toMatchObject({
     status: 2,
     stderr: expect.stringContaining('Unknown asset "KO"'),

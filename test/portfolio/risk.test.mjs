@@ -372,6 +372,8 @@ test.each([
 
 test.each([
   [{ positions: { bank: 1, OLI: 1 } }, 'INVALID_OPTION', /"bank", "OLI".*"BANK", "OIL"/],
+  [{ positions: { 'BANC.L': 1 } }, 'INVALID_OPTION', /Did you mean "BANK"\?/],
+  [{ positions: file('f.csv', 'ticker,shares\nBANK,200\n') }, 'BAD_FILE', /"shares".*count/],
   [{ positions: { BANK: '1' } }, 'INVALID_OPTION', /positions\.BANK/],
   [{ positions: { BANK: 0 } }, 'INVALID_OPTION', /nothing in positions/],
   [{ positions: undefined }, 'INVALID_OPTION', /positions/],

@@ -1,6 +1,7 @@
 // The subcommands of `volgrid portfolio`, and their flags.
 import { existsSync } from 'node:fs';
 import { Option } from 'commander';
+import { addedUp } from '../../math/totals.js';
 import {
   levelsFlag,
   numeric,
@@ -9,7 +10,7 @@ import {
   readingFlags,
   reportFlag,
   seriesFlags,
-  toValues,
+  toPairs,
   values,
   type Definition,
   type Flags,
@@ -27,7 +28,7 @@ const positionsFlag = (help = ''): Option =>
   )
     .argParser((text, earlier: Flags['positions']) => [
       ...(earlier ?? []),
-      isInline(text) ? (toValues(text, undefined) as Record<string, number>) : text,
+      isInline(text) ? addedUp(toPairs(text)) : text,
     ])
     .makeOptionMandatory();
 

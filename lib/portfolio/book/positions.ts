@@ -15,6 +15,7 @@ import { findDecimal } from '../../io/table/decimal.js';
 import { LIMITS } from '../../limits.js';
 import { filled, mapValues } from '../../math/linear.js';
 import { sum } from '../../math/statistics.js';
+import { addedUp } from '../../math/totals.js';
 import { someOf } from '../../plural.js';
 import { unitSize, type Measure } from '../../risk/money.js';
 import { checkNumber, describe, invalid, isRecord } from '../../validate.js';
@@ -24,6 +25,8 @@ import { entryOf, type Panel } from '../panel/panel.js';
 export type Positions = Record<string, number>;
 
 const AMOUNT = /position|value|amount|notional|exposure|holding|units/;
+const COUNT = /\b(shares?|quantity|qty|units|lots|contracts)\b/;
+const MONEY = /value|notional|exposure/;
 const NAME = /asset|ticker|symbol|name|isin|\bid\b/;
 
 /** The columns of the names and of the amounts. */
@@ -39,7 +42,7 @@ function columnsIn(header: string[] | undefined, width: number): number[] {
   );
 }
 
-async function positionsIn(bytes: Uint8Array): Promise<unknown> {
+async function positionsIn(bytes: Uint8Array, isMoney: boolean): Promise<unknown> {
   if (opensAsObject(bytes)) {
     try {
       return JSON.parse(decode(bytes));
@@ -56,17 +59,28 @@ async function positionsIn(bytes: Uint8Array): Promise<unknown> {
   const rows = all.pick(used.subarray(Number(hasHeader)));
   const [name, amount] = columnsIn(hasHeader ? top : undefined, top.length);
   const decimal = findDecimal(rows, amount, 'the positions');
-  const positions = new Map<string, number>();
-  for (let row = 0; row < rows.length; row++) {
+  const heading = hasHeader ? wordsOf(top[amount]) : '';
+  if (isMoney && COUNT.test(heading) && !MONEY.test(heading))
+    throw badFile(
+      `The positions' column ${describe(top[amount])} sounds like a count, but positions are in money. Multiply each by its price, and call the column position.`,
+    );
+  const entries = filled(rows.length, (row): [string, number] => {
     const [asset, cell] = [rows.cell(row, name), rows.cell(row, amount)];
     const value = parseNumber(cell, decimal);
     if (Number.isNaN(value) || cell.includes('%') || rows.filledWidthOf(row) > top.length)
       throw badFile(
         `Row ${rows.numbers[row]} of the positions, for ${describe(asset)}, has no plain amount. Write it in money, such as -500000.`,
       );
-    positions.set(asset, (positions.get(asset) ?? 0) + value);
-  }
-  return Object.fromEntries(positions);
+    return [asset, value];
+  });
+  return addedUp(entries);
+}
+
+/** The same letters in any order, or the same first three, in any case. */
+function isAlike(...names: [string, string]): boolean {
+  const [a, b] = names.map((name) => name.trim().toLowerCase());
+  const lettersOf = (name: string): string => name.split('').sort().join('');
+  return lettersOf(a) === lettersOf(b) || a.slice(0, 3) === b.slice(0, 3);
 }
 
 /** Throws unless all are among `assets`. `purpose` says where their names were given. */
@@ -83,11 +97,7 @@ function requireAssets(
       'INVALID_OPTION',
       `${describe(failed)} in ${purpose} has no fit. ${failures[failed].message} Mend its data, or take it out of ${purpose}.`,
     );
-  // The same letters, in any case or order.
-  const lettersOf = (name: string): string => name.trim().toLowerCase().split('').sort().join('');
-  const alike = unknown.flatMap((name) =>
-    assets.filter((asset) => lettersOf(asset) === lettersOf(name)),
-  );
+  const alike = assets.filter((asset) => unknown.some((name) => isAlike(name, asset)));
   const remedy =
     alike.length > 0
       ? `Did you mean ${someOf(alike.map(describe))}?`
@@ -126,7 +136,10 @@ export async function checkPositions(
     );
   const isFile = typeof value === 'string' || value instanceof URL;
   const given = isFile
-    ? await positionsIn(await readBytes(checkPath(value), LIMITS.positionsBytes))
+    ? await positionsIn(
+        await readBytes(checkPath(value), LIMITS.positionsBytes),
+        panel.units !== 'points',
+      )
     : value;
   const positions = checkAmounts(purpose, given, panel);
   if (Object.values(positions).some(Boolean)) return positions;
