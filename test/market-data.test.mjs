@@ -13,6 +13,7 @@ import {
   scenarios,
   writeReport,
 } from '../dist/index.js';
+import { verdictOn } from '../dist/report/verdict.js';
 import { calendarOf } from '../dist/series/calendar.js';
 import { BARS, changed, fitBars, halted, nextVaR, readBars } from './support/bars.mjs';
 import {
@@ -281,6 +282,29 @@ test('a column of yields gets a hint of differences, unless its kind is given', 
   expect((await readSeries(text)).warnings[0].message).toMatch(/"differences"/);
   expect((await readSeries(text, { input: 'prices' })).warnings).toEqual([]);
 });
+
+test.each(['long', 'short'])(
+  'a failed backtest says how far a %s VaR was too low',
+  async (side) => {
+    const parameters = { mu: -1, phi: 0.5, sigma: 0.1 };
+    const tested = await backtest(simulated('sv-t', 600), {
+      model: 'sv-n',
+      parameters,
+      holdout: 500,
+      levels: [0.05],
+      side,
+    });
+    const [, raise] = /red zone, so it is too low\. A VaR (\d+)% higher/.exec(
+      verdictOn([tested], []).findings[0],
+    );
+    const brokenAt = (percent) =>
+      tested.days.filter(
+        ({ return: y, risk }) =>
+          (side === 'long' ? -y : y) > (1 + percent / 100) * risk[0].valueAtRisk,
+      ).length;
+    expect([brokenAt(raise) <= 25, brokenAt(raise - 1) > 25]).toEqual([true, true]);
+  },
+);
 
 test("a backtest's losses are those of its days, and a yellow zone is no pass", async () => {
   const tested = await backtest(simulated('sv-t', 600), {

@@ -162,6 +162,19 @@ function faultsOf(backtest: Tested): Fault[] {
   ];
 }
 
+/** How much higher the VaR of level `k` would have had to be, to be broken no more than expected. */
+function shortfallNote({ days, levels, side }: Tested, k: number): string {
+  const ratios = days.flatMap(({ return: y, risk }) =>
+    y === null ? [] : lossOf(y, side) / Math.max(0, risk[k].valueAtRisk),
+  );
+  const needed = ratios.sort((a, b) => b - a)[Math.round(levels[k].expectedViolations)];
+  return needed > 1 && needed < Infinity
+    ? ` A VaR ${Math.ceil(100 * (needed - 1))}% higher would have been broken as often as expected.`
+    : '';
+}
+
+const MEANINGS = { green: '', yellow: ', so it may be too low', red: ', so it is too low' };
+
 export function judgeBacktest(backtest: Tested): Judgement {
   const { findings: faults, isSound } = weighFaults(
     faultsOf(backtest),
@@ -169,8 +182,8 @@ export function judgeBacktest(backtest: Tested): Judgement {
   );
   const findings = [
     ...backtest.levels.map(
-      ({ level, violations, expectedViolations, trafficLight }) =>
-        `The ${percent(level)} VaR was broken in ${violations} of ${testedOf(backtest)}, against ${expectedViolations.toFixed(1)} expected: Basel's ${trafficLight} zone.`,
+      ({ level, violations, expectedViolations, trafficLight }, k) =>
+        `The ${percent(level)} VaR was broken in ${violations} of ${testedOf(backtest)}, against ${expectedViolations.toFixed(1)} expected: Basel's ${trafficLight} zone${MEANINGS[trafficLight]}.${trafficLight === 'green' ? '' : shortfallNote(backtest, k)}`,
     ),
     ...faults,
   ];
