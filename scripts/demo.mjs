@@ -20,6 +20,6 @@ run(process.execPath, [
   '--position',
   String(position),
 ]);
-const { answer } = verdictOn([await forecast(await loadFit(saved), { position })], []);
+const [answer] = verdictOn([await forecast(await loadFit(saved), { position })], []).answer;
 console.log(`\nIf you hold ${position.toLocaleString('en')} of the index:\n${answer}`);
 console.log(`\nOpen the report: ${pathToFileURL(report)}`);

@@ -130,7 +130,9 @@ describe('a halt', () => {
 
   test('long ago changes little', async () => {
     const result = await fitBars(halted(BARS, 200, 230));
-    expect(codes(result)).toEqual(['NO_TRADING']);
+    expect(result.warnings).toEqual([
+      { code: 'NO_TRADING', message: expect.stringMatching(/long ago/) },
+    ]);
     expectNear((await nextVaR(result)) / usualVaR, 1, 0.03);
   });
 

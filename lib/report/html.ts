@@ -56,7 +56,7 @@ function verdictHtml({ sound, answer, headline, findings, warnings }: Verdict): 
   const listed = warnings.map(
     ({ code, message }) => `<p class="warning">${tags('code', [code])} ${escape(message)}</p>`,
   );
-  return `${answer ? `<p class="answer">${escape(answer)}</p>` : ''}<section class="verdict ${sound ? 'sound' : 'doubtful'}">${tags('h2', [headline])}<ul>${tags('li', findings)}</ul>${listed.join('')}</section>`;
+  return `<div class="answer">${tags('p', answer)}</div><section class="verdict ${sound ? 'sound' : 'doubtful'}">${tags('h2', [headline])}<ul>${tags('li', findings)}</ul>${listed.join('')}</section>`;
 }
 
 const STYLE = `
@@ -64,7 +64,7 @@ body { font: 15px/1.5 system-ui, sans-serif; color: #1d2939; background: #fff; m
 h1 { font-size: 1.6em; margin: .4em 0 0 } h2 { font-size: 1.2em; margin: 1.6em 0 .3em }
 h3, figcaption { font-size: .95em; font-weight: 600; margin: 1em 0 .3em }
 .notes { color: #475467; font-size: .87em; margin-top: .4em } .notes p { margin: 0 }
-.answer { font-size: 1.35em; font-weight: 600; line-height: 1.35; margin: .8em 0 0 }
+.answer p { margin: .8em 0 0 } .answer p:first-child { font-size: 1.35em; font-weight: 600; line-height: 1.35 }
 .verdict { border-left: 5px solid #079455; background: #ecfdf3; padding: 12px 16px; margin-top: 1em }
 .verdict.doubtful { border-color: #dc6803; background: #fffaeb }
 .verdict h2, .verdict ul { margin: 0 } .verdict ul { padding-left: 1.2em }

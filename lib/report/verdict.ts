@@ -7,8 +7,8 @@ import type { Reportable } from './results.js';
 
 export interface Verdict {
   sound: boolean;
-  /** The risk, if a forecast is among the results. */
-  answer: string | undefined;
+  /** The risk and what makes it, if a forecast is among the results. */
+  answer: string[];
   headline: string;
   findings: string[];
   warnings: Warning[];
@@ -43,7 +43,7 @@ export function verdictOn(results: readonly Reportable[], others: readonly Warni
         ? 'The residuals show something that the model misses.'
         : undefined;
   const ahead = results.find(({ kind }) => kind === 'forecast' || kind === 'portfolioForecast');
-  const answer = ahead && kindOf(ahead).judge?.(ahead).findings[0];
+  const answer = (ahead && kindOf(ahead).judge?.(ahead).findings) ?? [];
   return {
     answer,
     sound: !doubt,
@@ -52,7 +52,9 @@ export function verdictOn(results: readonly Reportable[], others: readonly Warni
       (outcomes.has('passed')
         ? `Every check passed.${results.some(({ kind }) => /backtest/i.test(kind)) ? '' : ' A backtest would test the forecasts on unseen data.'}`
         : 'No warnings. The forecasts have not been tested.'),
-    findings: judged.flatMap(({ findings }) => findings).filter((finding) => finding !== answer),
+    findings: judged
+      .flatMap(({ findings }) => findings)
+      .filter((finding) => !answer.includes(finding)),
     warnings,
   };
 }

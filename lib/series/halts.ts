@@ -46,14 +46,21 @@ export const spanOn = ({ idle }: Series, day: number): number => 1 + (idle?.[day
 export const haltedDays = ({ idle }: Series): number =>
   idle?.subarray(1).filter(Boolean).length ?? 0;
 
-export function haltWarning(days: string, idleNow: number): Warning {
+/** Volatility forgets a day well within this many. */
+const LONG_AGO = 250;
+
+export function haltWarning(days: string, idleNow: number, daysSince = 0): Warning {
   const now =
     idleNow > 0
       ? ` Trading has not resumed, so the next forecast is of the move on reopening, over ${idleNow + 1} days.`
       : '';
+  const remedy =
+    daysSince > LONG_AGO
+      ? 'That was long ago, so it hardly affects a forecast.'
+      : 'If the market was closed, remove those rows. If the prices are stale, correct them.';
   return {
     code: 'NO_TRADING',
-    message: `The price stood still ${days}. Those days are taken as missing, and the first return after them as spanning the gap.${now} If the market was closed, remove those rows.`,
+    message: `The price stood still ${days}. Those days are taken as missing, and the first return after them as spanning the gap.${now} ${remedy}`,
   };
 }
 
@@ -65,5 +72,5 @@ export function haltWarnings(series: Series): Warning[] {
   const first = Math.max(0, end - idle[end]);
   const last = `from ${nameOfDay(series, first)} to ${nameOfDay(series, end - 1)}`;
   const days = total > end - first ? `on ${total} days, lastly ${last}` : last;
-  return [haltWarning(days, idle[returns.length])];
+  return [haltWarning(days, idle[returns.length], returns.length - end)];
 }

@@ -9,11 +9,10 @@ import {
   loadFit,
   readSeries,
   saveFit,
-  simulate,
   toCsv,
   volatility,
 } from '../../dist/index.js';
-import { COMMAND, node, PRICES, scratch, volgrid } from '../support/common.mjs';
+import { COMMAND, node, PRICES, scratch, simulated, volgrid } from '../support/common.mjs';
 
 const file = scratch();
 const text = readFileSync(PRICES, 'utf8').split('\n').slice(0, 900).join('\n');
@@ -61,7 +60,7 @@ test('a forecast and a backtest open with their answer, and point to auto unless
 });
 
 test("a backtest's verdict minds the file's warnings", async () => {
-  const calm = simulate({ model: 'sv-n', length: 400, seed: 3 }).returns;
+  const calm = simulated('sv-n', 1000, 3);
   const verdictFor = async (column) => {
     const path = file('named.csv', [column, ...calm].join('\n'));
     return (await volgrid(['backtest', path, '--model', 'sv-n', '--holdout', '100'])).stdout;

@@ -183,6 +183,6 @@ export function chooseColumn(
   throw ambiguous(
     `${columns.length} columns could be the series.`,
     'column',
-    `the name or number of one: ${listOf(table, columns)}`,
+    `the name or number of one: ${listOf(table, columns)}. For the risk of a book of them, use volgrid portfolio`,
   );
 }

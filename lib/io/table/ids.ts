@@ -118,7 +118,7 @@ export function refusePanel(table: Table, repeats: readonly Repeat[]): void {
   const { column, name } = found;
   throw new VolgridError(
     'AMBIGUOUS_FILE',
-    `The file holds several series, told apart by ${labelOf(table, column)}: ${someValues(table, column)}. Set the where option (--where ${name}=${table.rows.cell(0, column)}) to pick one, or fit them all with --by ${name}.`,
+    `The file holds several series, told apart by ${labelOf(table, column)}: ${someValues(table, column)}. Set the where option (--where ${name}=${table.rows.cell(0, column)}) to pick one, or fit them all with --by ${name}. For the risk of a book of them, use volgrid portfolio.`,
   );
 }
 

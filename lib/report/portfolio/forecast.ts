@@ -46,7 +46,7 @@ function findings(ahead: PortfolioForecast): string[] {
   );
   const [[largest]] = largestParts(ahead);
   return [
-    `${moves.length > 0 ? `If ${moves.join(' and ')}, there` : 'There'} is a ${percent(level)} chance that the book loses more than ${money(valueAtRisk)} ${overHorizon(ahead)}${origin ? ` after ${origin}` : ''}. When it does, it loses ${money(expectedShortfall)} on average.`,
+    `${moves.length > 0 ? `If ${moves.join(' and ')}, there` : 'There'} is a ${percent(level)} chance that the book loses more than ${money(valueAtRisk)} ${overHorizon(ahead)}${origin ? ` after ${origin}` : ''}${moves.length > 0 ? ', counting that first move' : ''}. When it does, it loses ${money(expectedShortfall)} on average.`,
     ...(heldIn(positions).length > 1
       ? [
           `The largest part of that risk is ${largest}'s: ${money(contributions[largest].valueAtRisk)}. Holding the positions together takes ${money(diversification.valueAtRisk)} off the sum of their own risks.`,
@@ -56,7 +56,7 @@ function findings(ahead: PortfolioForecast): string[] {
 }
 
 function stepTable({ steps, period, paths }: PortfolioForecast): Table {
-  const errors = steps[steps.length - 1].risk[0].standardError;
+  const { level: main, standardError } = steps[steps.length - 1].risk[0];
   return {
     title: "The book's loss from now to each step, in money",
     header: [
@@ -71,7 +71,7 @@ function stepTable({ steps, period, paths }: PortfolioForecast): Table {
       ]),
     ]),
     notes: [
-      `From ${money(paths)} paths. The last step's first VaR has a standard error of ${money(errors.valueAtRisk)}.`,
+      `These are from ${money(paths)} simulated paths, which leave an error of about ${money(standardError.valueAtRisk)} in the last ${percent(main)} VaR.`,
       'All prices and positions must be in one currency.',
     ],
   };
@@ -102,7 +102,7 @@ function positionTable(ahead: PortfolioForecast): Table {
 }
 
 const worstDayTable = ({ worstDays, period }: PortfolioForecast): Table => ({
-  title: `What this book would have lost in one ${nounOf(period)}, on the panel's worst`,
+  title: `The past ${nounOf(period)}s on which this book would have lost most`,
   header: ['date', 'loss', 'positions without a price'],
   rows: worstDays.map(({ index, date, loss, unpriced }) => [
     date ?? String(index + 1),
