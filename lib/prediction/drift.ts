@@ -28,11 +28,10 @@ function driftWarnings({ model, estimate, summary, series }: Fit, outlook: Outlo
   const step = shares.indexOf(largest(shares));
   if (step === 0 && beta2 === 0) return [];
   if (!(shares[step] > NOTABLE_DRIFT[beta2 === 0 ? 'constant' : 'fromVolatility'])) return [];
-  const cause =
+  const message =
     beta2 === 0
-      ? `the series' own mean of ${summary.mean.toPrecision(2)} a period contradicts`
-      : `${model} makes from the volatility, through beta2`;
-  const message = `By step ${step + 1} the expected return is ${outlook[step].mean?.toPrecision(2)}. That is a drift which ${cause}, and it weighs on the risk figures. It is seldom real: use model 'auto'.`;
+      ? `${model} expects a return of ${(beta0 / (1 - beta1)).toPrecision(2)} a period, but the series' own mean is ${summary.mean.toPrecision(2)}. By step ${step + 1} that gap weighs on the risk figures. Use model 'auto'.`
+      : `By step ${step + 1} the expected return is ${outlook[step].mean?.toPrecision(2)}. That is a drift which ${model} makes from the volatility, through beta2, and it weighs on the risk figures. It is seldom real: use model 'auto'.`;
   return [{ code: 'DRIFT_DOMINATES', message }];
 }
 
