@@ -25,7 +25,7 @@ export function checkLevel(level: unknown): number {
   if (typeof level === 'number' && level >= LOWEST_LEVEL && level <= 0.5) return level;
   throw new VolgridError(
     'INVALID_OPTION',
-    `Expected a tail probability from ${LOWEST_LEVEL} to 0.5 for a level but received ${describe(level)}. For 99% VaR, use 0.01; it serves for a short position too.`,
+    `Expected a tail probability from ${LOWEST_LEVEL} to 0.5 for a level but received ${describe(level)}. For 99% VaR, use 0.01. For one series held short, keep 0.01 and add side: 'short' (--side short).`,
   );
 }
 
