@@ -1,4 +1,4 @@
-import type { Line } from './browser/chart-spec.d.js';
+import type { Line } from './browser/chart-spec.js';
 
 export const BLUE = '#175cd3';
 export const ORANGE = '#dc6803';

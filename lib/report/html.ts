@@ -1,7 +1,7 @@
 // The report's page. All text passes through escape(), and all data through embed().
 import { readFile } from 'node:fs/promises';
 import { ownFile, ownRequire } from '../native/home.js';
-import type { ChartSpec } from './browser/chart-spec.d.js';
+import type { ChartSpec } from './browser/chart-spec.js';
 import type { Drawing, Table } from './kind.js';
 import type { Verdict } from './verdict.js';
 

@@ -1,6 +1,6 @@
 // What each file of kinds/ says about its kind of result.
 import type { Fit } from '../inference/result.js';
-import type { ChartSpec } from './browser/chart-spec.d.js';
+import type { ChartSpec } from './browser/chart-spec.js';
 import type { CsvRow } from './cells.js';
 
 export interface Table {

@@ -10,7 +10,7 @@ import { buildPrior } from '../model/priors/density.js';
 import type { Distribution } from '../model/priors/spec.js';
 import { Space } from '../model/space.js';
 import { spreadsOf } from '../series/regressors.js';
-import type { ChartSpec } from './browser/chart-spec.d.js';
+import type { ChartSpec } from './browser/chart-spec.js';
 import { ORANGE, PALETTE } from './chart-style.js';
 
 function freeParameters({ model, priors }: Fit): [Parameter, Distribution][] {

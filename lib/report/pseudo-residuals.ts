@@ -2,7 +2,7 @@
 import type { Backtest } from '../checking/backtest.js';
 import { autocovariances, moments } from '../math/statistics.js';
 import { LAGS, type ResidualTests } from '../risk/residual-tests.js';
-import type { ChartSpec } from './browser/chart-spec.d.js';
+import type { ChartSpec } from './browser/chart-spec.js';
 import { BLUE, edge, GREY, RED, SHADE } from './chart-style.js';
 import { pValue } from './words.js';
 

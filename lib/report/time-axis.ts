@@ -2,7 +2,7 @@
 import { filled } from '../math/linear.js';
 import { mean } from '../math/statistics.js';
 import { instantOf } from '../series/calendar.js';
-import type { ChartSpec } from './browser/chart-spec.d.js';
+import type { ChartSpec } from './browser/chart-spec.js';
 
 /** About one for each pixel of a wide screen. */
 const MOST_POINTS = 1200;

@@ -2,14 +2,14 @@
 import { whileLocked } from '../../io/lock.js';
 import { plural } from '../../plural.js';
 import { backtest } from '../../portfolio/book/backtest.js';
-import { fit } from '../../portfolio/fit/fit.js';
 import { forecast } from '../../portfolio/book/forecast.js';
-import { daysWithoutPrice, LONGEST_GAP } from '../../portfolio/fit/margin.js';
-import { daysOf } from '../../portfolio/panel/panel.js';
 import { heldIn } from '../../portfolio/book/positions.js';
-import { loadFit } from '../../portfolio/fit/saved.js';
 import { scenarios } from '../../portfolio/book/scenarios.js';
+import { fit } from '../../portfolio/fit/fit.js';
+import { daysWithoutPrice, LONGEST_GAP } from '../../portfolio/fit/margin.js';
+import { loadFit } from '../../portfolio/fit/saved.js';
 import { update } from '../../portfolio/fit/update.js';
+import { daysOf } from '../../portfolio/panel/panel.js';
 import { checkOutputs } from '../files.js';
 import { usageError, type Flags } from '../flags.js';
 import { note } from '../output.js';

@@ -2,12 +2,12 @@
 import { basename, parse } from 'node:path';
 import { savedKindOf } from '../../io/saved/kinds.js';
 import type { RunOptions } from '../../native/control.js';
+import type { Positions } from '../../portfolio/book/positions.js';
 import { fit } from '../../portfolio/fit/fit.js';
 import type { PortfolioFit } from '../../portfolio/fit/result.js';
-import { panelBefore, type Panel } from '../../portfolio/panel/panel.js';
-import type { Positions } from '../../portfolio/book/positions.js';
-import { readPanel, type PanelOptions } from '../../portfolio/panel/read.js';
 import { parsePortfolio, saveFit } from '../../portfolio/fit/saved.js';
+import { panelBefore, type Panel } from '../../portfolio/panel/panel.js';
+import { readPanel, type PanelOptions } from '../../portfolio/panel/read.js';
 import { writeReport } from '../../report/report.js';
 import type { Reportable } from '../../report/results.js';
 import {

@@ -18,7 +18,7 @@ import { checkCount, checkKeys, describe, invalid, isRecord, optional } from '..
 import { checkFitting } from '../fit/asset.js';
 import { fitPanel, PORTFOLIO_FIT_OPTIONS, type PortfolioFitOptions } from '../fit/fit.js';
 import type { PortfolioFit } from '../fit/result.js';
-import { jointLabels, type JointLabels } from './joint-paths.js';
+import { extend } from '../fit/update.js';
 import { panelAveragesOf } from '../panel/averages.js';
 import {
   byAsset,
@@ -29,9 +29,9 @@ import {
   type Panel,
   type PanelInput,
 } from '../panel/panel.js';
+import { jointLabels, type JointLabels } from './joint-paths.js';
 import { forecastBlock, type Block, type BookDay, type Trial } from './periods.js';
 import { checkPositions, heldIn, type Positions } from './positions.js';
-import { extend } from '../fit/update.js';
 
 export interface PortfolioBacktestOptions extends PortfolioFitOptions {
   /** Each book's positions, or a file of them, under its name. They are bought afresh for each period. */

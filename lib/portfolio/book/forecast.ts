@@ -10,7 +10,10 @@ import { checkLevels, FEWEST_TAIL_PATHS } from '../../risk/levels.js';
 import { checkKeys } from '../../validate.js';
 import { runJob } from '../../workers/run-job.js';
 import { copulaRequest } from '../fit/copula.js';
+import { marketOf } from '../fit/market.js';
 import type { PortfolioFit } from '../fit/result.js';
+import { byAsset, daysOf, entryOf, type AssetWarning } from '../panel/panel.js';
+import { eachInTurn } from '../turns.js';
 import { lagWarning, worstDaysOf, type WorstDay } from './history.js';
 import {
   checkSimulating,
@@ -23,10 +26,7 @@ import {
   type JointLabels,
   type JointOptions,
 } from './joint-paths.js';
-import { byAsset, daysOf, entryOf, type AssetWarning } from '../panel/panel.js';
-import { eachInTurn } from '../turns.js';
 import { checkPositions, grossOf, heldIn, type Positions } from './positions.js';
-import { marketOf } from '../fit/market.js';
 
 export interface PortfolioForecastOptions extends JointOptions {
   /** The book, or a file of it. All prices and positions must be in one currency. */

@@ -7,14 +7,14 @@ import { quiet, type Control } from '../../native/control.js';
 import { totalReturn } from '../../risk/money.js';
 import { runJob } from '../../workers/run-job.js';
 import { advanceCopula } from '../fit/copula.js';
-import { eachAsset } from '../turns.js';
-import type { PortfolioFit } from '../fit/result.js';
-import type { BookLosses } from './forecast.js';
-import { marketRequest, overflow, type Simulating } from './joint-paths.js';
 import { daysBefore, marginOf, ownSeries, pairedScores } from '../fit/margin.js';
+import type { PortfolioFit } from '../fit/result.js';
 import type { PanelAverages } from '../panel/averages.js';
 import { daysOf, panelBefore, type Panel } from '../panel/panel.js';
+import { eachAsset } from '../turns.js';
 import { eachInTurn } from '../turns.js';
+import type { BookLosses } from './forecast.js';
+import { marketRequest, overflow, type Simulating } from './joint-paths.js';
 import { gainOf, grossOf, heldIn, type Positions } from './positions.js';
 
 export interface BookDay {

@@ -3,7 +3,10 @@ import { sum } from '../../math/statistics.js';
 import { checkControl } from '../../native/control.js';
 import { checkKeys } from '../../validate.js';
 import { runJob } from '../../workers/run-job.js';
+import { marketOf } from '../fit/market.js';
 import type { PortfolioFit } from '../fit/result.js';
+import { byAsset, daysOf, type AssetWarning } from '../panel/panel.js';
+import { eachInTurn } from '../turns.js';
 import {
   checkSimulating,
   hasLeft,
@@ -15,9 +18,6 @@ import {
   type JointLabels,
   type JointOptions,
 } from './joint-paths.js';
-import { byAsset, daysOf, type AssetWarning } from '../panel/panel.js';
-import { eachInTurn } from '../turns.js';
-import { marketOf } from '../fit/market.js';
 
 export interface PortfolioScenarioOptions extends JointOptions {
   /** 10,000 by default, or as many as the limit allows. */

@@ -17,9 +17,9 @@ import { calendarOf } from '../../series/calendar.js';
 import { badSeries, type SeriesOptions } from '../../series/data.js';
 import { FEWEST_RETURNS } from '../../series/screening.js';
 import { checkSeed, invalid, isRecord } from '../../validate.js';
-import type { OwnSeries } from './margin.js';
 import { PANEL_PRIORS } from '../panel/averages.js';
 import type { Panel } from '../panel/panel.js';
+import type { OwnSeries } from './margin.js';
 
 /** What can fit one series: a pool, or a few lines that send it to a queue. */
 export interface AssetFitter {

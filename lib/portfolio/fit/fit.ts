@@ -9,14 +9,14 @@ import {
   type RunOptions,
 } from '../../native/control.js';
 import { checkKeys } from '../../validate.js';
+import { panelAveragesOf } from '../panel/averages.js';
+import { checkPanel, daysOf, storePanel, type Panel, type PanelInput } from '../panel/panel.js';
+import { eachAsset } from '../turns.js';
 import { checkFitting, fitAsset, type AssetFitter, type Fitting } from './asset.js';
 import { advanceCopula, fitCopula, type Copula } from './copula.js';
 import { marginOf, ownSeries, pairedScores, type Margin, type OwnSeries } from './margin.js';
 import { remember } from './market.js';
-import { panelAveragesOf } from '../panel/averages.js';
-import { checkPanel, daysOf, storePanel, type Panel, type PanelInput } from '../panel/panel.js';
 import { assemble, type PortfolioFit } from './result.js';
-import { eachAsset } from '../turns.js';
 
 export interface PortfolioFitOptions extends RunOptions {
   /** 1 by default. */

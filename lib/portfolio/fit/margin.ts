@@ -22,8 +22,8 @@ import { sliceSeries, type Series, type SeriesOptions } from '../../series/data.
 import { spanOn } from '../../series/halts.js';
 import { runJob } from '../../workers/run-job.js';
 import { ON_MOVE, ON_RISE, panelRegressors, type PanelAverages } from '../panel/averages.js';
-import { eachInTurn } from '../turns.js';
 import { entryOf, type Panel } from '../panel/panel.js';
+import { eachInTurn } from '../turns.js';
 
 /** A shorter run of days without a price is a holiday, and a longer one a halt. */
 const SHORTEST_GAP = 8;

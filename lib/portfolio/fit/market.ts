@@ -5,12 +5,12 @@ import { digestOf } from '../../math/digest.js';
 import { quiet, type Control } from '../../native/control.js';
 import { damaged } from '../../schema.js';
 import { badSeries } from '../../series/data.js';
-import { marginOf, ownSeries, type Margin } from './margin.js';
-import { checkOutline, UNCHANGED } from './outline.js';
 import { panelAveragesOf, type PanelAverages } from '../panel/averages.js';
 import { checkPanel, daysOf, entryOf, type Panel } from '../panel/panel.js';
-import type { PortfolioFit } from './result.js';
 import { eachAsset, eachInTurn } from '../turns.js';
+import { marginOf, ownSeries, type Margin } from './margin.js';
+import { checkOutline, UNCHANGED } from './outline.js';
+import type { PortfolioFit } from './result.js';
 
 export interface Market {
   fit: PortfolioFit;

@@ -2,8 +2,8 @@
 import type { Failure, WarningCode } from '../../errors.js';
 import type { Fit } from '../../inference/result.js';
 import { plural } from '../../plural.js';
-import type { Copula } from './copula.js';
 import { entryOf, ofAsset, type AssetWarning, type StoredPanel } from '../panel/panel.js';
+import type { Copula } from './copula.js';
 
 /** Plain data, with no positions in it: one fit serves every book. */
 export interface PortfolioFit {

@@ -10,11 +10,6 @@ import { instantOf, skipsTime } from '../../series/calendar.js';
 import { badSeries } from '../../series/data.js';
 import { longestOddRun, ODD_RUN, requireSameMeasure } from '../../series/units.js';
 import { checkKeys } from '../../validate.js';
-import { checkFitting, fitAsset, type Fitting } from './asset.js';
-import { fitPanel, type PortfolioFitOptions } from './fit.js';
-import type { Market } from './market.js';
-import type { PortfolioFit } from './result.js';
-import type { OwnSeries } from './margin.js';
 import {
   byAsset,
   checkPanel,
@@ -25,7 +20,12 @@ import {
   type PanelInput,
 } from '../panel/panel.js';
 import { eachInTurn } from '../turns.js';
+import { checkFitting, fitAsset, type Fitting } from './asset.js';
+import { fitPanel, type PortfolioFitOptions } from './fit.js';
+import type { OwnSeries } from './margin.js';
+import type { Market } from './market.js';
 import { marketOf } from './market.js';
+import type { PortfolioFit } from './result.js';
 
 /** Between these, ordinary days move only the filters and the copula's state. The parameters would hardly change. */
 const DAYS_BETWEEN_ESTIMATES = 20;

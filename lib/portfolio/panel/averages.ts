@@ -3,8 +3,8 @@
 import { filled, numbersOf } from '../../math/linear.js';
 import { clamp } from '../../math/statistics.js';
 import { nestRegressors, type Regressors } from '../../series/regressors.js';
-import { byAsset, daysOf, type Panel } from './panel.js';
 import { eachInTurn } from '../turns.js';
+import { byAsset, daysOf, type Panel } from './panel.js';
 
 export const PANEL_DAYS = { fast: 4, slow: 45, move: 8 };
 /** In usual returns. Crashes stay under it, and a bad tick must not stir every asset. */

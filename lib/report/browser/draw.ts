@@ -1,6 +1,6 @@
 // Runs in the report's page: draws each figure from the JSON inside it.
 import type UPlot from 'uplot';
-import type { ChartSpec, Line } from './chart-spec.d.js';
+import type { ChartSpec, Line } from './chart-spec.js';
 
 declare const uPlot: typeof UPlot;
 

@@ -5,7 +5,7 @@ import { plural } from '../../plural.js';
 import type { Labels } from '../../prediction/labels.js';
 import type { ResidualTests } from '../../risk/residual-tests.js';
 import { lossOf } from '../../risk/sides.js';
-import type { ChartSpec, Line } from '../browser/chart-spec.d.js';
+import type { ChartSpec, Line } from '../browser/chart-spec.js';
 import { riskCells } from '../cells.js';
 import { GREY, PALETTE, RED } from '../chart-style.js';
 import { FIRST_LABELS, type Judgement, type Kind, type Sketch, type Table } from '../kind.js';

@@ -3,7 +3,7 @@ import { plural } from '../../plural.js';
 import type { Forecast, ReturnForecast } from '../../prediction/forecast.js';
 import type { QuotedRisk } from '../../risk/money.js';
 import { lossOf, probabilityOf } from '../../risk/sides.js';
-import type { ChartSpec, Line } from '../browser/chart-spec.d.js';
+import type { ChartSpec, Line } from '../browser/chart-spec.js';
 import { merged, prefixed, riskCells, type CsvRow } from '../cells.js';
 import { BLUE, edge, RED } from '../chart-style.js';
 import { FIRST_LABELS, type Kind, type Table } from '../kind.js';

@@ -1,6 +1,6 @@
 // A fit's residuals, as CSV, a table, charts and words.
 import type { Residuals } from '../../checking/residuals.js';
-import type { ChartSpec, Line } from '../browser/chart-spec.d.js';
+import type { ChartSpec, Line } from '../browser/chart-spec.js';
 import { BLUE, RED } from '../chart-style.js';
 import type { Kind, Table } from '../kind.js';
 import { qqChart, residualFaults, residualNote, weighFaults } from '../pseudo-residuals.js';

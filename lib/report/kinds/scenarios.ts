@@ -4,7 +4,7 @@ import { mean, sortedQuantile } from '../../math/statistics.js';
 import { plural } from '../../plural.js';
 import type { Scenarios } from '../../prediction/scenarios.js';
 import { totalReturn } from '../../risk/money.js';
-import type { ChartSpec } from '../browser/chart-spec.d.js';
+import type { ChartSpec } from '../browser/chart-spec.js';
 import { BLUE } from '../chart-style.js';
 import type { Kind, Table } from '../kind.js';
 import { amount, figure, inUnits, nounOf, percent, unitsOf } from '../words.js';

@@ -2,7 +2,7 @@
 import type { Fit } from '../../inference/result.js';
 import { plural } from '../../plural.js';
 import type { Volatility } from '../../prediction/volatility.js';
-import type { ChartSpec, Line } from '../browser/chart-spec.d.js';
+import type { ChartSpec, Line } from '../browser/chart-spec.js';
 import { BLUE, edge, ORANGE, SHADE } from '../chart-style.js';
 import { FIRST_LABELS, type Kind, type Table } from '../kind.js';
 import { timeAxis } from '../time-axis.js';
