@@ -364,6 +364,13 @@ test.each([
   ['b.csv', 'BANK;2.000.000,00\nOIL;-500.000,00\nTECH;1.000.000,00\n'],
   ['c.csv', 'Desk,Value,Ticker\nx,"2,000,000",BANK\nx,"-500,000",OIL\nx,"1,000,000",TECH\n'],
   ['d.json', JSON.stringify(BOOK)],
+  [
+    'export.csv',
+    `Date,Symbol,Side,Quantity,Price,Market Value,Ccy
+2024-09-02,BANK,Long,50000,40,$2000000,USD
+2024-09-03,OIL,Short,10000,50,($500000),USD
+2024-09-04,TECH,Long,10000,100,$1000000,USD`,
+  ],
 ])('positions come from %s', async (name, text) => {
   expect(
     (await forecast(market, { positions: file(name, text), horizon: 1, paths: 100 })).positions,
@@ -371,13 +378,25 @@ test.each([
 });
 
 test.each([
+  ['BANK,60%\nOIL,40%', /Row 1.*in money/],
+  ['asset,position\nBANK,1m\nOIL,-500k', /plain amount/],
+  ['ticker,shares\nBANK,200', /"shares".*count/],
+  ['symbol,position,price\nBANK,200,40', /"position" has prices beside it/],
+  ['asset,type,position\nBANK,Long,200\nOIL,Short,100', /"type" says that "OIL" is short/],
+  ['ticker,B/S,notional\nBANK,B,200\nOIL,S,100', /"OIL" is short/],
+  ['asset,position,ccy\nBANK,200,USD\nOIL,100,JPY', /several currencies \(USD, JPY\)/],
+  ['asset,position\nBANK,$200\nOIL,€100', /several currencies/],
+  ['date,asset,position\n2024-09-30,BANK,200\n2024-10-01,BANK,200', /rows of one date/],
+])('positions that could be misread are refused: %j', (text, mentions) =>
+  expectRefusal(() => forecast(market, { positions: file('e.csv', text) }), 'BAD_FILE', mentions),
+);
+
+test.each([
   [{ positions: { bank: 1, OLI: 1 } }, 'INVALID_OPTION', /"bank", "OLI".*"BANK", "OIL"/],
   [{ positions: { 'BANC.L': 1 } }, 'INVALID_OPTION', /Did you mean "BANK"\?/],
-  [{ positions: file('f.csv', 'ticker,shares\nBANK,200\n') }, 'BAD_FILE', /"shares".*count/],
   [{ positions: { BANK: '1' } }, 'INVALID_OPTION', /positions\.BANK/],
   [{ positions: { BANK: 0 } }, 'INVALID_OPTION', /nothing in positions/],
   [{ positions: undefined }, 'INVALID_OPTION', /positions/],
-  [{ positions: file('e.csv', 'BANK,60%\nOIL,40%\n') }, 'BAD_FILE', /Row 1.*in money/],
   [{ given: { toString: -1 } }, 'INVALID_OPTION', /Unknown asset "toString" in given/],
   [{ paths: 5e6 }, 'LIMIT_EXCEEDED', /3000000 or fewer/],
   [{ horizon: 253 }, 'LIMIT_EXCEEDED', /horizon/],
