@@ -209,7 +209,7 @@ function extremesWarning(series: Series, moves: Move[]): Warning[] {
   return [
     {
       code: 'EXTREME_RETURN',
-      message: `The return of ${told(day)} is over ${Math.floor(ratio)} times the recent volatility, and weighs heavily on the fit.${others} If it is a data error or an unadjusted split, correct it or mark it missing (NaN); if it is real, use t or slash errors, or fit each regime apart.`,
+      message: `The return of ${told(day)} is over ${Math.floor(ratio)} times the recent volatility, and weighs heavily on the fit.${others} If it is a data error or an unadjusted split, correct it or mark it missing (NaN). A real one needs heavy tails, which 'auto' and the t and slash models have. If it starts a new regime, fit each apart.`,
     },
   ];
 }
