@@ -308,6 +308,16 @@ test.each(['long', 'short'])(
   },
 );
 
+test.each([
+  ['long', /too often.* come to more than forecast/],
+  ['short', /too seldom.* come to less than forecast/],
+])('a backtest of a falling series says which way the %s tail is wrong', async (side, said) => {
+  const parameters = { mu: 0, phi: 0.5, sigma: 0.1 };
+  const falling = simulated('sv-n', 600, 1, parameters).map((y) => y - 1);
+  const tested = await backtest(falling, { model: 'sv-n', parameters, holdout: 500, side });
+  expect(verdictOn([tested], []).findings.join(' ')).toMatch(said);
+});
+
 test("a backtest's losses are those of its days, and a yellow zone is no pass", async () => {
   const tested = await backtest(simulated('sv-t', 600), {
     model: 'sv-t',

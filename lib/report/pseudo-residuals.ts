@@ -7,7 +7,7 @@ import { BLUE, edge, GREY, RED, SHADE } from './chart-style.js';
 import { pValue } from './words.js';
 
 export function residualNote({ jarqueBeraP, ljungBoxP, ljungBoxSquaredP }: ResidualTests): string {
-  return `Pseudo-residuals: Jarque-Bera p ${pValue(jarqueBeraP)}, Ljung-Box p ${pValue(ljungBoxP)}, and for their squares ${pValue(ljungBoxSquaredP)}. With three tests, only a p under ${(SIGNIFICANCE / 3).toFixed(3)} shows a fault, and it may be slight.`;
+  return `Pseudo-residuals: Jarque-Bera p ${pValue(jarqueBeraP)}, Ljung-Box p ${pValue(ljungBoxP)}, and for their squares ${pValue(ljungBoxSquaredP)}. Of these three, only a p under ${(SIGNIFICANCE / 3).toFixed(3)} shows a fault, and it may be slight.`;
 }
 
 export const SIGNIFICANCE = 0.05;

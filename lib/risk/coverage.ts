@@ -52,14 +52,16 @@ export function trafficLight(
   return atMost < 0.95 ? 'green' : atMost < 0.9999 ? 'yellow' : 'red';
 }
 
-/** The depth into the tail, max(0, 1 - u / level), has mean level / 2 if u is uniform. */
-function shortfallP(residuals: readonly number[], level: number): number {
+/** The depth into the tail, max(0, 1 - u / level), less its mean of level / 2 if u is uniform. */
+export function excessDepth(surprises: readonly number[], level: number): number {
   const special = addon();
-  const depths = residuals.map((residual) => Math.max(0, 1 - special.normalCdf(residual) / level));
-  return chiSquaredTail(
-    (depths.length * (mean(depths) - level / 2) ** 2) / (level * (1 / 3 - level / 4)),
-    1,
-  );
+  const depths = surprises.map((surprise) => Math.max(0, 1 - special.normalCdf(-surprise) / level));
+  return mean(depths) - level / 2;
+}
+
+function shortfallP(surprises: readonly number[], level: number): number {
+  const variance = level * (1 / 3 - level / 4);
+  return chiSquaredTail((surprises.length * excessDepth(surprises, level) ** 2) / variance, 1);
 }
 
 /** `surprise` is the loss's place in its forecast, as a normal score. */
@@ -68,7 +70,7 @@ export function testLevel(
   outcomes: readonly (Outcome & { surprise: number })[],
 ): LevelTests {
   const violated = outcomes.map(({ loss, valueAtRisk }) => loss > valueAtRisk);
-  const residuals = outcomes.map(({ surprise }) => -surprise);
+  const surprises = outcomes.map(({ surprise }) => surprise);
   const days = violated.length;
   const violations = sum(violated.map(Number));
   const coverage =
@@ -82,7 +84,7 @@ export function testLevel(
     unconditionalP: chiSquaredTail(coverage, 1),
     independenceP: chiSquaredTail(independence, 1),
     conditionalP: chiSquaredTail(coverage + independence, 2),
-    expectedShortfallP: shortfallP(residuals, level),
+    expectedShortfallP: shortfallP(surprises, level),
     trafficLight: trafficLight(violations, days, level),
     quantileLoss: quantileLoss(level, outcomes),
     fzLoss: fzLoss(level, outcomes),

@@ -3,6 +3,7 @@ import type { Backtest } from '../../checking/backtest.js';
 import type { BacktestDay } from '../../checking/periods.js';
 import { plural } from '../../plural.js';
 import type { Labels } from '../../prediction/labels.js';
+import { excessDepth } from '../../risk/coverage.js';
 import type { ResidualTests } from '../../risk/residual-tests.js';
 import { lossOf } from '../../risk/sides.js';
 import type { ChartSpec, Line } from '../browser/chart-spec.js';
@@ -44,7 +45,7 @@ function lossNotes({ levels }: Tested): string[] {
     .filter((tests) => 'fzLoss' in tests)
     .map(
       ({ level, quantileLoss, fzLoss }) =>
-        `At ${percent(level)}, quantile loss ${figure(quantileLoss)} and FZ loss ${figure(fzLoss)}: lower is better.`,
+        `To compare models at ${percent(level)}: quantile loss ${figure(quantileLoss)} and FZ loss ${figure(fzLoss)} (lower is better).`,
     );
 }
 
@@ -76,6 +77,7 @@ export function backtestTable(tested: Tested): Table {
       tests.trafficLight,
     ]),
     notes: [
+      `A p under ${SIGNIFICANCE} shows a fault. Kupiec tests the number of violations, and independence whether they come in runs. Conditional tests both, and ES their size.`,
       residualNote(tested),
       ...(logScore === undefined
         ? []
@@ -134,6 +136,9 @@ export function violationChart(tested: Tested, outcome: 'return' | 'gain' = 'ret
 const NOTABLE_MISCOUNT = 0.2;
 
 function faultsOf(backtest: Tested): Fault[] {
+  const surprises = backtest.days.flatMap(({ pseudoResidual }) =>
+    pseudoResidual === null ? [] : lossOf(pseudoResidual, backtest.side),
+  );
   const tests = backtest.levels.flatMap((tested): Fault[] => {
     const name = `the ${percent(tested.level)} VaR`;
     return [
@@ -150,7 +155,10 @@ function faultsOf(backtest: Tested): Fault[] {
           : tested.conditionalP,
         `${name} fails on number and independence together`,
       ],
-      [tested.expectedShortfallP, `losses beyond ${name} are not as forecast`],
+      [
+        tested.expectedShortfallP,
+        `losses beyond ${name} come to ${excessDepth(surprises, tested.level) > 0 ? 'more' : 'less'} than forecast`,
+      ],
     ];
   });
   return [

@@ -102,7 +102,7 @@ function positionTable(ahead: PortfolioForecast): Table {
 }
 
 const worstDayTable = ({ worstDays, period }: PortfolioForecast): Table => ({
-  title: `The past ${nounOf(period)}s on which this book would have lost most`,
+  title: `The largest losses that this book would have had in one past ${nounOf(period)}`,
   header: ['date', 'loss', 'positions without a price'],
   rows: worstDays.map(({ index, date, loss, unpriced }) => [
     date ?? String(index + 1),
