@@ -386,6 +386,7 @@ test.each([
   ['ticker,B/S,notional\nBANK,B,200\nOIL,S,100', /"OIL" is short/],
   ['asset,position,ccy\nBANK,200,USD\nOIL,100,JPY', /several currencies \(USD, JPY\)/],
   ['asset,position\nBANK,$200\nOIL,€100', /several currencies/],
+  ['asset,position\nBANK,US$200\nOIL,HK$100', /several currencies \(US\$, HK\$\)/],
   ['date,asset,position\n2024-09-30,BANK,200\n2024-10-01,BANK,200', /rows of one date/],
 ])('positions that could be misread are refused: %j', (text, mentions) =>
   expectRefusal(() => forecast(market, { positions: file('e.csv', text) }), 'BAD_FILE', mentions),

@@ -17,6 +17,11 @@ const DECORATED = new RegExp(
   'u',
 );
 
+const CURRENCY_SIGN = new RegExp(CURRENCY, 'u');
+
+/** The sign or code written with an amount, or ''. */
+export const currencyOf = (cell: string): string => CURRENCY_SIGN.exec(cell)?.[0] ?? '';
+
 /** Whole digits, or groups of three; India groups the higher ones in twos. */
 const digitsPattern = (group: string, mark: string): RegExp =>
   new RegExp(

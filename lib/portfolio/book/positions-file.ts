@@ -1,6 +1,6 @@
 // A file of positions: a JSON object, or a table as a desk's systems export it.
 import { DATE, wordsOf } from '../../io/cells/names.js';
-import { parseNumber } from '../../io/cells/numbers.js';
+import { currencyOf, parseNumber } from '../../io/cells/numbers.js';
 import { badFile } from '../../io/cells/refusals.js';
 import { Allowance } from '../../io/formats/allowance.js';
 import { chunksOf } from '../../io/formats/chunks.js';
@@ -55,7 +55,7 @@ function refuseCounts({ heading }: Column, others: Column[]): void {
 const kindsOf = (cells: string[]): string[] => [...new Set(cells.filter(Boolean))];
 
 function refuseCurrencies(amounts: Column, others: Column[]): void {
-  const signs = amounts.cells.map((cell) => /\p{Sc}|[A-Z]{3}/u.exec(cell)?.[0] ?? '');
+  const signs = amounts.cells.map(currencyOf);
   const named = others.filter(({ heading }) => CURRENCY.test(wordsOf(heading)));
   for (const currencies of [signs, ...named.map(({ cells }) => cells)].map(kindsOf))
     if (currencies.length > 1)
