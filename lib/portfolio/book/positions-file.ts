@@ -25,14 +25,13 @@ const SHORT = /^(short|sell|sold)$/i;
 
 interface Column {
   heading: string;
+  words: string;
   cells: string[];
 }
 
 /** The columns of the names and of the amounts. */
 function namesAndAmounts(columns: Column[]): Column[] {
-  const found = [NAME, AMOUNT].map((words) =>
-    columns.filter(({ heading }) => words.test(wordsOf(heading))),
-  );
+  const found = [NAME, AMOUNT].map((kind) => columns.filter(({ words }) => kind.test(words)));
   if (found.every(({ length }) => length === 1) && found[0][0] !== found[1][0]) return found.flat();
   if (columns.length === 2) return columns;
   throw badFile(
@@ -42,10 +41,9 @@ function namesAndAmounts(columns: Column[]): Column[] {
   );
 }
 
-function refuseCounts({ heading }: Column, others: Column[]): void {
-  const words = wordsOf(heading);
+function refuseCounts({ heading, words }: Column, others: Column[]): void {
   if (MONEY.test(words)) return;
-  const hasPrices = others.some((other) => PRICE.test(wordsOf(other.heading)));
+  const hasPrices = others.some((other) => PRICE.test(other.words));
   if (hasPrices || COUNT.test(words))
     throw badFile(
       `The positions' column ${describe(heading)} ${hasPrices ? 'has prices beside it, so it may be' : 'sounds like'} a count, but positions are in money. Give each one's count times its price, and call the column value.`,
@@ -56,7 +54,7 @@ const kindsOf = (cells: string[]): string[] => [...new Set(cells.filter(Boolean)
 
 function refuseCurrencies(amounts: Column, others: Column[]): void {
   const signs = amounts.cells.map(currencyOf);
-  const named = others.filter(({ heading }) => CURRENCY.test(wordsOf(heading)));
+  const named = others.filter(({ words }) => CURRENCY.test(words));
   for (const currencies of [signs, ...named.map(({ cells }) => cells)].map(kindsOf))
     if (currencies.length > 1)
       throw badFile(
@@ -65,8 +63,7 @@ function refuseCurrencies(amounts: Column, others: Column[]): void {
 }
 
 /** A column that is not read must not change what the amounts mean. */
-function refuseSidesAndDates({ heading, cells }: Column, entries: [string, number][]): void {
-  const words = wordsOf(heading);
+function refuseSidesAndDates({ heading, words, cells }: Column, entries: [string, number][]): void {
   const isShort = (cell: string): boolean =>
     SHORT.test(cell) || (SIDE.test(words) && /^(s|-1$)/i.test(cell));
   const unsigned = entries.find(([, amount], row) => amount > 0 && isShort(cells[row]));
@@ -97,7 +94,8 @@ export async function positionsIn(bytes: Uint8Array, isMoney: boolean): Promise<
   const hasHeader = !top.slice(1).some((cell) => /\d/.test(cell));
   const rows = all.pick(used.subarray(Number(hasHeader)));
   const columns = top.map((heading, k) => ({
-    heading: hasHeader ? heading : '',
+    heading,
+    words: hasHeader ? wordsOf(heading) : '',
     cells: filled(rows.length, (row) => rows.cell(row, k)),
   }));
   const [names, amounts] = namesAndAmounts(columns);
