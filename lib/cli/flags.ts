@@ -1,7 +1,7 @@
 // The flags that commands share. The library checks their values, so its messages serve both.
 import { InvalidArgumentError, Option } from 'commander';
 import { VolgridError } from '../errors.js';
-import type { FitOptions, InferenceOptions } from '../inference/options.js';
+import type { FitOptions } from '../inference/options.js';
 import type { ReadOptions, Timing } from '../io/table/options.js';
 import { DEFAULT_MODEL, NAME_FORM, type ModelChoice } from '../model/compose.js';
 import type { Parameters } from '../model/parameters.js';
@@ -232,72 +232,3 @@ export const outputFlags = (): Option[] =>
     new Option('--json', "print the library's result as JSON").conflicts('csv'),
     new Option('--csv', 'print the main table as CSV'),
   );
-
-export function readOptionsOf({
-  column,
-  input,
-  decimal,
-  dateOrder,
-  mean,
-  variance,
-  where,
-  sheet,
-  encoding,
-  ranges,
-  high,
-  low,
-}: Flags): ReadOptions {
-  return {
-    column,
-    input,
-    decimal,
-    dateOrder,
-    regressors: (mean ?? variance) && { mean, variance },
-    where,
-    sheet,
-    encoding,
-    // commander gives true when the flag is absent, which must not change a batch's key.
-    ranges: ranges === false ? false : undefined,
-    high,
-    low,
-  };
-}
-
-/** All that decides a fit but the model, the series and the threads. */
-export function inferenceOptionsOf({
-  method,
-  priors,
-  fix,
-  draws,
-  proposal,
-  mcmc,
-  seed,
-  grid,
-}: Flags): InferenceOptions {
-  const base = typeof priors === 'string' ? { base: priors } : priors;
-  return { method, priors: fix ? { ...base, ...fix } : priors, draws, proposal, mcmc, seed, grid };
-}
-
-/** They say how to read a file, so they mean nothing for a saved fit. */
-export const READING_FLAGS = [
-  'column',
-  'input',
-  'decimal',
-  'dateOrder',
-  'where',
-  'sheet',
-  'encoding',
-  'high',
-  'low',
-  'until',
-  'units',
-  'compounding',
-] as const;
-
-export function refuseForSaved(names: readonly (keyof Flags)[], flags: Flags): void {
-  const ignored = names.filter((name) => flags[name] !== undefined);
-  if (ignored.length > 0)
-    throw usageError(
-      `The input is already a fit, so ${ignored.join(', ')} cannot apply. Leave that out, or pass the prices.`,
-    );
-}

@@ -21,13 +21,8 @@ import {
   readData,
   sourceOf,
 } from './files.js';
-import {
-  inferenceOptionsOf,
-  READING_FLAGS,
-  readOptionsOf,
-  refuseForSaved,
-  type Flags,
-} from './flags.js';
+import type { Flags } from './flags.js';
+import { inferenceOptionsOf, READING_FLAGS, readOptionsOf, refuseForSaved } from './options.js';
 import { note, showProgress, warn } from './output.js';
 import { seriesFrom } from './series.js';
 import { show } from './show.js';

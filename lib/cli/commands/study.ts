@@ -1,6 +1,6 @@
 import { study } from '../../checking/study.js';
 import { checkModel } from '../../model/compose.js';
-import { inferenceOptionsOf } from '../flags.js';
+import { inferenceOptionsOf } from '../options.js';
 import type { Action } from '../program.js';
 import { Session } from '../session.js';
 

@@ -18,7 +18,8 @@ import {
   readData,
   sourceOf,
 } from '../files.js';
-import { READING_FLAGS, readOptionsOf, refuseForSaved, type Flags } from '../flags.js';
+import type { Flags } from '../flags.js';
+import { READING_FLAGS, readOptionsOf, refuseForSaved } from '../options.js';
 import { note, showProgress } from '../output.js';
 import { endAt } from '../series.js';
 import { show } from '../show.js';
