@@ -3,6 +3,7 @@ import { describe, expect, test } from 'vitest';
 import { fit as fitOne, forecast as forecastOne } from '../../dist/index.js';
 import { correlation, moments } from '../../dist/math/statistics.js';
 import { fit, forecast, readPanel, scenarios } from '../../dist/portfolio/index.js';
+import { shiftWarnings } from '../../dist/portfolio/panel/shifts.js';
 import {
   codes,
   expectNear,
@@ -277,6 +278,18 @@ test('the worst days are those of the prices', async () => {
   expect(worstDays[0].date).toBe(panel.dates[losses.indexOf(Math.max(...losses))]);
 });
 
+test.each([
+  [-1, '1 day before'],
+  [2, '2 days after'],
+  [-5, '5 days before'],
+])('warns of a column that has slipped by %i rows, and of no other', async (shift, words) => {
+  const { BANK } = panel.returns;
+  const slipped = withColumns(panel, { BANK: BANK.map((_, day) => BANK[day - shift] ?? NaN) });
+  expect(await shiftWarnings(slipped, panel.assets)).toEqual([
+    { code: 'LAGGED_MOVES', asset: 'BANK', message: expect.stringContaining(words) },
+  ]);
+});
+
 describe('an awkward panel', async () => {
   const base = simulatedPanel(4, 900, 2);
   const { A1, A2, A3, A4 } = base.returns;
@@ -338,7 +351,20 @@ describe('an awkward panel', async () => {
     expect(codes(await ahead({ late: 1 }))).toEqual(
       expect.arrayContaining(['SHORT_SERIES', 'FEW_OBSERVATIONS']),
     );
-    expect(codes(await ahead({ A1: 1, behind: 1 }, 10))).toEqual(['LAGGED_MOVES']);
+  });
+
+  test('names an asset that is a day late, and sizes the effect on a longer horizon', async () => {
+    const late = {
+      code: 'LAGGED_MOVES',
+      asset: 'behind',
+      message: expect.stringMatching(/^behind: It moves 1 day after the other assets/),
+    };
+    expect(awkward.warnings.filter(({ code }) => code === 'LAGGED_MOVES')).toEqual([late]);
+    expect((await ahead({ A2: 1, behind: -1 })).warnings).toEqual([late]);
+    const { warnings } = await ahead({ A1: 1, behind: 1 }, 10);
+    expect(warnings).toEqual([late, expect.objectContaining({ code: 'LAGGED_MOVES' })]);
+    // Ten days hold nine shared moves and two lone ones: a variance of 38, where 20 is forecast.
+    expectNear(Number(/about (\S+) times/.exec(warnings[1].message)[1]), Math.sqrt(38 / 20), 0.05);
   });
 
   test('gives a halted asset the risk of all its idle days', async () => {

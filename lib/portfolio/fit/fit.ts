@@ -11,6 +11,7 @@ import {
 import { checkKeys } from '../../validate.js';
 import { panelAveragesOf } from '../panel/averages.js';
 import { checkPanel, daysOf, storePanel, type Panel, type PanelInput } from '../panel/panel.js';
+import { shiftWarnings } from '../panel/shifts.js';
 import { eachAsset } from '../turns.js';
 import { checkFitting, fitAsset, type AssetFitter, type Fitting } from './asset.js';
 import { advanceCopula, fitCopula, type Copula } from './copula.js';
@@ -64,24 +65,21 @@ export async function fitPanel(
     const { code, message } = outcomes[0] as Failure;
     throw new VolgridError(code, `No asset could be fitted. ${panel.assets[0]}: ${message}`);
   }
-  if (
-    kept &&
-    !isDeepStrictEqual(
-      kept.assets,
-      margins.map(({ asset }) => asset),
-    )
-  )
+  const fitted = margins.map(({ asset }) => asset);
+  if (kept && !isDeepStrictEqual(kept.assets, fitted))
     return fitPanel(panel, fitting, control, (asset) =>
       Promise.resolve(outcomes[panel.assets.indexOf(asset)]),
     );
   const scores = await pairedScores(margins, kept?.days ?? 0, days);
-  const [copula, stored] = await Promise.all([
+  const [copula, stored, shifts] = await Promise.all([
     kept
       ? advanceCopula(kept.copula, scores, control)
       : fitCopula(scores, margins.length, partOf(control, SHARE_FOR_ASSETS, 1)),
     storePanel(panel),
+    shiftWarnings(panel, fitted),
   ]);
   const result = assemble(stored, outcomes, fitting.seed, copula);
+  result.warnings.push(...shifts);
   await remember({ fit: result, panel, averages, margins });
   control.report('done', 1);
   return result;

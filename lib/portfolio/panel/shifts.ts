@@ -1,0 +1,45 @@
+// Finds an asset whose dates are out of step with the rest of its panel.
+import { filled, numbersOf } from '../../math/linear.js';
+import { correlation } from '../../math/statistics.js';
+import { plural } from '../../plural.js';
+import { eachInTurn } from '../turns.js';
+import { daysOf, ofAsset, type AssetWarning, type Panel } from './panel.js';
+
+/** Fewer miss some shifted shares, and more would hide a shift that began lately. */
+const RECENT_DAYS = 500;
+const LONGEST_SHIFT = 5;
+const SHIFTS = filled(2 * LONGEST_SHIFT + 1, (k) => k - LONGEST_SHIFT);
+/** In standard errors. Chance passes it for about one unrelated asset in 10,000. */
+const BEYOND_CHANCE = 4;
+
+/** The size of the correlation between each day of `own` and `shift` days before in `others`. */
+function matchAt(shift: number, own: Float64Array, others: Float64Array): number {
+  if (shift < 0) return matchAt(-shift, others, own);
+  return Math.abs(correlation(own.subarray(shift), others.subarray(0, own.length - shift)));
+}
+
+/** A shifted asset looks unrelated to the rest, so a hedge seems useless and a concentration safe. */
+export async function shiftWarnings(
+  panel: Panel,
+  assets: readonly string[],
+): Promise<AssetWarning[]> {
+  const days = Math.min(RECENT_DAYS, daysOf(panel));
+  const total = new Float64Array(days);
+  // Signs need no scale, and no bad tick can sway them.
+  const signs = await eachInTurn(assets, days, (asset) => {
+    const own = panel.returns[asset].slice(-days).map((y) => Math.sign(y) || 0);
+    own.forEach((sign, day) => (total[day] += sign));
+    return own;
+  });
+  const warnings = await eachInTurn(signs, SHIFTS.length * days, (own, k) => {
+    const others = numbersOf(days, (day) => total[day] - own[day]);
+    const matches = SHIFTS.map((shift) => matchAt(shift, own, others));
+    const best = Math.max(...matches);
+    if (!(best - matches[LONGEST_SHIFT] > BEYOND_CHANCE / Math.sqrt(days))) return [];
+    const shift = SHIFTS[matches.indexOf(best)];
+    const span = plural(Math.abs(shift), 'day');
+    const message = `It moves ${span} ${shift > 0 ? 'after' : 'before'} the other assets, so the risk of a book that mixes them may be far off. Check that its dates are not shifted. If its market closes at another hour, use prices taken at one time of day.`;
+    return ofAsset(assets[k], [{ code: 'LAGGED_MOVES', message }]);
+  });
+  return warnings.flat();
+}
