@@ -306,6 +306,7 @@ describe('an awkward panel', async () => {
       flat: A1.map(() => 0),
       weekly: closedOn(A1, (day) => day % 5 !== 2),
       behind: A1.map((_, day) => A1[day - 1] ?? 0),
+      calmed: A3.map((y, day) => y * 30 ** (1 - Math.min(day / 600, 1))),
       ['__proto__']: A2.map((y) => -y),
     }),
   );
@@ -365,6 +366,13 @@ describe('an awkward panel', async () => {
     expect(warnings).toEqual([late, expect.objectContaining({ code: 'LAGGED_MOVES' })]);
     // Ten days hold nine shared moves and two lone ones: a variance of 38, where 20 is forecast.
     expectNear(Number(/about (\S+) times/.exec(warnings[1].message)[1]), Math.sqrt(38 / 20), 0.05);
+  });
+
+  test("weighs a book's lags by today's risks, not by those of a stormier past", async () => {
+    const { warnings } = await ahead({ A1: 1, behind: 1, calmed: 1 }, 10);
+    expect(warnings.filter(({ asset }) => !asset).map(({ code }) => code)).toEqual([
+      'LAGGED_MOVES',
+    ]);
   });
 
   test('gives a halted asset the risk of all its idle days', async () => {

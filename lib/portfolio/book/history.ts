@@ -1,6 +1,6 @@
 // What today's book would have done in the panel's past.
 import type { Warning } from '../../errors.js';
-import { ascendingOrder, autocovariances, mean } from '../../math/statistics.js';
+import { ascendingOrder, autocovariances } from '../../math/statistics.js';
 import type { Market } from '../fit/market.js';
 import { daysOf, entryOf, type Panel } from '../panel/panel.js';
 import { eachInTurn } from '../turns.js';
@@ -51,7 +51,7 @@ export function lagWarning(
   const from = Math.max(0, daysOf(panel) - RECENT_DAYS);
   const moves = new Float64Array(daysOf(panel) - from);
   for (const { asset, rows, first, ranks } of margins) {
-    const weight = (entryOf(positions, asset) ?? 0) * mean(ranks.scale);
+    const weight = (entryOf(positions, asset) ?? 0) * ranks.scale[ranks.scale.length - 1];
     for (let day = rows.length - 1; day >= first && rows[day] >= from; day--)
       moves[rows[day] - from] += weight * (ranks.score[day - first] || 0);
   }
