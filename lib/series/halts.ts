@@ -57,10 +57,10 @@ export function haltWarning(days: string, idleNow: number, daysSince = 0): Warni
   const remedy =
     daysSince > LONG_AGO
       ? 'That was long ago, so it hardly affects a forecast.'
-      : 'If the market was closed, remove those rows. If the prices are stale, correct them.';
+      : 'If the market was closed, remove those rows. If the prices are stale or missing, correct them.';
   return {
     code: 'NO_TRADING',
-    message: `The price stood still ${days}. Those days are taken as missing, and the first return after them as spanning the gap.${now} ${remedy}`,
+    message: `There was no new price ${days}. Those days are taken as missing, and the first return after them as spanning the gap.${now} ${remedy}`,
   };
 }
 

@@ -347,6 +347,13 @@ describe('an awkward panel', async () => {
     );
   });
 
+  test('tells an asset that has left from one that is halted', () => {
+    const of = (asset) => awkward.warnings.filter((warning) => warning.asset === asset);
+    expect(of('gone').map(({ code }) => code)).toEqual(['STALE_PRICE']);
+    expect(of('gone')[0].message).toContain(`no price since ${base.dates[699]}`);
+    expect(of('halted').map(({ code }) => code)).toEqual(['NO_TRADING']);
+  });
+
   test('warns of the assets in the book alone', async () => {
     expect(codes(await ahead({ A1: 1, ['__proto__']: 1 }))).toEqual([]);
     expect(codes(await ahead({ late: 1 }))).toEqual(

@@ -6,7 +6,7 @@ import { forecast } from '../../portfolio/book/forecast.js';
 import { heldIn } from '../../portfolio/book/positions.js';
 import { scenarios } from '../../portfolio/book/scenarios.js';
 import { fit } from '../../portfolio/fit/fit.js';
-import { daysWithoutPrice, LONGEST_GAP } from '../../portfolio/fit/margin.js';
+import { hasLeft } from '../../portfolio/panel/gaps.js';
 import { loadFit } from '../../portfolio/fit/saved.js';
 import { update } from '../../portfolio/fit/update.js';
 import { daysOf } from '../../portfolio/panel/panel.js';
@@ -93,9 +93,7 @@ export const COMMANDS: Record<string, Action> = {
     // The report of one book leads with today's risk, if all of it still trades.
     await session.finish(tested, async () => {
       const { positions } = Object.values(tested.books)[0];
-      const isLive = heldIn(positions).every(
-        (asset) => daysWithoutPrice(panel.returns[asset]) <= LONGEST_GAP,
-      );
+      const isLive = heldIn(positions).every((asset) => !hasLeft(panel, asset));
       if (books.length > 1 || !isLive) return [tested];
       return [
         tested,

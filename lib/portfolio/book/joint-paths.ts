@@ -13,10 +13,11 @@ import { simpleUnitOf, unitSize } from '../../risk/money.js';
 import { calendarOf } from '../../series/calendar.js';
 import { checkCount, checkSeed, describe } from '../../validate.js';
 import { copulaRequest, numbered } from '../fit/copula.js';
-import { daysWithoutPrice, LONGEST_GAP, marginOnEves } from '../fit/margin.js';
+import { marginOnEves } from '../fit/margin.js';
 import type { Market } from '../fit/market.js';
 import { LARGEST_MOVE, PANEL_DAYS } from '../panel/averages.js';
-import { daysOf, entryOf, ofAsset, type AssetWarning, type Panel } from '../panel/panel.js';
+import { daysWithoutPrice, hasLeft, lastPriced } from '../panel/gaps.js';
+import { entryOf, ofAsset, type AssetWarning, type Panel } from '../panel/panel.js';
 import { checkAmounts } from './positions.js';
 
 export interface JointOptions extends RunOptions {
@@ -49,9 +50,9 @@ export function marketRequest(
     Float64Array.from(eves, valueOn);
   const requests = places.map((place) => {
     const { asset } = margins[place];
-    const isGone = (eve: number): boolean =>
-      daysWithoutPrice(panel.returns[asset], eve) > LONGEST_GAP;
-    const inverseSizes = onEves((eve) => (isGone(eve) ? 0 : 1 / averages.usualSizes[asset][eve]));
+    const inverseSizes = onEves((eve) =>
+      hasLeft(panel, asset, eve) ? 0 : 1 / averages.usualSizes[asset][eve],
+    );
     return { ...marginOnEves(margins[place], eves), inverseSizes };
   });
   const { fast, slow, move } = mapValues(PANEL_DAYS, (_, name) =>
@@ -80,24 +81,22 @@ export function marketRequest(
   };
 }
 
-const lastPriced = ({ panel }: Market, asset: string): string =>
-  panel.dates?.[daysOf(panel) - daysWithoutPrice(panel.returns[asset]) - 1] ?? 'an earlier day';
-
-export const hasLeft = ({ panel }: Market, asset: string): boolean =>
-  daysWithoutPrice(panel.returns[asset]) > LONGEST_GAP;
-
-export function requireTrading(market: Market, assets: readonly string[], purpose: string): void {
-  const idleDays = (asset: string): number => daysWithoutPrice(market.panel.returns[asset]);
+export function requireTrading(
+  { panel }: Market,
+  assets: readonly string[],
+  purpose: string,
+): void {
+  const idleDays = (asset: string): number => daysWithoutPrice(panel.returns[asset]);
   const gone = assets
-    .filter((asset) => hasLeft(market, asset))
+    .filter((asset) => hasLeft(panel, asset))
     .sort((a, b) => idleDays(b) - idleDays(a));
   if (gone.length === 0) return;
   const since = someOf(
-    gone.map((asset) => `${describe(asset)} has had no price since ${lastPriced(market, asset)}`),
+    gone.map((asset) => `${describe(asset)} has had no price since ${lastPriced(panel, asset)}`),
   );
   throw new VolgridError(
     'INVALID_OPTION',
-    `${since}, so there is no forecast. Add the later prices, or change ${purpose}. For the risk as it was then, end the panel there (--until ${lastPriced(market, gone[0])}).`,
+    `${since}, so there is no forecast. Add the later prices, or change ${purpose}. For the risk as it was then, end the panel there (--until ${lastPriced(panel, gone[0])}).`,
   );
 }
 
@@ -132,11 +131,10 @@ const FURTHEST_STRESS = 25;
 
 /** The fit's warnings that bear on these assets, and those of forecasting them. */
 export function jointWarnings(
-  market: Market,
+  { fit, panel, margins }: Market,
   assets: readonly string[],
   { horizon, given }: Simulating,
 ): AssetWarning[] {
-  const { fit, panel, margins } = market;
   const involved = new Set([...assets, ...Object.keys(given)]);
   const own = margins
     .filter(({ asset }) => involved.has(asset))
@@ -148,7 +146,7 @@ export function jointWarnings(
       }));
       const warnings = horizonWarnings(fit.fits[asset], outlook);
       if (daysWithoutPrice(panel.returns[asset]) > 0) {
-        const message = `Its last price is of ${lastPriced(market, asset)}, before the panel's end. Its forecast leaves out what other assets have done since. Unless its market was closed, add its prices.`;
+        const message = `Its last price is of ${lastPriced(panel, asset)}, before the panel's end. Its forecast leaves out what other assets have done since. Unless its market was closed, add its prices.`;
         warnings.push({ code: 'STALE_PRICE', message });
       }
       if (

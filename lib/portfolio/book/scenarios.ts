@@ -5,11 +5,11 @@ import { checkKeys } from '../../validate.js';
 import { runJob } from '../../workers/run-job.js';
 import { marketOf } from '../fit/market.js';
 import type { PortfolioFit } from '../fit/result.js';
+import { hasLeft } from '../panel/gaps.js';
 import { byAsset, daysOf, type AssetWarning } from '../panel/panel.js';
 import { eachInTurn } from '../turns.js';
 import {
   checkSimulating,
-  hasLeft,
   JOINT_OPTIONS,
   jointLabels,
   jointWarnings,
@@ -56,7 +56,7 @@ export async function scenarios(
   control.report('simulating', 0);
   const { request, order } = marketRequest(known, [daysOf(known.panel)], simulating);
   const { returns } = await runJob('jointScenarios', request, control);
-  const assets = known.fit.assets.filter((asset) => !hasLeft(known, asset));
+  const assets = known.fit.assets.filter((asset) => !hasLeft(known.panel, asset));
   const columns = byAsset(assets, (asset) => returns[order.indexOf(asset)]);
   const { horizon, paths } = simulating;
   const totals = await eachInTurn(Object.values(columns), horizon * paths, sum);

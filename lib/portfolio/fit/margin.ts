@@ -22,13 +22,9 @@ import { sliceSeries, type Series, type SeriesOptions } from '../../series/data.
 import { spanOn } from '../../series/halts.js';
 import { runJob } from '../../workers/run-job.js';
 import { ON_MOVE, ON_RISE, panelRegressors, type PanelAverages } from '../panel/averages.js';
+import { LONGEST_GAP, SHORTEST_GAP } from '../panel/gaps.js';
 import { entryOf, type Panel } from '../panel/panel.js';
 import { eachInTurn } from '../turns.js';
-
-/** A shorter run of days without a price is a holiday, and a longer one a halt. */
-const SHORTEST_GAP = 8;
-/** After this many days without a price, an asset has left the market until it has one again. */
-export const LONGEST_GAP = 60;
 
 export interface OwnSeries {
   /** The panel's day for each of its own. */
@@ -69,13 +65,6 @@ export function ownSeries(panel: Panel, averages: PanelAverages, asset: string):
 /** How many of an asset's own days come before the panel's day `end`. */
 export const daysBefore = (rows: readonly number[], end: number): number =>
   rows.findLastIndex((row) => row < end) + 1;
-
-/** How many days before `end` have no price. */
-export function daysWithoutPrice(column: Float64Array, end = column.length): number {
-  let day = end;
-  while (day > 0 && Number.isNaN(column[day - 1])) day--;
-  return end - day;
-}
 
 export interface Margin {
   asset: string;

@@ -36,11 +36,13 @@ export function assemble(
   outcomes: readonly (Fit | Failure)[],
   seed: number,
   copula: Copula,
+  ofDates: readonly AssetWarning[],
 ): PortfolioFit {
   const [fits, failed] = sorted(stored.assets, outcomes);
   const assets = stored.assets.filter((asset) => entryOf(fits, asset));
   const warnings = [
     ...stored.warnings,
+    ...ofDates,
     ...Object.entries(failed).flatMap(([asset, { message }]) =>
       ofAsset(asset, [
         {
@@ -52,8 +54,11 @@ export function assemble(
     ...assets.flatMap((asset, k) => {
       const message = `Only ${plural(copula.pairedDays[k], 'return')} of it can be paired with another asset's, so its correlations are little known. Use a longer history, on the same dates as the others.`;
       const isFew = assets.length > 1 && copula.pairedDays[k] < FEW_PAIRED_DAYS;
+      // Its own fit takes the days after it left for a halt.
+      const hasLeft = ofDates.some((own) => own.asset === asset && own.code === 'STALE_PRICE');
+      const unsaid = hasLeft ? [...BESIDE_THE_POINT, 'NO_TRADING'] : BESIDE_THE_POINT;
       return ofAsset(asset, [
-        ...fits[asset].warnings.filter(({ code }) => !BESIDE_THE_POINT.includes(code)),
+        ...fits[asset].warnings.filter(({ code }) => !unsaid.includes(code)),
         ...(isFew ? [{ code: 'FEW_OBSERVATIONS', message } as const] : []),
       ]);
     }),

@@ -17,8 +17,8 @@ import { instantOf } from '../../series/calendar.js';
 import { checkMeasure } from '../../series/check.js';
 import type { Compounding } from '../../series/data.js';
 import { checkChoice, checkKeys, checkText, describe, invalid, optional } from '../../validate.js';
-import { daysWithoutPrice } from '../fit/margin.js';
 import { eachInTurn } from '../turns.js';
+import { daysWithoutPrice } from './gaps.js';
 import { ofAsset, requireSize, type Panel } from './panel.js';
 
 export interface PanelOptions extends Omit<ReadOptions, 'regressors'> {
