@@ -45,14 +45,16 @@ test('a refit uses no later day, and notices a new fault on the day after it', a
 
 test('a daily backtest replays the daily job', async () => {
   const [start, model] = [returns.length - 60, 'svm-t-lev'];
-  const { refits } = await backtest(returns, { model, holdout: 60, refitEvery: 1 });
   let job = await fit(returns.slice(0, start), { model });
+  // An update keeps its priors, where a backtest would scale the defaults to each new fit's days.
+  const { priors } = job;
+  const { refits } = await backtest(returns, { model, priors, holdout: 60, refitEvery: 1 });
   let fitsAfresh = 0;
   for (const { index, parameters } of refits) {
     if (index > start) job = await update(job, [returns[index - 1]]);
     if (job.diagnostics.reweightedDays === 0) fitsAfresh++;
     for (const [name, { sd }] of Object.entries(job.parameters))
-      expectNear(parameters[name], job.estimate[name], 0.01 * sd, `${name} on day ${index}`);
+      expectNear(parameters[name], job.estimate[name], 0.001 * sd, `${name} on day ${index}`);
   }
   expect(fitsAfresh).toBeGreaterThan(0);
 });
