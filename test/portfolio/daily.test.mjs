@@ -3,12 +3,21 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { createPool } from '../../dist/index.js';
-import { backtest, fit, forecast, loadFit, saveFit, update } from '../../dist/portfolio/index.js';
+import {
+  backtest,
+  fit,
+  forecast,
+  loadFit,
+  readPanel,
+  saveFit,
+  update,
+} from '../../dist/portfolio/index.js';
 import {
   codes,
   expectNear,
   expectRefusal,
   fixture,
+  range,
   ROOT,
   scratch,
   sum,
@@ -160,6 +169,55 @@ describe('update', () => {
     expect((await forecast(updated, { positions, horizon: 1 })).warnings).toEqual([
       expect.objectContaining({ code: 'STALE_PRICE', asset: 'A2' }),
     ]);
+  });
+
+  describe('from a file of the last few prices', () => {
+    const levelOn = (asset, day) =>
+      50 * Math.exp(sum(panel.returns[asset].slice(0, day + 1).filter(Number.isFinite)) / 100);
+    const pricesOf = (from, to, hasRow = () => true) =>
+      Buffer.from(
+        [
+          'date,asset,close',
+          ...range(to - from).flatMap((k) =>
+            panel.assets
+              .filter(
+                (asset) => hasRow(asset, from + k) && !Number.isNaN(panel.returns[asset][from + k]),
+              )
+              .map((asset) => [panel.dates[from + k], asset, levelOn(asset, from + k)]),
+          ),
+        ].join('\n'),
+      );
+    const lastDay = yesterday.panel.dates.at(-1);
+
+    test("takes every return when it starts on the fit's last day", async () => {
+      const updated = await update(yesterday, await readPanel(pricesOf(989, 995)));
+      expect(updated.panel.dates).toEqual(panel.dates.slice(0, 995));
+      expect(updated.panel.returns.A2.slice(990)).toEqual(
+        Array.from(panel.returns.A2.slice(990, 995), (y) => expect.closeTo(y, 9)),
+      );
+    });
+
+    test.each([
+      ['every asset starts a day later', () => pricesOf(990, 999), {}, 'A1, A2, A3'],
+      [
+        'one does',
+        () => pricesOf(989, 999, (asset, day) => asset !== 'A2' || day > 989),
+        {},
+        'A2 start',
+      ],
+      [
+        'the common days do',
+        () => pricesOf(989, 999, (asset, day) => asset !== 'A2' || day > 989),
+        { calendar: 'common' },
+        'A1, A2, A3',
+      ],
+    ])('is refused when %s, which would lose a return', (_, bytes, options, named) =>
+      expectRefusal(
+        async () => update(yesterday, await readPanel(bytes(), options)),
+        'INVALID_SERIES',
+        new RegExp(`prices of ${named}.*would be lost.*from ${lastDay} on`),
+      ),
+    );
   });
 
   test('refuses other units, and a gap', async () => {

@@ -10,12 +10,14 @@ import { instantOf, skipsTime } from '../../series/calendar.js';
 import { badSeries } from '../../series/data.js';
 import { longestOddRun, ODD_RUN, requireSameMeasure } from '../../series/units.js';
 import { checkKeys } from '../../validate.js';
+import { lastPriced } from '../panel/gaps.js';
 import {
   byAsset,
   checkPanel,
   daysOf,
   entryOf,
   requireSize,
+  startDatesOf,
   type Panel,
   type PanelInput,
 } from '../panel/panel.js';
@@ -55,6 +57,20 @@ function placesOf(
     own.map((date) => rowOf.get(date) ?? 0),
   );
   return { dates, oldRows, freshRows };
+}
+
+/** A first price gives no return, so it must be one that the fit has already passed. */
+function requireNoLostReturn(old: Panel, startDates: Record<string, string>): void {
+  const lost = old.assets.filter(
+    (asset) => instantOf(entryOf(startDates, asset) ?? '') > instantOf(lastPriced(old, asset)),
+  );
+  if (lost.length === 0) return;
+  const [last] = lost
+    .map((asset) => lastPriced(old, asset))
+    .sort((a, b) => instantOf(a) - instantOf(b));
+  throw badSeries(
+    `The new prices of ${someOf(lost)} start after the fit's end, so a return between them would be lost. Include the prices from ${last} on.`,
+  );
 }
 
 /** The old panel with the fresh one's days, and the assets whose earlier days those change. */
@@ -188,6 +204,7 @@ export async function update(
   const fitting = checkFitting({ ...given, seed: old.fit.seed });
   const fresh = await checkPanel(panel);
   requireSameMeasure(old.panel, panel);
+  requireNoLostReturn(old.panel, startDatesOf(panel));
   const { panel: whole, changed } = await merged(old, fresh);
   if (changed.length === 0 && daysOf(whole) === daysOf(old.panel)) return old.fit;
   const result = await (changed.length === 0

@@ -31,6 +31,8 @@ export interface Panel<Column = Float64Array> {
   failures: Record<string, Failure>;
   notes: string[];
   warnings: AssetWarning[];
+  /** From files of prices: the date of each asset's first one. By it, `update` knows that no day is lost. */
+  startDates?: Record<string, string>;
 }
 
 /** A panel that is built by hand needs only its returns, and its units for figures in money. */
@@ -38,7 +40,7 @@ export type PanelInput = Pick<Panel<Returns | readonly (number | null)[]>, 'retu
   Partial<Panel<Returns | readonly (number | null)[]>>;
 
 /** As plain data, with null for a day without a price. */
-export type StoredPanel = Panel<(number | null)[]>;
+export type StoredPanel = Omit<Panel<(number | null)[]>, 'startDates'>;
 
 export const ofAsset = (asset: string, warnings: readonly Warning[]): AssetWarning[] =>
   warnings.map(({ code, message }) => ({ code, message: `${asset}: ${message}`, asset }));
@@ -128,6 +130,7 @@ export async function checkPanel(value: unknown): Promise<Panel> {
     'failures',
     'notes',
     'warnings',
+    'startDates',
   ];
   checkKeys('the panel', value, known, 'INVALID_SERIES');
   const { returns, ranges = null } = value;
@@ -166,6 +169,13 @@ export async function checkPanel(value: unknown): Promise<Panel> {
       )),
     ...checkMeasure(value),
   };
+}
+
+/** They concern only an update, so a checked panel does not carry them into a fit. */
+export function startDatesOf({ startDates = {} }: PanelInput): Record<string, string> {
+  if (isRecord(startDates) && Object.values(startDates).every((date) => typeof date === 'string'))
+    return startDates;
+  throw invalid('startDates', 'a date for each asset', startDates, 'INVALID_SERIES');
 }
 
 export async function storePanel(panel: Panel): Promise<StoredPanel> {

@@ -98,12 +98,13 @@ function onCommonDates(files: Read[]): Read[] {
             file,
           ),
     );
-    const { ranges } = file;
+    const { ranges, startDate } = file;
     return [
       asset,
       {
         ...file,
         returns,
+        startDate: startDate && (dates[starts[0]] ?? startDate),
         dates: file.dates && ends.map((day) => dates[day]),
         ranges: ranges && ends.map((day) => ranges[day]),
       },
@@ -221,7 +222,8 @@ export async function readPanel(
     asset,
     { ...file, ...(measure as Pick<SeriesFile, keyof Measure>) },
   ]);
-  const table = await aligned(isCommon ? onCommonDates(dated) : dated);
+  const kept = isCommon ? onCommonDates(dated) : dated;
+  const table = await aligned(kept);
   const warnings = [
     ...failed.flatMap(([asset, { message }]) =>
       ofAsset(asset, [
@@ -242,5 +244,8 @@ export async function readPanel(
     failures: Object.fromEntries(failed),
     notes: [understood, ...files.map(([asset, { notes }]) => `${asset}: ${notes[0]}`)],
     warnings,
+    startDates: Object.fromEntries(
+      kept.flatMap(([asset, { startDate }]) => (startDate ? [[asset, startDate]] : [])),
+    ),
   };
 }
