@@ -95,6 +95,16 @@ test('the common calendar measures every return between the same two prices', as
   );
 });
 
+test.each([2, 3])('a long file of only %i days is still told apart by asset', async (days) => {
+  const rows = range(days).flatMap((day) => each((k) => [dates[day], ASSETS[k], closes[k][day]]));
+  // With three days, the last row is left out.
+  const panel = await readPanel(
+    Buffer.from(lines(['date', 'asset', 'close'], ...rows.slice(0, 8))),
+  );
+  expect(panel).toMatchObject({ assets: ASSETS, dates: dates.slice(1, days), warnings: [] });
+  expect(panel.returns.LOW[0]).toBeCloseTo(100 * Math.log(closes[1][1] / closes[1][0]), 9);
+});
+
 test("each asset's faults are under its own name, and leave the others", async () => {
   const rows = dates.map((date, day) => [
     date,

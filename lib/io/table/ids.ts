@@ -87,8 +87,8 @@ export function splitBy(table: Table, name: string): [id: string, table: Table][
 const isId = (table: Table, column: number): boolean => ID.test(wordsOf(nameOf(table, column)));
 /** A series has at least this many rows on average, or the column is no id. */
 const ROWS_EACH = 3;
-const distinct = (table: Table, column: number): number =>
-  distinctIn(table, column, table.rows.length / ROWS_EACH).length;
+const distinct = (table: Table, column: number, most = table.rows.length / ROWS_EACH): number =>
+  distinctIn(table, column, most).length;
 
 /** The column that tells the rows with repeated dates apart, if one does. */
 export function idColumnOf(
@@ -97,13 +97,15 @@ export function idColumnOf(
 ): { column: number; name: string } | undefined {
   const { rows, width, dates } = table;
   const some = sampleOf(repeats);
+  // A morning's file has a day or two, and so fewer rows for each series.
+  const most = rows.length / Math.min(ROWS_EACH, (rows.length - repeats.length) / 2);
   const telling = filled(width, (column) => column).filter(
     (column) =>
       !dates?.columns.includes(column) &&
       (isId(table, column) || !mostly(rows.sample(), column, isNumber)) &&
       some.filter(([one, other]) => rows.cell(one, column) !== rows.cell(other, column)).length >
         some.length / 2 &&
-      distinct(table, column) <= rows.length / ROWS_EACH,
+      distinct(table, column, most) <= most,
   );
   const column = telling.find((each) => isId(table, each)) ?? telling.at(0);
   return column === undefined
