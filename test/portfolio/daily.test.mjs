@@ -197,6 +197,20 @@ describe('update', () => {
       );
     });
 
+    test('keeps an asset whose new prices are unreadable, and says so until they are mended', async () => {
+      const sound = pricesOf(989, 993);
+      const faulty = sound.toString().replace(`,A2,${levelOn('A2', 991)}`, ',A2,0');
+      const updated = await update(yesterday, await readPanel(Buffer.from(faulty)));
+      expect(updated.warnings).toEqual([
+        {
+          code: 'ASSET_LEFT_OUT',
+          asset: 'A2',
+          message: expect.stringContaining(`it keeps those up to ${lastDay}`),
+        },
+      ]);
+      expect(codes(await update(updated, await readPanel(sound)))).not.toContain('ASSET_LEFT_OUT');
+    });
+
     test.each([
       ['every asset starts a day later', () => pricesOf(990, 999), {}, 'A1, A2, A3'],
       [

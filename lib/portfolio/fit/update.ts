@@ -16,8 +16,10 @@ import {
   checkPanel,
   daysOf,
   entryOf,
+  ofAsset,
   requireSize,
   startDatesOf,
+  type AssetWarning,
   type Panel,
   type PanelInput,
 } from '../panel/panel.js';
@@ -73,6 +75,16 @@ function requireNoLostReturn(old: Panel, startDates: Record<string, string>): vo
   );
 }
 
+/** An asset that the fit has is not lost when its new prices cannot be read. */
+const freshWarnings = (old: Panel, fresh: Panel): AssetWarning[] =>
+  fresh.warnings.flatMap((warning) => {
+    const { code, asset = '' } = warning;
+    const failure = entryOf(fresh.failures, asset);
+    if (code !== 'ASSET_LEFT_OUT' || !failure || !entryOf(old.returns, asset)) return [warning];
+    const message = `Its new prices could not be read, so it keeps those up to ${lastPriced(old, asset)}. ${failure.message}`;
+    return ofAsset(asset, [{ code, message }]);
+  });
+
 /** The old panel with the fresh one's days, and the assets whose earlier days those change. */
 async function merged(
   { panel: old, averages }: Market,
@@ -107,7 +119,7 @@ async function merged(
     (asset) => entryOf(old.ranges, asset) ?? entryOf(fresh.ranges, asset),
   );
   const warnings = new Map(
-    [...old.warnings, ...fresh.warnings].map((warning) => [warning.message, warning]),
+    [...old.warnings, ...freshWarnings(old, fresh)].map((warning) => [warning.message, warning]),
   );
   const failures = Object.entries({ ...old.failures, ...fresh.failures }).filter(
     ([asset]) => !assets.includes(asset),
