@@ -32,6 +32,7 @@ export type WarningCode =
   | 'COARSE_TICK'
   | 'UNUSUAL_RETURNS'
   | 'EXTREME_RETURN'
+  | 'PRICE_SPIKE'
   | 'DOUBTFUL_RANGES'
   | 'UNUSUAL_REGRESSOR'
   | 'UNITS_MISMATCH'

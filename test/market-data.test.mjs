@@ -11,6 +11,7 @@ import {
   readSeries,
   residuals,
   scenarios,
+  update,
   writeReport,
 } from '../dist/index.js';
 import { verdictOn } from '../dist/report/verdict.js';
@@ -31,6 +32,30 @@ const END = BARS.length;
 const plain = await fitBars(BARS);
 const usualVaR = await nextVaR(plain);
 const real = await realSeries();
+
+describe('a price that is ten usual moves out', () => {
+  const closes = BARS.map(({ date, close }) => ({ date, close }));
+  const raised = (from, to) => {
+    const size = 12.5 * mean(plain.series.returns.slice(from - 21, from - 1).map(Math.abs));
+    return changed(closes, from, to, ({ close }) => ({ close: close * Math.exp(size / 100) }));
+  };
+
+  test('for one day is named, in a fit and in an update', async () => {
+    const bars = raised(END - 2, END - 1);
+    const spike = { code: 'PRICE_SPIKE', message: expect.stringContaining(BARS[END - 2].date) };
+    expect((await fitBars(bars)).warnings).toEqual([spike]);
+    const { returns, dates } = await readBars(bars.slice(-2));
+    const updated = await update(await fitBars(bars.slice(0, -1)), returns, { dates });
+    expect(updated.warnings).toEqual([spike]);
+  });
+
+  test.each([
+    ['stays there', END - 2, END],
+    ['was over a year ago', END - 300, END - 299],
+  ])('is not a spike if it %s', async (_, from, to) => {
+    expect(codes(await fitBars(raised(from, to)))).not.toContain('PRICE_SPIKE');
+  });
+});
 
 describe('simple returns', () => {
   const returns = simulated('sv-t', 800, 1, { mu: 2.5 });

@@ -47,7 +47,7 @@ export const haltedDays = ({ idle }: Series): number =>
   idle?.subarray(1).filter(Boolean).length ?? 0;
 
 /** Volatility forgets a day well within this many. */
-const LONG_AGO = 250;
+export const LONG_AGO = 250;
 
 export function haltWarning(days: string, idleNow: number, daysSince = 0): Warning {
   const now =

@@ -2,7 +2,8 @@
 import { VolgridError, type Warning, type WarningCode } from '../errors.js';
 import { autocovariances, clamp, ljungBoxP, sortedQuantile } from '../math/statistics.js';
 import { dateOfOtherFrequency } from './calendar.js';
-import { MOST_LISTED, nameOfDay, type Series } from './data.js';
+import { nameOfDay, type Series } from './data.js';
+import { screenExtremes, type Move } from './extremes.js';
 import { haltedDays, haltWarnings } from './halts.js';
 import {
   locationAndScale,
@@ -23,8 +24,6 @@ export const LONG_RUN = 10;
 const ENDLESS_RUN = 25;
 /** Past this share of the scale, rounding is a large part of a quiet day's variance. */
 const COARSE_TICK = 0.25;
-/** A return of this many recent typical moves is extreme. The 1987 crash is about 13. */
-const EXTREME_MOVE = 20;
 const SMALLEST_SCALE = 1e-40;
 /** Differences below this share of the values are the rounding of a double. */
 const ROUNDING = 1e-10;
@@ -44,13 +43,6 @@ const BEYOND_CHANCE = 4;
 const FEW_NEGATIVES = 0.1;
 /** Returns centre within this many typical moves of zero. Price ratios stand about a hundred away. */
 const FAR_FROM_ZERO = 20;
-/** The days over which a typical move is averaged. */
-const RECENT_DAYS = 20;
-/** For normal returns, the SD is this many mean absolute returns. */
-const SD_PER_SIZE = 1.25;
-/** Past this length, the largest move under t(5) errors grows as this power of it. */
-const ORDINARY_LENGTH = 20_000;
-const EXTREME_GROWTH = 0.2;
 /** Sizes are capped at this many typical moves, so that one outlier cannot hide the clustering of the rest. */
 const LARGEST_COUNTED = 5;
 const CLUSTERING_LAGS = 10;
@@ -175,45 +167,6 @@ function screenForPrices(
   return [{ code: 'UNUSUAL_RETURNS', message: `${cause}, which is unlike returns. ${remedy}` }];
 }
 
-interface Move {
-  day: number;
-  /** Against the mean size of the last month or so, so that a stormy period is not itself extreme. */
-  ratio: number;
-}
-
-/** The sharpest move, and any others of over `least` times the recent volatility, sharpest first. */
-function sharpMoves(returns: Float64Array, location: number, scale: number, least: number): Move[] {
-  let typical = scale;
-  let sharpest = { day: 0, ratio: 0 };
-  const moves: Move[] = [];
-  for (let day = 0; day < returns.length; day++) {
-    const size = Math.abs(returns[day] - location);
-    if (Number.isNaN(size) || returns[day] === 0) continue;
-    // The start has no past to compare with, so it is let settle unless it is far out.
-    const ratio = size / typical / (day < RECENT_DAYS ? 2 : 1);
-    if (ratio > sharpest.ratio) sharpest = { day, ratio };
-    if (ratio >= least) moves.push({ day, ratio });
-    typical += (SD_PER_SIZE * size - typical) / RECENT_DAYS;
-  }
-  return moves.length > 0 ? moves.sort((a, b) => b.ratio - a.ratio) : [sharpest];
-}
-
-function extremesWarning(series: Series, moves: Move[]): Warning[] {
-  if (moves.length === 0) return [];
-  const [{ day, ratio }, ...rest] = moves;
-  const told = (own: number): string =>
-    `${series.returns[own].toPrecision(4)} at ${nameOfDay(series, own)}`;
-  const listed = rest.slice(0, MOST_LISTED - 1).map((move) => told(move.day));
-  if (rest.length > listed.length) listed.push(`${rest.length - listed.length} more`);
-  const others = rest.length > 0 ? ` So do ${listed.join(', ')}.` : '';
-  return [
-    {
-      code: 'EXTREME_RETURN',
-      message: `The return of ${told(day)} is over ${Math.floor(ratio)} times the recent volatility, and weighs heavily on the fit.${others} If it is a data error or an unadjusted split, correct it or mark it missing (NaN). A real one needs heavy tails, which 'auto' and the t and slash models have. If it starts a new regime, fit each apart.`,
-    },
-  ];
-}
-
 export function missingWarning(missing: number, length: number): Warning[] {
   if (missing === 0) return [];
   return [
@@ -262,10 +215,7 @@ export function screenSeries(series: Series): Screening {
   const offsets = cappedOffsets(observed, location, scale);
   const [variance, covariance] = autocovariances(offsets, 1);
   const autocorrelation = covariance / variance;
-  // Heavy tails alone give a larger extreme in a longer series.
-  const extreme =
-    EXTREME_MOVE * Math.max(1, series.returns.length / ORDINARY_LENGTH) ** EXTREME_GROWTH;
-  const moves = sharpMoves(series.returns, location, scale, extreme);
+  const extremes = screenExtremes(series, location, scale);
   const warnings = [
     ...screenForPrices(sorted, autocorrelation, Math.abs(location) / scale),
     ...missingWarning(summary.missing - haltedDays(series), series.returns.length),
@@ -273,10 +223,7 @@ export function screenSeries(series: Series): Screening {
     ...frequencyWarning(series),
     ...ties,
     ...screenTick(sorted, scale),
-    ...extremesWarning(
-      series,
-      moves.filter(({ ratio }) => ratio >= extreme),
-    ),
+    ...extremes.warnings,
   ];
   if (observed.length < SHORT_SERIES) {
     warnings.push({
@@ -288,7 +235,7 @@ export function screenSeries(series: Series): Screening {
     location,
     scale,
     summary,
-    sharpest: moves[0],
+    sharpest: extremes.sharpest,
     autocorrelation,
     clusteringP: ljungBoxP(offsets.map(Math.abs), CLUSTERING_LAGS),
     warnings,
