@@ -245,6 +245,14 @@ describe('splits', () => {
   const split = ({ k, price }) => price / (k < 20 ? 1 : k < 60 ? 2 : 0.2);
   const both = new RegExp(`${DAYS[20].iso}, ${DAYS[60].iso}`);
 
+  test.each([
+    [67, ['POSSIBLE_SPLIT']],
+    [80, []],
+  ])('in a file of two days, a fall from 100 to %i gives %j', async (close, expected) => {
+    const { warnings } = await read(`date,close\n2024-01-02,100\n2024-01-03,${close}\n`);
+    expect(warnings.map(({ code }) => code)).toEqual(expected);
+  });
+
   test('are named by their ratios, or by a column of returns', async () => {
     const alone = await read(table('date,close', (day) => `${day.iso},${split(day)}`));
     expect(alone.warnings).toEqual([

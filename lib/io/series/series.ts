@@ -52,7 +52,7 @@ export function seriesOf(sheet: Sheet, column: number): PackedSeries {
   if (present.length < 2) {
     throw new VolgridError(
       'SERIES_TOO_SHORT',
-      `The ${label} has ${plural(present.length, 'number')}. Choose another column, or a longer file.`,
+      `The ${label} has ${plural(present.length, 'number')}. A return needs two prices, so choose another column, or a longer file.`,
     );
   }
   const figures = valuesAt(values, present);

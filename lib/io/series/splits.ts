@@ -16,6 +16,8 @@ const LEAST_DISAGREEMENT = 8;
 const JUMP = { least: 12, nearness: 3 };
 const LOOSEST_MATCH = 8;
 const NEIGHBOURS = 20;
+/** A share's mean size of return, for a file of two prices. */
+const USUAL_MOVE = 1.5;
 const MOST_LISTED = 40;
 
 /** The file's own returns as percent logs, if it has a column of them that follows the prices. */
@@ -48,7 +50,10 @@ function hasRatioOfSplit(returns: Float64Array, day: number): boolean {
     ...returns.slice(day + 1, day + 1 + NEIGHBOURS),
   ];
   // From the median, which a second split nearby cannot move.
-  const usual = 1.2 * sortedQuantile(Float64Array.from(around, Math.abs).sort(), 0.5);
+  const usual =
+    around.length > 0
+      ? 1.2 * sortedQuantile(Float64Array.from(around, Math.abs).sort(), 0.5)
+      : USUAL_MOVE;
   const slack = clamp(JUMP.nearness * usual, 2, LOOSEST_MATCH);
   return (
     size > JUMP.least * usual &&
@@ -86,10 +91,7 @@ export function splitWarning(
         `disagrees with ${beside.label}`,
         `Read ${beside.label} instead, with the column option (--column)`,
       ]
-    : [
-        'jumps by the ratio of a split',
-        'Use an adjusted close, or mark those returns missing (NaN)',
-      ];
+    : ['jumps by the ratio of a split', 'If it is one, use an adjusted close'];
   const message = `The ${labelOf(table, column)} ${sign} at ${dates.join(', ')}. A split in an unadjusted price is fitted as a crash. ${remedy}.`;
   return [{ code: 'POSSIBLE_SPLIT', message }];
 }
