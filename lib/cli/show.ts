@@ -17,10 +17,11 @@ function textOf(result: Reportable, others: readonly Warning[]): string {
   const { stdout } = process;
   const kind = kindOf(result);
   const { findings = [], outcome } = kind.judge?.(result) ?? {};
-  const [answer, ...rest] = [
-    ...(outcome ? [verdictOn([result], others).headline] : []),
-    ...findings,
-  ].map(printable);
+  const { headline, warnings } = verdictOn([result], others);
+  // Standard output may be saved without the warnings, so it says when there are some.
+  const [answer, ...rest] = (
+    outcome ? [headline, ...findings] : [...findings, ...(warnings.length > 0 ? [headline] : [])]
+  ).map(printable);
   const lead = [styled(stdout, 'bold', answer), ...rest, ''].join('\n');
   const sketches = stdout.isTTY ? (kind.sketches?.(result) ?? []).map(sketchText) : [];
   return withZones(

@@ -59,14 +59,16 @@ test('a forecast and a backtest open with their answer, and point to auto unless
   expect(tested.stderr).not.toContain('auto');
 });
 
-test("a backtest's verdict minds the file's warnings", async () => {
+test("a backtest's verdict and a forecast's answer mind the file's warnings", async () => {
   const calm = simulated('sv-n', 1000, 3);
-  const verdictFor = async (column) => {
+  const verdictFor = async (column, command = ['backtest', '--holdout', '100']) => {
     const path = file('named.csv', [column, ...calm].join('\n'));
-    return (await volgrid(['backtest', path, '--model', 'sv-n', '--holdout', '100'])).stdout;
+    return (await volgrid([...command, path, '--model', 'sv-n'])).stdout;
   };
   expect(await verdictFor('return')).toMatch(/^Every check passed/);
   expect(await verdictFor('volume')).toMatch(/^Read the warnings/);
+  expect(await verdictFor('return', ['forecast'])).not.toContain('warnings');
+  expect(await verdictFor('volume', ['forecast'])).toMatch(/^There is a.*\nRead the warnings/);
 });
 
 test('only a terminal gets colour and a chart, and NO_COLOR leaves the chart', async () => {
