@@ -59,6 +59,6 @@ export function lagWarning(
   const lag = covariance / variance;
   if (!(Math.abs(lag) > Math.max(NOTABLE_LAG, BEYOND_CHANCE / Math.sqrt(moves.length)))) return [];
   const factor = Math.sqrt(Math.max(0, 1 + 2 * lag * (1 - 1 / horizon)));
-  const message = `This book's moves tend to ${lag > 0 ? 'carry on' : 'reverse'} the next day (correlation ${lag.toFixed(2)}), as when markets close at different hours. The model leaves that out, so the true risk over ${horizon} days is about ${factor.toFixed(2)} times the forecast. Use prices taken at one time of day.`;
+  const message = `This book's moves tend to ${lag > 0 ? 'carry on' : 'reverse'} the next day (correlation ${lag.toFixed(2)}), as when markets close at different hours or an asset's dates are shifted. The model leaves that out, so the true risk over ${horizon} days is about ${factor.toFixed(2)} times the forecast. Check the dates, and use prices taken at one time of day.`;
   return [{ code: 'LAGGED_MOVES', message }];
 }
