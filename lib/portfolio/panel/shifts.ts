@@ -1,6 +1,6 @@
 // Finds an asset whose dates are out of step with the rest of its panel.
-import { filled, numbersOf } from '../../math/linear.js';
-import { correlation } from '../../math/statistics.js';
+import { dot, filled, numbersOf } from '../../math/linear.js';
+import { centred } from '../../math/statistics.js';
 import { plural } from '../../plural.js';
 import { eachInTurn } from '../turns.js';
 import { daysOf, ofAsset, type AssetWarning, type Panel } from './panel.js';
@@ -12,10 +12,13 @@ const SHIFTS = filled(2 * LONGEST_SHIFT + 1, (k) => k - LONGEST_SHIFT);
 /** In standard errors. Chance passes it for about one unrelated asset in 10,000. */
 const BEYOND_CHANCE = 4;
 
-/** The size of the correlation between each day of `own` and `shift` days before in `others`. */
-function matchAt(shift: number, own: Float64Array, others: Float64Array): number {
-  if (shift < 0) return matchAt(-shift, others, own);
-  return Math.abs(correlation(own.subarray(shift), others.subarray(0, own.length - shift)));
+/** For each shift, the size of the correlation between a day of `own` and that many days before in `others`. */
+function matchesOf(own: Float64Array, others: Float64Array): number[] {
+  const [a, b] = [centred(own), centred(others)];
+  const scale = Math.sqrt(dot(a, a) * dot(b, b));
+  const after = (late: Float64Array, early: Float64Array, days: number): number =>
+    Math.abs(dot(late.subarray(days), early)) / scale;
+  return SHIFTS.map((shift) => (shift < 0 ? after(b, a, -shift) : after(a, b, shift)));
 }
 
 /** A shifted asset looks unrelated to the rest, so a hedge seems useless and a concentration safe. */
@@ -33,7 +36,7 @@ export async function shiftWarnings(
   });
   const warnings = await eachInTurn(signs, SHIFTS.length * days, (own, k) => {
     const others = numbersOf(days, (day) => total[day] - own[day]);
-    const matches = SHIFTS.map((shift) => matchAt(shift, own, others));
+    const matches = matchesOf(own, others);
     const best = Math.max(...matches);
     if (!(best - matches[LONGEST_SHIFT] > BEYOND_CHANCE / Math.sqrt(days))) return [];
     const shift = SHIFTS[matches.indexOf(best)];
