@@ -10,7 +10,6 @@ import {
 } from '../../native/control.js';
 import { checkKeys } from '../../validate.js';
 import { panelAveragesOf } from '../panel/averages.js';
-import { departureWarning } from '../panel/gaps.js';
 import { checkPanel, daysOf, storePanel, type Panel, type PanelInput } from '../panel/panel.js';
 import { shiftWarnings } from '../panel/shifts.js';
 import { eachAsset } from '../turns.js';
@@ -79,10 +78,7 @@ export async function fitPanel(
     storePanel(panel),
     shiftWarnings(panel, fitted),
   ]);
-  const result = assemble(stored, outcomes, fitting.seed, copula, [
-    ...fitted.flatMap((asset) => departureWarning(panel, asset)),
-    ...shifts,
-  ]);
+  const result = assemble(panel, stored, outcomes, fitting.seed, copula, shifts);
   await remember({ fit: result, panel, averages, margins });
   control.report('done', 1);
   return result;

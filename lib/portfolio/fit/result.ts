@@ -2,7 +2,14 @@
 import type { Failure, WarningCode } from '../../errors.js';
 import type { Fit } from '../../inference/result.js';
 import { plural } from '../../plural.js';
-import { entryOf, ofAsset, type AssetWarning, type StoredPanel } from '../panel/panel.js';
+import { departureWarning, hasLeft } from '../panel/gaps.js';
+import {
+  entryOf,
+  ofAsset,
+  type AssetWarning,
+  type Panel,
+  type StoredPanel,
+} from '../panel/panel.js';
 import type { Copula } from './copula.js';
 
 /** Plain data, with no positions in it: one fit serves every book. */
@@ -32,17 +39,19 @@ const FEW_PAIRED_DAYS = 100;
 const BESIDE_THE_POINT: readonly WarningCode[] = ['LOOKS_AHEAD', 'NO_CLUSTERING'];
 
 export function assemble(
+  panel: Panel,
   stored: StoredPanel,
   outcomes: readonly (Fit | Failure)[],
   seed: number,
   copula: Copula,
-  ofDates: readonly AssetWarning[],
+  shifts: readonly AssetWarning[],
 ): PortfolioFit {
   const [fits, failed] = sorted(stored.assets, outcomes);
   const assets = stored.assets.filter((asset) => entryOf(fits, asset));
   const warnings = [
     ...stored.warnings,
-    ...ofDates,
+    ...assets.flatMap((asset) => departureWarning(panel, asset)),
+    ...shifts,
     ...Object.entries(failed).flatMap(([asset, { message }]) =>
       ofAsset(asset, [
         {
@@ -55,8 +64,7 @@ export function assemble(
       const message = `Only ${plural(copula.pairedDays[k], 'return')} of it can be paired with another asset's, so its correlations are little known. Use a longer history, on the same dates as the others.`;
       const isFew = assets.length > 1 && copula.pairedDays[k] < FEW_PAIRED_DAYS;
       // Its own fit takes the days after it left for a halt.
-      const hasLeft = ofDates.some((own) => own.asset === asset && own.code === 'STALE_PRICE');
-      const unsaid = hasLeft ? [...BESIDE_THE_POINT, 'NO_TRADING'] : BESIDE_THE_POINT;
+      const unsaid = hasLeft(panel, asset) ? [...BESIDE_THE_POINT, 'NO_TRADING'] : BESIDE_THE_POINT;
       return ofAsset(asset, [
         ...fits[asset].warnings.filter(({ code }) => !unsaid.includes(code)),
         ...(isFew ? [{ code: 'FEW_OBSERVATIONS', message } as const] : []),

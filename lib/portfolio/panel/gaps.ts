@@ -20,6 +20,7 @@ export const hasLeft = (panel: Panel, asset: string, end?: number): boolean =>
   daysWithoutPrice(panel.returns[asset], end) > LONGEST_GAP;
 
 export function departureWarning(panel: Panel, asset: string): AssetWarning[] {
+  if (!hasLeft(panel, asset)) return [];
   const message = `It has had no price since ${lastPriced(panel, asset)}, which is over ${LONGEST_GAP} days. It is taken to have left the market, and gets no forecast. If it still trades, add its later prices.`;
-  return hasLeft(panel, asset) ? ofAsset(asset, [{ code: 'STALE_PRICE', message }]) : [];
+  return ofAsset(asset, [{ code: 'STALE_PRICE', message }]);
 }
