@@ -17,11 +17,11 @@ function textOf(result: Reportable, others: readonly Warning[]): string {
   const { stdout } = process;
   const kind = kindOf(result);
   const { findings = [], outcome } = kind.judge?.(result) ?? {};
-  const { headline, warnings } = verdictOn([result], others);
   // Standard output may be saved without the warnings, so it says when there are some.
-  const [answer, ...rest] = (
-    outcome ? [headline, ...findings] : [...findings, ...(warnings.length > 0 ? [headline] : [])]
-  ).map(printable);
+  const hasVerdict = outcome || others.length + result.warnings.length > 0;
+  const verdict = hasVerdict ? [verdictOn([result], others).headline] : [];
+  const lines = outcome ? [...verdict, ...findings] : [...findings, ...verdict];
+  const [answer, ...rest] = lines.map(printable);
   const lead = [styled(stdout, 'bold', answer), ...rest, ''].join('\n');
   const sketches = stdout.isTTY ? (kind.sketches?.(result) ?? []).map(sketchText) : [];
   return withZones(
