@@ -5,10 +5,12 @@ import { join } from 'node:path';
 import Papa from 'papaparse';
 import { beforeAll, describe, expect, test } from 'vitest';
 import { createFilter, forecast, loadFit, toCsv, writeReport } from '../dist/index.js';
+import * as portfolio from '../dist/portfolio/index.js';
 import { expectNear, fixture, ROOT, scratch, volgrid } from './support/common.mjs';
+import { longFile } from './support/survey-portfolio.mjs';
 import * as survey from './support/survey.mjs';
 
-const RELEASES = ['0.1.0', '0.2.0'].map((version) => ({
+const RELEASES = ['0.1.0', '0.2.0', '0.3.0'].map((version) => ({
   version,
   ...fixture(`release-${version}.json`),
 }));
@@ -84,16 +86,43 @@ test.each(Object.entries(fixture('saved-0.2.0/figures.json')))(
   },
 );
 
-test.each(Object.entries(fixture('saved-0.2.0/printed.json')))(
-  'the %s that 0.2.0 printed, with no kind, gives its CSV and a report',
-  async (kind, { result, csv }) => {
-    const rows = toCsv(result).split('\n');
-    expect(csv.split('\n').filter((row, k) => !rows[k].startsWith(row))).toEqual([]);
-    if (kind === 'simulation') return;
-    await writeReport(file('printed.html'), result);
-    expect(readFileSync(file('printed.html'), 'utf8')).toContain('<section>');
-  },
-);
+describe('a portfolio from 0.3.0', async () => {
+  const loaded = await portfolio.loadFit(join(ROOT, 'test/fixtures/saved-0.3.0/portfolio.json'));
+  const then = fixture('saved-0.3.0/figures.json');
+
+  test('opens whole', () => {
+    expect(loaded).toMatchObject(fixture('saved-0.3.0/portfolio.json').fit);
+  });
+
+  // Another instruction set rounds otherwise, which moves a path's rank now and then.
+  test('forecasts as it did', async () => {
+    const { steps } = await portfolio.forecast(loaded, then.options);
+    then.valueAtRisk.forEach((value, step) =>
+      expectNear(steps[step].risk[0].valueAtRisk / value, 1, 0.001),
+    );
+  });
+
+  test('takes new days', async () => {
+    const { panel } = await portfolio.update(loaded, await portfolio.readPanel(longFile(240)));
+    expect(panel.dates).toHaveLength(239);
+  });
+});
+
+test.each(
+  ['0.2.0', '0.3.0'].flatMap((version) =>
+    Object.entries(fixture(`saved-${version}/printed.json`)).map(([kind, printed]) => [
+      kind,
+      version,
+      printed,
+    ]),
+  ),
+)('the %s that %s printed gives its CSV and a report', async (kind, _, { result, csv }) => {
+  const rows = toCsv(result).split('\n');
+  expect(csv.split('\n').filter((row, k) => !rows[k].startsWith(row))).toEqual([]);
+  if (kind === 'simulation') return;
+  await writeReport(file('printed.html'), result);
+  expect(readFileSync(file('printed.html'), 'utf8')).toContain('<section>');
+});
 
 const BATCHES = RELEASES.flatMap(({ version, batches }) =>
   Object.entries(batches).map(([name, flags]) => [name, version, flags]),

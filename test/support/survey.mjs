@@ -5,6 +5,7 @@ import { join } from 'node:path';
 import ts from 'typescript';
 import * as api from '../../dist/index.js';
 import { node, range, ROOT, volgrid } from './common.mjs';
+import * as books from './survey-portfolio.mjs';
 
 const MODELS = ['sv', 'svm'].flatMap((mean) =>
   ['n', 't', 's', 'vg'].flatMap((family) => [`${mean}-${family}`, `${mean}-${family}-lev`]),
@@ -21,6 +22,7 @@ const COMMANDS = [
   'update',
   'scenarios',
   'residuals',
+  ...['fit', 'update', 'forecast', 'scenarios', 'backtest'].map((name) => `portfolio ${name}`),
 ];
 
 const parametersOf = (model) => ({
@@ -69,6 +71,8 @@ function kindOf(value) {
 /** Every key path, with the kind of its value: { 'steps[].daily.mean': 'number', ... }. */
 function pathsOf(value, path = '', found = {}) {
   if (path) found[path] ??= kindOf(value);
+  // A panel's columns are long, and all alike.
+  if (ArrayBuffer.isView(value) && path.includes('.')) return found;
   if (Array.isArray(value)) for (const item of value) pathsOf(item, `${path}[]`, found);
   else if (typeof value === 'object' && value !== null)
     for (const [key, item] of Object.entries(value))
@@ -87,7 +91,11 @@ function membersOf(object) {
 /** What each entry gives to `require`, to `import` and to TypeScript, and the two lists of codes. */
 export async function names() {
   const { exports } = JSON.parse(readFileSync(join(ROOT, 'package.json'), 'utf8'));
-  const entries = { volgrid: exports['.'], 'volgrid/bullmq': exports['./bullmq'] };
+  const entries = {
+    volgrid: exports['.'],
+    'volgrid/bullmq': exports['./bullmq'],
+    'volgrid/portfolio': exports['./portfolio'],
+  };
   const declarations = mapValues(entries, ({ types }) => join(ROOT, types));
   const program = ts.createProgram(Object.values(declarations), { noLib: true, types: [] });
   const checker = program.getTypeChecker();
@@ -116,7 +124,7 @@ export async function names() {
 export async function flags() {
   const found = {};
   for (const name of ['', ...COMMANDS]) {
-    const help = await command(name ? [name, '--help'] : ['--help']);
+    const help = await command(name ? [...name.split(' '), '--help'] : ['--help']);
     const listed = Array.from(help.matchAll(/^ {2}(?:(-\w), )?(--[\w-]+)( <)?/gm));
     found[`volgrid ${name}`.trim()] = [
       ...Array.from(help.split('\n')[0].matchAll(/[[<](?:files?|fit)\S*/g), String),
@@ -159,6 +167,7 @@ export async function results(file) {
       parameters: { ...parametersOf('sv-n'), slow: 0.1, rangeFast: 0.1, rangeSlow: 0.1 },
       length: 5,
     }),
+    ...(await books.results()),
   };
 
   const live = api.createFilter({ model: 'sv-n', parameters: parametersOf('sv-n') });
@@ -206,6 +215,7 @@ export async function results(file) {
     'filter risk': api.createFilter(fitted).risk(0.01, short),
     'batch line by id': await line(['fit', file('bars.csv'), '--by', 'id']),
     'saved fit': JSON.parse(readFileSync(saved, 'utf8')),
+    readPanel: await books.readAwkward(),
     'filter state': state,
     'filter update': live.update(500),
     'fitMany outcome': outcomes[0],
@@ -345,6 +355,7 @@ export async function options(file) {
     for await (const { error } of pool.fitMany([series])) if (error) throw error;
   };
   await call('a series of pool.fitMany', many, { id: 'one', returns, options: { model } });
+  await books.options(call, file, { pool, ...running });
   await call('pool.close', (all) => pool.close(all), { force: true });
   return taken;
 }
@@ -435,6 +446,7 @@ export async function defaults(file) {
       "the command's length": simulation.returns.length,
       "the command's last return": simulation.returns.at(-1),
     },
+    portfolio: await books.defaults(),
     pool: { maxQueue: await defaultQueue() },
     report: { title: readFileSync(file('default.html'), 'utf8').match(/<title>(.*?)</)[1] },
     formats: { fit: format, filter: state.format, versioned: version >= 1 && state.version >= 1 },
