@@ -64,7 +64,8 @@ export {
 export type { AheadOptions } from './prediction/ahead.js';
 export type { Risk, Losses } from './risk/levels.js';
 export type { Side } from './risk/sides.js';
-export type { RiskOptions, QuotedRisk, Measure } from './risk/money.js';
+export type { RiskOptions, QuotedRisk } from './risk/money.js';
+export type { Measure } from './risk/measure.js';
 export type { Labels } from './prediction/labels.js';
 export { scenarios, type ScenarioOptions, type Scenarios } from './prediction/scenarios.js';
 export {

@@ -13,7 +13,7 @@ import type { Resolution } from '../native/requests.js';
 import { rangeRatiosOf } from '../prediction/ahead.js';
 import { EXTREME_RESIDUAL } from '../prediction/live-settings.js';
 import { riskOf, riskPlan, type Risk } from '../risk/levels.js';
-import { simpleUnitOf, totalReturn } from '../risk/money.js';
+import { simpleUnitOf, totalReturn } from '../risk/measure.js';
 import { lossOf, type Side } from '../risk/sides.js';
 import { nameOfDay, sliceSeries, type Series } from '../series/data.js';
 import { runJob } from '../workers/run-job.js';

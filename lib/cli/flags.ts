@@ -53,6 +53,8 @@ export interface Flags
   given?: Record<string, number>;
 }
 
+export type Action = (files: string[], flags: Flags) => Promise<void> | void;
+
 export interface Definition {
   name: string;
   summary: string;

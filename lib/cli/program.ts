@@ -5,7 +5,7 @@ import { messageOf } from '../errors.js';
 import { VERSION } from '../native/home.js';
 import { describeBuild } from '../native/machine.js';
 import { seriesDefinitions } from './definitions.js';
-import type { Definition, Flags } from './flags.js';
+import type { Action, Definition } from './flags.js';
 import { complain } from './output.js';
 import { filesNamedBy } from './patterns.js';
 import { portfolioDefinitions } from './portfolio/definitions.js';
@@ -17,8 +17,6 @@ A model's name, such as svc-t-skew-lev:
   -skew          falls and rises may differ in size
   -lev           falls may raise volatility more than rises do
   -slow, -range  it also follows recent returns, or recent highs and lows`;
-
-export type Action = (files: string[], flags: Flags) => Promise<void> | void;
 
 /** The number has the first line to itself, for scripts. */
 function printVersion(): never {

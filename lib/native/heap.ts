@@ -5,11 +5,11 @@ import { VolgridError } from '../errors.js';
 /** The limit counts the young generation, which cannot hold what lasts. */
 const YOUNG_GENERATION = 48 * 2 ** 20;
 /** A process with less than this to spare is lost whatever we do. */
-const TRIFLE = 4 * 2 ** 20;
+const SMALLEST_CHECKED = 4 * 2 ** 20;
 const USABLE_SHARE = 0.9;
 
 export function requireHeap(bytes: number, what: string, remedy: string): void {
-  if (bytes < TRIFLE) return;
+  if (bytes < SMALLEST_CHECKED) return;
   const { used_heap_size: used, heap_size_limit: limit } = getHeapStatistics();
   if (used + bytes < USABLE_SHARE * (limit - YOUNG_GENERATION)) return;
   throw new VolgridError(

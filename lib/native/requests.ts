@@ -189,7 +189,7 @@ export interface Jobs {
   jointScenarios: Job<MarketRequest, { returns: Columns<string> }>;
   eachBookPeriod: Job<
     MarketRequest &
-      Columns<'scores' | 'eves' | 'positions' | 'losses' | 'levels'> & { books: number },
+      Columns<'scores' | 'origins' | 'positions' | 'losses' | 'levels'> & { books: number },
     Columns<'logDensity' | 'shareBelow'> & { book: LossColumns }
   >;
   peak: Job<{ instructionSet: string; rounds: number }, { operations: number }>;

@@ -15,7 +15,7 @@ import { named } from '../model/parameters.js';
 import type { Draw } from '../model/parts/part.js';
 import { RUN_OPTIONS, type Control, type RunOptions } from '../native/control.js';
 import type { PathPlan, Problem } from '../native/requests.js';
-import { simpleUnitOf } from '../risk/money.js';
+import { simpleUnitOf } from '../risk/measure.js';
 import { sliceSeries } from '../series/data.js';
 import { spanOn } from '../series/halts.js';
 import { checkRegressors, requireRegressors, type Regressors } from '../series/regressors.js';

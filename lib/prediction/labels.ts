@@ -1,5 +1,5 @@
 // The units and the calendar that a result carries over from its fit.
-import type { Measure } from '../risk/money.js';
+import type { Measure } from '../risk/measure.js';
 import type { Calendar } from '../series/calendar.js';
 import { checkPeriodsPerYear } from '../series/check.js';
 

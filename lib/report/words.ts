@@ -1,5 +1,5 @@
 // Figures, periods and units as people say them.
-import { isLogarithmic, type Measure } from '../risk/money.js';
+import { isLogarithmic, type Measure } from '../risk/measure.js';
 import type { Side } from '../risk/sides.js';
 import type { Period } from '../series/calendar.js';
 

@@ -3,7 +3,7 @@ import { VolgridError, type Warning } from '../errors.js';
 import { LIMITS } from '../limits.js';
 import type { ReturnColumns, RiskPlan } from '../native/requests.js';
 import { describe, invalid } from '../validate.js';
-import { unitSize, type Exposure, type Measure } from './money.js';
+import { logUnitOf, type Measure } from './measure.js';
 import { lossOf, type Side } from './sides.js';
 
 /** Both are losses: a positive number is a fall for a long position, and a rise for a short one. */
@@ -42,15 +42,15 @@ export function checkLevels(levels: unknown = [0.01, 0.05]): number[] {
 
 export function riskPlan(
   levels: readonly number[],
-  exposure: Pick<Exposure, 'side'> & Partial<Measure>,
+  exposure: { side: Side } & Partial<Measure>,
   probabilities: readonly number[] = [],
 ): RiskPlan {
-  const { side, units = null, compounding } = exposure;
+  const { side, units = null, compounding = 'simple' } = exposure;
   return {
     probabilities: Float64Array.from(probabilities),
     levels: Float64Array.from(levels),
     upperTail: side === 'short' ? 1 : 0,
-    logUnit: side === 'long' && compounding === 'log' ? (unitSize(units) ?? 0) : 0,
+    logUnit: side === 'long' ? logUnitOf({ units, compounding }) : 0,
   };
 }
 

@@ -47,28 +47,28 @@ CopulaState stateOf(const Request& request) {
           request.number("marketTerm", -kLargestMarketTerm, kLargestMarketTerm)};
 }
 
-AssetOnEves assetOf(const Request& given, std::size_t eves) {
+AssetAtOrigins assetOf(const Request& given, std::size_t origins) {
   Problem problem = given.problemAsGiven();
-  if (problem.returns.size() != eves + 1) refuse("returns");
+  if (problem.returns.size() != origins + 1) refuse("returns");
   Memory memory = given.memory(problem.regressors);
   return {std::move(problem),
           std::move(memory),
           given.number("onRise", -1e6, 1e6),
           given.number("onMove", -1e6, 1e6),
-          within(given, "means", eves),
-          within(given, "variances", eves, 1e-30, 100),
-          within(given, "inverseSizes", eves, 0)};
+          within(given, "means", origins),
+          within(given, "variances", origins, 1e-30, 100),
+          within(given, "inverseSizes", origins, 0)};
 }
 
 MarketPlan marketOf(const Request& request) {
-  const std::size_t eves = request.numbers("seeds").size();
+  const std::size_t origins = request.numbers("seeds").size();
   MarketPlan plan{request.kernel(),
                   {},
                   targetOf(request),
                   copulaOf(request.nested("copula")),
                   stateOf(request),
                   {},
-                  within(request, "seeds", eves, 0, UINT32_MAX),
+                  within(request, "seeds", origins, 0, UINT32_MAX),
                   within(request, "given", request.numbers("given").size()),
                   static_cast<std::size_t>(request.integer("horizon", 1, 1 << 12)),
                   static_cast<std::size_t>(request.integer("paths", 1, 1 << 24)),
@@ -76,22 +76,22 @@ MarketPlan marketOf(const Request& request) {
                   request.number("simpleUnit", 0, kLargestReturn)};
   if (plan.given.size() > assetCount(request)) refuse("given");
   for (std::size_t k = 0; k < assetCount(request); ++k)
-    plan.assets.push_back(assetOf(request.nested("margins").nested(std::to_string(k)), eves));
+    plan.assets.push_back(assetOf(request.nested("margins").nested(std::to_string(k)), origins));
   const Request panel = request.nested("panel");
   const std::vector<double> days = within(panel, "days", 3, 1);
-  const std::vector<double> fast = within(panel, "fast", eves, 1e-30);
-  const std::vector<double> slow = within(panel, "slow", eves, 1e-30);
-  const std::vector<double> move = within(panel, "move", eves);
-  for (std::size_t eve = 0; eve < eves; ++eve) {
+  const std::vector<double> fast = within(panel, "fast", origins, 1e-30);
+  const std::vector<double> slow = within(panel, "slow", origins, 1e-30);
+  const std::vector<double> move = within(panel, "move", origins);
+  for (std::size_t origin = 0; origin < origins; ++origin) {
     plan.panels.push_back({{days[0], days[1], days[2]},
                            panel.number("largestMove", 0, 1e6),
-                           {fast[eve], slow[eve], move[eve]}});
+                           {fast[origin], slow[origin], move[origin]}});
   }
   return plan;
 }
 
 // `each` is how many values a path holds at a step.
-MarketPlan marketOnOneEve(const Request& request, std::size_t each) {
+MarketPlan marketAtOneOrigin(const Request& request, std::size_t each) {
   MarketPlan plan = marketOf(request);
   if (plan.seeds.size() != 1 || plan.paths > kMostValues / plan.horizon / each) refuse("paths");
   return plan;
@@ -128,7 +128,7 @@ Computation prepareAdvanceCopula(const Request& request) {
 }
 
 Computation prepareBookRisk(const Request& request) {
-  return [plan = marketOnOneEve(request, 1),
+  return [plan = marketAtOneOrigin(request, 1),
           positions = within(request, "positions", assetCount(request), -1, 1),
           levels = request.probabilities("levels")](const Work& work) {
     return bookRisk(plan, positions, levels, work);
@@ -136,7 +136,7 @@ Computation prepareBookRisk(const Request& request) {
 }
 
 Computation prepareJointScenarios(const Request& request) {
-  return [plan = marketOnOneEve(request, assetCount(request))](const Work& work) {
+  return [plan = marketAtOneOrigin(request, assetCount(request))](const Work& work) {
     return jointScenarios(plan, work);
   };
 }
@@ -150,9 +150,9 @@ Computation prepareEachBookPeriod(const Request& request) {
                   within(request, "losses", forecasts),
                   request.probabilities("levels")};
   const std::size_t days = periods.scores.size() / plan.assets.size();
-  for (const double eve :
-       within(request, "eves", plan.seeds.size(), 0, static_cast<double>(days) - 1))
-    periods.eves.push_back(static_cast<std::size_t>(eve));
+  for (const double origin :
+       within(request, "origins", plan.seeds.size(), 0, static_cast<double>(days) - 1))
+    periods.origins.push_back(static_cast<std::size_t>(origin));
   return [plan = std::move(plan), periods = std::move(periods)](const Work& work) {
     return eachBookPeriod(plan, periods, work);
   };

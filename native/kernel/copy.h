@@ -6,7 +6,6 @@
 #include "joint_paths.h"
 #include "moments.h"
 #include "paths.h"
-#include "shocks.h"
 #include "smoother.h"
 
 namespace volgrid {
@@ -45,11 +44,6 @@ struct KernelOf {
 
   static Paths* startPaths(const PathRequest& request) { return new VectorPaths<Singles>(request); }
 
-  static ShockSource* startShocks(std::uint32_t seed, std::uint32_t firstPath, std::size_t paths,
-                                  bool withRanges) {
-    return new SeededShocks<Singles>(seed, firstPath, paths, withRanges);
-  }
-
   static void score(const CopulaTarget& target, const Candidate* candidates, const Work& work,
                     double* densities) {
     scoreCandidates<Singles>(target, candidates, work, densities);
@@ -59,8 +53,8 @@ struct KernelOf {
     return new VectorJointPaths<Singles>(request);
   }
 
-  static constexpr Kernel kAll{Bytes,      run,         startSmoother, startRecursion, decode,
-                               startPaths, startShocks, score,         startJointPaths};
+  static constexpr Kernel kAll{Bytes,  run,        startSmoother, startRecursion,
+                               decode, startPaths, score,         startJointPaths};
 };
 
 }  // namespace volgrid

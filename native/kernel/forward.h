@@ -40,7 +40,8 @@ class Forward {
   double lag() const { return lag_; }
   const V* predicted() const { return predicted_.data(); }
   V filtered(int state) const { return weights_[state] * inverseTotal_; }
-  // Of the last day: its density counts as seven moves.
+  // The work for each state on the last day, in multiply-adds: about seven for its density, and
+  // then those of its transitions.
   double costOfState() const { return 7 + (scores_ != nullptr ? leverage_.cost() : plain_.cost()); }
   // The day's normal scores if they steer the next move, else null.
   const V* scores() const { return scores_; }

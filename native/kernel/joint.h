@@ -55,7 +55,7 @@ struct Response {
   double nextVariance;
 };
 
-// One asset on the eve of a forecast.
+// One asset at the origin of a forecast.
 struct JointAsset {
   const Problem* problem;
   const Parameters* draw;  // without skew and leverage, which its responses hold

@@ -2,6 +2,7 @@
 // then takes the step that its own filter would.
 #pragma once
 
+#include "../model/compounding.h"
 #include "../model/day.h"
 #include "correlations.h"
 #include "lookup.h"
@@ -151,6 +152,7 @@ class VectorJointPaths : public JointPaths {
     const JointAsset& own = request_.assets[asset];
     const std::vector<double>& ratios = own.memory->rangeRatios;
     const bool isLast = step_ + 1 == own.responses.size();
+    const float compounds = request_.logUnit + request_.simpleUnit > 0 ? 1 : 0;
     const float loading = root.loadings[asset];
     const auto inverseSigma = static_cast<float>(1 / own.draw->sigma);
     const std::size_t day = step_ == 0 ? request_.origin : request_.later;
@@ -175,7 +177,7 @@ class VectorJointPaths : public JointPaths {
       }
       const V y = units_[asset] * simulators_[asset].step(day, shocks, states_[at]).value;
       column(kReturns)[at] = y;
-      column(kGains)[at] = extended(column(kGains)[at], y);
+      column(kGains)[at] = compounded(column(kGains)[at], gainOf(y), compounds);
       const V relative =
           limited(y * static_cast<float>(own.inverseSize), request_.panel.largestMove);
       shared.sizeToday += magnitude(relative);
@@ -193,18 +195,14 @@ class VectorJointPaths : public JointPaths {
     return quartetsAt<V>(response.rows.data(), bitCast<Bits<V>>(rows) & (kResponseRows - 1));
   }
 
-  // A price that reaches zero stays there.
-  VOLGRID_INLINE V extended(V gain, V y) const {
-    if (request_.simpleUnit > 0) {
-      return gain + (1 + gain) *
-                        maximum(y * static_cast<float>(1 / request_.simpleUnit), broadcast<V>(-1));
-    }
-    if (request_.logUnit == 0) return gain + y;
+  // What a position of one gains from a return.
+  VOLGRID_INLINE V gainOf(V y) const {
+    if (request_.simpleUnit > 0) return y * static_cast<float>(1 / request_.simpleUnit);
+    if (request_.logUnit == 0) return y;
     const V x = y * static_cast<float>(1 / request_.logUnit);
     // exp(x) - 1 loses the digits of a small x.
     const V small = x * (1 + x * (0.5F + x * (1.0F / 6 + x * (1.0F / 24))));
-    const V change = magnitude(x) < 0.1F ? small : exp2Of(x * static_cast<float>(kLog2E)) - 1;
-    return gain + (1 + gain) * change;
+    return magnitude(x) < 0.1F ? small : exp2Of(x * static_cast<float>(kLog2E)) - 1;
   }
 
   void remember(Shared& shared) const {

@@ -99,8 +99,6 @@ struct Kernel {
   // The most probable path of v at the first draw.
   std::vector<double> (*viterbi)(const Problem& problem, const Work& work);
   Paths* (*startPaths)(const PathRequest& request);
-  ShockSource* (*startShocks)(std::uint32_t seed, std::uint32_t firstPath, std::size_t paths,
-                              bool withRanges);
   // As many candidates as a vector has lanes in single precision.
   void (*scoreCandidates)(const CopulaTarget& target, const Candidate* candidates, const Work& work,
                           double* densities);

@@ -1,7 +1,9 @@
 // The vector side of simulation.h.
 #pragma once
 
+#include "../model/compounding.h"
 #include "../model/day.h"
+#include "../simd/buffer.h"
 #include "lookup.h"
 
 namespace volgrid {
@@ -17,7 +19,8 @@ class VectorPaths : public Paths {
         states_(vectors_),
         columns_(kColumns * vectors_),
         day_(request.firstDay),
-        source_(request.source),
+        key_(request.seed),
+        firstPath_(request.firstPath),
         asFraction_(request.simpleUnit > 0
                         ? static_cast<float>(std::exp(request.problem.setting.centre / 2) /
                                              request.simpleUnit)
@@ -43,16 +46,19 @@ class VectorPaths : public Paths {
   }
 
   PathDay next() override {
-    const ShockDay given = source_->next();
-    for (std::size_t index = 0; index < vectors_; ++index) {
-      const auto at = [&](const float* values) {
-        return reinterpret_cast<const V*>(values)[index];
-      };
-      Shocks<V> shocks{symmetricOf(at(given.scores)), at(given.scores), at(given.noises), V{}};
-      if (!ratios_.empty()) shocks.rangeRatio = rangeRatioAt(ratios_, at(given.places));
+    const std::array<std::uint32_t, 3> keys{nextKey(), nextKey(), nextKey()};
+    Bits<V> paths = laneNumbers<V>() + firstPath_;
+    for (std::size_t index = 0; index < vectors_; ++index, paths += kLanes<V>) {
+      const Bits<V> ranks = randomBits<V>(paths, keys[0]);
+      const V score = normalOf<V>(ranks);
+      Shocks<V> shocks{symmetricOf(score), score, normalOf<V>(randomBits<V>(paths, keys[1])), V{}};
+      if (!ratios_.empty()) {
+        shocks.rangeRatio = rangeRatioAt(
+            ratios_, placeNear(uniformOf<V>(ranks), uniformOf<V>(randomBits<V>(paths, keys[2]))));
+      }
       const SimulatedDay<V> drawn = simulator_.step(day_, shocks, states_[index]);
       column(kReturns)[index] = drawn.value;
-      column(kSums)[index] = extended(column(kSums)[index], drawn.value);
+      column(kSums)[index] = compounded(column(kSums)[index], drawn.value, asFraction_);
       column(kMeans)[index] = drawn.mean;
       column(kScales)[index] = drawn.scale;
     }
@@ -65,12 +71,7 @@ class VectorPaths : public Paths {
   enum : std::uint8_t { kReturns, kSums, kMeans, kScales, kColumns };
 
   V* column(int which) const { return columns_.data() + which * vectors_; }
-
-  // (1 + sum) (1 + y) - 1 for simple returns, where a price that reaches zero stays there.
-  V extended(V sum, V y) const {
-    if (asFraction_ == 0) return sum + y;
-    return sum + maximum(y, broadcast<V>(-1 / asFraction_)) * (1 + asFraction_ * sum);
-  }
+  std::uint32_t nextKey() { return mixed(key_ += kGoldenRatio); }
 
   VOLGRID_INLINE V symmetricOf(V score) const {
     const V position =
@@ -88,7 +89,8 @@ class VectorPaths : public Paths {
   Buffer<PathState<V>> states_;
   Buffer<V> columns_;
   std::size_t day_;
-  std::shared_ptr<ShockSource> source_;
+  std::uint32_t key_;
+  std::uint32_t firstPath_;
   float asFraction_;  // turns a simple return into a share of the price
 };
 

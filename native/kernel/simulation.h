@@ -3,7 +3,6 @@
 
 #include <array>
 #include <cstdint>
-#include <memory>
 #include <vector>
 
 #include "../model/memory.h"
@@ -24,8 +23,6 @@ struct ShockTable {
   alignas(16) std::array<float, 4 * std::size_t{kShockPieces}> cubics;
 };
 
-class ShockSource;
-
 struct PathRequest {
   const Problem& problem;  // for its family, regressors and centre
   const Parameters& draw;
@@ -34,7 +31,8 @@ struct PathRequest {
   std::size_t firstDay;  // of the regressors
   double lag;
   std::vector<double> logVariances;  // h on the first day, for each path
-  std::shared_ptr<ShockSource> source;
+  std::uint32_t seed;                // with a path's number, it decides all of that path's shocks
+  std::uint32_t firstPath;
   double simpleUnit;  // 100 or 1 if returns are simple and compound, or 0 if they add up
 };
 
@@ -44,20 +42,6 @@ struct PathDay {
   const float* sums;  // the return from the first day to this one
   const float* means;
   const float* scales;
-};
-
-// One day's shocks, with a value for each path. Each array is aligned, and fills whole vectors.
-struct ShockDay {
-  const float* scores;  // q, the standard normal variable that has the innovation's rank
-  const float* noises;  // a standard normal variable for the log variance
-  const float* places;  // from 0 to 1, near the innovation's rank: where to take a range's ratio
-};
-
-class ShockSource {
- public:
-  virtual ~ShockSource() = default;
-  // Valid until the next call.
-  virtual ShockDay next() = 0;
 };
 
 class Paths {

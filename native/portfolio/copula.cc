@@ -87,8 +87,8 @@ Square covariancesOf(const CopulaTarget& target, const CopulaState& state) {
 
 Result advanceCopula(const CopulaTarget& target, const CopulaParameters& parameters,
                      const CopulaState& state, const std::vector<double>& scores, const Work& work,
-                     const std::vector<std::size_t>& eves,
-                     const std::function<void(CopulaState)>& onEve) {
+                     const std::vector<std::size_t>& origins,
+                     const std::function<void(CopulaState)>& atOrigin) {
   const std::size_t size = target.axis.size();
   const TScores tScores = toTScores(scores, size, parameters.nu);
   const Candidate candidate{parameters, &tScores};
@@ -101,12 +101,12 @@ Result advanceCopula(const CopulaTarget& target, const CopulaParameters& paramet
   };
   Result result;
   std::vector<double>& densities = result.columns["logDensity"];
-  auto eve = eves.begin();
+  auto origin = origins.begin();
   for (std::size_t day = 0; day < tScores.constants.size(); ++day) {
     work.stopIfCancelled();
-    if (eve != eves.end() && *eve == day) {
-      onEve(now());
-      ++eve;
+    if (origin != origins.end() && *origin == day) {
+      atOrigin(now());
+      ++origin;
     }
     densities.push_back(correlations.observe(day));
   }

@@ -22,12 +22,12 @@ TScores toTScores(const std::vector<double>& scores, std::size_t assets, double 
 Result copulaDensities(const CopulaTarget& target, const std::vector<CopulaParameters>& candidates,
                        const std::vector<double>& scores, const Kernel& kernel, const Work& work);
 
-// Gives each day's log density, the last state, and the next day's correlations. `onEve` sees the
-// state before each of the days in `eves`, which rise.
+// Gives each day's log density, the last state, and the next day's correlations. `atOrigin` sees
+// the state before each of the days in `origins`, which rise.
 Result advanceCopula(const CopulaTarget& target, const CopulaParameters& parameters,
                      const CopulaState& state, const std::vector<double>& scores, const Work& work,
-                     const std::vector<std::size_t>& eves = {},
-                     const std::function<void(CopulaState)>& onEve = {});
+                     const std::vector<std::size_t>& origins = {},
+                     const std::function<void(CopulaState)>& atOrigin = {});
 
 // The slow part with the market term.
 Square covariancesOf(const CopulaTarget& target, const CopulaState& state);

@@ -62,7 +62,7 @@ Market::Market(const MarketPlan& plan, const Work& work)
     scores.push_back(law_->normalScore(std::copysign(size, row)));
   }
   work.forEach(static_cast<int>(plan.assets.size()), [&](int index) {
-    const AssetOnEves& asset = plan.assets[index];
+    const AssetAtOrigins& asset = plan.assets[index];
     Parameters& plain = plainDraws_[index] = asset.problem.draws.front();
     margins_[index] = std::make_unique<Margin>(*asset.problem.setting.family, plain);
     plain.skew = plain.rho = 0;
@@ -76,19 +76,20 @@ Market::Market(const MarketPlan& plan, const Work& work)
   });
 }
 
-GivenMoves Market::givenMoves(std::size_t eve, const JointRoot& root) const {
-  const auto& [fast, slow, move] = plan_.panels[eve].values;
+GivenMoves Market::givenMoves(std::size_t origin, const JointRoot& root) const {
+  const auto& [fast, slow, move] = plan_.panels[origin].values;
   GivenMoves given;
   for (std::size_t i = 0; i < plan_.given.size(); ++i) {
-    const AssetOnEves& asset = plan_.assets[i];
+    const AssetAtOrigins& asset = plan_.assets[i];
     const Parameters& draw = plainDraws_[i];
     const double logVariance =
-        asset.means[eve] + Regression<double>(asset.problem.regressors, &draw).on(eve).logVariance +
+        asset.means[origin] +
+        Regression<double>(asset.problem.regressors, &draw).on(origin).logVariance +
         asset.onRise * 2 * std::log(fast / slow) + asset.onMove * move / slow;
     const double standardised = (plan_.given[i] - draw.beta0) * std::exp(-logVariance / 2);
-    double rest =
-        tScoreOf(law_->shockTable(), margins_[i]->read(standardised, asset.variances[eve]).score) *
-        std::sqrt(root.variances[i]);
+    double rest = tScoreOf(law_->shockTable(),
+                           margins_[i]->read(standardised, asset.variances[origin]).score) *
+                  std::sqrt(root.variances[i]);
     const float* const row = &root.lower[i * plan_.assets.size()];
     for (std::size_t j = 0; j < i; ++j) rest -= row[j] * given.whitened[j];
     given.whitened.push_back(rest / row[i]);
@@ -98,9 +99,10 @@ GivenMoves Market::givenMoves(std::size_t eve, const JointRoot& root) const {
   return given;
 }
 
-JointRequest Market::requestOn(std::size_t eve, const CopulaState& state, const Work& work) const {
+JointRequest Market::requestOn(std::size_t origin, const CopulaState& state,
+                               const Work& work) const {
   JointRequest request{{},
-                       eve,
+                       origin,
                        plan_.seeds.size(),
                        plan_.copula,
                        state.marketTerm,
@@ -109,20 +111,20 @@ JointRequest Market::requestOn(std::size_t eve, const CopulaState& state, const 
                        &firstMixing_,
                        &mixing_,
                        {},
-                       plan_.panels[eve],
+                       plan_.panels[origin],
                        plan_.logUnit,
                        plan_.simpleUnit,
-                       static_cast<std::uint32_t>(plan_.seeds[eve])};
+                       static_cast<std::uint32_t>(plan_.seeds[origin])};
   for (std::size_t i = 0; i < plan_.assets.size(); ++i) {
-    const AssetOnEves& asset = plan_.assets[i];
-    const Response* const* first = &responses_[i][eve * plan_.horizon];
+    const AssetAtOrigins& asset = plan_.assets[i];
+    const Response* const* first = &responses_[i][origin * plan_.horizon];
     request.assets.push_back({&asset.problem,
                               &plainDraws_[i],
                               &asset.memory,
-                              asset.means[eve],
+                              asset.means[origin],
                               asset.onRise,
                               asset.onMove,
-                              asset.inverseSizes[eve],
+                              asset.inverseSizes[origin],
                               {first, first + plan_.horizon}});
   }
   // The slow part moves little within a horizon, so every path takes its expected course.
@@ -140,7 +142,7 @@ JointRequest Market::requestOn(std::size_t eve, const CopulaState& state, const 
     request.rootOfStep.push_back(request.roots.size() - 1);
     kept *= plan_.copula.response + plan_.copula.persistence;
   }
-  request.given = givenMoves(eve, request.roots.front());
+  request.given = givenMoves(origin, request.roots.front());
   return request;
 }
 

@@ -1,4 +1,4 @@
-// All the assets on the eves of some forecasts, and the paths that start from one of them.
+// All the assets at the origins of some forecasts, and the paths that start from one of them.
 #pragma once
 
 #include "copula.h"
@@ -6,8 +6,9 @@
 
 namespace volgrid {
 
-// A "day" of its problem is an eve. One more, an ordinary day, serves every step but the first.
-struct AssetOnEves {
+// A "day" of its problem is a forecast origin. One more, an ordinary day, serves every step but the
+// first.
+struct AssetAtOrigins {
   Problem problem;
   Memory memory;
   double onRise;
@@ -19,11 +20,11 @@ struct AssetOnEves {
 
 struct MarketPlan {
   Kernel kernel;
-  std::vector<AssetOnEves> assets;
+  std::vector<AssetAtOrigins> assets;
   CopulaTarget target;
   CopulaParameters copula;
   CopulaState state;
-  std::vector<PanelAverages> panels;  // one for each eve
+  std::vector<PanelAverages> panels;  // one for each origin
   std::vector<double> seeds;          // likewise
   std::vector<double> given;          // the next return of each of the first assets
   std::size_t horizon;
@@ -37,10 +38,10 @@ class Market {
   Market(const MarketPlan& plan, const Work& work);
 
   // It refers to this market.
-  JointRequest requestOn(std::size_t eve, const CopulaState& state, const Work& work) const;
+  JointRequest requestOn(std::size_t origin, const CopulaState& state, const Work& work) const;
 
  private:
-  GivenMoves givenMoves(std::size_t eve, const JointRoot& root) const;
+  GivenMoves givenMoves(std::size_t origin, const JointRoot& root) const;
 
   const MarketPlan& plan_;
   std::unique_ptr<Symmetric> law_;
@@ -48,7 +49,7 @@ class Market {
   MixingTable mixing_;
   std::vector<Parameters> plainDraws_;
   std::vector<std::unique_ptr<Margin>> margins_;
-  std::vector<std::vector<const Response*>> responses_;  // by asset, then eve after eve
+  std::vector<std::vector<const Response*>> responses_;  // by asset, then origin after origin
 };
 
 inline std::size_t blocksOf(std::size_t paths) { return (paths + kJointBlock - 1) / kJointBlock; }

@@ -9,7 +9,8 @@ namespace volgrid {
 Result eachBookPeriod(const MarketPlan& plan, const Periods& periods, const Work& work) {
   const Market market(plan, work);
   const std::size_t assets = plan.assets.size();
-  const std::size_t books = periods.losses.size() / std::max<std::size_t>(1, periods.eves.size());
+  const std::size_t books =
+      periods.losses.size() / std::max<std::size_t>(1, periods.origins.size());
   const std::vector<Tail> tails = tailsOf(periods.levels, plan.paths);
   std::vector<double> bounds(periods.losses.size() * tails.size());
   std::vector<double> means(bounds.size());
@@ -44,10 +45,11 @@ Result eachBookPeriod(const MarketPlan& plan, const Periods& periods, const Work
   std::vector<CopulaState> waiting;
   std::size_t done = 0;
   Result result = advanceCopula(
-      plan.target, plan.copula, plan.state, periods.scores, work, periods.eves,
+      plan.target, plan.copula, plan.state, periods.scores, work, periods.origins,
       [&](CopulaState state) {
         waiting.push_back(std::move(state));
-        if (waiting.size() < kPeriodsAtOnce && done + waiting.size() < periods.eves.size()) return;
+        if (waiting.size() < kPeriodsAtOnce && done + waiting.size() < periods.origins.size())
+          return;
         work.forEach(static_cast<int>(waiting.size()),
                      [&](int k) { forecast(done + k, waiting[k]); });
         done += std::exchange(waiting, {}).size();

@@ -6,10 +6,10 @@
 namespace volgrid {
 
 struct Periods {
-  std::vector<double> scores;     // of the days that follow the plan's state
-  std::vector<std::size_t> eves;  // the day among those that each period starts on
-  std::vector<double> positions;  // by period, then by book, then by asset
-  std::vector<double> losses;     // by period, then by book: what happened
+  std::vector<double> scores;        // of the days that follow the plan's state
+  std::vector<std::size_t> origins;  // the day among those that each period starts on
+  std::vector<double> positions;     // by period, then by book, then by asset
+  std::vector<double> losses;        // by period, then by book: what happened
   std::vector<double> levels;
 };
 

@@ -6,11 +6,9 @@ std::unique_ptr<Paths> Origin::startPaths(const Problem& problem, const PathPlan
                                           std::size_t count, std::uint32_t firstPath) const {
   std::vector<double> logVariances = predicted.sampleStates(count, plan.seed ^ firstPath);
   for (double& value : logVariances) value = ruler.origin + value * ruler.unit;
-  const std::shared_ptr<ShockSource> source(
-      plan.kernel.startShocks(plan.seed, firstPath, count, !plan.memory.rangeRatios.empty()));
-  return std::unique_ptr<Paths>(
-      plan.kernel.startPaths({problem, *draw, plan.memory, innovation->tables().shockTable(), day,
-                              lag, std::move(logVariances), source, plan.simpleUnit}));
+  return std::unique_ptr<Paths>(plan.kernel.startPaths(
+      {problem, *draw, plan.memory, innovation->tables().shockTable(), day, lag,
+       std::move(logVariances), plan.seed, firstPath, plan.simpleUnit}));
 }
 
 Origin originOf(const Snapshot& snapshot, const Axis& axis, const Parameters& draw,

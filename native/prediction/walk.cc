@@ -2,6 +2,7 @@
 
 #include <numeric>
 
+#include "../model/compounding.h"
 #include "../risk/tally.h"
 
 namespace volgrid {
@@ -35,18 +36,15 @@ void simulatePeriod(const Problem& problem, const Origin& origin, const PathPlan
   period.forecast = tally.summarise(moments, unit, risk);
 
   const auto first = problem.returns.begin() + static_cast<std::ptrdiff_t>(origin.day);
-  // What one more return is multiplied by, after this much.
-  const auto growth = [&](double sum) {
-    return plan.simpleUnit > 0 ? 1 + sum / plan.simpleUnit : 1;
-  };
-  const double outcome =
-      std::accumulate(first, first + plan.horizon, 0.0,
-                      [&](double sum, double y) { return sum + growth(sum) * y; });
+  const double asFraction = plan.simpleUnit > 0 ? 1 / plan.simpleUnit : 0;
+  const double outcome = std::accumulate(
+      first, first + plan.horizon, 0.0,
+      [&](double sum, double y) { return std::isnan(y) ? y : compounded(sum, y, asFraction); });
   period.logDensity = period.pseudoResidual = NAN;
   if (std::isnan(outcome + period.forecast.mean)) return;
   Predictive sum;
   for (std::size_t path = 0; path < count; ++path) {
-    const double factor = unit * std::max(growth(unit * before[path]), 0.0);
+    const double factor = unit * std::max(1 + asFraction * unit * before[path], 0.0);
     sum.components.push_back({1.0 / plan.paths, unit * before[path] + factor * last.means[path],
                               factor * last.scales[path] + kTiny<double>, origin.innovation});
   }

@@ -1,6 +1,6 @@
 import { backtest } from '../../checking/backtest.js';
 import { loadFit } from '../../io/saved/fit.js';
-import type { Action } from '../program.js';
+import type { Action } from '../flags.js';
 import { Session } from '../session.js';
 
 export const run: Action = async ([file], flags) => {

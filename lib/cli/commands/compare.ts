@@ -1,8 +1,8 @@
 import { compare } from '../../checking/compare.js';
 import { fit } from '../../inference/fit.js';
 import { LEVERAGE_MODELS, PAPER_MODELS, type ModelChoice } from '../../model/compose.js';
+import type { Action } from '../flags.js';
 import { note } from '../output.js';
-import type { Action } from '../program.js';
 import { Session } from '../session.js';
 
 export const run: Action = async ([file], flags) => {

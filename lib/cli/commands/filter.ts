@@ -17,10 +17,9 @@ import { checkSide } from '../../risk/sides.js';
 import { checkRegressorRow, nestRegressors, type Regressors } from '../../series/regressors.js';
 import { checkKeys, invalid } from '../../validate.js';
 import { checkOutputs } from '../files.js';
-import { usageError } from '../flags.js';
+import { usageError, type Action } from '../flags.js';
 import { loggedRegressors } from '../future.js';
 import { print, warn } from '../output.js';
-import type { Action } from '../program.js';
 
 async function resume(path: string, fresh: Filter): Promise<Filter> {
   const text = (await readBytes(path, LIMITS.fileBytes)).toString();

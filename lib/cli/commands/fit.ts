@@ -1,8 +1,7 @@
 import { buildInUse } from '../../native/addon.js';
 import { availableCores, instructionSet } from '../../native/machine.js';
-import { usageError } from '../flags.js';
+import { usageError, type Action } from '../flags.js';
 import { note } from '../output.js';
-import type { Action } from '../program.js';
 import { withForecast } from '../reported.js';
 import { Session } from '../session.js';
 

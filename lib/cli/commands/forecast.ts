@@ -1,6 +1,6 @@
 import { forecast } from '../../prediction/forecast.js';
+import type { Action } from '../flags.js';
 import { futureOf } from '../future.js';
-import type { Action } from '../program.js';
 import { Session } from '../session.js';
 
 export const run: Action = async ([file], flags) => {

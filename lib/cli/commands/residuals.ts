@@ -1,5 +1,5 @@
 import { residuals } from '../../checking/residuals.js';
-import type { Action } from '../program.js';
+import type { Action } from '../flags.js';
 import { Session } from '../session.js';
 
 export const run: Action = async ([file], flags) => {

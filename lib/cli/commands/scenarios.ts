@@ -1,7 +1,7 @@
 import { scenarios } from '../../prediction/scenarios.js';
+import type { Action } from '../flags.js';
 import { futureOf } from '../future.js';
 import { note } from '../output.js';
-import type { Action } from '../program.js';
 import { Session } from '../session.js';
 
 export const run: Action = async ([file], flags) => {

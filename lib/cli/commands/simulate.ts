@@ -2,8 +2,8 @@ import { checkModel } from '../../model/compose.js';
 import { exampleParameters } from '../../model/parameters.js';
 import { simulate } from '../../model/simulate.js';
 import { toCsv } from '../../report/csv.js';
+import type { Action } from '../flags.js';
 import { note, print } from '../output.js';
-import type { Action } from '../program.js';
 
 export const run: Action = async (_, { model: name, length = 1500, seed, y0, json, ...flags }) => {
   const model = checkModel(name);

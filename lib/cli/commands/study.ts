@@ -1,7 +1,7 @@
 import { study } from '../../checking/study.js';
 import { checkModel } from '../../model/compose.js';
+import type { Action } from '../flags.js';
 import { inferenceOptionsOf } from '../options.js';
-import type { Action } from '../program.js';
 import { Session } from '../session.js';
 
 export const run: Action = async (_, flags) => {

@@ -9,10 +9,9 @@ import { plural } from '../../plural.js';
 import { instantOf } from '../../series/calendar.js';
 import { regressorEntries } from '../../series/regressors.js';
 import { checkOutputs } from '../files.js';
-import { usageError, type Flags } from '../flags.js';
+import { usageError, type Action, type Flags } from '../flags.js';
 import { readOptionsOf } from '../options.js';
 import { note } from '../output.js';
-import type { Action } from '../program.js';
 import { withForecast } from '../reported.js';
 import { Session } from '../session.js';
 

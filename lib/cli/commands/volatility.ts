@@ -1,6 +1,6 @@
 import { volatility } from '../../prediction/volatility.js';
+import type { Action } from '../flags.js';
 import { note } from '../output.js';
-import type { Action } from '../program.js';
 import { Session } from '../session.js';
 
 export const run: Action = async ([file], flags) => {

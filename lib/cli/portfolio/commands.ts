@@ -11,9 +11,8 @@ import { update } from '../../portfolio/fit/update.js';
 import { hasLeft } from '../../portfolio/panel/gaps.js';
 import { daysOf } from '../../portfolio/panel/panel.js';
 import { checkOutputs } from '../files.js';
-import { usageError, type Flags } from '../flags.js';
+import { usageError, type Action, type Flags } from '../flags.js';
 import { note } from '../output.js';
-import type { Action } from '../program.js';
 import { PortfolioSession } from './session.js';
 
 async function updateSaved([saved, ...files]: string[], flags: Flags): Promise<void> {

@@ -1,10 +1,11 @@
 // What today's book would have done in the panel's past.
 import type { Warning } from '../../errors.js';
 import { ascendingOrder, autocovariances } from '../../math/statistics.js';
+import { gainOf } from '../../risk/measure.js';
 import type { Market } from '../fit/market.js';
 import { daysOf, entryOf, type Panel } from '../panel/panel.js';
 import { eachInTurn } from '../turns.js';
-import { gainOf, heldIn, type Positions } from './positions.js';
+import { heldIn, type Positions } from './positions.js';
 
 export interface WorstDay {
   /** Its place among the panel's days. */

@@ -9,11 +9,11 @@ import type { MarketRequest } from '../../native/requests.js';
 import { plural, someOf } from '../../plural.js';
 import { horizonWarnings } from '../../prediction/drift.js';
 import type { Labels } from '../../prediction/labels.js';
-import { simpleUnitOf, unitSize } from '../../risk/money.js';
+import { logUnitOf, simpleUnitOf } from '../../risk/measure.js';
 import { calendarOf } from '../../series/calendar.js';
 import { checkCount, checkSeed, describe } from '../../validate.js';
 import { copulaRequest, numbered } from '../fit/copula.js';
-import { marginOnEves } from '../fit/margin.js';
+import { marginAtOrigins } from '../fit/margin.js';
 import type { Market } from '../fit/market.js';
 import { LARGEST_MOVE, PANEL_DAYS } from '../panel/averages.js';
 import { daysWithoutPrice, hasLeft, lastPriced } from '../panel/gaps.js';
@@ -41,22 +41,22 @@ export interface Simulating {
 /** The assets whose moves are given come first in the request. `order` has its assets. */
 export function marketRequest(
   { fit, panel, averages, margins }: Market,
-  eves: readonly number[],
+  origins: readonly number[],
   { horizon, paths, seed, given }: Simulating,
 ): { request: MarketRequest; order: string[] } {
   const order = [...new Set([...Object.keys(given), ...fit.assets])];
   const places = order.map((asset) => fit.assets.indexOf(asset));
-  const onEves = (valueOn: (eve: number) => number): Float64Array =>
-    Float64Array.from(eves, valueOn);
+  const atOrigins = (valueOn: (origin: number) => number): Float64Array =>
+    Float64Array.from(origins, valueOn);
   const requests = places.map((place) => {
     const { asset } = margins[place];
-    const inverseSizes = onEves((eve) =>
-      hasLeft(panel, asset, eve) ? 0 : 1 / averages.usualSizes[asset][eve],
+    const inverseSizes = atOrigins((origin) =>
+      hasLeft(panel, asset, origin) ? 0 : 1 / averages.usualSizes[asset][origin],
     );
-    return { ...marginOnEves(margins[place], eves), inverseSizes };
+    return { ...marginAtOrigins(margins[place], origins), inverseSizes };
   });
   const { fast, slow, move } = mapValues(PANEL_DAYS, (_, name) =>
-    onEves((eve) => averages[name as keyof typeof PANEL_DAYS][eve]),
+    atOrigins((origin) => averages[name as keyof typeof PANEL_DAYS][origin]),
   );
   return {
     order,
@@ -71,11 +71,11 @@ export function marketRequest(
         slow,
         move,
       },
-      seeds: onEves((eve) => deriveSeed(seed, eve)),
+      seeds: atOrigins((origin) => deriveSeed(seed, origin)),
       given: Float64Array.from(Object.values(given)),
       horizon,
       paths,
-      logUnit: panel.compounding === 'log' ? (unitSize(panel.units) ?? 0) : 0,
+      logUnit: logUnitOf(panel),
       simpleUnit: simpleUnitOf(panel),
     },
   };

@@ -4,18 +4,17 @@ import { filled, toArray } from '../../math/linear.js';
 import { sum } from '../../math/statistics.js';
 import { addon } from '../../native/addon.js';
 import { quiet, type Control } from '../../native/control.js';
-import { totalReturn } from '../../risk/money.js';
+import { gainOf, totalReturn } from '../../risk/measure.js';
 import { runJob } from '../../workers/run-job.js';
 import { advanceCopula } from '../fit/copula.js';
 import { daysBefore, marginOf, ownSeries, pairedScores } from '../fit/margin.js';
 import type { PortfolioFit } from '../fit/result.js';
 import type { PanelAverages } from '../panel/averages.js';
 import { daysOf, panelBefore, type Panel } from '../panel/panel.js';
-import { eachAsset } from '../turns.js';
-import { eachInTurn } from '../turns.js';
+import { eachAsset, eachInTurn } from '../turns.js';
 import type { BookLosses } from './forecast.js';
 import { marketRequest, overflow, type Simulating } from './joint-paths.js';
-import { gainOf, grossOf, heldIn, type Positions } from './positions.js';
+import { grossOf, heldIn, type Positions } from './positions.js';
 
 export interface BookDay {
   /** The place of its first day in the panel. */
@@ -51,10 +50,10 @@ export interface Block {
 function periodOf(
   { panel, horizon }: Trial,
   positions: Positions,
-  eve: number,
+  origin: number,
 ): { priced: string[]; gain: number } {
   const returnsOf = (asset: string): Float64Array =>
-    panel.returns[asset].subarray(eve, eve + horizon).filter((y) => !Number.isNaN(y));
+    panel.returns[asset].subarray(origin, origin + horizon).filter((y) => !Number.isNaN(y));
   const priced = heldIn(positions).filter((asset) => returnsOf(asset).length > 0);
   return {
     priced,
@@ -84,20 +83,24 @@ export async function forecastBlock(
     await pairedScores(margins, daysOf(fit.panel), from),
     control,
   );
-  const eves = filled(to - from, (k) => from + k).filter(
-    (eve) => (eve - start) % horizon === 0 && eve + horizon <= daysOf(trial.panel),
+  const origins = filled(to - from, (k) => from + k).filter(
+    (origin) => (origin - start) % horizon === 0 && origin + horizon <= daysOf(trial.panel),
   );
-  const { request } = marketRequest({ fit: { ...fit, copula }, panel, averages, margins }, eves, {
-    ...trial,
-    given: {},
-  });
+  const { request } = marketRequest(
+    { fit: { ...fit, copula }, panel, averages, margins },
+    origins,
+    {
+      ...trial,
+      given: {},
+    },
+  );
   const placeOf = new Map(fit.assets.map((asset, place) => [asset, place]));
   const grosses = books.map(grossOf);
-  const positions = new Float64Array(eves.length * books.length * fit.assets.length);
+  const positions = new Float64Array(origins.length * books.length * fit.assets.length);
   const periods = (
-    await eachInTurn(eves, PERIOD_COST * books.length * fit.assets.length, (eve, period) =>
+    await eachInTurn(origins, PERIOD_COST * books.length * fit.assets.length, (origin, period) =>
       books.map((book, k) => {
-        const { priced, gain } = periodOf(trial, book, eve);
+        const { priced, gain } = periodOf(trial, book, origin);
         for (const asset of priced) {
           const place = placeOf.get(asset);
           if (place !== undefined)
@@ -114,7 +117,7 @@ export async function forecastBlock(
     {
       ...request,
       scores: await pairedScores(margins, from, to),
-      eves: Float64Array.from(eves, (eve) => eve - from),
+      origins: Float64Array.from(origins, (origin) => origin - from),
       books: books.length,
       positions,
       losses: Float64Array.from(periods, ({ gain }, at) => -gain / grosses[at % books.length]),
@@ -145,9 +148,9 @@ export async function forecastBlock(
       logDensity: sum(own) + sum(out.logDensity),
       returns: own.length,
       days: grosses.map((gross, k) =>
-        eves.flatMap((eve, period) =>
+        origins.flatMap((origin, period) =>
           periods[period * books.length + k].isTested
-            ? dayAt(eve, period * books.length + k, gross)
+            ? dayAt(origin, period * books.length + k, gross)
             : [],
         ),
       ),

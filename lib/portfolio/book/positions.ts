@@ -6,7 +6,7 @@ import { LIMITS } from '../../limits.js';
 import { mapValues } from '../../math/linear.js';
 import { sum } from '../../math/statistics.js';
 import { someOf } from '../../plural.js';
-import { unitSize, type Measure } from '../../risk/money.js';
+import { unitSize } from '../../risk/measure.js';
 import { checkNumber, describe, invalid, isRecord } from '../../validate.js';
 import { entryOf, type Panel } from '../panel/panel.js';
 import { positionsIn } from './positions-file.js';
@@ -93,10 +93,3 @@ export const heldIn = (positions: Positions): string[] =>
 /** The addon works in single precision, on positions over this. */
 export const grossOf = (positions: Positions): number =>
   sum(Object.values(positions).map(Math.abs));
-
-/** What a position of one gains from a return. */
-export function gainOf(y: number, measure: Measure): number {
-  const unit = unitSize(measure.units);
-  if (unit === undefined) return y;
-  return measure.compounding === 'log' ? Math.expm1(y / unit) : Math.max(-1, y / unit);
-}

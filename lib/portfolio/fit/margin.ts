@@ -137,12 +137,12 @@ export async function marginOf(
 }
 
 /** The asset as it stood before each of these days of the panel. */
-export function marginOnEves(
+export function marginAtOrigins(
   { subject, estimate, rows, first, ranks, memory }: Margin,
-  eves: readonly number[],
+  origins: readonly number[],
 ): Omit<MarginRequest, 'inverseSizes'> {
   const { model, series } = subject;
-  const days = eves.map((eve) => daysBefore(rows, eve));
+  const days = origins.map((origin) => daysBefore(rows, origin));
   // The last entry is an ordinary day, for the steps after the first.
   const column = (valueOn: (day: number) => number): Float64Array =>
     Float64Array.from([...days.map(valueOn), 0]);
@@ -153,9 +153,9 @@ export function marginOnEves(
       : column((day) => regressorOf(averagesOn(model, series, day)[name])),
   );
   const idle = column((day) => spanOn(series, day) - 1);
-  const onEves = { ...subject, series: { ...series, returns: zeros, regressors, idle } };
+  const atOrigins = { ...subject, series: { ...series, returns: zeros, regressors, idle } };
   return {
-    ...toProblem(onEves, [estimate], LIVE_RESOLUTION),
+    ...toProblem(atOrigins, [estimate], LIVE_RESOLUTION),
     memory,
     onRise: entryOf(estimate, ON_RISE) ?? 0,
     onMove: entryOf(estimate, ON_MOVE) ?? 0,

@@ -12,7 +12,7 @@ import { checkOptions, READ_OPTIONS, type ReadOptions } from '../../io/table/opt
 import { filled } from '../../math/linear.js';
 import { ascendingOrder, largest } from '../../math/statistics.js';
 import { plural, someOf } from '../../plural.js';
-import { totalReturn, type Measure } from '../../risk/money.js';
+import { totalReturn, type Measure } from '../../risk/measure.js';
 import { instantOf } from '../../series/calendar.js';
 import { checkMeasure } from '../../series/check.js';
 import type { Compounding } from '../../series/data.js';

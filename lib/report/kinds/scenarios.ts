@@ -3,7 +3,7 @@ import { filled } from '../../math/linear.js';
 import { mean, sortedQuantile } from '../../math/statistics.js';
 import { plural } from '../../plural.js';
 import type { Scenarios } from '../../prediction/scenarios.js';
-import { totalReturn } from '../../risk/money.js';
+import { totalReturn } from '../../risk/measure.js';
 import type { ChartSpec } from '../browser/chart-spec.js';
 import { BLUE } from '../chart-style.js';
 import type { Kind, Table } from '../kind.js';

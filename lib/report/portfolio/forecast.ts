@@ -2,8 +2,8 @@
 import { sum } from '../../math/statistics.js';
 import { plural, someOf } from '../../plural.js';
 import type { BookRisk, PortfolioForecast } from '../../portfolio/book/forecast.js';
-import { gainOf, heldIn } from '../../portfolio/book/positions.js';
-import { isLogarithmic, unitSize, type Measure } from '../../risk/money.js';
+import { heldIn } from '../../portfolio/book/positions.js';
+import { gainOf, isLogarithmic, unitSize, type Measure } from '../../risk/measure.js';
 import type { Drawing, Kind, Table } from '../kind.js';
 import { amount, money, nounOf, percent } from '../words.js';
 import { barsDrawing, correlationDrawing } from './drawings.js';

@@ -3,7 +3,7 @@ import { numbersOf } from '../../math/linear.js';
 import { sortedQuantile } from '../../math/statistics.js';
 import { plural } from '../../plural.js';
 import type { PortfolioScenarios } from '../../portfolio/book/scenarios.js';
-import { totalReturn } from '../../risk/money.js';
+import { totalReturn } from '../../risk/measure.js';
 import type { Kind, Table } from '../kind.js';
 import { figure, nounOf, percent, unitsOf } from '../words.js';
 
