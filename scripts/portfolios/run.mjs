@@ -3,7 +3,7 @@ import { readdirSync, readFileSync } from 'node:fs';
 import { join, parse } from 'node:path';
 import { Command, Option } from 'commander';
 import { readPanel } from 'volgrid/portfolio';
-import { fromCaller } from '../system.mjs';
+import { fromCaller, ROOT } from '../system.mjs';
 import { scores, tenDays } from './scores.mjs';
 import { scale, speed } from './speed.mjs';
 
@@ -14,7 +14,11 @@ const program = new Command('npm run bench:portfolios --')
       .choices(['scores', 'ten-days', 'speed', 'scale'])
       .default(['scores', 'ten-days']),
   )
-  .option('--reference <file>', "DCC-GARCH's scores from another program, by panel")
+  .option(
+    '--reference <file>',
+    "DCC-GARCH's scores by panel, from scripts/oracle/portfolio.py",
+    join(ROOT, 'scripts/portfolios/panels.scores.json'),
+  )
   .parse();
 const { tables, reference } = program.opts();
 const folder = fromCaller(program.args[0]);
@@ -34,6 +38,6 @@ for (const file of readdirSync(folder).sort()) {
 if (Object.keys(panels).length === 0) program.error(`No file in ${folder} can be used.`);
 
 if (tables.includes('scores'))
-  await scores(panels, reference && JSON.parse(readFileSync(fromCaller(reference), 'utf8')));
+  await scores(panels, JSON.parse(readFileSync(fromCaller(reference), 'utf8')));
 if (tables.includes('ten-days')) await tenDays(panels);
 if (tables.includes('speed')) await speed(panels);
