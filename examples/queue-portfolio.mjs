@@ -19,7 +19,13 @@ const pool = {
     // A signal cannot travel as JSON.
     const data = { returns, options: { ...options, signal: undefined } };
     const job = await queue.add('fit', data, { attempts: 3, removeOnComplete: { age: 3600 } });
-    return job.waitUntilFinished(events);
+    // A job that no worker has begun is taken back.
+    const withdraw = () => void job.remove().catch(() => undefined);
+    if (options.signal?.aborted) withdraw();
+    options.signal?.addEventListener('abort', withdraw);
+    return job
+      .waitUntilFinished(events)
+      .finally(() => options.signal?.removeEventListener('abort', withdraw));
   },
 };
 

@@ -21,56 +21,6 @@ export type ErrorCode =
   | 'ADDON_NOT_LOADED'
   | 'INTERNAL';
 
-export type WarningCode =
-  | 'MISSING_RETURNS'
-  | 'NO_TRADING'
-  | 'PARAMETER_HELD'
-  | 'REVERTS_TO_LEVEL'
-  | 'DAYS_CORRECTED'
-  | 'SHORT_SERIES'
-  | 'MANY_ZEROS'
-  | 'COARSE_TICK'
-  | 'UNUSUAL_RETURNS'
-  | 'EXTREME_RETURN'
-  | 'PRICE_SPIKE'
-  | 'DOUBTFUL_RANGES'
-  | 'UNUSUAL_REGRESSOR'
-  | 'UNITS_MISMATCH'
-  | 'MEAN_IGNORED'
-  | 'DRIFT_DOMINATES'
-  | 'SEASONAL_VOLATILITY'
-  | 'DATE_GAP'
-  | 'LOOKS_AHEAD'
-  | 'PRIOR_SCALE'
-  | 'NO_CLUSTERING'
-  | 'PHI_NEAR_ONE'
-  | 'NU_AT_BOUND'
-  | 'MULTIPLE_MODES'
-  | 'HIGH_PARETO_K'
-  | 'LOW_ESS'
-  | 'GRID_TOO_COARSE'
-  | 'GRID_TOO_NARROW'
-  | 'GRID_NOT_CONVERGED'
-  | 'NOT_CONVERGED'
-  | 'MOMENT_UNDEFINED'
-  | 'FEW_TAIL_PATHS'
-  | 'FEW_OBSERVATIONS'
-  | 'IN_SAMPLE'
-  | 'REFIT_FAILED'
-  | 'MODEL_FAILED'
-  | 'REPLICATES_FAILED'
-  | 'ASSET_LEFT_OUT'
-  | 'STALE_PRICE'
-  | 'LAGGED_MOVES'
-  | 'POSSIBLE_SPLIT'
-  | 'CHECK_FILE';
-
-/** A reason to doubt a result. The message gives the remedy. */
-export interface Warning {
-  code: WarningCode;
-  message: string;
-}
-
 /** An error as plain data, for results that carry on past one. */
 export interface Failure {
   code: ErrorCode;

@@ -1,6 +1,8 @@
-// Writes docs/api.md from the package's entries and the declarations that they lead to. With --check it only compares.
+// Writes docs/api.md from the package's entries and the declarations that they lead to, and the manual's
+// table of warnings. With --check it only compares.
 import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { pathToFileURL } from 'node:url';
 import prettier from 'prettier';
 import ts from 'typescript';
 import { ROOT } from './system.mjs';
@@ -108,10 +110,27 @@ const sections = ENTRIES.flatMap((entry, place) =>
     }),
 );
 
-const page = await prettier.format([OPENING, ...sections].join('\n\n'), {
-  ...(await prettier.resolveConfig(PAGE)),
-  filepath: PAGE,
-});
-if (!process.argv.includes('--check')) writeFileSync(PAGE, page);
-else if (page !== readFileSync(PAGE, 'utf8'))
-  throw new Error('docs/api.md is out of date. Run "npm run docs".');
+const AFTER_UPDATE = { withDraws: 'Kept until a refit', always: 'Kept', asNote: 'Kept as a note' };
+/** @type {typeof import('../lib/warning-codes.js')} */
+const { WARNING_CODES } = await import(pathToFileURL(join(ROOT, 'dist/warning-codes.js')).href);
+const codes = Object.entries(WARNING_CODES).map(
+  ([code, rule]) =>
+    `| \`${code}\` | ${rule?.means} | ${rule?.lasts ? AFTER_UPDATE[rule.lasts] : ''} |`,
+);
+const RESULTS = join(ROOT, 'docs/results.md');
+const pages = {
+  [PAGE]: [OPENING, ...sections].join('\n\n'),
+  [RESULTS]: readFileSync(RESULTS, 'utf8').replace(
+    /(?<=<!-- This table is made by .*-->\n\n)(\|.*\n)+/,
+    () => `| Code | Meaning | After an update |\n| - | - | - |\n${codes.join('\n')}\n`,
+  ),
+};
+for (const [path, text] of Object.entries(pages)) {
+  const page = await prettier.format(text, {
+    ...(await prettier.resolveConfig(path)),
+    filepath: path,
+  });
+  if (!process.argv.includes('--check')) writeFileSync(path, page);
+  else if (page !== readFileSync(path, 'utf8'))
+    throw new Error(`${path} is out of date. Run "npm run docs".`);
+}

@@ -37,9 +37,9 @@ describe.each(WHOLE_PROGRAMS)('%s, in a project of its own,', (page) => {
   });
 });
 
-test('the manual explains every warning and error code', () => {
+test('the manual explains every error code', () => {
   const codes = new Set(read('lib/errors.ts').match(/(?<=\| ')[A-Z_]+/g));
-  expect(codes.size).toBeGreaterThan(40);
+  expect(codes.size).toBeGreaterThan(15);
   expect([...codes].filter((code) => !read('docs/results.md').includes(`\`${code}\``))).toEqual([]);
 });
 

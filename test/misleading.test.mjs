@@ -99,7 +99,7 @@ test('a time-of-day pattern is warned of, and a regressor takes it out', async (
     new Date(Date.UTC(2021, 0, 1 + Math.floor(k / BARS), 9, 30 + 15 * (k % BARS))).toISOString(),
   );
   const options = { model: 'sv-t', dates };
-  expect((await fit(returns, options)).warnings).toEqual([
+  expect((await fit(returns, options)).warnings).toMatchObject([
     { code: 'SEASONAL_VOLATILITY', message: expect.stringMatching(/bar 1 of the day/) },
   ]);
   expect(codes(await fit(even, options))).toEqual([]);

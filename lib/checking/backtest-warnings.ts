@@ -1,6 +1,6 @@
 // The reasons to doubt a backtest.
-import { VolgridError, type Warning, type WarningCode } from '../errors.js';
-import { mean } from '../math/statistics.js';
+import { VolgridError } from '../errors.js';
+import { largest, mean } from '../math/statistics.js';
 import { believedRanges } from '../model/averages.js';
 import type { Model } from '../model/compose.js';
 import { named } from '../model/parameters.js';
@@ -9,58 +9,62 @@ import { extremeWarning } from '../prediction/live-settings.js';
 import { noMomentWarning } from '../prediction/moments.js';
 import { fewPathsWarning } from '../risk/levels.js';
 import { listDays, nameOfDay, sliceSeries, type Series } from '../series/data.js';
-import { haltedDays } from '../series/halts.js';
-import { rangeWarning, screenRanges } from '../series/screen-ranges.js';
-import { FEWEST_RETURNS, missingWarning, screenSeries } from '../series/screening.js';
+import { daysIn } from '../series/odd-days.js';
+import { screenRanges } from '../series/screen-ranges.js';
+import { FEWEST_RETURNS, screenSeries } from '../series/screening.js';
 import { longestOddRun, nextOddRun, ODD_RUN, unitsWarning } from '../series/units.js';
+import type { WarningCode } from '../warning-codes.js';
+import { atHorizon, introduced, merged, warning, type Warning } from '../warnings.js';
 import type { BacktestDay, Walk } from './periods.js';
 import type { Refit } from './refits.js';
-import { gatherWarnings } from './warnings.js';
 
 /** Below this, the chi-squared p-values are rough. */
 const FEW_DAYS = 100;
 
 export function fewPeriodsWarning(tested: number, horizon: number): Warning[] {
   const message = `With only ${tested} ${horizon > 1 ? 'periods' : 'days'}, the tests have little power and their p-values are rough. Use a holdout of ${250 * horizon} or more.`;
-  return tested < FEW_DAYS ? [{ code: 'FEW_OBSERVATIONS', message }] : [];
+  return tested < FEW_DAYS ? [warning('FEW_OBSERVATIONS', message)] : [];
 }
 
 /** What would stop a fit is only a warning here, because the days can still be scored. */
-function holdoutWarnings(holdout: Series): Warning[] {
-  const inHoldout = (code: WarningCode, message: string): Warning[] => [
-    { code, message: `In the holdout: ${message}` },
+export function holdoutWarnings(holdout: Series): Warning[] {
+  const attempt = (
+    screen: () => Warning[],
+    codeOf: (error: VolgridError) => WarningCode,
+  ): Warning[] => {
+    try {
+      return screen();
+    } catch (error) {
+      if (!(error instanceof VolgridError)) throw error;
+      return error.code === 'SERIES_TOO_SHORT' ? [] : [warning(codeOf(error), error.message)];
+    }
+  };
+  const found = [
+    ...attempt(
+      () => screenSeries(holdout, 0).faults,
+      ({ code }) => (code === 'LOOKS_LIKE_PRICES' ? 'UNUSUAL_RETURNS' : 'MANY_ZEROS'),
+    ),
+    ...attempt(
+      () => screenRanges(holdout, believedRanges(holdout)),
+      () => 'DOUBTFUL_RANGES',
+    ),
   ];
-  try {
-    return screenSeries(holdout).warnings.flatMap(({ code, message }) =>
-      ['MANY_ZEROS', 'COARSE_TICK', 'UNUSUAL_RETURNS', 'NO_TRADING'].includes(code)
-        ? inHoldout(code, message)
-        : [],
-    );
-  } catch (error) {
-    if (!(error instanceof VolgridError)) throw error;
-    if (error.code === 'SERIES_TOO_SHORT') return [];
-    return inHoldout(
-      error.code === 'LOOKS_LIKE_PRICES' ? 'UNUSUAL_RETURNS' : 'MANY_ZEROS',
-      error.message,
-    );
-  }
-}
-
-function holdoutRangeWarnings(holdout: Series): Warning[] {
-  let found: Pick<Warning, 'message'>[];
-  try {
-    found = screenRanges(holdout, believedRanges(holdout));
-  } catch (error) {
-    if (!(error instanceof VolgridError)) throw error;
-    found = [error];
-  }
-  return found.map(({ message }) => rangeWarning(`In the holdout: ${message}`));
+  // Every day of a holdout is scored, so none is too old to matter.
+  return introduced(
+    'In the holdout',
+    found.map((own) => (daysIn(own) ? { ...own, severity: 'doubt' } : own)),
+  );
 }
 
 export function extremeDayWarnings(series: Series, days: BacktestDay[]): Warning[] {
   const extreme = days.filter((day) => day.extreme).map(({ index }) => index);
   return extreme.length > 0
-    ? [extremeWarning(`On ${listDays(series, extreme)}, the return is`)]
+    ? [
+        extremeWarning(
+          `On ${listDays(series, extreme)}, the return is`,
+          series.dates?.[largest(extreme)],
+        ),
+      ]
     : [];
 }
 
@@ -93,12 +97,25 @@ function regressorWarnings(model: Model, series: Series, refits: Refit[]): Warni
     const { regressors } = sliceSeries(series, day, day + DAYS_JUDGED_ALIKE);
     const found = extrapolationWarnings(model, usual, regressors);
     if (found.length > 0)
-      return found.map(({ code, message }) => ({
-        code,
-        message: `In the holdout, from ${nameOfDay(series, day)}: ${message}`,
-      }));
+      return introduced(`In the holdout, from ${nameOfDay(series, day)}`, found);
   }
   return [];
+}
+
+/** What the fits of a backtest raised, and which of them failed. */
+export function refitWarnings(
+  refits: readonly Pick<Refit, 'index' | 'warnings' | 'failure'>[],
+  series: Pick<Series, 'dates'>,
+  horizon: number,
+): Warning[] {
+  const warnings = merged(
+    refits.map((refit) => atHorizon(refit.warnings, horizon)),
+    'fits',
+  );
+  const failed = refits.filter((refit) => refit.failure);
+  if (failed.length === 0) return warnings;
+  const message = `${failed.length} of ${refits.length} fits failed. Their days use the last good one, or are left out if there was none. The first, at ${nameOfDay(series, failed[0].index)}: ${failed[0].failure?.message ?? ''}`;
+  return [...warnings, warning('REFIT_FAILED', message)];
 }
 
 export function backtestWarnings(
@@ -109,17 +126,7 @@ export function backtestWarnings(
   usualSize: number,
 ): Warning[] {
   const tested = days.filter((day) => day.return !== null).length;
-  const warnings = gatherWarnings(
-    refits.map((refit) => refit.warnings),
-    'fits',
-  );
-  const failed = refits.filter((refit) => refit.failure);
-  if (failed.length > 0) {
-    warnings.push({
-      code: 'REFIT_FAILED',
-      message: `${failed.length} of ${refits.length} fits failed. Their days use the last good parameters, or are left out if there were none. The first, at ${nameOfDay(series, failed[0].index)}: ${failed[0].failure?.message ?? ''}`,
-    });
-  }
+  const warnings = refitWarnings(refits, series, horizon);
   warnings.push(...extremeDayWarnings(series, days));
   if (days.some(({ risk }) => risk[0].expectedShortfall === null))
     warnings.push(noMomentWarning('mean', 'Expected Shortfall'));
@@ -127,17 +134,13 @@ export function backtestWarnings(
   if (horizon > 1) warnings.push(...fewPathsWarning(levels, paths));
   if (horizon > 1 && model.regressors.length > 0) {
     const message = `Each forecast is given the values that ${model.regressors.join(', ')} went on to have within its period. That is right for a calendar, but flatters anything that is not known in advance: for those, use a horizon of 1.`;
-    warnings.push({ code: 'LOOKS_AHEAD', message });
+    warnings.push(warning('LOOKS_AHEAD', message));
   }
   const holdout = sliceSeries(series, days[0].index, series.returns.length);
   return [
     ...warnings,
     ...unitsWarnings(holdout, usualSize),
     ...holdoutWarnings(holdout),
-    ...holdoutRangeWarnings(holdout),
     ...regressorWarnings(model, series, refits),
-    ...(holdout.idle && haltedDays(holdout) === holdout.returns.filter(Number.isNaN).length
-      ? []
-      : missingWarning(days.length - tested, days.length)),
   ];
 }

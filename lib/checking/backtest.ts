@@ -1,4 +1,4 @@
-import { VolgridError, type Warning } from '../errors.js';
+import { VolgridError } from '../errors.js';
 import { checkFit } from '../inference/check-fit.js';
 import { FIT_OPTIONS } from '../inference/fit.js';
 import { subjectOf } from '../inference/from-fit.js';
@@ -15,11 +15,10 @@ import type { Draw } from '../model/parts/part.js';
 import { checkControl } from '../native/control.js';
 import { labelsOf, type Labels } from '../prediction/labels.js';
 import { LIVE_RESOLUTION } from '../prediction/live-settings.js';
-import { testLevel, type LevelTests } from '../risk/coverage.js';
-import { checkLevels } from '../risk/levels.js';
-import { qqPoints, type QqPoint } from '../risk/qq.js';
-import { testResiduals, type ResidualTests } from '../risk/residual-tests.js';
-import { checkSide, lossOf, type Side } from '../risk/sides.js';
+import type { LevelTests } from '../risk/coverage.js';
+import type { QqPoint } from '../risk/qq.js';
+import type { ResidualTests } from '../risk/residual-tests.js';
+import { checkSide, type Side } from '../risk/sides.js';
 import { calendarFor } from '../series/calendar.js';
 import { checkSeries } from '../series/check.js';
 import { sliceSeries, type Returns } from '../series/data.js';
@@ -27,16 +26,11 @@ import { requireRegressors } from '../series/regressors.js';
 import { FEWEST_RETURNS } from '../series/screening.js';
 import { requireSameMeasure } from '../series/units.js';
 import { checkCount, checkKeys, isRecord, optional } from '../validate.js';
+import { checkWarnings, judgedByAge, type Warning } from '../warnings.js';
 import { backtestWarnings } from './backtest-warnings.js';
+import { checkHoldout, HOLDOUT_OPTIONS, requireDaysBefore, testPeriods } from './holdout.js';
 import { inSampleWarning } from './in-sample.js';
-import {
-  forecastPeriods,
-  PATHS_PER_PERIOD,
-  requireHeapForPeriods,
-  usualHoldout,
-  type BacktestDay,
-  type Walk,
-} from './periods.js';
+import { forecastPeriods, requireHeapForPeriods, type BacktestDay, type Walk } from './periods.js';
 import { refitterFor, type Refit } from './refits.js';
 import { walkForward } from './walk-forward.js';
 
@@ -81,16 +75,7 @@ export interface Backtest extends ResidualTests, Labels {
  * const { levels } = await backtest(returns, { holdout: 500, refitEvery: 20, window: 2500 });
  */
 export async function backtest(returns: Returns, options: BacktestOptions = {}): Promise<Backtest> {
-  const own = [
-    'holdout',
-    'parameters',
-    'refitEvery',
-    'window',
-    'levels',
-    'horizon',
-    'paths',
-    'side',
-  ] as const;
+  const own = [...HOLDOUT_OPTIONS, 'parameters', 'window', 'side'] as const;
   const given = checkKeys('the options of backtest', options, [...own, ...FIT_OPTIONS]);
   const fit =
     isRecord(given.parameters) && 'diagnostics' in given.parameters
@@ -103,14 +88,12 @@ export async function backtest(returns: Returns, options: BacktestOptions = {}):
     compounding: given.compounding ?? fit?.series.compounding,
   });
   const { length } = plain.returns;
-  const { horizon: givenHorizon = 1, paths = PATHS_PER_PERIOD } = given;
-  const horizon = checkCount('horizon', givenHorizon, 1, LIMITS.horizon);
-  const { holdout: givenHoldout = usualHoldout(length, horizon) } = given;
-  const holdout = checkCount('holdout', givenHoldout, horizon, LIMITS.returns);
-  const start = length - holdout;
+  const { refitEvery, ...holdout } = checkHoldout(given, length, LIMITS.horizon, 0);
+  const { start, horizon } = holdout;
+  const ofFile = judgedByAge(checkWarnings(given.warnings), plain.dates, start);
   const choice = fit && given.model === 'auto' ? fit.model : (given.model ?? fit?.model);
   // 'auto' must not look at the holdout either.
-  const chosen = chooseModel(choice, plain, Math.max(0, start));
+  const chosen = chooseModel(choice, plain, start);
   const { model } = chosen;
   const settings = checkSettings(given, chosen);
   if (fit && fit.model !== model.name) {
@@ -123,8 +106,6 @@ export async function backtest(returns: Returns, options: BacktestOptions = {}):
     requireRegressors(modelOf(choice, value).regressors, plain.regressors, 'for each return');
     return checkParameters(model, value);
   });
-  const refitEvery =
-    optional(given.refitEvery, (n) => checkCount('refitEvery', n, 1, LIMITS.returns)) ?? Infinity;
   const window =
     optional(given.window, (n) => checkCount('window', n, FEWEST_RETURNS, LIMITS.returns)) ??
     Infinity;
@@ -136,25 +117,17 @@ export async function backtest(returns: Returns, options: BacktestOptions = {}):
   }
   const series = withAverages(model, chosen.series, given.averages);
   const fewest = parameters && (model.averages.length === 0 || given.averages) ? 0 : FEWEST_RETURNS;
-  if (start < fewest) {
-    throw new VolgridError(
-      'SERIES_TOO_SHORT',
-      `A holdout of ${holdout} is too long for ${length} returns${fewest > 0 ? `: the model needs ${fewest} before it` : ''}. Shorten the holdout.`,
-    );
-  }
+  requireDaysBefore(start, length, fewest);
 
   const walk: Walk = {
+    ...holdout,
     series,
-    start,
-    horizon,
-    levels: checkLevels(given.levels),
     side: checkSide(given.side),
-    paths: checkCount('paths', paths, 1000, LIMITS.pathsPerPeriod),
     seed: settings.plan.seed,
     resolution: LIVE_RESOLUTION,
     control: checkControl(given),
   };
-  requireHeapForPeriods(Math.ceil(holdout / horizon), walk.levels);
+  requireHeapForPeriods(Math.ceil((length - start) / horizon), walk.levels);
   const { periods: days, stages } = await walkForward(
     {
       fit: parameters
@@ -180,7 +153,6 @@ export async function backtest(returns: Returns, options: BacktestOptions = {}):
       'Every return in the holdout is missing, or of a day without trading. Use a longer holdout.',
     );
   }
-  const residuals = tested.map((day) => day.pseudoResidual ?? 0);
   const fitted = fit ? subjectOf(fit) : undefined;
   // What the parameters expect: from their own series if there is one, else from the days before.
   const known = refits.find((refit) => refit.parameters)?.parameters ?? {};
@@ -193,23 +165,20 @@ export async function backtest(returns: Returns, options: BacktestOptions = {}):
     ...labelsOf({ series: { ...series, ...calendarFor(series) } }),
     horizon,
     side: walk.side,
-    observations: tested.length,
-    ...testResiduals(residuals),
-    logScore: mean(tested.map((day) => day.logDensity ?? 0)),
-    levels: walk.levels.map((level, k) =>
-      testLevel(
-        level,
-        tested.map((day, place) => ({
-          ...day.risk[k],
-          loss: lossOf(day.return ?? 0, walk.side),
-          surprise: lossOf(residuals[place], walk.side),
-        })),
-      ),
+    ...testPeriods(
+      tested.map((day) => ({
+        outcome: day.return ?? 0,
+        pseudoResidual: day.pseudoResidual ?? 0,
+        risk: day.risk,
+      })),
+      walk.levels,
+      walk.side,
     ),
-    qq: qqPoints(residuals),
+    logScore: mean(tested.map((day) => day.logDensity ?? 0)),
     days,
     refits,
     warnings: [
+      ...ofFile,
       ...(fitted ? inSampleWarning(fitted.series, series, start) : []),
       ...backtestWarnings(model, walk, days, refits, Math.exp(centre / 2)),
     ],

@@ -1,4 +1,4 @@
-import { isFaultOfInput, toFailure, VolgridError, type Failure, type Warning } from '../errors.js';
+import { isFaultOfInput, toFailure, VolgridError, type Failure } from '../errors.js';
 import { FIT_OPTIONS, fitSeries } from '../inference/fit.js';
 import { checkSettings, type FitOptions } from '../inference/options.js';
 import type { Fit } from '../inference/result.js';
@@ -10,8 +10,8 @@ import { checkControl } from '../native/control.js';
 import { checkSeries } from '../series/check.js';
 import type { Returns, Series } from '../series/data.js';
 import { checkKeys, invalid, isRecord } from '../validate.js';
+import { checkWarnings, judgedByAge, merged, warning, type Warning } from '../warnings.js';
 import { mapConcurrently } from '../workers/stream.js';
-import { gatherWarnings } from './warnings.js';
 
 export interface CompareOptions extends Omit<FitOptions, 'model' | 'averages'> {
   /** By default the paper's eight, which have no leverage. */
@@ -106,6 +106,7 @@ export async function compare(returns: Returns, options: CompareOptions = {}): P
     ),
     series: withAverages(each.model, each.series),
   }));
+  const ofFile = judgedByAge(checkWarnings(given.warnings), plain.dates);
   const control = checkControl(given);
 
   const progress = models.map(() => 0);
@@ -148,14 +149,14 @@ export async function compare(returns: Returns, options: CompareOptions = {}): P
     },
     failures,
     warnings: [
-      ...gatherWarnings(
+      ...ofFile,
+      ...merged(
         fits.map((fit) => fit.warnings),
         'models',
       ),
-      ...failures.map(({ model, message }): Warning => ({
-        code: 'MODEL_FAILED',
-        message: `${model} could not be fitted and is left out. ${message}`,
-      })),
+      ...failures.map(({ model, message }): Warning =>
+        warning('MODEL_FAILED', `${model} could not be fitted and is left out. ${message}`),
+      ),
     ],
   };
 }

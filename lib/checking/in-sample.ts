@@ -1,8 +1,8 @@
 // Whether a fit has seen the days that it is tested on.
-import type { Warning } from '../errors.js';
 import { correlation } from '../math/statistics.js';
 import { instantOf } from '../series/calendar.js';
 import type { Series } from '../series/data.js';
+import { warning, type Warning } from '../warnings.js';
 
 /** Two series that share this many returns exactly share the days. */
 const EXACT_RUN = 5;
@@ -48,5 +48,5 @@ function sharesDays(fitted: Series, series: Series, start: number): boolean {
 export function inSampleWarning(fitted: Series, series: Series, start: number): Warning[] {
   const message =
     'The given fit has seen days of the holdout, which flatters the result. Fit the earlier days alone, or leave out parameters.';
-  return sharesDays(fitted, series, start) ? [{ code: 'IN_SAMPLE', message }] : [];
+  return sharesDays(fitted, series, start) ? [warning('IN_SAMPLE', message)] : [];
 }

@@ -17,6 +17,7 @@ import { simpleUnitOf, totalReturn } from '../risk/measure.js';
 import { lossOf, type Side } from '../risk/sides.js';
 import { nameOfDay, sliceSeries, type Series } from '../series/data.js';
 import { runJob } from '../workers/run-job.js';
+import type { Holdout } from './holdout.js';
 
 /** What was forecast for a period from the days before it, and what happened. Null where it is missing. */
 export interface BacktestDay {
@@ -35,25 +36,13 @@ export interface BacktestDay {
   lastDate?: string | null;
 }
 
-export interface Walk {
+export interface Walk extends Holdout {
   series: Series;
-  /** The first day of the holdout. Periods of `horizon` days follow it, back to back. */
-  start: number;
-  horizon: number;
-  levels: readonly number[];
   side: Side;
-  /** Paths are simulated only if the horizon is above 1. */
-  paths: number;
   seed: number;
   resolution: Resolution;
   control: Control;
 }
-
-/** A 1% VaR is then right to 2%, which no backtest can tell from exact. */
-export const PATHS_PER_PERIOD = 20_000;
-
-export const usualHoldout = (days: number, horizon: number): number =>
-  Math.min(250 * horizon, Math.ceil(days / 4));
 
 /** The heap that a BacktestDay takes with its share of the tests, and that each of its levels adds. */
 const HEAP_BYTES = { period: 350, level: 130 };

@@ -1,5 +1,5 @@
 // How a backtest of one series gets its parameters for each window.
-import type { Failure, Warning } from '../errors.js';
+import type { Failure } from '../errors.js';
 import type { WarmStart } from '../inference/approximate.js';
 import { examine } from '../inference/examine.js';
 import { fitSeries } from '../inference/fit.js';
@@ -10,6 +10,7 @@ import { named, type Parameters } from '../model/parameters.js';
 import type { Draw } from '../model/parts/part.js';
 import { quiet, type Control } from '../native/control.js';
 import { sliceSeries, type Series } from '../series/data.js';
+import { merged, type Warning } from '../warnings.js';
 import type { Forecaster } from './walk-forward.js';
 
 /** The parameters in force from a day on. After a failure they are the previous ones, if any. */
@@ -83,10 +84,7 @@ async function* dailyJob(
     // Looking a long series over takes longer than reweighting, and ordinary days change nothing.
     if (anyNotable(series, { from: seen, to: window.to }, screening.scale)) {
       const found = examine(subject.model, training(window), result.priors).warnings;
-      warnings = [
-        ...found,
-        ...warnings.filter(({ code }) => !found.some((now) => now.code === code)),
-      ];
+      warnings = merged([warnings, found]);
     }
     seen = window.to;
     yield { parameters: space.centreOf(draws, value.weights), warnings };

@@ -1,4 +1,3 @@
-import type { Warning } from '../errors.js';
 import { checkFit } from '../inference/check-fit.js';
 import { subjectOf } from '../inference/from-fit.js';
 import { EXACT_TIERS } from '../inference/likelihood/resolution.js';
@@ -12,6 +11,7 @@ import { LIVE_RESOLUTION } from '../prediction/live-settings.js';
 import { qqPoints, type QqPoint } from '../risk/qq.js';
 import { testResiduals, type ResidualTests } from '../risk/residual-tests.js';
 import { checkKeys } from '../validate.js';
+import { judgedByAge, type Warning } from '../warnings.js';
 import { extremeDayWarnings } from './backtest-warnings.js';
 import { forecastPeriods, requireHeapForPeriods } from './periods.js';
 
@@ -78,6 +78,6 @@ export async function residuals(result: Fit, options: RunOptions = {}): Promise<
     kurtosis,
     ...testResiduals(present),
     qq: qqPoints(present),
-    warnings: [...fit.warnings, ...extremeDayWarnings(series, days)],
+    warnings: [...fit.warnings, ...judgedByAge(extremeDayWarnings(series, days), series.dates)],
   };
 }

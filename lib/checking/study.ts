@@ -1,5 +1,5 @@
 // The paper's Monte Carlo experiment: simulate, fit, and see how well the truth is recovered.
-import { isFaultOfInput, toFailure, VolgridError, type Failure, type Warning } from '../errors.js';
+import { isFaultOfInput, toFailure, VolgridError, type Failure } from '../errors.js';
 import { fit } from '../inference/fit.js';
 import { checkSettings, INFERENCE_OPTIONS, type InferenceOptions } from '../inference/options.js';
 import type { Fit } from '../inference/result.js';
@@ -26,10 +26,10 @@ import {
 import { checkRegressors, nestRegressors, type Regressors } from '../series/regressors.js';
 import { FEWEST_RETURNS } from '../series/screening.js';
 import { checkCount, checkKeys } from '../validate.js';
+import { merged, warning, type Warning } from '../warnings.js';
 import { mapConcurrently } from '../workers/stream.js';
 import { defineTask } from '../workers/task.js';
 import { runShared } from '../workers/workers.js';
-import { gatherWarnings } from './warnings.js';
 
 export interface StudyOptions<Name extends ModelName = ModelName>
   extends InferenceOptions, RunOptions {
@@ -163,13 +163,13 @@ export async function study(options: StudyOptions = {}): Promise<Study> {
   const failed = `${failures.length} of ${replicates} replicates failed`;
   if (fits.length === 0)
     throw new VolgridError(failures[0].code, `${failed}. The first: ${failures[0].message}`);
-  const warnings = gatherWarnings(
+  const warnings = merged(
     fits.map((outcome) => outcome.warnings),
     'replicates',
   );
   if (failures.length > 0) {
     const message = `${failed}, and count as misses in the coverage. The first: ${failures[0].message}`;
-    warnings.push({ code: 'REPLICATES_FAILED', message });
+    warnings.push(warning('REPLICATES_FAILED', message));
   }
   const recovery = byParameter(model, ({ name }): Recovery => {
     const truth = parameters[name];

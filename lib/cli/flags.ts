@@ -42,6 +42,7 @@ export interface Flags
   json?: boolean;
   jsonl?: boolean;
   csv?: boolean;
+  notes?: boolean;
   out?: string;
   report?: string;
   by?: string;
@@ -228,9 +229,13 @@ export const fittingFlags = (): Option[] =>
     numeric('--threads <count>', 'the most cores to use (default: all)'),
   );
 
+export const notesFlag = (): Option =>
+  new Option('--notes', 'also print the warnings that do not bear on the figures');
+
 export const outputFlags = (): Option[] =>
   under(
     'Output:',
     new Option('--json', "print the library's result as JSON").conflicts('csv'),
     new Option('--csv', 'print the main table as CSV'),
+    notesFlag(),
   );

@@ -1,7 +1,8 @@
 // What the command prints. Results go to standard output, and all else to standard error.
-import type { Warning } from '../errors.js';
 import type { Progress } from '../native/control.js';
+import { plural } from '../plural.js';
 import type { Table } from '../report/kind.js';
+import { isDoubt, type Warning } from '../warnings.js';
 import { printable, styled, type Style } from './terminal.js';
 
 const BAR_WIDTH = 30;
@@ -34,9 +35,22 @@ export function complain(text: string): void {
   note(`error: ${text}`, 'red');
 }
 
-export function warn(warnings: readonly Warning[], subject = ''): void {
-  for (const { code, message } of warnings)
-    note(`warning: ${subject}${code}: ${message}`, 'yellow');
+/** Prints the doubts, and the notes too if they are wanted. Gives the number that it left out. */
+export function warn(warnings: readonly Warning[], withNotes = false, subject = ''): number {
+  const shown = warnings.filter((own) => withNotes || isDoubt(own));
+  for (const own of shown) {
+    const said = `${subject}${own.code}: ${own.message}`;
+    if (isDoubt(own)) note(`warning: ${said}`, 'yellow');
+    else note(`note: ${said}`);
+  }
+  return warnings.length - shown.length;
+}
+
+export function countNotes(count: number): void {
+  if (count > 0)
+    note(
+      `${plural(count, 'note')} with no bearing on these figures: add --notes to read ${count > 1 ? 'them' : 'it'}.`,
+    );
 }
 
 /** Resolves once the text has been taken, so a slow reader holds the work back. Files must be saved first. */

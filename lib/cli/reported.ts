@@ -6,12 +6,12 @@ import { volatilityToDraw } from '../prediction/volatility.js';
 import type { Reportable } from '../report/results.js';
 import type { Flags } from './flags.js';
 import { futureOf } from './future.js';
-import type { Session } from './session.js';
+import type { SeriesSession } from './series-session.js';
 
 /** What a fit's report shows. Without the regressors' future there is no forecast to show. */
 export async function withForecast(
   result: Fit,
-  session: Session,
+  session: SeriesSession,
   flags: Flags,
 ): Promise<Reportable[]> {
   if (result.series.regressors && !flags.future) return [result];

@@ -4,7 +4,6 @@ import { VolgridError } from '../errors.js';
 import type { Matrix } from '../math/linear.js';
 import type { Draw } from '../model/parts/part.js';
 import { nameOfDay } from '../series/data.js';
-import { warned } from '../series/screening.js';
 import { OverBudget } from './budget.js';
 import { measureBends } from './importance/bends.js';
 import { Frame, type Bending } from './importance/frame.js';
@@ -209,7 +208,7 @@ async function coldStart(posterior: Posterior): Promise<Search | undefined> {
 
 /** The moment filter cannot follow a wild day, or a run of zeros that draws the log variance down. */
 function lowestTierFor({ subject, space, screening }: Posterior): number {
-  const isWild = warned(screening, 'EXTREME_RETURN') || warned(screening, 'MANY_ZEROS');
+  const isWild = screening.hasExtreme || screening.hasTies;
   return subject.grid || space.size === 0 || isWild ? 0 : MOMENT_TIER;
 }
 

@@ -14,7 +14,6 @@ import {
   finite,
   flag,
   listOf,
-  notice,
   oneOf,
   orAbsent,
   orNull,
@@ -27,6 +26,7 @@ import { PERIODS } from '../series/calendar.js';
 import { COMPOUNDINGS } from '../series/data.js';
 import { checkRegressors, requireRegressors } from '../series/regressors.js';
 import { inRange, isRecord } from '../validate.js';
+import { checkWarnings, WARNING_LIST } from '../warnings.js';
 import { checkGrid, FINEST_TIER } from './likelihood/resolution.js';
 import type { Fit } from './result.js';
 
@@ -47,7 +47,7 @@ const OUTLINE = record({
     gridAutomatic: flag,
     gridLevel: oneOf(filled(FINEST_TIER, (tier) => tier)),
   }),
-  warnings: listOf(notice),
+  warnings: WARNING_LIST,
   summary: record(
     each(
       ['observations', 'missing', 'mean', 'sd', 'minimum', 'maximum', 'skewness', 'kurtosis'],
@@ -160,7 +160,9 @@ export function checkFit(
     checkAverages(model, averages, () => NaN);
     if (!fit.diagnostics.gridAutomatic) checkGrid(fit.diagnostics.grid);
     const series = upgradeSeries(fit.series);
-    return series === fit.series && fit.kind === 'fit' ? fit : { ...fit, kind: 'fit', series };
+    const isCurrent =
+      series === fit.series && fit.kind === 'fit' && fit.warnings.every(({ severity }) => severity);
+    return isCurrent ? fit : { ...fit, kind: 'fit', series, warnings: checkWarnings(fit.warnings) };
   } catch (cause) {
     throw damaged(cause, remedy);
   }

@@ -1,5 +1,4 @@
 // All that is done with a series before any likelihood: its screening, its priors and their space.
-import type { Warning } from '../errors.js';
 import { believedRanges } from '../model/averages.js';
 import type { Model } from '../model/compose.js';
 import type { ByParameter } from '../model/parameters.js';
@@ -10,7 +9,8 @@ import { Space } from '../model/space.js';
 import type { Series } from '../series/data.js';
 import { spreadsOf } from '../series/regressors.js';
 import { screenRanges } from '../series/screen-ranges.js';
-import { screenSeries, type Screening } from '../series/screening.js';
+import { screenSeries, SHORT_SERIES, type Screening } from '../series/screening.js';
+import { warning, type Warning } from '../warnings.js';
 
 interface Examined {
   screening: Screening;
@@ -21,8 +21,11 @@ interface Examined {
 
 export function examine(model: Model, series: Series, givenPriors: unknown): Examined {
   const screening = screenSeries(series);
+  const { observations } = screening.summary;
+  const short = `With only ${observations} returns, phi, sigma and nu mostly reflect their priors. Use ${SHORT_SERIES} or more.`;
   const warnings = [
-    ...screening.warnings,
+    ...screening.faults,
+    ...(observations < SHORT_SERIES ? [warning('SHORT_SERIES', short)] : []),
     ...screenRanges(series, believedRanges(series)),
     ...lookAheadWarnings(model, series),
   ];

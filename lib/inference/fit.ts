@@ -16,9 +16,11 @@ import { requireHeap, requireHeapForDays } from '../native/heap.js';
 import { checkSeries } from '../series/check.js';
 import { SERIES_OPTIONS, type Returns, type Series } from '../series/data.js';
 import { checkKeys } from '../validate.js';
+import { checkWarnings, judgedByAge } from '../warnings.js';
 import { approximate, type WarmStart } from './approximate.js';
 import { Budget } from './budget.js';
 import { examine } from './examine.js';
+import { withDaysWeighed } from './influence.js';
 import { judgeGrid } from './likelihood/verification.js';
 import { misfitWarnings } from './misfit.js';
 import {
@@ -42,6 +44,7 @@ import {
 
 export const FIT_OPTIONS = [
   'model',
+  'warnings',
   ...INFERENCE_OPTIONS,
   ...SERIES_OPTIONS,
   ...RUN_OPTIONS,
@@ -168,8 +171,9 @@ async function fitAsSet(
     },
     series: storeSeries(model, series),
   };
+  const weighed = await withDaysWeighed(result, subject, control);
   control.report('done', 1);
-  return { result, warmStart, posterior };
+  return { result: weighed, warmStart, posterior };
 }
 
 /** `fit` on checked values and a series that has its averages. */
@@ -200,8 +204,8 @@ export async function fitSeries(
  * result on any number of threads. Read `warnings` before you use the result.
  *
  * @example
- * const { returns, dates, ranges } = await readSeries('prices.csv');
- * const result = await fit(returns, { model: 'auto', dates, ranges });
+ * const { returns, dates, ranges, warnings } = await readSeries('prices.csv');
+ * const result = await fit(returns, { model: 'auto', dates, ranges, warnings });
  * console.log(result.parameters.phi, result.warnings);
  */
 export async function fit<Choice extends ModelChoice = 'svm-t'>(
@@ -212,5 +216,7 @@ export async function fit<Choice extends ModelChoice = 'svm-t'>(
   const chosen = chooseModel(given.model, checkSeries(returns, given));
   const settings = checkSettings(given, chosen);
   const series = withAverages(chosen.model, chosen.series, given.averages);
-  return (await fitSeries(series, settings, checkControl(given))).result as Fit<ModelOf<Choice>>;
+  const ofFile = judgedByAge(checkWarnings(given.warnings), series.dates);
+  const { result } = await fitSeries(series, settings, checkControl(given));
+  return { ...result, warnings: [...ofFile, ...result.warnings] } as Fit<ModelOf<Choice>>;
 }

@@ -1,5 +1,4 @@
 // Patterns in the series that the fitted model has no term for, and that distort its risk figures.
-import type { Warning } from '../errors.js';
 import { sum } from '../math/statistics.js';
 import type { Model } from '../model/compose.js';
 import type { Draw } from '../model/parts/part.js';
@@ -9,6 +8,7 @@ import { calendarOf, DAY, instantOf } from '../series/calendar.js';
 import type { Series } from '../series/data.js';
 import { equationOf } from '../series/regressors.js';
 import type { Screening } from '../series/screening.js';
+import { warning, type Warning } from '../warnings.js';
 
 /** A limit of this many standard errors gives one false alarm in 2,000 series. */
 const CLEAR = 3.5;
@@ -35,16 +35,16 @@ function meanWarnings(
   const hasOwnMean = isFree(space, 'beta0') || isFree(space, 'beta2');
   const gap = Math.abs(mean - beta0 / (1 - beta1)) / sd;
   if (!hasOwnMean && !estimate.beta2 && gap > Math.max(NOTABLE_MEAN, CLEAR / root)) {
-    const message = `The returns have a clear mean of ${mean.toPrecision(2)}, which ${space.model.name} does not estimate, so its risk over several periods is off by that much for each. Use model 'auto', or an svc model.`;
-    return [{ code: 'MEAN_IGNORED', message }];
+    const message = `The returns have a clear mean of ${mean.toPrecision(2)}, which ${space.model.name} does not estimate, so its risk over several periods is off by that much for each.`;
+    return [warning('MEAN_IGNORED', message)];
   }
   const unexplained = Math.abs(autocorrelation - beta1);
   if (
     !isFree(space, 'beta1') &&
     unexplained > Math.max(NOTABLE_AUTOCORRELATION, (CLUSTERING_ALLOWANCE * CLEAR) / root)
   ) {
-    const message = `Each return has a correlation of ${autocorrelation.toFixed(2)} with the last, which ${space.model.name} does not estimate, so its risk over several periods is too ${autocorrelation > beta1 ? 'low' : 'high'}. Use an svm model, with priors: { beta2: 0 }.`;
-    return [{ code: 'MEAN_IGNORED', message }];
+    const message = `Each return has a correlation of ${autocorrelation.toFixed(2)} with the last, which ${space.model.name} does not estimate, so its risk over several periods is too ${autocorrelation > beta1 ? 'low' : 'high'}.`;
+    return [warning('MEAN_IGNORED', message)];
   }
   return [];
 }
@@ -102,8 +102,8 @@ function seasonWarnings(
     period === 'day'
       ? `on a ${WEEKDAYS[season]}`
       : `in bar ${season + 1} of the day (as at ${dates[worst.day]})`;
-  const message = `Returns ${when} are ${Math.exp(excessOf(worst)).toFixed(1)} times the usual size, so Value at Risk is too low then and too high at other times. Take the ${period === 'day' ? 'weekly' : 'time-of-day'} pattern out with a regressor in the variance: docs/models.md shows how.`;
-  return [{ code: 'SEASONAL_VOLATILITY', message }];
+  const message = `Returns ${when} are ${Math.exp(excessOf(worst)).toFixed(1)} times the usual size, so Value at Risk is too low then and too high at other times.`;
+  return [warning('SEASONAL_VOLATILITY', message)];
 }
 
 export function misfitWarnings(

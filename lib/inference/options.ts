@@ -1,5 +1,5 @@
 // The options of a fit, checked once and turned into plain values.
-import { VolgridError, type Warning } from '../errors.js';
+import { VolgridError } from '../errors.js';
 import { LIMITS } from '../limits.js';
 import type { Chosen } from '../model/auto.js';
 import { PAPER_MODELS, type Model, type ModelChoice } from '../model/compose.js';
@@ -8,6 +8,7 @@ import type { RunOptions } from '../native/control.js';
 import type { Grid } from '../native/requests.js';
 import type { SeriesOptions } from '../series/data.js';
 import { checkChoice, checkCount, checkSeed, optional } from '../validate.js';
+import type { Warning } from '../warnings.js';
 import type { Plan, ProposalKind } from './importance/rounds.js';
 import { checkGrid } from './likelihood/resolution.js';
 import { checkMcmc, type McmcOptions, type McmcSettings } from './mcmc/settings.js';
@@ -34,6 +35,8 @@ export interface FitOptions<Choice extends ModelChoice = ModelChoice>
   extends InferenceOptions, SeriesOptions, RunOptions {
   /** 'svm-t' by default. For forecasts, use 'auto'. */
   model?: Choice;
+  /** Those of readSeries. They lead the result's own, and are saved with it. */
+  warnings?: readonly Warning[];
 }
 
 export const INFERENCE_OPTIONS = [

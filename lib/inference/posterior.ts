@@ -2,8 +2,8 @@
 import type { Vector } from '../math/linear.js';
 import type { Draw } from '../model/parts/part.js';
 import type { Space } from '../model/space.js';
-import { inTurns, quiet, type Control } from '../native/control.js';
-import { tiesError, warned, type Screening } from '../series/screening.js';
+import { DRAW_COST, eachInTurn, quiet, type Control } from '../native/control.js';
+import { tiesError, type Screening } from '../series/screening.js';
 import { Budget, OverBudget } from './budget.js';
 import {
   LANES,
@@ -61,10 +61,15 @@ export class Posterior {
   }
 
   async evaluate(points: readonly Vector[], control = quiet(this.control)): Promise<Evaluated[]> {
-    const results = await inTurns(points.length, control, (index) => {
-      const { draw, logPrior } = this.space.unpack(points[index]);
-      return { draw, logLikelihood: -Infinity, logPosterior: logPrior };
-    });
+    const results = await eachInTurn(
+      points,
+      DRAW_COST,
+      (point) => {
+        const { draw, logPrior } = this.space.unpack(point);
+        return { draw, logLikelihood: -Infinity, logPosterior: logPrior };
+      },
+      control,
+    );
     const possible = results.filter(({ logPosterior }) => logPosterior > -Infinity);
     if (possible.length === 0) return results;
     const draws = possible.map(({ draw }) => draw);
@@ -104,8 +109,8 @@ export class Posterior {
 
   /** The log variance can dive to meet many zeros, and gains from every widening of the grid. */
   private refuseCollapse(best: Draw): void {
-    if (!warned(this.screening, 'MANY_ZEROS')) return;
-    const unexplained = this.tier >= FIRST_DOUBLE_TIER && !warned(this.screening, 'EXTREME_RETURN');
+    if (!this.screening.hasTies) return;
+    const unexplained = this.tier >= FIRST_DOUBLE_TIER && !this.screening.hasExtreme;
     if (best.sigma > RUNAWAY_SIGMA || unexplained) {
       throw tiesError('The series has so many equal returns that the fit collapses onto them');
     }

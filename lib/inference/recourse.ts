@@ -2,6 +2,7 @@
 import { VolgridError } from '../errors.js';
 import type { SeriesSummary } from '../series/summary.js';
 import { isRecord } from '../validate.js';
+import { warning } from '../warnings.js';
 import type { Settings } from './options.js';
 import type { Fit } from './result.js';
 
@@ -14,11 +15,11 @@ function holding(
 ): Settings | undefined {
   const priors = isRecord(settings.priors) ? settings.priors : { base: settings.priors };
   if (!settings.isAuto || name in priors) return undefined;
-  const message = `'auto' has held ${name} at ${value.toPrecision(2)}, because ${reason}. To choose otherwise, give ${name} a prior.`;
+  const message = `'auto' has held ${name} at ${value.toPrecision(2)}, because ${reason}.`;
   return {
     ...settings,
     priors: { ...priors, [name]: value },
-    warnings: [...settings.warnings, { code: 'PARAMETER_HELD', message }],
+    warnings: [...settings.warnings, warning('PARAMETER_HELD', message, { severity: 'note' })],
   };
 }
 

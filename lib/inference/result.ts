@@ -1,4 +1,3 @@
-import type { Warning } from '../errors.js';
 import type { ModelName } from '../model/compose.js';
 import type { ByParameter, Parameters } from '../model/parameters.js';
 import type { PriorSpec } from '../model/priors/spec.js';
@@ -6,6 +5,7 @@ import type { StoredSeries } from '../model/stored-series.js';
 import type { Build } from '../native/binding.js';
 import type { Grid } from '../native/requests.js';
 import type { SeriesSummary } from '../series/summary.js';
+import type { Warning } from '../warnings.js';
 
 export type Method = 'importance' | 'mcmc';
 

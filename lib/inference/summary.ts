@@ -5,7 +5,7 @@ import type { Transform } from '../math/transforms.js';
 import type { ByParameter, Named, ParameterName } from '../model/parameters.js';
 import type { Space } from '../model/space.js';
 import { addon } from '../native/addon.js';
-import { pause, type Control } from '../native/control.js';
+import { DRAW_COST, pause, type Control } from '../native/control.js';
 import { effectiveSize } from './importance/pareto.js';
 import type { WeightedDraws } from './importance/rounds.js';
 import type { Verification } from './likelihood/verification.js';
@@ -79,7 +79,7 @@ export async function summarisePosterior(
     const ess = mcmc?.parameters[name as ParameterName]?.ess;
     columns[name] = values;
     parameters[name] = ess ? { ...summary, mcse: summary.sd / Math.sqrt(ess) } : summary;
-    await pause(draws.length, control);
+    await pause(DRAW_COST * draws.length, control);
   }
   return { columns, parameters };
 }

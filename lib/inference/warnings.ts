@@ -1,10 +1,10 @@
 // The reasons to doubt a posterior.
-import type { Warning } from '../errors.js';
 import type { Model } from '../model/compose.js';
 import { stationarySd } from '../model/parts/dynamics.js';
 import { boundsOf } from '../model/priors/density.js';
 import type { Screening } from '../series/screening.js';
 import { inRange, type Range } from '../validate.js';
+import { warning, type Warning } from '../warnings.js';
 import type { OtherMode } from './approximate.js';
 import { HIGHEST_SAFE_K } from './importance/pareto.js';
 import type { Sample } from './importance/rounds.js';
@@ -18,20 +18,22 @@ export function weightWarnings(
   leastEss: number,
   affected: string,
 ): Warning[] {
-  const remedy =
-    "Use more draws, fix a parameter that the data cannot identify, or use method 'mcmc'.";
   const warnings: Warning[] = [];
   if (paretoK >= HIGHEST_SAFE_K) {
-    warnings.push({
-      code: 'HIGH_PARETO_K',
-      message: `A few draws carry most of the weight (Pareto k ${paretoK.toFixed(2)}, above ${HIGHEST_SAFE_K}), so ${affected} may be wrong. ${remedy}`,
-    });
+    warnings.push(
+      warning(
+        'HIGH_PARETO_K',
+        `A few draws carry most of the weight (Pareto k ${paretoK.toFixed(2)}, above ${HIGHEST_SAFE_K}), so ${affected} may be wrong.`,
+      ),
+    );
   }
   if (ess < leastEss) {
-    warnings.push({
-      code: 'LOW_ESS',
-      message: `The importance sample is worth only ${ess.toFixed(0)} independent draws, so ${affected} may be imprecise. ${remedy}`,
-    });
+    warnings.push(
+      warning(
+        'LOW_ESS',
+        `The importance sample is worth only ${ess.toFixed(0)} independent draws, so ${affected} may be imprecise.`,
+      ),
+    );
   }
   return warnings;
 }
@@ -43,10 +45,10 @@ export function modeWarning(other: OtherMode | undefined): Warning[] {
   if (!other || !(other.share > NOTABLE_SHARE)) return [];
   const { phi, sigma } = other.draw;
   return [
-    {
-      code: 'MULTIPLE_MODES',
-      message: `The posterior has a second mode, near phi ${phi.toFixed(2)} and sigma ${sigma.toPrecision(2)}, with roughly ${(100 * other.share).toFixed(0)}% of the probability, which the result may leave out. Use priors that rule one out, or a longer series.`,
-    },
+    warning(
+      'MULTIPLE_MODES',
+      `The posterior has a second mode, near phi ${phi.toFixed(2)} and sigma ${sigma.toPrecision(2)}, with roughly ${(100 * other.share).toFixed(0)}% of the probability, which the result may leave out. Use a longer series.`,
+    ),
   ];
 }
 
@@ -73,12 +75,12 @@ function boundWarning(
   const [lower, upper] = boundsOf(parameter, priors.nu);
   const span = upper - lower;
   if (nu.lower - lower < Math.min(NEAR_LOWER.ofBound * lower, NEAR_LOWER.ofSpan * span)) {
-    const message = `nu is against its lower bound of ${lower}: the tails are as heavy as the prior allows. Look for data errors, or lower the bound with priors: { nu: { lower } }.`;
-    return [{ code: 'NU_AT_BOUND', message }];
+    const message = `nu is against its lower bound of ${lower}: the tails are as heavy as the prior allows. Look for data errors.`;
+    return [warning('NU_AT_BOUND', message)];
   }
   if (upper - nu.median < NEAR_UPPER.median * span && upper - nu.upper < NEAR_UPPER.upper * span) {
-    const message = `nu is against its upper bound of ${upper}: the errors may well be normal. Compare with the normal model, or raise the bound with priors: { nu: { upper } }.`;
-    return [{ code: 'NU_AT_BOUND', message }];
+    const message = `nu is against its upper bound of ${upper}: the errors may well be normal.`;
+    return [warning('NU_AT_BOUND', message, { severity: 'note' })];
   }
   return [];
 }
@@ -92,17 +94,20 @@ export function posteriorWarnings(
   const warnings = boundWarning(model, fit);
   const flat = stationarySd({ mu: 0, phi: phi.median, sigma: sigma.median }) < FLAT_LOG_VARIANCE;
   if (phi.sd > 0 && (screening.clusteringP > UNCLEAR_CLUSTERING || flat)) {
-    warnings.push({
-      code: 'NO_CLUSTERING',
-      message:
+    warnings.push(
+      warning(
+        'NO_CLUSTERING',
         'The series shows no clear volatility clustering, so phi and sigma mostly reflect their priors. A constant volatility may serve as well; a longer series would tell.',
-    });
+      ),
+    );
   }
   if (phi.sd > 0 && (phi.median > PHI_NEAR_ONE || phi.upper > PHI_AT_ONE)) {
-    warnings.push({
-      code: 'PHI_NEAR_ONE',
-      message: `phi may be as high as ${phi.upper.toFixed(4)}: the volatility barely reverts, so mu and long forecasts depend on the prior. Look for a change of regime, and fit each one apart.`,
-    });
+    warnings.push(
+      warning(
+        'PHI_NEAR_ONE',
+        `phi may be as high as ${phi.upper.toFixed(4)}: the volatility barely reverts, so mu and long forecasts depend on the prior. Look for a change of regime, and fit each one apart.`,
+      ),
+    );
   }
   return warnings;
 }
@@ -113,9 +118,9 @@ const PAPER_SCALES: Range = { lowest: 0.1, highest: 10, open: true };
 export function scaleWarning(scale: number): Warning[] {
   if (inRange(scale, PAPER_SCALES)) return [];
   return [
-    {
-      code: 'PRIOR_SCALE',
-      message: `The paper's priors assume percent returns, but a typical move here is ${scale.toPrecision(2)}. Use the default priors, which suit any units, or convert the returns to percent.`,
-    },
+    warning(
+      'PRIOR_SCALE',
+      `The paper's priors assume percent returns, but a typical move here is ${scale.toPrecision(2)}. Use the default priors, which suit any units, or convert the returns to percent.`,
+    ),
   ];
 }

@@ -1,9 +1,9 @@
 // model: 'auto'. docs/forecasting.md has the scores by which these two were chosen.
-import type { Warning } from '../errors.js';
 import { joined } from '../math/linear.js';
 import { sliceSeries, type Series } from '../series/data.js';
 import { regressorsAmong } from '../series/regressors.js';
 import { soundRanges } from '../series/screen-ranges.js';
+import type { Warning } from '../warnings.js';
 import { checkModel, type Model, type ModelOf } from './compose.js';
 
 export const AUTO = {

@@ -1,9 +1,9 @@
 // Refuses regressors whose coefficients the data could not tell apart.
-import type { Warning } from '../errors.js';
 import { dot } from '../math/linear.js';
 import { centred, correlation, moments } from '../math/statistics.js';
 import { badSeries, sliceSeries, type Series } from '../series/data.js';
 import { columnOf, equationOf, EQUATIONS, type Equation } from '../series/regressors.js';
+import { warning, type Warning } from '../warnings.js';
 import type { Model } from './compose.js';
 
 /** The share of a column's length that the others must leave unexplained. */
@@ -135,6 +135,6 @@ export function lookAheadWarnings(model: Model, series: Series): Warning[] {
     );
     if (!(closeness > limit)) return [];
     const message = `The regressor ${name} moves with the return of its own day (correlation ${closeness.toFixed(2)}), so it is probably not known before that return. That flatters the fit and any backtest. Use the day before's value (${columnOf(name)}:lagged).`;
-    return [{ code: 'LOOKS_AHEAD', message }];
+    return [warning('LOOKS_AHEAD', message)];
   });
 }

@@ -74,26 +74,28 @@ export function stopIfAborted({ signal }: Pick<Control, 'signal'>): void {
   if (signal?.aborted) throw abortError(signal);
 }
 
-/** A few milliseconds of work on draws. */
-const ITEMS_PER_TURN = 2048;
+/** A few milliseconds of simple work. */
+const VALUES_PER_TURN = 50_000;
+/** Work on one draw takes as long as on this many plain values. */
+export const DRAW_COST = 24;
 
-/** Gives the event loop a turn after work on this many draws, if they were many. */
-export async function pause(count: number, control: Pick<Control, 'signal'>): Promise<void> {
-  if (count > ITEMS_PER_TURN) await setImmediate();
-  stopIfAborted(control);
+/** Gives the event loop a turn after work on this many values, if they were many. */
+export async function pause(values: number, control?: Pick<Control, 'signal'>): Promise<void> {
+  if (values >= VALUES_PER_TURN) await setImmediate();
+  if (control) stopIfAborted(control);
 }
 
-/** Builds an array without holding up the event loop. */
-export async function inTurns<T>(
-  count: number,
-  control: Control,
-  valueAt: (index: number) => T,
-): Promise<T[]> {
-  const values: T[] = [];
-  while (values.length < count) {
-    const end = Math.min(count, values.length + ITEMS_PER_TURN);
-    while (values.length < end) values.push(valueAt(values.length));
-    await pause(count, control);
+/** Maps items that each take as long as `cost` plain values, without holding up the event loop. */
+export async function eachInTurn<Item, Value>(
+  items: readonly Item[],
+  cost: number,
+  valueOf: (item: Item, index: number) => Value,
+  control?: Pick<Control, 'signal'>,
+): Promise<Value[]> {
+  const values: Value[] = [];
+  const perTurn = Math.ceil(VALUES_PER_TURN / cost);
+  for (let index = 0; index < items.length; index++) {
+    if (values.push(valueOf(items[index], index)) % perTurn === 0) await pause(Infinity, control);
   }
   return values;
 }

@@ -1,5 +1,4 @@
 // What a simulation from the end of a fit needs, whether for a forecast or for scenarios.
-import type { Warning } from '../errors.js';
 import { resolutionFor, subjectOf } from '../inference/from-fit.js';
 import { LANES, toProblem, type Subject } from '../inference/likelihood/batch.js';
 import { remembered } from '../inference/likelihood/forgetting.js';
@@ -20,6 +19,7 @@ import { sliceSeries } from '../series/data.js';
 import { spanOn } from '../series/halts.js';
 import { checkRegressors, requireRegressors, type Regressors } from '../series/regressors.js';
 import { checkCount, checkSeed } from '../validate.js';
+import { atHorizon, type Warning } from '../warnings.js';
 import { runJob } from '../workers/run-job.js';
 import { extrapolationWarnings, usualValues } from './extrapolation.js';
 import { mixtureOf } from './mixture.js';
@@ -124,7 +124,7 @@ export async function lookAhead(
       memory: memoryOf(model, starts, ratios, series),
     },
     warnings: [
-      ...fit.warnings,
+      ...atHorizon(fit.warnings, horizon),
       ...extrapolationWarnings(model, usualValues(model, series, named(fit.estimate)), future),
     ],
   };

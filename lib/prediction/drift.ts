@@ -1,8 +1,8 @@
 // Forecasts over many periods that the series' own history contradicts.
-import type { Warning } from '../errors.js';
 import { contradicts } from '../inference/recourse.js';
 import type { Fit } from '../inference/result.js';
 import { largest } from '../math/statistics.js';
+import { warning, type Warning } from '../warnings.js';
 
 /** Drifts of this many SDs of the forecast are a sixth, and a sixteenth, of a 1% VaR. */
 const NOTABLE_DRIFT = { fromVolatility: 0.45, constant: 0.15 };
@@ -30,9 +30,9 @@ function driftWarnings({ model, estimate, summary, series }: Fit, outlook: Outlo
   if (!(shares[step] > NOTABLE_DRIFT[beta2 === 0 ? 'constant' : 'fromVolatility'])) return [];
   const message =
     beta2 === 0
-      ? `${model} expects a return of ${(beta0 / (1 - beta1)).toPrecision(2)} a period, but the series' own mean is ${summary.mean.toPrecision(2)}. By step ${step + 1} that gap weighs on the risk figures. Use model 'auto'.`
-      : `By step ${step + 1} the expected return is ${outlook[step].mean?.toPrecision(2)}. That is a drift which ${model} makes from the volatility, through beta2, and it weighs on the risk figures. It is seldom real: use model 'auto'.`;
-  return [{ code: 'DRIFT_DOMINATES', message }];
+      ? `${model} expects a return of ${(beta0 / (1 - beta1)).toPrecision(2)} a period, but the series' own mean is ${summary.mean.toPrecision(2)}. By step ${step + 1} that gap weighs on the risk figures.`
+      : `By step ${step + 1} the expected return is ${outlook[step].mean?.toPrecision(2)}. That is a drift which ${model} makes from the volatility, through beta2, and it weighs on the risk figures. It is seldom real.`;
+  return [warning('DRIFT_DOMINATES', message)];
 }
 
 /** Moves over the horizon must have under this share of the variance that independent periods would give. */
@@ -57,7 +57,7 @@ function reversionWarnings({ series, summary }: Fit, horizon: number): Warning[]
   const error = Math.sqrt((2 * (2 * days - 1) * (days - 1)) / (3 * days * returns.length));
   if (!(ratio < NOTABLE_REVERSION && Math.log(ratio) < -CLEAR_REVERSION * error)) return [];
   const message = `The series keeps returning to a level: over ${days} periods it has moved only ${Math.sqrt(ratio).toFixed(2)} times as far as the model lets it. The risk figures over many periods are much too high. Use a short horizon, or fit returns of the length that you need.`;
-  return [{ code: 'REVERTS_TO_LEVEL', message }];
+  return [warning('REVERTS_TO_LEVEL', message)];
 }
 
 export function horizonWarnings(fit: Fit, outlook: Outlook): Warning[] {

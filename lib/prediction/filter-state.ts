@@ -26,6 +26,8 @@ export interface FilterState {
   compounding?: Compounding;
   usualSize?: number;
   oddRun?: number;
+  /** The mean size of recent returns, and the last one's multiple of it. By them a spike is known. */
+  recent?: { size: number; ratio: number };
   /** The days of a halt that is under way. */
   idle?: number;
   /** Where it stood before the latest zero returns, in case they turn out to be a halt. */
@@ -44,6 +46,7 @@ const STATE = record({
   compounding: orAbsent(oneOf(COMPOUNDINGS)),
   usualSize: orAbsent(finite),
   oddRun: orAbsent(finite),
+  recent: orAbsent(record({ size: finite, ratio: finite })),
   idle: orAbsent(between(0, LIMITS.returns)),
   beforeZeros: orAbsent(record({ lag: finite, firstState: finite, predicted: listOf(finite) })),
 });

@@ -1,10 +1,10 @@
 // What the live filter takes and gives.
-import type { Warning } from '../errors.js';
 import type { ModelName } from '../model/compose.js';
 import type { Parameters } from '../model/parameters.js';
 import type { QuotedRisk, RiskOptions } from '../risk/money.js';
 import type { SeriesOptions } from '../series/data.js';
 import type { Regressors } from '../series/regressors.js';
+import type { Warning } from '../warnings.js';
 import type { FilterState } from './filter-state.js';
 
 export interface FilterUpdate {

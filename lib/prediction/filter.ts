@@ -12,6 +12,7 @@ import type { Draw } from '../model/parts/part.js';
 import { instructionSet } from '../native/machine.js';
 import { checkMeasure, checkY0 } from '../series/check.js';
 import { sliceSeries } from '../series/data.js';
+import { afterReturn } from '../series/extremes.js';
 import { spanOn } from '../series/halts.js';
 import { nestRegressors } from '../series/regressors.js';
 import { checkKeys, isRecord } from '../validate.js';
@@ -77,6 +78,10 @@ function carryOn(fit: Fit): Filter {
   });
   const live = wrap(model, parameters, handle, {
     repeats: 0,
+    recent: returns.reduce(({ size }, y) => afterReturn(size, y), {
+      size: fit.summary.sd || 1,
+      ratio: 0,
+    }),
     idle: spanOn(series, end) - 1,
     units: series.units,
     compounding: series.compounding,

@@ -1,4 +1,4 @@
-import { VolgridError, type Warning } from '../errors.js';
+import { VolgridError } from '../errors.js';
 import { checkFit } from '../inference/check-fit.js';
 import type { Fit } from '../inference/result.js';
 import { LIMITS } from '../limits.js';
@@ -12,6 +12,7 @@ import { checkExposure, quoteRisk, type QuotedRisk, type RiskOptions } from '../
 import { probabilityOf, type Side } from '../risk/sides.js';
 import type { SeriesOptions } from '../series/data.js';
 import { checkCount, checkKeys } from '../validate.js';
+import { warning, type Warning } from '../warnings.js';
 import { runJob } from '../workers/run-job.js';
 import { AHEAD_OPTIONS, lookAhead, type AheadOptions } from './ahead.js';
 import { horizonWarnings } from './drift.js';
@@ -75,7 +76,7 @@ function wildPathWarning(steps: ForecastStep[]): Warning[] {
   const wild = steps.slice(1).find(({ daily, cumulative }) => isWild(daily) || isWild(cumulative));
   if (!wild) return [];
   const message = `From step ${wild.step}, a few extreme paths rule the mean, standard deviation and Expected Shortfall, which will change with the seed. Use the quantiles and Value at Risk, or a shorter horizon.`;
-  return [{ code: 'FEW_TAIL_PATHS', message }];
+  return [warning('FEW_TAIL_PATHS', message)];
 }
 
 /**

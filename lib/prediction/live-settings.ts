@@ -1,6 +1,6 @@
 // What every filter of days that could not be looked at beforehand has in common.
-import type { Warning } from '../errors.js';
 import type { Resolution } from '../native/requests.js';
+import { warning, type Warning } from '../warnings.js';
 
 /**
  * Tomorrow's return cannot be verified beforehand, so this keeps far more of the tail than a fit
@@ -18,9 +18,10 @@ export const LIVE_RESOLUTION: Resolution = {
 /** A right model gives a pseudo-residual beyond this once in a billion days. */
 export const EXTREME_RESIDUAL = 6.1;
 
-export function extremeWarning(subject: string): Warning {
-  return {
-    code: 'EXTREME_RETURN',
-    message: `${subject} far beyond what the model allows, so the forecasts of the next days are doubtful. Check the data; if it is right, refit, with t or slash errors.`,
-  };
+export function extremeWarning(subject: string, date?: string): Warning {
+  return warning(
+    'EXTREME_RETURN',
+    `${subject} far beyond what the model allows, so the forecasts of the next days are doubtful. Check the data, and refit if it is right.`,
+    { date },
+  );
 }

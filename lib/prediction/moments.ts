@@ -1,8 +1,8 @@
 // Under the heaviest tails, returns have no variance, or even no mean.
-import type { Warning } from '../errors.js';
 import type { Fit } from '../inference/result.js';
 import { hasMoment, type Model } from '../model/compose.js';
 import { named } from '../model/parameters.js';
+import { warning, type Warning } from '../warnings.js';
 
 /** Whether returns have a mean (order 1) or a variance (order 2) under every draw. */
 export function alwaysHasMoment(
@@ -15,8 +15,8 @@ export function alwaysHasMoment(
 }
 
 export function noMomentWarning(moment: 'mean' | 'variance', affected: string): Warning {
-  return {
-    code: 'MOMENT_UNDEFINED',
-    message: `nu is so low that the returns have no ${moment}, so there is no ${affected}. Use the quantiles and Value at Risk, or bound nu from below.`,
-  };
+  return warning(
+    'MOMENT_UNDEFINED',
+    `nu is so low that the returns have no ${moment}, so there is no ${affected}. Use the quantiles and Value at Risk, or bound nu from below.`,
+  );
 }

@@ -17,6 +17,8 @@ import type { Measure } from '../risk/measure.js';
 import { checkExposure, quoteRisk } from '../risk/money.js';
 import { checkSide, lossOf, probabilityOf } from '../risk/sides.js';
 import { checkRange, isReturn, returnError } from '../series/check.js';
+import { returnInWords } from '../series/data.js';
+import { afterReturn, isSpike, spikeWarning } from '../series/extremes.js';
 import { haltWarning, SHORTEST_HALT } from '../series/halts.js';
 import { checkRegressorRow, EQUATIONS, requireRegressors } from '../series/regressors.js';
 import { dayRangeWarnings } from '../series/screen-ranges.js';
@@ -51,7 +53,10 @@ function optionsOf<Key extends string>(
 /** What a filter remembers besides the probabilities of its states. */
 interface Carried
   extends
-    Pick<FilterState, 'repeats' | 'usual' | 'usualSize' | 'oddRun' | 'idle' | 'beforeZeros'>,
+    Pick<
+      FilterState,
+      'repeats' | 'usual' | 'usualSize' | 'oddRun' | 'idle' | 'recent' | 'beforeZeros'
+    >,
     Partial<Measure> {
   averages: Averages;
 }
@@ -62,7 +67,7 @@ export function wrap(
   handle: FilterHandle,
   carried: Carried,
 ): Filter {
-  let { repeats, averages, usualSize, oddRun = 0, idle = 0, beforeZeros } = carried;
+  let { repeats, averages, usualSize, oddRun = 0, idle = 0, beforeZeros, recent } = carried;
   const { usual, units = null, compounding = 'log' } = carried;
   let shift = 0;
   let spanned = false;
@@ -119,6 +124,7 @@ export function wrap(
       const range = checkRange(given.range ?? NaN, 'the range');
       const row = expect(given.regressors);
       repeats = y === last ? repeats + 1 : 1;
+      const spiked = recent && isSpike(recent.ratio, last, y);
       last = y;
       if (y === 0 && idle === 0 && !beforeZeros) [beforeZeros, repeats] = [place(), 1];
       if (y === 0 && beforeZeros && repeats === SHORTEST_HALT) beginHalt(beforeZeros);
@@ -136,8 +142,12 @@ export function wrap(
       const warnings =
         repeats >= LONG_RUN ? [tiesWarning(`The last ${repeats} returns are exactly ${y}`)] : [];
       if (extreme || Math.abs(pseudoResidual) > EXTREME_RESIDUAL)
-        warnings.push(extremeWarning(`The return ${y} is`));
+        warnings.push(
+          extremeWarning(`The return of ${returnInWords(y, { units, compounding })} is`),
+        );
       usualSize ??= Math.exp((parameters.mu + shift) / 2);
+      if (spiked) warnings.push(spikeWarning('with the return before this one'));
+      recent = afterReturn(recent?.size ?? volatility, y);
       oddRun = nextOddRun(oddRun, y, usualSize);
       if (Math.abs(oddRun) >= ODD_RUN)
         warnings.push(unitsWarning(`The last ${Math.abs(oddRun)} returns`, oddRun < 0));
@@ -199,6 +209,7 @@ export function wrap(
         compounding,
         ...(usualSize !== undefined && { usualSize }),
         oddRun,
+        ...(recent && { recent: { ...recent } }),
       };
     },
   };

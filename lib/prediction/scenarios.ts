@@ -1,4 +1,4 @@
-import { VolgridError, type Warning } from '../errors.js';
+import { VolgridError } from '../errors.js';
 import { checkFit } from '../inference/check-fit.js';
 import type { Fit } from '../inference/result.js';
 import { LIMITS } from '../limits.js';
@@ -7,6 +7,7 @@ import { moments, sum } from '../math/statistics.js';
 import type { ModelName } from '../model/compose.js';
 import { checkControl } from '../native/control.js';
 import { checkCount, checkKeys, optional } from '../validate.js';
+import type { Warning } from '../warnings.js';
 import { runJob } from '../workers/run-job.js';
 import { AHEAD_OPTIONS, lookAhead, type AheadOptions } from './ahead.js';
 import { horizonWarnings } from './drift.js';

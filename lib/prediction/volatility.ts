@@ -1,4 +1,3 @@
-import type { Warning } from '../errors.js';
 import { checkFit } from '../inference/check-fit.js';
 import { resolutionFor, subjectOf } from '../inference/from-fit.js';
 import { toProblem } from '../inference/likelihood/batch.js';
@@ -12,6 +11,7 @@ import { runNow } from '../native/jobs.js';
 import type { VolatilityColumns } from '../native/requests.js';
 import type { SeriesOptions } from '../series/data.js';
 import { checkKeys } from '../validate.js';
+import type { Warning } from '../warnings.js';
 import { runJob } from '../workers/run-job.js';
 import { labelsOf, type Labels } from './labels.js';
 import { mixtureOf } from './mixture.js';

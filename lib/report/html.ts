@@ -1,6 +1,8 @@
 // The report's page. All text passes through escape(), and all data through embed().
 import { readFile } from 'node:fs/promises';
 import { ownFile, ownRequire } from '../native/home.js';
+import { plural } from '../plural.js';
+import { isDoubt, type Warning } from '../warnings.js';
 import type { ChartSpec } from './browser/chart-spec.js';
 import type { Drawing, Table } from './kind.js';
 import type { Verdict } from './verdict.js';
@@ -52,10 +54,15 @@ export function sectionHtml(heading: string, ...parts: string[]): string {
     : '';
 }
 
-function verdictHtml({ sound, answer, headline, findings, warnings }: Verdict): string {
-  const listed = warnings.map(
-    ({ code, message }) => `<p class="warning">${tags('code', [code])} ${escape(message)}</p>`,
-  );
+const warningHtml = (own: Warning): string =>
+  `<p class="${isDoubt(own) ? 'warning' : 'note'}">${tags('code', [own.code])} ${escape(own.message)}</p>`;
+
+function verdictHtml({ sound, answer, headline, findings, doubts, notes }: Verdict): string {
+  const listed = doubts.map(warningHtml);
+  if (notes.length > 0)
+    listed.push(
+      `<p class="note"><a href="#notes">${plural(notes.length, 'note')}</a> at the end, with no bearing on these figures.</p>`,
+    );
   return `<div class="answer">${tags('p', answer)}</div><section class="verdict ${sound ? 'sound' : 'doubtful'}">${tags('h2', [headline])}<ul>${tags('li', findings)}</ul>${listed.join('')}</section>`;
 }
 
@@ -68,7 +75,7 @@ h3, figcaption { font-size: .95em; font-weight: 600; margin: 1em 0 .3em }
 .verdict { border-left: 5px solid #079455; background: #ecfdf3; padding: 12px 16px; margin-top: 1em }
 .verdict.doubtful { border-color: #dc6803; background: #fffaeb }
 .verdict h2, .verdict ul { margin: 0 } .verdict ul { padding-left: 1.2em }
-.warning { margin: .6em 0 0 } .warning code { font-weight: 700; color: #93370d }
+.warning, .note { margin: .6em 0 0 } .warning code { font-weight: 700; color: #93370d }
 .scroll { overflow-x: auto; background: linear-gradient(to left, #fff 40%, #fff0) right / 48px 100% no-repeat local,
   linear-gradient(to left, #0005, #0000) right / 16px 100% no-repeat scroll }
 table { border-collapse: collapse; width: 100%; font-size: .93em; font-variant-numeric: tabular-nums }
@@ -107,6 +114,7 @@ ${tags('title', [title])}
 ${tags('h1', [title])}<div class="notes">${tags('p', notes)}</div>
 ${verdictHtml(verdict)}
 ${sections.join('\n')}
+<div id="notes">${sectionHtml('Notes', ...verdict.notes.map(warningHtml))}</div>
 <noscript>The charts need JavaScript.</noscript>
 <script>${library}</script>
 <script type="module">${draw}</script>

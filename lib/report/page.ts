@@ -1,5 +1,5 @@
 // Lays results out as the sections of one page.
-import type { Warning } from '../errors.js';
+import type { Warning } from '../warnings.js';
 import { chartHtml, chartsHtml, drawingHtml, pageHtml, sectionHtml, tableHtml } from './html.js';
 import { HEADINGS, type Block } from './kind.js';
 import { kindOf, KINDS } from './kinds/index.js';

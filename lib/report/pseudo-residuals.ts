@@ -7,9 +7,10 @@ import { BLUE, edge, GREY, RED, SHADE } from './chart-style.js';
 import { pValue } from './words.js';
 
 export function residualNote({ jarqueBeraP, ljungBoxP, ljungBoxSquaredP }: ResidualTests): string {
-  return `Pseudo-residuals: Jarque-Bera p ${pValue(jarqueBeraP)}, Ljung-Box p ${pValue(ljungBoxP)}, and for their squares ${pValue(ljungBoxSquaredP)}. Of these three, only a p under ${(SIGNIFICANCE / 3).toFixed(3)} shows a fault, and it may be slight.`;
+  return `Pseudo-residuals: Jarque-Bera p ${pValue(jarqueBeraP)}, Ljung-Box p ${pValue(ljungBoxP)}, and for their squares ${pValue(ljungBoxSquaredP)}.`;
 }
 
+/** All the tests of a verdict share this chance of a false alarm. */
 export const SIGNIFICANCE = 0.05;
 
 /** Thousands of days show up faults smaller than these, which move a VaR by a few percent at most. */
@@ -28,7 +29,7 @@ export function residualFaults(tests: ResidualTests, given: readonly (number | n
   const { skewness, kurtosis } = moments(residuals);
   const isMisshapen =
     Math.abs(skewness) > NOTABLE.skewness || Math.abs(kurtosis - 3) > NOTABLE.kurtosis;
-  const faults: Fault[] = [
+  return [
     [tests.jarqueBeraP, 'the forecasts have the wrong shape', isMisshapen],
     [tests.ljungBoxP, 'one surprise tends to follow another', isCorrelated(residuals)],
     [
@@ -37,18 +38,20 @@ export function residualFaults(tests: ResidualTests, given: readonly (number | n
       isCorrelated(residuals.map((z) => z * z)),
     ],
   ];
-  // Together, the three should raise a false alarm no more often than one test.
-  return faults.map(([p, ...rest]) => [p * faults.length, ...rest]);
 }
+
+export const thresholdNote = (threshold: number): string =>
+  `With this many tests, only a p under ${Number(threshold.toPrecision(2))} shows a fault, and it may be slight.`;
 
 /** The faults that are beyond chance, in a sentence or two. */
 export function weighFaults(
   faults: Fault[],
   ifNone: string,
+  threshold = SIGNIFICANCE / faults.length,
 ): { findings: string[]; isSound: boolean } {
   const [large, slight] = [true, false].map((wanted) =>
     faults
-      .filter(([p, , matters = true]) => p < SIGNIFICANCE && matters === wanted)
+      .filter(([p, , matters = true]) => p < threshold && matters === wanted)
       .map(([, meaning]) => meaning),
   );
   const findings = [

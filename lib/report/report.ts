@@ -1,11 +1,12 @@
 import { residuals } from '../checking/residuals.js';
-import { VolgridError, type Warning } from '../errors.js';
+import { VolgridError } from '../errors.js';
 import { checkFit } from '../inference/check-fit.js';
 import { checkPath, type Path } from '../io/path.js';
 import { writeAtomically } from '../io/write.js';
 import { checkControl, RUN_OPTIONS, type RunOptions } from '../native/control.js';
 import { volatilityToDraw } from '../prediction/volatility.js';
 import { checkKeys, checkText, invalid } from '../validate.js';
+import { checkWarnings, type Warning } from '../warnings.js';
 import { checkResult } from './kinds/index.js';
 import { renderPage } from './page.js';
 import type { Reportable, Results } from './results.js';
@@ -48,9 +49,9 @@ export async function writeReport(
     'warnings',
     ...RUN_OPTIONS,
   ]);
-  const { title = 'Volatility report', notes = [], warnings = [], ...run } = given;
+  const { title = 'Volatility report', notes = [], warnings, ...run } = given;
   if (!Array.isArray(notes)) throw invalid('notes', 'an array of strings', notes);
-  if (!Array.isArray(warnings)) throw invalid('warnings', 'an array of warnings', warnings);
+  const others = checkWarnings(warnings);
   const file = checkPath(path);
   const parts = byKind([results].flat());
   if (parts.fit) {
@@ -66,7 +67,7 @@ export async function writeReport(
       Object.values(parts) as Reportable[],
       checkText('title', title),
       notes.map(String),
-      warnings as Warning[],
+      others,
     ),
   );
 }

@@ -1,7 +1,6 @@
 // What the results come to, in plain words.
-import type { Warning, WarningCode } from '../errors.js';
 import { someOf } from '../plural.js';
-import type { AssetWarning } from '../portfolio/panel/panel.js';
+import { doubtIf, isDoubt, merged, type Warning } from '../warnings.js';
 import { kindOf } from './kinds/index.js';
 import type { Reportable } from './results.js';
 
@@ -11,33 +10,34 @@ export interface Verdict {
   answer: string[];
   headline: string;
   findings: string[];
-  warnings: Warning[];
+  doubts: Warning[];
+  notes: Warning[];
 }
 
-/** Each once, and those that say the same of several assets as one. */
-export function condensed(warnings: readonly AssetWarning[]): Warning[] {
-  const groups = new Map<string, { code: WarningCode; assets: Set<string> }>();
-  for (const { code, message, asset } of warnings) {
-    const said = asset === undefined ? message : message.slice(`${asset}: `.length);
-    const group = groups.get(said) ?? { code, assets: new Set() };
-    if (asset !== undefined) group.assets.add(asset);
-    groups.set(said, group);
+/** Each once, and those that say the same of several assets as one. The doubts come first. */
+export function condensed(warnings: readonly Warning[]): Warning[] {
+  const groups = new Map<string, Warning[]>();
+  for (const own of merged([warnings])) {
+    const said = own.asset === undefined ? own.message : own.message.slice(`${own.asset}: `.length);
+    groups.set(said, [...(groups.get(said) ?? []), own]);
   }
-  return Array.from(groups, ([said, { code, assets }]) => ({
-    code,
-    message: assets.size > 0 ? `${someOf([...assets])}: ${said}` : said,
-  }));
+  return Array.from(groups, ([said, group]) => {
+    const assets = group.flatMap(({ asset }) => asset ?? []);
+    const message = assets.length > 0 ? `${someOf(assets)}: ${said}` : said;
+    return { code: group[0].code, message, severity: doubtIf(group.some(isDoubt)) };
+  }).sort((a, b) => Number(isDoubt(b)) - Number(isDoubt(a)));
 }
 
 /** `others` are warnings that belong to none of the results, such as the reader's. */
 export function verdictOn(results: readonly Reportable[], others: readonly Warning[]): Verdict {
   const raised = [...others, ...results.flatMap((result) => result.warnings)];
   const warnings = condensed(raised);
+  const doubts = warnings.filter(isDoubt);
   const judged = results.flatMap((result) => kindOf(result).judge?.(result) ?? []);
   const outcomes = new Set(judged.map(({ outcome }) => outcome));
   const doubt = outcomes.has('rejected')
     ? 'The backtest finds fault with these forecasts.'
-    : warnings.length > 0
+    : doubts.length > 0
       ? 'Read the warnings before you use these results.'
       : outcomes.has('misfit')
         ? 'The residuals show something that the model misses.'
@@ -51,10 +51,11 @@ export function verdictOn(results: readonly Reportable[], others: readonly Warni
       doubt ??
       (outcomes.has('passed')
         ? `Every check passed.${results.some(({ kind }) => /backtest/i.test(kind)) ? '' : ' A backtest would test the forecasts on unseen data.'}`
-        : 'No warnings. The forecasts have not been tested.'),
+        : `No ${warnings.length > 0 ? 'doubts' : 'warnings'}. The forecasts have not been tested.`),
     findings: judged
       .flatMap(({ findings }) => findings)
       .filter((finding) => !answer.includes(finding)),
-    warnings,
+    doubts,
+    notes: warnings.slice(doubts.length),
   };
 }

@@ -1,8 +1,9 @@
 // Value at Risk and Expected Shortfall at a tail probability: how they are asked for, and read.
-import { VolgridError, type Warning } from '../errors.js';
+import { VolgridError } from '../errors.js';
 import { LIMITS } from '../limits.js';
 import type { ReturnColumns, RiskPlan } from '../native/requests.js';
 import { describe, invalid } from '../validate.js';
+import { warning, type Warning } from '../warnings.js';
 import { logUnitOf, type Measure } from './measure.js';
 import { lossOf, type Side } from './sides.js';
 
@@ -77,5 +78,5 @@ export function fewPathsWarning(levels: readonly number[], paths: number): Warni
   const lowest = Math.min(...levels);
   if (lowest * paths >= FEWEST_TAIL_PATHS) return [];
   const message = `Only about ${Math.floor(lowest * paths)} simulated paths lie beyond the level ${lowest}, so its risk figures after the first step are imprecise. Raise paths to ${Math.ceil(FEWEST_TAIL_PATHS / lowest)} or more.`;
-  return [{ code: 'FEW_TAIL_PATHS', message }];
+  return [warning('FEW_TAIL_PATHS', message)];
 }

@@ -53,15 +53,18 @@ const times = (factor: number, { valueAtRisk, expectedShortfall }: Losses): Loss
   expectedShortfall: expectedShortfall === null ? null : factor * expectedShortfall,
 });
 
-/** The losses as shares of the position's value. */
+/** From losses in decimal returns to shares of the position's value. */
 function sharesOf(
-  { valueAtRisk, expectedShortfall }: Risk,
+  { valueAtRisk, expectedShortfall }: Losses,
   exposure: Exposure,
   tailGrowth: number,
 ): Losses {
   const { side, compounding } = exposure;
   const shareOf = (loss: number): number =>
-    Math.min(Number.MAX_VALUE ** 0.5, lossOf(gainOf(lossOf(loss, side), exposure), side));
+    Math.min(
+      Number.MAX_VALUE ** 0.5,
+      lossOf(gainOf(lossOf(loss, side), { units: 'decimal', compounding }), side),
+    );
   // Under heavy tails exp(return) has no mean, so a short's is the loss at the tail's mean log return.
   const isExact = side === 'long' && compounding === 'log';
   return {
@@ -72,7 +75,8 @@ function sharesOf(
 }
 
 export function quoteRisk(risk: Risk, exposure: Exposure, tailGrowth: number): QuotedRisk {
-  const shares = unitSize(exposure.units) ? sharesOf(risk, exposure, tailGrowth) : null;
+  const unit = unitSize(exposure.units);
+  const shares = unit ? sharesOf(times(1 / unit, risk), exposure, tailGrowth) : null;
   return {
     ...risk,
     percent: shares && times(100, shares),

@@ -87,7 +87,15 @@ export function nameOfDay({ dates }: Pick<Series, 'dates'>, day: number): string
   return dates?.[day] ?? `returns[${day}]`;
 }
 
-export const MOST_LISTED = 10;
+export function returnInWords(
+  y: number,
+  { units, compounding }: Pick<Series, 'units' | 'compounding'>,
+): string {
+  const isLog = compounding === 'log' && (units === 'percent' || units === 'decimal');
+  return `${y.toPrecision(4)}${units === null ? '' : ` (${isLog ? 'log ' : ''}${units})`}`;
+}
+
+const MOST_LISTED = 10;
 
 export function listDays(series: Pick<Series, 'dates'>, days: readonly number[]): string {
   const listed = days.slice(0, MOST_LISTED).map((day) => nameOfDay(series, day));

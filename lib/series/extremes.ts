@@ -1,8 +1,8 @@
 // The moves of a series that are far beyond its recent volatility, and so may be bad data.
-import type { Warning } from '../errors.js';
 import { someOf } from '../plural.js';
-import { MOST_LISTED, nameOfDay, type Series } from './data.js';
-import { LONG_AGO } from './halts.js';
+import { LONG_AGO, warning, type Warning } from '../warnings.js';
+import { listDays, nameOfDay, returnInWords, type Series } from './data.js';
+import { aboutDays } from './odd-days.js';
 
 /** A return of this many recent typical moves is extreme. The 1987 crash is about 13. */
 const EXTREME_MOVE = 20;
@@ -22,6 +22,29 @@ export interface Move {
   ratio: number;
 }
 
+/** The mean size of the last month or so, after one more return of this size. */
+const nextTypical = (typical: number, size: number): number =>
+  typical + (SD_PER_SIZE * size - typical) / RECENT_DAYS;
+
+/** That, and the return's multiple of what it was. A missing return or a zero says nothing. */
+export const afterReturn = (size: number, y: number): { size: number; ratio: number } =>
+  y
+    ? {
+        size: nextTypical(size, Math.abs(y)),
+        ratio: Math.min(Math.abs(y) / size, Number.MAX_VALUE),
+      }
+    : { size, ratio: 0 };
+
+/** Whether a move of `ratio` times the recent volatility is a jump that the next return takes back. */
+export const isSpike = (ratio: number, y: number, next: number): boolean =>
+  ratio >= SPIKE.least && Math.abs(y + next) < SPIKE.left * Math.abs(y);
+
+export const spikeWarning = (when: string): Warning =>
+  warning(
+    'PRICE_SPIKE',
+    `The price jumps ${when} and is back the day after. That is usually a bad price, which raises the forecast risk. Correct it, or leave it out.`,
+  );
+
 /** The sharpest move, and any others of over `least` times the recent volatility, sharpest first. */
 function sharpMoves(returns: Float64Array, location: number, scale: number, least: number): Move[] {
   let typical = scale;
@@ -34,7 +57,7 @@ function sharpMoves(returns: Float64Array, location: number, scale: number, leas
     const ratio = size / typical / (day < RECENT_DAYS ? 2 : 1);
     if (ratio > sharpest.ratio) sharpest = { day, ratio };
     if (ratio >= least) moves.push({ day, ratio });
-    typical += (SD_PER_SIZE * size - typical) / RECENT_DAYS;
+    typical = nextTypical(typical, size);
   }
   return moves.length > 0 ? moves.sort((a, b) => b.ratio - a.ratio) : [sharpest];
 }
@@ -43,53 +66,44 @@ function extremesWarning(series: Series, moves: Move[]): Warning[] {
   if (moves.length === 0) return [];
   const [{ day, ratio }, ...rest] = moves;
   const told = (own: number): string =>
-    `${series.returns[own].toPrecision(4)} at ${nameOfDay(series, own)}`;
-  const listed = rest.slice(0, MOST_LISTED - 1).map((move) => told(move.day));
-  if (rest.length > listed.length) listed.push(`${rest.length - listed.length} more`);
-  const others = rest.length > 0 ? ` So do ${listed.join(', ')}.` : '';
+    `${returnInWords(series.returns[own], series)} at ${nameOfDay(series, own)}`;
+  const others = rest.length > 0 ? ` So do ${someOf(rest.map((move) => told(move.day)))}.` : '';
+  const message = `The return of ${told(day)} is over ${Math.floor(ratio)} times the recent volatility.${others} If it is a data error or an unadjusted split, correct it or mark it missing (NaN). If it starts a new regime, fit each apart.`;
   return [
-    {
-      code: 'EXTREME_RETURN',
-      message: `The return of ${told(day)} is over ${Math.floor(ratio)} times the recent volatility, and weighs heavily on the fit.${others} If it is a data error or an unadjusted split, correct it or mark it missing (NaN). A real one needs heavy tails, which 'auto' and the t and slash models have. If it starts a new regime, fit each apart.`,
-    },
+    aboutDays(
+      series,
+      moves.map((move) => move.day),
+      warning('EXTREME_RETURN', message),
+    ),
   ];
 }
 
-function spikeWarning(series: Series, moves: Move[]): Warning[] {
-  const { returns } = series;
-  const days = moves
-    .map(({ day }) => day)
-    .filter(
-      (day) =>
-        returns.length - day <= LONG_AGO &&
-        Math.abs(returns[day] + returns[day + 1]) < SPIKE.left * Math.abs(returns[day]),
-    )
-    .sort((a, b) => a - b);
-  if (days.length === 0) return [];
-  const message = `The price jumps at ${someOf(days.map((day) => nameOfDay(series, day)))} and is back the day after. That is usually a bad price, which raises the forecast risk. Correct it, or leave it out.`;
-  return [{ code: 'PRICE_SPIKE', message }];
-}
-
+/** Spikes are named from day `from` on. */
 export function screenExtremes(
   series: Series,
   location: number,
   scale: number,
-): { sharpest: Move; warnings: Warning[] } {
+  from = series.returns.length - LONG_AGO,
+): { sharpest: Move; hasExtreme: boolean; warnings: Warning[] } {
+  const { returns } = series;
   // Heavy tails alone give a larger extreme in a longer series.
-  const extreme =
-    EXTREME_MOVE * Math.max(1, series.returns.length / ORDINARY_LENGTH) ** EXTREME_GROWTH;
-  const moves = sharpMoves(series.returns, location, scale, SPIKE.least);
+  const bar = EXTREME_MOVE * Math.max(1, returns.length / ORDINARY_LENGTH) ** EXTREME_GROWTH;
+  const moves = sharpMoves(returns, location, scale, SPIKE.least);
+  const extremes = moves.filter(({ ratio }) => ratio >= bar);
+  const spikes = moves
+    .filter(
+      ({ day, ratio }) =>
+        day >= from && ratio < bar && isSpike(ratio, returns[day], returns[day + 1]),
+    )
+    .map(({ day }) => day)
+    .sort((a, b) => a - b);
+  const spiked = spikeWarning(`at ${listDays(series, spikes)}`);
   return {
     sharpest: moves[0],
+    hasExtreme: extremes.length > 0,
     warnings: [
-      ...extremesWarning(
-        series,
-        moves.filter(({ ratio }) => ratio >= extreme),
-      ),
-      ...spikeWarning(
-        series,
-        moves.filter(({ ratio }) => ratio >= SPIKE.least && ratio < extreme),
-      ),
+      ...extremesWarning(series, extremes),
+      ...(spikes.length > 0 ? [aboutDays(series, spikes, spiked)] : []),
     ],
   };
 }

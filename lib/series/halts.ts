@@ -1,7 +1,8 @@
 // Days without trading. A price that stands still says nothing of the volatility, so those days are
 // missing, and the first return after them has the variance of them all.
-import type { Warning } from '../errors.js';
+import { warning, type Warning } from '../warnings.js';
 import { nameOfDay, type Series } from './data.js';
+import { aboutUnseenDays } from './odd-days.js';
 
 /** One or two unchanged closes come by chance, or are holidays that a vendor has filled in. */
 export const SHORTEST_HALT = 3;
@@ -46,22 +47,20 @@ export const spanOn = ({ idle }: Series, day: number): number => 1 + (idle?.[day
 export const haltedDays = ({ idle }: Series): number =>
   idle?.subarray(1).filter(Boolean).length ?? 0;
 
-/** Volatility forgets a day well within this many. */
-export const LONG_AGO = 250;
-
-export function haltWarning(days: string, idleNow: number, daysSince = 0): Warning {
+export function haltWarning(
+  days: string,
+  idleNow: number,
+  facts?: Pick<Warning, 'severity' | 'date'>,
+): Warning {
   const now =
     idleNow > 0
       ? ` Trading has not resumed, so the next forecast is of the move on reopening, over ${idleNow + 1} days.`
       : '';
-  const remedy =
-    daysSince > LONG_AGO
-      ? 'That was long ago, so it hardly affects a forecast.'
-      : 'If the market was closed, remove those rows. If the prices are stale or missing, correct them.';
-  return {
-    code: 'NO_TRADING',
-    message: `There was no new price ${days}. Those days are taken as missing, and the first return after them as spanning the gap.${now} ${remedy}`,
-  };
+  return warning(
+    'NO_TRADING',
+    `There was no new price ${days}. Those days are taken as missing, and the first return after them as spanning the gap.${now} If the market was closed, remove those rows. If the prices are stale or missing, correct them.`,
+    facts,
+  );
 }
 
 export function haltWarnings(series: Series): Warning[] {
@@ -72,5 +71,5 @@ export function haltWarnings(series: Series): Warning[] {
   const first = Math.max(0, end - idle[end]);
   const last = `from ${nameOfDay(series, first)} to ${nameOfDay(series, end - 1)}`;
   const days = total > end - first ? `on ${total} days, lastly ${last}` : last;
-  return [haltWarning(days, idle[returns.length], returns.length - end)];
+  return [haltWarning(days, idle[returns.length], aboutUnseenDays(series, total, end - 1))];
 }

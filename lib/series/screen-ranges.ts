@@ -1,9 +1,11 @@
 // Looks the daily ranges over. A wrong one moves the next days' forecasts, so none passes unnamed.
-import { VolgridError, type Warning } from '../errors.js';
+import { VolgridError } from '../errors.js';
 import { filled } from '../math/linear.js';
 import { correlation, sum } from '../math/statistics.js';
 import { inRange, type Range } from '../validate.js';
-import { badSeries, listDays, nameOfDay, type Series } from './data.js';
+import { doubtIf, warning, type Severity, type Warning } from '../warnings.js';
+import { badSeries, listDays, nameOfDay, sliceSeries, type Series } from './data.js';
+import { aboutDays } from './odd-days.js';
 import { FEWEST_RETURNS } from './screening.js';
 
 /** With fewer of the days, the averages are stale too often to beat the closes alone. */
@@ -35,7 +37,8 @@ function shareKnown({ returns, ranges }: Series): number {
   return days > 0 ? count / days : 0;
 }
 
-export const rangeWarning = (message: string): Warning => ({ code: 'DOUBTFUL_RANGES', message });
+export const rangeWarning = (message: string, severity?: Severity): Warning =>
+  warning('DOUBTFUL_RANGES', message, { severity });
 
 const lacking = (series: Series): string =>
   `${(100 * (1 - shareKnown(series))).toFixed(0)}% of the days have no range, or a bar that is flat or too thin to believe`;
@@ -105,7 +108,17 @@ function gapWarnings(series: Series, ranges: Float64Array): Warning[] {
   if (causes.length === 0) return [];
   return [
     rangeWarning(
-      `The model goes by the closes alone on such days: ${causes.join('; ')}. Fill in the highs and lows, or use -slow.`,
+      `The model goes by the closes alone on such days: ${causes.join('; ')}. Fill in the highs and lows, or leave them out (--no-ranges).`,
+      doubtIf(
+        run >= STALE_RUN.atEnd ||
+          shareKnown(
+            sliceSeries(
+              { ...series, ranges },
+              Math.max(0, ranges.length - RECENT_DAYS),
+              ranges.length,
+            ),
+          ) < LEAST_SHARE,
+      ),
     ),
   ];
 }
@@ -121,8 +134,12 @@ function extremeWarnings(series: Series, ranges: Float64Array): Warning[] {
   }
   if (days.length === 0) return [];
   return [
-    rangeWarning(
-      `The range on ${listDays(series, days)} is many times the usual one, though the close barely moved, and it raises the forecasts of the next weeks. If the high or low is a bad tick, mark the range as missing (NaN).`,
+    aboutDays(
+      series,
+      days,
+      rangeWarning(
+        `The range on ${listDays(series, days)} is many times the usual one, though the close barely moved, and it raises the forecasts of the next weeks. If the high or low is a bad tick, mark the range as missing (NaN).`,
+      ),
     ),
   ];
 }
@@ -169,13 +186,13 @@ export function soundRanges(series: Series): { ranges: Float64Array | null; warn
   if (reason)
     return {
       ranges: null,
-      warnings: [rangeWarning(`'auto' has used the closes alone. ${reason}`)],
+      warnings: [rangeWarning(`'auto' has used the closes alone. ${reason}`, 'note')],
     };
   const days = sum(odd.map(({ from, to }) => to - from));
   return {
     ranges,
     warnings: fault
-      ? [rangeWarning(`'auto' has left out the ranges of ${days} days. ${fault}`)]
+      ? [rangeWarning(`'auto' has left out the ranges of ${days} days. ${fault}`, 'note')]
       : [],
   };
 }

@@ -1,10 +1,12 @@
 // Looks a series over before it is fitted: refuses what cannot be, and warns of what is doubtful.
-import { VolgridError, type Warning, type WarningCode } from '../errors.js';
+import { VolgridError } from '../errors.js';
 import { autocovariances, clamp, ljungBoxP, sortedQuantile } from '../math/statistics.js';
+import { warning, type Warning } from '../warnings.js';
 import { dateOfOtherFrequency } from './calendar.js';
 import { nameOfDay, type Series } from './data.js';
 import { screenExtremes, type Move } from './extremes.js';
 import { haltedDays, haltWarnings } from './halts.js';
+import { aboutUnseenDays } from './odd-days.js';
 import {
   locationAndScale,
   observedOf,
@@ -15,7 +17,7 @@ import {
 
 export const FEWEST_RETURNS = 20;
 /** With less than about a year, the priors of phi and sigma outweigh the data. */
-const SHORT_SERIES = 250;
+export const SHORT_SERIES = 250;
 /** Holidays filled with the last price give 4% zeros, which a fit survives. */
 const MANY_TIES = 0.05;
 const MOSTLY_TIES = 0.5;
@@ -52,11 +54,15 @@ export interface Screening {
   scale: number;
   summary: SeriesSummary;
   sharpest: Move;
+  hasExtreme: boolean;
+  /** Whether many returns are equal. */
+  hasTies: boolean;
   /** The lag-1 autocorrelation, with outliers capped. */
   autocorrelation: number;
   /** The p-value of no autocorrelation in the size of the returns. */
   clusteringP: number;
-  warnings: Warning[];
+  /** Of the data, whether or not it is to be fitted. */
+  faults: Warning[];
 }
 
 const percent = (share: number): string => `${(100 * share).toFixed(1)}%`;
@@ -86,10 +92,10 @@ export function tiesError(cause: string): VolgridError {
 }
 
 export function tiesWarning(cause: string): Warning {
-  return {
-    code: 'MANY_ZEROS',
-    message: `${cause}, which the model reads as very low volatility. ${TIES_REMEDY}`,
-  };
+  return warning(
+    'MANY_ZEROS',
+    `${cause}, which the model reads as very low volatility. ${TIES_REMEDY}`,
+  );
 }
 
 /** `place` counts only the returns that are not missing. */
@@ -130,10 +136,10 @@ function screenTick(sorted: Float64Array, scale: number): Warning[] {
   const tick = gaps.sort((a, b) => a - b)[gaps.length >> 1];
   if (tick < COARSE_TICK * scale) return [];
   return [
-    {
-      code: 'COARSE_TICK',
-      message: `The returns are rounded to steps of about ${tick.toPrecision(2)}, against a typical move of ${scale.toPrecision(2)}, which distorts sigma and nu. Use unrounded prices, or a lower frequency.`,
-    },
+    warning(
+      'COARSE_TICK',
+      `The returns are rounded to steps of about ${tick.toPrecision(2)}, against a typical move of ${scale.toPrecision(2)}, which distorts sigma and nu. Use unrounded prices, or a lower frequency.`,
+    ),
   ];
 }
 
@@ -164,23 +170,21 @@ function screenForPrices(
   const cause = oneSided
     ? 'All the values have the same sign'
     : `Each value is close to the last (autocorrelation ${autocorrelation.toFixed(2)})`;
-  return [{ code: 'UNUSUAL_RETURNS', message: `${cause}, which is unlike returns. ${remedy}` }];
+  return [warning('UNUSUAL_RETURNS', `${cause}, which is unlike returns. ${remedy}`)];
 }
 
-export function missingWarning(missing: number, length: number): Warning[] {
+function missingWarning(series: Series, missing: number): Warning[] {
   if (missing === 0) return [];
-  return [
-    {
-      code: 'MISSING_RETURNS',
-      message: `${missing} of ${length} returns are missing (NaN). The volatility steps over each, and the next day's lagged return counts as 0. Fill them in if they should not be missing.`,
-    },
-  ];
+  const { returns, idle } = series;
+  const last = returns.findLastIndex((y, day) => Number.isNaN(y) && !idle?.[day + 1]);
+  const message = `${missing} of ${returns.length} returns are missing (NaN). The volatility steps over each, and the next day's lagged return counts as 0. Fill them in if they should not be missing.`;
+  return [warning('MISSING_RETURNS', message, aboutUnseenDays(series, missing, last))];
 }
 
 function frequencyWarning({ dates }: Series): Warning[] {
   const date = dates && dateOfOtherFrequency(dates);
   const message = `The dates have another frequency around ${date} than at the end, so the returns are over unlike periods. Keep the part with one frequency.`;
-  return date ? [{ code: 'UNUSUAL_RETURNS', message }] : [];
+  return date ? [warning('UNUSUAL_RETURNS', message)] : [];
 }
 
 function cappedOffsets(observed: Float64Array, location: number, scale: number): Float64Array {
@@ -190,11 +194,7 @@ function cappedOffsets(observed: Float64Array, location: number, scale: number):
   return offsets;
 }
 
-export function warned({ warnings }: Screening, code: WarningCode): boolean {
-  return warnings.some((warning) => warning.code === code);
-}
-
-export function screenSeries(series: Series): Screening {
+export function screenSeries(series: Series, spikesFrom?: number): Screening {
   const observed = observedOf(series.returns);
   if (observed.length < FEWEST_RETURNS) {
     throw new VolgridError(
@@ -215,29 +215,25 @@ export function screenSeries(series: Series): Screening {
   const offsets = cappedOffsets(observed, location, scale);
   const [variance, covariance] = autocovariances(offsets, 1);
   const autocorrelation = covariance / variance;
-  const extremes = screenExtremes(series, location, scale);
-  const warnings = [
+  const extremes = screenExtremes(series, location, scale, spikesFrom);
+  const faults = [
     ...screenForPrices(sorted, autocorrelation, Math.abs(location) / scale),
-    ...missingWarning(summary.missing - haltedDays(series), series.returns.length),
+    ...missingWarning(series, summary.missing - haltedDays(series)),
     ...haltWarnings(series),
     ...frequencyWarning(series),
     ...ties,
     ...screenTick(sorted, scale),
     ...extremes.warnings,
   ];
-  if (observed.length < SHORT_SERIES) {
-    warnings.push({
-      code: 'SHORT_SERIES',
-      message: `With only ${observed.length} returns, phi, sigma and nu mostly reflect their priors. Use ${SHORT_SERIES} or more.`,
-    });
-  }
   return {
     location,
     scale,
     summary,
     sharpest: extremes.sharpest,
+    hasExtreme: extremes.hasExtreme,
+    hasTies: ties.length > 0,
     autocorrelation,
     clusteringP: ljungBoxP(offsets.map(Math.abs), CLUSTERING_LAGS),
-    warnings,
+    faults,
   };
 }

@@ -1,6 +1,6 @@
 // Returns that arrive in other units than a model was fitted in, such as decimals for percent.
-import type { Warning } from '../errors.js';
 import { describe } from '../validate.js';
+import { warning, type Warning } from '../warnings.js';
 import { checkMeasure } from './check.js';
 import { badSeries, type Series } from './data.js';
 
@@ -21,10 +21,10 @@ export function unitsWarning(subject: string, tooSmall: boolean): Warning {
   const [size, harm, likely] = tooSmall
     ? ['smaller', 'high', 'decimals, where the model has percent']
     : ['larger', 'low', 'in percent, where the model has decimals'];
-  return {
-    code: 'UNITS_MISMATCH',
-    message: `${subject} are far ${size} than the model expects, so its Value at Risk is much too ${harm} for them. They may be ${likely}: convert them, or fit in their own units.`,
-  };
+  return warning(
+    'UNITS_MISMATCH',
+    `${subject} are far ${size} than the model expects, so its Value at Risk is much too ${harm} for them. They may be ${likely}: convert them, or fit in their own units.`,
+  );
 }
 
 /** The longest odd run that ends on day `from` or later, with its sign. */

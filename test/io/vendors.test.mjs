@@ -255,7 +255,7 @@ describe('splits', () => {
 
   test('are named by their ratios, or by a column of returns', async () => {
     const alone = await read(table('date,close', (day) => `${day.iso},${split(day)}`));
-    expect(alone.warnings).toEqual([
+    expect(alone.warnings).toMatchObject([
       { code: 'POSSIBLE_SPLIT', message: expect.stringMatching(both) },
     ]);
     const beside = await read(

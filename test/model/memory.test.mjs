@@ -237,10 +237,12 @@ describe("'auto'", async () => {
   ])('names %s among the ranges', async (_, given, mentions, model) => {
     const result = await fit(returns, { model: 'auto', ranges: given, dates });
     expect(result.model).toBe(model);
-    expect(result.warnings).toContainEqual({
-      code: 'DOUBTFUL_RANGES',
-      message: expect.stringMatching(mentions),
-    });
+    expect(result.warnings).toContainEqual(
+      expect.objectContaining({
+        code: 'DOUBTFUL_RANGES',
+        message: expect.stringMatching(mentions),
+      }),
+    );
   });
 
   test.each([

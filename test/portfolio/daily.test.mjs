@@ -153,7 +153,7 @@ describe('update', () => {
     for (const columns of [{ A2: panel.returns.A2.with(989, -9) }, { extra: plain.returns.A4 }]) {
       const corrected = withColumns(panel, columns);
       const updated = await update(yesterday, corrected);
-      expect(updated.warnings[0]).toEqual({
+      expect(updated.warnings[0]).toMatchObject({
         code: 'DAYS_CORRECTED',
         message: expect.stringContaining(Object.keys(columns)[0]),
       });
@@ -201,7 +201,7 @@ describe('update', () => {
       const sound = pricesOf(989, 993);
       const faulty = sound.toString().replace(`,A2,${levelOn('A2', 991)}`, ',A2,0');
       const updated = await update(yesterday, await readPanel(Buffer.from(faulty)));
-      expect(updated.warnings).toEqual([
+      expect(updated.warnings).toMatchObject([
         {
           code: 'ASSET_LEFT_OUT',
           asset: 'A2',

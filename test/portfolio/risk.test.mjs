@@ -285,7 +285,7 @@ test.each([
 ])('warns of a column that has slipped by %i rows, and of no other', async (shift, words) => {
   const { BANK } = panel.returns;
   const slipped = withColumns(panel, { BANK: BANK.map((_, day) => BANK[day - shift] ?? NaN) });
-  expect(await shiftWarnings(slipped, panel.assets)).toEqual([
+  expect(await shiftWarnings(slipped, panel.assets)).toMatchObject([
     { code: 'LAGGED_MOVES', asset: 'BANK', message: expect.stringContaining(words) },
   ]);
 });
@@ -364,11 +364,12 @@ describe('an awkward panel', async () => {
   test('names an asset that is a day late, and sizes the effect on a longer horizon', async () => {
     const late = {
       code: 'LAGGED_MOVES',
+      severity: 'doubt',
       asset: 'behind',
       message: expect.stringMatching(/^behind: It moves 1 day after the other assets/),
     };
-    expect(awkward.warnings.filter(({ code }) => code === 'LAGGED_MOVES')).toEqual([late]);
-    expect((await ahead({ A2: 1, behind: -1 })).warnings).toEqual([late]);
+    expect(awkward.warnings.filter(({ code }) => code === 'LAGGED_MOVES')).toMatchObject([late]);
+    expect((await ahead({ A2: 1, behind: -1 })).warnings).toMatchObject([late]);
     const { warnings } = await ahead({ A1: 1, behind: 1 }, 10);
     expect(warnings).toEqual([late, expect.objectContaining({ code: 'LAGGED_MOVES' })]);
     // Ten days hold nine shared moves and two lone ones: a variance of 38, where 20 is forecast.

@@ -1,8 +1,9 @@
 // The output of a batch: one line for each series, which is also the record of what is done.
+import type { Warning } from '../../warnings.js';
 import { constants } from 'node:buffer';
 import { createHash } from 'node:crypto';
 import Papa from 'papaparse';
-import type { Failure, Warning } from '../../errors.js';
+import type { Failure } from '../../errors.js';
 import type { Fit } from '../../inference/result.js';
 import { isRegularFile, readBytes } from '../../io/files.js';
 import { appendTo, descriptorOf, writeAtomically } from '../../io/write.js';

@@ -12,7 +12,7 @@ import { asCompleted } from '../../workers/stream.js';
 import { checkOutputs, readInput } from '../files.js';
 import { usageError, type Flags } from '../flags.js';
 import { inferenceOptionsOf, readOptionsOf } from '../options.js';
-import { complain, note, showProgress, warn } from '../output.js';
+import { complain, countNotes, note, showProgress, warn } from '../output.js';
 import { seriesFrom } from '../series.js';
 import { csvFormat, digest, JSON_LINES, openLedger, type Entry } from './ledger.js';
 
@@ -92,21 +92,21 @@ export async function fitMany(given: string[], flags: Flags): Promise<void> {
   );
 
   const counts = { fitted: 0, failed: 0, 'already done': 0 };
-  let fraction = 0;
+  let [fraction, notes] = [0, 0];
   const fitOne = async (item: Item, _: number, signal: AbortSignal): Promise<Entry | undefined> => {
     const { file, column, id, key } = item;
     try {
       if (ledger.done.has(key)) return undefined;
       const { file: read, options: own } = seriesFrom(await item.read(), flags);
-      const { returns, notes, warnings } = read;
-      const result = await pool.fit(returns, { ...options, ...own, signal });
+      const { returns, warnings } = read;
+      const result = await pool.fit(returns, { ...options, ...own, warnings, signal });
       return {
         file,
         column,
         id,
         key,
-        note: notes[0],
-        warnings: [...warnings, ...result.warnings],
+        note: read.notes[0],
+        warnings: result.warnings,
         result,
       };
     } catch (error) {
@@ -128,13 +128,14 @@ export async function fitMany(given: string[], flags: Flags): Promise<void> {
         await ledger.add(entry);
         const subject = `${[entry.file, entry.id, entry.column].filter(Boolean).join(', ')}: `;
         if (entry.error) complain(`${subject}${entry.error.code}: ${entry.error.message}`);
-        warn(entry.warnings, subject);
+        notes += warn(entry.warnings, flags.notes, subject);
       }
       showProgress({ stage: `${counts.fitted} fitted`, fraction: Math.min(1, fraction) });
     }
   } finally {
     await pool.close({ force: true });
   }
+  countNotes(notes);
   note(
     `${Object.entries(counts)
       .map(([outcome, count]) => `${count} ${outcome}`)

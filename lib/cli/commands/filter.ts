@@ -16,10 +16,11 @@ import { checkExposure } from '../../risk/money.js';
 import { checkSide } from '../../risk/sides.js';
 import { checkRegressorRow, nestRegressors, type Regressors } from '../../series/regressors.js';
 import { checkKeys, invalid } from '../../validate.js';
+import { atHorizon } from '../../warnings.js';
 import { checkOutputs } from '../files.js';
 import { usageError, type Action } from '../flags.js';
 import { loggedRegressors } from '../future.js';
-import { print, warn } from '../output.js';
+import { countNotes, print, warn } from '../output.js';
 
 async function resume(path: string, fresh: Filter): Promise<Filter> {
   const text = (await readBytes(path, LIMITS.fileBytes)).toString();
@@ -81,7 +82,7 @@ export const run: Action = async ([file], { state, ...flags }) => {
   const { position } = flags;
   checkOutputs([file], [state]);
   const result = await loadFit(file);
-  warn(result.warnings);
+  countNotes(warn(atHorizon(result.warnings, 1), flags.notes));
   const fresh = createFilter(result);
   const live = state !== undefined && existsSync(state) ? await resume(state, fresh) : fresh;
   checkExposure(flags, result.series);
@@ -107,6 +108,6 @@ export const run: Action = async ([file], { state, ...flags }) => {
     const risk = levels.map((level) => live.risk(level, { ...next, side, position }));
     if (state !== undefined) await writeAtomically(state, JSON.stringify(live.save()));
     await print(`${JSON.stringify({ return: y, ...update, next: { volatility, risk } })}\n`);
-    warn(update.warnings);
+    warn(update.warnings, flags.notes);
   }
 };

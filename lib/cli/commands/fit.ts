@@ -3,7 +3,7 @@ import { availableCores, instructionSet } from '../../native/machine.js';
 import { usageError, type Action } from '../flags.js';
 import { note } from '../output.js';
 import { withForecast } from '../reported.js';
-import { Session } from '../session.js';
+import { SeriesSession } from '../series-session.js';
 
 export const run: Action = async (files, flags) => {
   if (
@@ -17,12 +17,12 @@ export const run: Action = async (files, flags) => {
   }
   if (flags.timeout !== undefined)
     throw usageError('--timeout is for many series. Add --jsonl to use it on one.');
-  const session = new Session(files[0], flags);
-  const { result, seconds } = await session.newFit();
+  const session = new SeriesSession(files[0], flags);
+  const result = await session.newFit();
   const threads =
     buildInUse() === 'wasm' ? 1 : Math.min(flags.threads ?? Infinity, availableCores());
   note(
-    `Fitted in ${seconds.toFixed(3)} s (build: ${buildInUse()}, SIMD: ${instructionSet()}, ${buildInUse() === 'local' ? 'OpenMP ' : ''}threads: ${threads}).`,
+    `Fitted in ${session.seconds.toFixed(3)} s (build: ${buildInUse()}, SIMD: ${instructionSet()}, ${buildInUse() === 'local' ? 'OpenMP ' : ''}threads: ${threads}).`,
   );
   await session.finish(result, () => withForecast(result, session, flags));
 };

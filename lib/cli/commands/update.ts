@@ -1,19 +1,16 @@
-import { VolgridError } from '../../errors.js';
 import type { Fit } from '../../inference/result.js';
 import { update } from '../../inference/update/update.js';
 import { whileLocked } from '../../io/lock.js';
 import { loadFit } from '../../io/saved/fit.js';
-import type { SeriesFile } from '../../io/series/series-file.js';
 import { checkOptions } from '../../io/table/options.js';
 import { plural } from '../../plural.js';
-import { instantOf } from '../../series/calendar.js';
 import { regressorEntries } from '../../series/regressors.js';
 import { checkOutputs } from '../files.js';
 import { usageError, type Action, type Flags } from '../flags.js';
 import { readOptionsOf } from '../options.js';
 import { note } from '../output.js';
 import { withForecast } from '../reported.js';
-import { Session } from '../session.js';
+import { SeriesSession } from '../series-session.js';
 
 /** The flags, over the way in which the fit's own file was read. */
 function flagsFor({ reading = {}, series }: Fit, given: Flags): Flags {
@@ -36,22 +33,12 @@ function flagsFor({ reading = {}, series }: Fit, given: Flags): Flags {
   };
 }
 
-function requireNoGap({ series }: Fit, { startDate }: SeriesFile): void {
-  const last = series.dates?.at(-1);
-  if (last === undefined || startDate === null || !(instantOf(startDate) > instantOf(last))) return;
-  throw new VolgridError(
-    'BAD_FILE',
-    `The fit ends on ${last} and the file's first price is of ${startDate}, so a return between them would be lost. Include the price of ${last}.`,
-  );
-}
-
 async function updateSaved(saved: string, path: string | undefined, given: Flags): Promise<void> {
   const old = await loadFit(saved);
   const flags = flagsFor(old, given);
   checkOutputs([saved], [flags.report]);
-  const session = new Session(path, flags);
+  const session = new SeriesSession(path, flags);
   const { file, options } = await session.read();
-  requireNoGap(old, file);
   const result = await update(old, file.returns, {
     ...session.running,
     dates: old.series.dates && file.dates,
@@ -61,6 +48,8 @@ async function updateSaved(saved: string, path: string | undefined, given: Flags
     // A file of bare numbers does not say.
     compounding: file.units === null ? undefined : file.compounding,
     overlap: true,
+    startDate: file.startDate,
+    warnings: file.warnings,
   });
   const added = result.series.returns.length - old.series.returns.length;
   note(

@@ -1,10 +1,10 @@
 import { volatility } from '../../prediction/volatility.js';
 import type { Action } from '../flags.js';
 import { note } from '../output.js';
-import { Session } from '../session.js';
+import { SeriesSession } from '../series-session.js';
 
 export const run: Action = async ([file], flags) => {
-  const session = new Session(file, flags);
+  const session = new SeriesSession(file, flags);
   const result = await session.savedOrNewFit();
   const paths = await volatility(result, {
     ...session.running,

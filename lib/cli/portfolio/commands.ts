@@ -1,4 +1,5 @@
 // What each subcommand of `volgrid portfolio` does.
+import { HOLDOUT_OPTIONS } from '../../checking/holdout.js';
 import { whileLocked } from '../../io/lock.js';
 import { plural } from '../../plural.js';
 import { backtest } from '../../portfolio/book/backtest.js';
@@ -12,8 +13,11 @@ import { hasLeft } from '../../portfolio/panel/gaps.js';
 import { daysOf } from '../../portfolio/panel/panel.js';
 import { checkOutputs } from '../files.js';
 import { usageError, type Action, type Flags } from '../flags.js';
+import { pick } from '../options.js';
 import { note } from '../output.js';
 import { PortfolioSession } from './session.js';
+
+const AHEAD = ['horizon', 'paths', 'seed', 'given'] as const;
 
 async function updateSaved([saved, ...files]: string[], flags: Flags): Promise<void> {
   checkOutputs([saved], [flags.report]);
@@ -41,68 +45,35 @@ export const COMMANDS: Record<string, Action> = {
   update: (files, flags) => whileLocked(flags.out, () => updateSaved(files, flags)),
 
   async forecast(files, flags) {
-    const { horizon, levels, paths, seed, given } = flags;
     const session = new PortfolioSession(files, flags);
-    const books = session.books();
-    if (books.length > 1)
+    const [[, positions], ...others] = session.books();
+    if (others.length > 0)
       throw usageError(
         'A forecast is of one book. Give --positions once, with commas between the assets.',
       );
-    const options = {
-      ...session.running,
-      positions: books[0][1],
-      horizon,
-      levels,
-      paths,
-      seed,
-      given,
-    };
+    const options = { ...session.running, ...pick(flags, ...AHEAD, 'levels'), positions };
     await session.finish(await forecast(await session.savedOrNewFit(), options));
   },
 
   async scenarios(files, flags) {
-    const { horizon, paths, seed, given } = flags;
     const session = new PortfolioSession(files, flags);
-    await session.finish(
-      await scenarios(await session.savedOrNewFit(), {
-        ...session.running,
-        horizon,
-        paths,
-        seed,
-        given,
-      }),
-    );
+    const options = { ...session.running, ...pick(flags, ...AHEAD) };
+    await session.finish(await scenarios(await session.savedOrNewFit(), options));
   },
 
   async backtest(files, flags) {
-    const { horizon, levels, paths, seed, holdout, refitEvery } = flags;
     const session = new PortfolioSession(files, flags);
-    const books = session.books();
+    const books = Object.fromEntries(session.books());
     const { panel } = await session.panel();
-    const shared = { ...session.running, seed };
-    const tested = await backtest(panel, {
-      ...shared,
-      books: Object.fromEntries(books),
-      horizon,
-      levels,
-      paths,
-      holdout,
-      refitEvery,
-    });
+    const shared = { ...session.running, seed: flags.seed };
+    const tested = await backtest(panel, { ...shared, ...pick(flags, ...HOLDOUT_OPTIONS), books });
     // The report of one book leads with today's risk, if all of it still trades.
     await session.finish(tested, async () => {
-      const { positions } = Object.values(tested.books)[0];
-      const isLive = heldIn(positions).every((asset) => !hasLeft(panel, asset));
-      if (books.length > 1 || !isLive) return [tested];
-      return [
-        tested,
-        await forecast(await fit(panel, shared), {
-          ...shared,
-          positions,
-          horizon: tested.horizon,
-          levels,
-        }),
-      ];
+      const [{ positions }, ...others] = Object.values(tested.books);
+      if (others.length > 0 || heldIn(positions).some((asset) => hasLeft(panel, asset)))
+        return [tested];
+      const options = { ...shared, positions, horizon: tested.horizon, levels: flags.levels };
+      return [tested, await forecast(await fit(panel, shared), options)];
     });
   },
 };

@@ -1,51 +1,29 @@
-// The steps that the portfolio commands share: read a panel or its fit, and the books.
-import { basename, parse } from 'node:path';
-import { savedKindOf } from '../../io/saved/kinds.js';
-import type { RunOptions } from '../../native/control.js';
+// How the portfolio commands read a panel and the books.
+import { parse } from 'node:path';
 import type { Positions } from '../../portfolio/book/positions.js';
 import { fit } from '../../portfolio/fit/fit.js';
 import type { PortfolioFit } from '../../portfolio/fit/result.js';
 import { parsePortfolio, saveFit } from '../../portfolio/fit/saved.js';
 import { panelBefore, type Panel } from '../../portfolio/panel/panel.js';
 import { readPanel, type PanelOptions } from '../../portfolio/panel/read.js';
-import { writeReport } from '../../report/report.js';
-import type { Reportable } from '../../report/results.js';
-import {
-  bytesIfObject,
-  checkOutputs,
-  checkReplaceable,
-  looksLikeReport,
-  readData,
-  sourceOf,
-} from '../files.js';
+import { readData } from '../files.js';
 import type { Flags } from '../flags.js';
-import { READING_FLAGS, readOptionsOf, refuseForSaved } from '../options.js';
-import { note, showProgress } from '../output.js';
+import { readOptionsOf } from '../options.js';
+import { note } from '../output.js';
 import { endAt } from '../series.js';
-import { show } from '../show.js';
+import { Session } from '../session.js';
 
-/** They say how to read a panel, so they mean nothing for a saved fit. */
-const NOT_FOR_SAVED = ['by', 'calendar', ...READING_FLAGS] as const;
+const PORTFOLIO = {
+  format: 'volgrid-portfolio',
+  noun: 'a saved portfolio fit',
+  title: 'Portfolio report',
+  parse: parsePortfolio,
+  save: saveFit,
+} as const;
 
-export class PortfolioSession {
-  private notes: string[] = [];
-  readonly running: RunOptions;
-
-  constructor(
-    private readonly files: string[],
-    private readonly flags: Flags,
-  ) {
-    checkOutputs(
-      [...files, ...(flags.positions ?? []).filter((book) => typeof book === 'string')],
-      [flags.out, flags.report],
-    );
-    checkReplaceable(
-      flags.out,
-      (bytes) => savedKindOf(bytes) === 'volgrid-portfolio',
-      'a saved portfolio fit',
-    );
-    checkReplaceable(flags.report, looksLikeReport, 'a report');
-    this.running = { threads: flags.threads, onProgress: showProgress };
+export class PortfolioSession extends Session<PortfolioFit> {
+  constructor(files: string[], flags: Flags) {
+    super(PORTFOLIO, files, flags);
   }
 
   /** Each --positions under a name: its file's, or its number. */
@@ -85,32 +63,5 @@ export class PortfolioSession {
   async newFit(bytes?: Buffer): Promise<PortfolioFit> {
     const { panel, reading } = await this.panel(bytes);
     return Object.assign(await fit(panel, { ...this.running, seed: this.flags.seed }), { reading });
-  }
-
-  /** The input itself if it is a saved fit, or else a fit of it. */
-  async savedOrNewFit(): Promise<PortfolioFit> {
-    const [file = 'Standard input'] = this.files;
-    const bytes =
-      this.files.length > 1 ? undefined : await bytesIfObject(await sourceOf(this.files[0]));
-    if (!bytes || !savedKindOf(bytes)) return this.newFit(bytes);
-    refuseForSaved(NOT_FOR_SAVED, this.flags);
-    return parsePortfolio(bytes, file);
-  }
-
-  finish(
-    result: Reportable,
-    reported: () => Reportable[] | Promise<Reportable[]> = () => [result],
-  ): Promise<void> {
-    const { out, report } = this.flags;
-    return show(result, this.flags, async () => {
-      if (out !== undefined && result.kind === 'portfolioFit') {
-        await saveFit(out, result);
-        note(`Wrote ${out}.`);
-      }
-      if (report === undefined) return;
-      const title = `Portfolio report${this.files.length === 1 ? `: ${basename(this.files[0])}` : ''}`;
-      await writeReport(report, await reported(), { title, notes: this.notes });
-      note(`Wrote ${report}.`);
-    });
   }
 }

@@ -13,7 +13,7 @@ import {
 } from '../../math/linear.js';
 import { sobolCoordinate } from '../../math/sobol.js';
 import { addon } from '../../native/addon.js';
-import { inTurns, type Control } from '../../native/control.js';
+import { DRAW_COST, eachInTurn, type Control } from '../../native/control.js';
 import type { Frame } from './frame.js';
 import { marginalOfSample, type Marginal } from './marginals.js';
 
@@ -54,7 +54,7 @@ export function propose(
     Math.log(1 - wideCount / count) -
     (size * Math.log(2 * Math.PI)) / 2 -
     (affine ? logDiagonal(affine.lower) : 0);
-  return inTurns(count, control, (index) => {
+  const pointAt = (index: number) => {
     const shaped: Vector = [];
     let [squared, oddSquared] = [0, 0];
     let stretch = 1;
@@ -78,7 +78,8 @@ export function propose(
       point,
       logDensity: logConstant - squared / 2 + Math.log(mixture / stretch) - logJacobian,
     };
-  });
+  };
+  return eachInTurn(filled(count, Number), DRAW_COST, pointAt, control);
 }
 
 /** A proposal with the mean, covariance and marginal shapes of a weighted sample. */

@@ -3,7 +3,7 @@ import { dot, type Vector } from '../../math/linear.js';
 import { deriveSeed } from '../../math/random.js';
 import { normaliseLogs } from '../../math/statistics.js';
 import type { Draw } from '../../model/parts/part.js';
-import { partOf, pause, type Control } from '../../native/control.js';
+import { DRAW_COST, partOf, pause, type Control } from '../../native/control.js';
 import { requireHeap } from '../../native/heap.js';
 import type { Posterior } from '../posterior.js';
 import type { Frame } from './frame.js';
@@ -105,9 +105,9 @@ async function drawRound(
   const raw = normaliseLogs(logWeights);
   if (!Number.isFinite(raw.logSum))
     return { sample: undefined, next: (...plan) => drawRound(posterior, proposal, ...plan) };
-  await pause(count, control);
+  await pause(DRAW_COST * count, control);
   const { weights, paretoK } = smoothWeights(raw.weights);
-  await pause(count, control);
+  await pause(DRAW_COST * count, control);
   const hasWeight = (_: unknown, i: number): boolean => raw.weights[i] > 0;
   const kept = evaluated.filter(hasWeight);
   return {

@@ -11,7 +11,7 @@ import {
 } from '../../math/linear.js';
 import { normaliseLogs } from '../../math/statistics.js';
 import type { Draw } from '../../model/parts/part.js';
-import { inTurns, quiet } from '../../native/control.js';
+import { DRAW_COST, eachInTurn, quiet } from '../../native/control.js';
 import { effectiveSize } from '../importance/pareto.js';
 import type { Sample } from '../importance/rounds.js';
 import { Posterior } from '../posterior.js';
@@ -56,8 +56,11 @@ async function tilted(
     chosen.map((index, k) => values[k] - logLikelihoods[index]),
   );
   if (!(plane.error <= GRID_TOLERANCE + grid.noise)) return undefined;
-  const changes = await inTurns(draws.length, grid.control, (index) =>
-    plane.at(space.pack(draws[index])),
+  const changes = await eachInTurn(
+    draws,
+    DRAW_COST,
+    (draw) => plane.at(space.pack(draw)),
+    grid.control,
   );
   const { weights, logSum } = normaliseLogs(
     changes.map((change, i) => Math.log(sample.weights[i]) + change),

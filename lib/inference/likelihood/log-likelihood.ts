@@ -1,4 +1,4 @@
-import { messageOf, VolgridError, type Warning } from '../../errors.js';
+import { messageOf, VolgridError } from '../../errors.js';
 import { LIMITS } from '../../limits.js';
 import { largest } from '../../math/statistics.js';
 import { believedRanges, withAverages } from '../../model/averages.js';
@@ -12,6 +12,7 @@ import type { Returns, SeriesOptions } from '../../series/data.js';
 import { requireRegressors } from '../../series/regressors.js';
 import { screenRanges } from '../../series/screen-ranges.js';
 import { checkCount, checkKeys, optional } from '../../validate.js';
+import type { Warning } from '../../warnings.js';
 import { subjectAt, type Subject } from './batch.js';
 import { convergedLikelihoods } from './converged.js';
 import { checkGrid, GRID_TOLERANCE, gridWarning } from './resolution.js';

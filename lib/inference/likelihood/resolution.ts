@@ -1,10 +1,10 @@
 // How finely the log variance is followed, and when that is fine enough.
-import type { Warning } from '../../errors.js';
 import { LIMITS } from '../../limits.js';
 import { transitionSd } from '../../model/parts/dynamics.js';
 import type { Draw } from '../../model/parts/part.js';
 import type { Grid, Resolution } from '../../native/requests.js';
 import { checkCount, checkKeys, checkNumber } from '../../validate.js';
+import { warning, type Warning } from '../../warnings.js';
 
 /**
  * Each tier is finer, wider and prunes less than the one before, so that the next tier verifies
@@ -63,12 +63,12 @@ export function gridWarning(grid: Grid, parameters: Draw, centre: number, error:
   const size = Number.isFinite(error) ? `by ${error.toPrecision(2)}` : 'without bound';
   const harm = `the log likelihood is off ${size}. Leave out the grid option for an automatic one`;
   return spacing > wanted && centre > grid.lower && centre < grid.upper
-    ? {
-        code: 'GRID_TOO_COARSE',
-        message: `The grid's spacing of ${spacing.toPrecision(2)} is too coarse: ${harm}, or use more points, for a spacing under ${wanted.toPrecision(2)}.`,
-      }
-    : {
-        code: 'GRID_TOO_NARROW',
-        message: `The grid from ${grid.lower} to ${grid.upper} does not cover the log variance: ${harm}, or widen it.`,
-      };
+    ? warning(
+        'GRID_TOO_COARSE',
+        `The grid's spacing of ${spacing.toPrecision(2)} is too coarse: ${harm}, or use more points, for a spacing under ${wanted.toPrecision(2)}.`,
+      )
+    : warning(
+        'GRID_TOO_NARROW',
+        `The grid from ${grid.lower} to ${grid.upper} does not cover the log variance: ${harm}, or widen it.`,
+      );
 }

@@ -1,10 +1,10 @@
 // Checks the likelihoods of a sample against a finer, wider grid.
-import type { Warning } from '../../errors.js';
 import { ascendingOrder, mean, systematicSample } from '../../math/statistics.js';
 import { transitionSd } from '../../model/parts/dynamics.js';
 import type { Draw } from '../../model/parts/part.js';
 import type { Grid } from '../../native/requests.js';
 import { nameOfDay } from '../../series/data.js';
+import { warning, type Warning } from '../../warnings.js';
 import type { WeightedDraws } from '../importance/rounds.js';
 import type { Posterior } from '../posterior.js';
 import { LANES } from './batch.js';
@@ -91,6 +91,6 @@ export async function judgeGrid(
       };
   }
   if (passed) return { gridError, warnings: [] };
-  const message = `The log likelihood still changes by ${gridError.toPrecision(2)} on the finest grid that the fit can afford, because some returns are far beyond what this model allows (the sharpest move is at ${nameOfDay(subject.series, posterior.screening.sharpest.day)}). Use t or slash errors, or fit each regime apart.`;
-  return { gridError, warnings: [{ code: 'GRID_NOT_CONVERGED', message }] };
+  const message = `The log likelihood still changes by ${gridError.toPrecision(2)} on the finest grid that the fit can afford, because some returns are far beyond what this model allows (the sharpest move is at ${nameOfDay(subject.series, posterior.screening.sharpest.day)}). Check that day, or fit each regime apart.`;
+  return { gridError, warnings: [warning('GRID_NOT_CONVERGED', message)] };
 }

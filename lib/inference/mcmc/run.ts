@@ -1,6 +1,5 @@
 // Method 'mcmc': starts the chains, runs them side by side, and judges them together.
 
-import type { Warning } from '../../errors.js';
 import { addScaled, apply, cholesky, dot, filled, matrixOf } from '../../math/linear.js';
 import { deriveSeed, Random } from '../../math/random.js';
 import { mean, sum } from '../../math/statistics.js';
@@ -8,9 +7,10 @@ import type { ByParameter } from '../../model/parameters.js';
 import { DYNAMICS } from '../../model/parts/dynamics.js';
 import type { Draw } from '../../model/parts/part.js';
 import type { PriorSpec } from '../../model/priors/spec.js';
-import { pause, type Control } from '../../native/control.js';
+import { DRAW_COST, pause, type Control } from '../../native/control.js';
 import type { Series } from '../../series/data.js';
 import { spanOn } from '../../series/halts.js';
+import { warning, type Warning } from '../../warnings.js';
 import { runJob } from '../../workers/run-job.js';
 import { mapConcurrently } from '../../workers/stream.js';
 import { runShared } from '../../workers/workers.js';
@@ -145,7 +145,7 @@ function convergenceWarnings({ parameters, acceptance }: McmcDiagnostics): Warni
   if (acceptance.logVariance < 0.1) faults.push('the volatility path almost never moves');
   if (faults.length === 0) return [];
   const message = `The chains have not converged: ${faults.join('; ')}. Raise mcmc.warmup and mcmc.iterations, and use the 'tuned' preset.`;
-  return [{ code: 'NOT_CONVERGED', message }];
+  return [warning('NOT_CONVERGED', message)];
 }
 
 const evenWeights = (count: number): number[] => filled(count, () => 1 / count);
@@ -198,7 +198,7 @@ export async function runChains(request: ChainsRequest, control: Control): Promi
   const parameters: Record<string, ChainDiagnostics> = {};
   for (const name of free) {
     parameters[name] = diagnose(chains.map((chain) => chain.draws.map((draw) => draw[name])));
-    await pause(draws.length, control);
+    await pause(DRAW_COST * draws.length, control);
   }
   const diagnostics: McmcDiagnostics = {
     chains: settings.chains,

@@ -4,7 +4,7 @@ import { clamp, largest } from '../../math/statistics.js';
 import { startsOf } from '../../model/compose.js';
 import type { Draw } from '../../model/parts/part.js';
 import type { Space } from '../../model/space.js';
-import { warned, type Screening } from '../../series/screening.js';
+import type { Screening } from '../../series/screening.js';
 import { FINEST_TIER } from '../likelihood/resolution.js';
 import type { Posterior } from '../posterior.js';
 
@@ -56,7 +56,7 @@ const RIVAL_GAP = 30;
  */
 export async function findStarts(posterior: Posterior): Promise<Peak[]> {
   const { space, subject, screening } = posterior;
-  const extreme = warned(screening, 'EXTREME_RETURN');
+  const extreme = screening.hasExtreme;
   const weak = screening.clusteringP > CERTAIN_CLUSTERING;
   const candidates = startsOf(space.model, {
     location: screening.location,

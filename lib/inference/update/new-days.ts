@@ -1,7 +1,7 @@
 // The days that are to follow a fit: checked against it, and joined to its series.
-import { VolgridError, type Warning } from '../../errors.js';
+import { VolgridError } from '../../errors.js';
 import { LIMITS } from '../../limits.js';
-import { mapValues } from '../../math/linear.js';
+import { filled, mapValues } from '../../math/linear.js';
 import {
   averagesOn,
   believedRange,
@@ -9,18 +9,20 @@ import {
   usualRange,
   withAverages,
 } from '../../model/averages.js';
+import { someOf } from '../../plural.js';
 import { firstOutOfOrder, instantOf, otherStep, skipsTime } from '../../series/calendar.js';
 import { checkSeries } from '../../series/check.js';
-import { badSeries, joinSeries, sliceSeries, type Series } from '../../series/data.js';
+import { badSeries, joinSeries, nameOfDay, sliceSeries, type Series } from '../../series/data.js';
 import { spanOn, withHalts, withZeros } from '../../series/halts.js';
 import { overlapOf } from '../../series/overlap.js';
+import { reconcile, requireNoLostReturn } from '../../series/reconcile.js';
 import { requireRegressors, spreadsOf } from '../../series/regressors.js';
-import { dayRangeWarnings } from '../../series/screen-ranges.js';
+import { dayRangeWarnings, LEFT_OUT } from '../../series/screen-ranges.js';
 import { longestOddRun, ODD_RUN, requireSameMeasure, unitsWarning } from '../../series/units.js';
-import { checkCount, checkFlag } from '../../validate.js';
+import { checkCount, checkFlag, checkText, optional } from '../../validate.js';
+import { warning, type Warning } from '../../warnings.js';
 import type { Subject } from '../likelihood/batch.js';
 import type { Fit } from '../result.js';
-import { correctedDays, correctionWarnings } from './corrections.js';
 
 export const NEW_DAY_OPTIONS = [
   'dates',
@@ -29,6 +31,7 @@ export const NEW_DAY_OPTIONS = [
   'units',
   'compounding',
   'overlap',
+  'startDate',
 ] as const;
 
 function requireDatesLike(old: Series, added: Series): void {
@@ -60,7 +63,7 @@ function checkSteps(dates: string[] | null, next: string[] | undefined): Warning
     );
   if (!skipsTime(dates, next[0])) return [];
   const message = `The fit ends on ${last} and the new returns start on ${next[0]}, so days may be missing between. If they are, update the earlier fit with all of them.`;
-  return [{ code: 'DATE_GAP', message }];
+  return [warning('DATE_GAP', message, { date: next[0] })];
 }
 
 export interface Extended {
@@ -84,6 +87,10 @@ export function withNewDays(
   requireRegressors(model.regressors, given.regressors, 'for each new return');
   requireRanges(model, given);
   requireDatesLike(old, given);
+  const startDate = optional(options.startDate ?? undefined, (date) =>
+    checkText('startDate', date),
+  );
+  requireNoLostReturn([{ lastDate: old.dates?.at(-1), startDate }], 'BAD_FILE');
   const { length } = old.returns;
   const held = {
     ...withZeros(old),
@@ -98,21 +105,40 @@ export function withNewDays(
     );
   const sent = sliceSeries(given, skip, given.returns.length);
   if (sent.returns.length === 0) return undefined;
-  const last = old.dates?.[length - 1] ?? '';
-  const isDated = !Number.isNaN(instantOf(last));
-  const corrected = correctedDays(
-    sliceSeries(held, place, length),
-    sent,
-    fit.summary.sd,
-    spreadsOf(held.regressors),
-  );
-  const lateBy = isDated
-    ? instantOf(sent.dates?.at(-1) ?? '') - instantOf(last)
-    : place + sent.returns.length - length;
-  // What ends before the fit does is an older download, and must not undo a correction.
-  if (lateBy < 0 || (lateBy === 0 && corrected.length === 0)) return undefined;
-  const later = sent.dates?.filter((date) => instantOf(date) > instantOf(last));
-  const warnings = [...checkSteps(old.dates, later), ...correctionWarnings(sent, corrected)];
+  const overlap = sliceSeries(held, Math.max(0, place - 1), length);
+  const isDated = !Number.isNaN(instantOf(old.dates?.[0] ?? ''));
+  const [ours, theirs] = [overlap, sent].map(({ dates, returns, ranges, regressors }, k) => ({
+    keys:
+      isDated && dates
+        ? dates.map(instantOf)
+        : filled(returns.length, (day) => day + Math.max(0, place - 1 + k)),
+    columns: { returns, ...regressors, ...(ranges && { ranges }) },
+  }));
+  // Ranges that 'auto' has left out stay out.
+  const leftOut = new Set(ours.keys.filter((_, day) => overlap.ranges?.[day] === LEFT_OUT));
+  theirs.keys.forEach((key, day) => leftOut.has(key) && sent.ranges?.fill(LEFT_OUT, day, day + 1));
+  const nameOf = (key: number): string =>
+    isDated
+      ? (sent.dates?.[theirs.keys.indexOf(key)] ?? nameOfDay(overlap, ours.keys.indexOf(key)))
+      : nameOfDay(old, key);
+  const { sd } = fit.summary;
+  const sizes = {
+    returns: sd,
+    ranges: sd,
+    ...mapValues(spreadsOf(held.regressors), (spread) => spread.sd / 100),
+  };
+  const corrected = reconcile(ours, theirs, { sizes, nameOf });
+  const later = theirs.keys.findIndex((key) => key > ours.keys[ours.keys.length - 1]);
+  if (!corrected || (later < 0 && corrected.length === 0)) return undefined;
+  const warnings = isDated && later >= 0 ? checkSteps(old.dates, sent.dates?.slice(later)) : [];
+  if (corrected.length > 0) {
+    const message = `The new data correct what the fit had for ${someOf(corrected.map(nameOf))}. The new values have been taken, and the series fitted again.`;
+    warnings.push(
+      warning('DAYS_CORRECTED', message, {
+        date: isDated ? nameOf(corrected[corrected.length - 1]) : undefined,
+      }),
+    );
+  }
   checkCount('the length of the series', place + sent.returns.length, 1, LIMITS.returns);
   const series = withAverages(
     model,
@@ -127,10 +153,10 @@ export function withNewDays(
 
   const run = longestOddRun(series.returns, old.returns.length, Math.exp(centre / 2));
   if (Math.abs(run) >= ODD_RUN) {
-    const warning = unitsWarning(`${Math.abs(run)} returns in a row`, run < 0);
+    const odd = unitsWarning(`${Math.abs(run)} returns in a row`, run < 0);
     if (added.length >= ODD_RUN && Math.abs(run) >= added.filter(Boolean).length / 2)
-      throw badSeries(warning.message);
-    warnings.push(warning);
+      throw badSeries(odd.message);
+    warnings.push(odd);
   }
   const day = series.returns.length - 1;
   const usual = usualRange(model, averagesOn(model, series, day));
@@ -138,9 +164,5 @@ export function withNewDays(
   warnings.push(
     ...dayRangeWarnings(usual, y, believedRange(usual, y, series.ranges?.[day] ?? NaN)),
   );
-  // Nothing later can show that days were skipped or misread, so these stay with the fit.
-  const lasting = fit.warnings.filter(
-    ({ code }) => code === 'DATE_GAP' || (code === 'UNITS_MISMATCH' && Math.abs(run) < ODD_RUN),
-  );
-  return { series, revised, warnings: [...lasting, ...warnings] };
+  return { series, revised, warnings };
 }

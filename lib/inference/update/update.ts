@@ -1,5 +1,4 @@
 // The fit of a longer series, from yesterday's.
-import type { WarningCode } from '../../errors.js';
 import type { ModelName } from '../../model/compose.js';
 import { storeSeries } from '../../model/stored-series.js';
 import { buildInUse } from '../../native/addon.js';
@@ -10,16 +9,18 @@ import {
   type Control,
   type RunOptions,
 } from '../../native/control.js';
-import type { Returns, SeriesOptions } from '../../series/data.js';
+import type { Returns } from '../../series/data.js';
 import { checkKeys } from '../../validate.js';
+import { checkWarnings, judgedByAge, lasting, merged } from '../../warnings.js';
 import { checkFit } from '../check-fit.js';
 import { examine } from '../examine.js';
 import { fitSeries } from '../fit.js';
 import { allDraws, subjectOf } from '../from-fit.js';
+import { withDaysWeighed } from '../influence.js';
 import { LANES, logLikelihoods, type Subject } from '../likelihood/batch.js';
 import { TIERS } from '../likelihood/resolution.js';
 import { misfitWarnings } from '../misfit.js';
-import { checkSettings, DEFAULT_DRAWS } from '../options.js';
+import { checkSettings, DEFAULT_DRAWS, type FitOptions } from '../options.js';
 import type { Fit } from '../result.js';
 import { criteriaOf, summarisePosterior } from '../summary.js';
 import { LEAST_ESS, posteriorWarnings, weightWarnings } from '../warnings.js';
@@ -29,20 +30,12 @@ import { reweightings } from './reweighting.js';
 export interface UpdateOptions
   extends
     RunOptions,
-    Pick<SeriesOptions, 'dates' | 'ranges' | 'regressors' | 'units' | 'compounding'> {
+    Pick<FitOptions, 'warnings' | 'dates' | 'ranges' | 'regressors' | 'units' | 'compounding'> {
   /** Allows days that the fit already has, as in a fresh download. Any that have been corrected replace the fit's. */
   overlap?: boolean;
+  /** The date of the price from which the first return is measured, as readSeries gives it. With it, a lost day is caught. */
+  startDate?: string | null;
 }
-
-/** They come of how the draws were found, which reweighting does not repeat. */
-const KEPT: readonly WarningCode[] = [
-  'PRIOR_SCALE',
-  'PARAMETER_HELD',
-  'MULTIPLE_MODES',
-  'GRID_TOO_COARSE',
-  'GRID_TOO_NARROW',
-  'GRID_NOT_CONVERGED',
-];
 
 /** Nothing if the draws no longer serve. */
 async function reweigh(fit: Fit, subject: Subject, control: Control): Promise<Fit | undefined> {
@@ -74,7 +67,7 @@ async function reweigh(fit: Fit, subject: Subject, control: Control): Promise<Fi
     logLikelihoods: gains.map((gain, i) => before[i] + gain),
     logMarginalLikelihood: fit.criteria.logMarginalLikelihood + kept.marginalGain,
   };
-  return {
+  const result: Fit = {
     ...fit,
     parameters,
     estimate,
@@ -95,7 +88,6 @@ async function reweigh(fit: Fit, subject: Subject, control: Control): Promise<Fi
     },
     warnings: [
       ...warnings,
-      ...fit.warnings.filter(({ code }) => KEPT.includes(code)),
       ...(space.size > 0 ? weightWarnings(sample, LEAST_ESS, 'the posterior') : []),
       ...posteriorWarnings(model, { parameters, priors }, screening),
       ...misfits,
@@ -105,6 +97,7 @@ async function reweigh(fit: Fit, subject: Subject, control: Control): Promise<Fi
     posterior: { weights, draws: columns, logLikelihoods: sample.logLikelihoods },
     series: stored,
   };
+  return withDaysWeighed(result, subject, control);
 }
 
 async function refit(fit: Fit, { model, series, grid }: Subject, control: Control): Promise<Fit> {
@@ -121,10 +114,6 @@ async function refit(fit: Fit, { model, series, grid }: Subject, control: Contro
     ...result,
     ...(fit.reading && { reading: fit.reading }),
     diagnostics: { ...result.diagnostics, reweightedDays: 0 },
-    warnings: [
-      ...result.warnings,
-      ...fit.warnings.filter(({ code }) => code === 'PRIOR_SCALE' || code === 'PARAMETER_HELD'),
-    ],
   };
 }
 
@@ -140,17 +129,25 @@ export async function update<Name extends ModelName = ModelName>(
   newReturns: Returns,
   options: UpdateOptions = {},
 ): Promise<Fit<Name>> {
-  const given = checkKeys('the options of update', options, [...NEW_DAY_OPTIONS, ...RUN_OPTIONS]);
+  const given = checkKeys('the options of update', options, [
+    'warnings',
+    ...NEW_DAY_OPTIONS,
+    ...RUN_OPTIONS,
+  ]);
   const control = checkControl(given);
   const fit = checkFit(result);
+  const ofFile = checkWarnings(given.warnings);
   const old = subjectOf(fit);
   const extended = withNewDays(fit, old, newReturns, given);
   if (!extended) return fit as Fit<Name>;
   const { series, revised, warnings } = extended;
   const subject = { ...old, series };
-  const updated =
-    (revised ? undefined : await reweigh(fit, subject, control)) ??
-    (await refit(fit, subject, control));
+  const reweighted = revised ? undefined : await reweigh(fit, subject, control);
+  const updated = reweighted ?? (await refit(fit, subject, control));
+  const earlier = [...lasting(fit.warnings, !!reweighted), ...ofFile];
   control.report('done', 1);
-  return { ...updated, warnings: [...warnings, ...updated.warnings] } as Fit<Name>;
+  return {
+    ...updated,
+    warnings: merged([judgedByAge(earlier, series.dates), warnings, updated.warnings]),
+  } as Fit<Name>;
 }

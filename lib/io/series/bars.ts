@@ -1,14 +1,14 @@
 // The highs and lows that go with a series, and each day's range.
-import type { Warning } from '../../errors.js';
 import { mean } from '../../math/statistics.js';
 import { plural } from '../../plural.js';
 import { describe } from '../../validate.js';
+import { warning, type Warning } from '../../warnings.js';
 import { countWhere, keep, type Indices } from '../cells/indices.js';
 import { HIGH, LOW, NOT_THE_DAY, ownerOf, PREFERENCES, wordsOf } from '../cells/names.js';
 import type { DecimalMark } from '../cells/numbers.js';
 import { distinguishingWords, givenColumn, nameOf, valueColumns } from '../table/columns.js';
 import { numbersIn, usualDecimal } from '../table/decimal.js';
-import { decimalOf, placeOf, type Sheet } from '../table/sheet.js';
+import { decimalOf, onRow, placeOf, type Sheet } from '../table/sheet.js';
 import type { Table } from '../table/table.js';
 
 /** The columns of the high and the low that belong to `column`, if exactly one pair does. */
@@ -117,7 +117,7 @@ export function rangesOf(
   const warnings: Warning[] = [];
   if (crossed.length > 0) {
     const message = `The high is below the low ${placeOf(sheet, crossed[0])} (${plural(crossed.length, 'such row')} in all), so no range is taken from there. Check the columns ${high} and ${low}.`;
-    warnings.push({ code: 'CHECK_FILE', message });
+    warnings.push(warning('CHECK_FILE', message, onRow(sheet, crossed[crossed.length - 1])));
   }
   if (known === 0)
     return { bars: [], ranges: null, remarks: [`no ranges in ${high} and ${low}`], warnings };

@@ -1,10 +1,10 @@
 // Doubts about a column of prices.
-import type { Warning } from '../../errors.js';
 import { plural } from '../../plural.js';
 import { describe } from '../../validate.js';
+import { warning, type Warning } from '../../warnings.js';
 import { keep, type Indices } from '../cells/indices.js';
 import { wordsOf } from '../cells/names.js';
-import { dayOf, placeOf, type Sheet } from '../table/sheet.js';
+import { dayOf, onRow, placeOf, type Sheet } from '../table/sheet.js';
 
 /** A price that has lost a digit before its decimal mark is about a tenth of the one before, or less. */
 const CUT_SHORT = 0.2;
@@ -19,7 +19,7 @@ export function cutPriceWarning(sheet: Sheet, column: number, values: Float64Arr
     values[last] < CUT_SHORT * values[last - 1] &&
     cell.length < rows.cell(last - 1, column).length;
   const message = `The file ends with ${describe(cell)} ${placeOf(sheet, last)}, far below the price before it, so it may be cut short. Fetch it again, or remove that row.`;
-  return isCut ? [{ code: 'CHECK_FILE', message }] : [];
+  return isCut ? [warning('CHECK_FILE', message)] : [];
 }
 
 /** What lenders and central banks call a rate of interest. An exchange rate is a price. */
@@ -28,7 +28,7 @@ const YIELD =
 
 export function yieldWarning(name: string, label: string): Warning[] {
   const message = `The ${label} sounds like a yield or a spread, and has been read as a price, so that a rise from 1 to 1.1 is a return of 9.5%. For its changes in points, set the input option (--input) to "differences"; to keep this reading, to "prices".`;
-  return YIELD.test(wordsOf(name)) ? [{ code: 'CHECK_FILE', message }] : [];
+  return YIELD.test(wordsOf(name)) ? [warning('CHECK_FILE', message)] : [];
 }
 
 /** A settlement price, or a rounded one, can lie outside its bar by this share. */
@@ -56,7 +56,7 @@ export function outsideBarWarning(
     return [];
   const row = stray[stray.length - 1];
   const message = `The close of ${values[row]} ${placeOf(sheet, row)}, lies outside that day's low and high, ${lows[row]} and ${highs[row]} (${plural(stray.length, 'such row')} in all). One of them is a bad tick: correct it.`;
-  return [{ code: 'CHECK_FILE', message }];
+  return [warning('CHECK_FILE', message, onRow(sheet, row))];
 }
 
 /** Today's row is often empty until the close, and a holiday may come before it. */
@@ -67,5 +67,5 @@ export function endsEarlyWarning(sheet: Sheet, present: Indices): Warning[] {
   const last = present[present.length - 1];
   const empty = order.length - 1 - order.lastIndexOf(last);
   const message = `The last ${empty} rows have no price, so any forecast starts from ${dayOf(sheet, last)}, not from the end of the file. Fill them in if it has traded since.`;
-  return empty >= FEWEST_STALE ? [{ code: 'CHECK_FILE', message }] : [];
+  return empty >= FEWEST_STALE ? [warning('CHECK_FILE', message)] : [];
 }

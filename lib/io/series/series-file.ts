@@ -1,7 +1,7 @@
 // What reading a file gives.
-import type { Warning } from '../../errors.js';
 import type { Compounding } from '../../series/data.js';
 import type { Regressors } from '../../series/regressors.js';
+import type { Warning } from '../../warnings.js';
 import type { DateOrder } from '../cells/dates.js';
 
 export interface SeriesFile {

@@ -1,8 +1,9 @@
 // One column of a sheet as a series, with an account of what was understood.
-import { VolgridError, type Warning } from '../../errors.js';
+import { VolgridError } from '../../errors.js';
 import { numbersOf } from '../../math/linear.js';
 import { plural } from '../../plural.js';
 import type { Compounding } from '../../series/data.js';
+import { judgedByAge, LONG_AGO, warning, type Warning } from '../../warnings.js';
 import type { DateOrder } from '../cells/dates.js';
 import { keep, valuesAt, type Indices } from '../cells/indices.js';
 import { CRSP_PRICE, NO_CLOSE, VOLUME, wordsOf } from '../cells/names.js';
@@ -109,10 +110,12 @@ export function seriesOf(sheet: Sheet, column: number): PackedSeries {
     options.column === undefined &&
     [VOLUME, NO_CLOSE].some((words) => words.test(wordsOf(name)))
   ) {
-    warnings.push({
-      code: 'CHECK_FILE',
-      message: `The only numbers are in ${label}, which does not sound like a close. Check that the file has the closing prices.`,
-    });
+    warnings.push(
+      warning(
+        'CHECK_FILE',
+        `The only numbers are in ${label}, which does not sound like a close. Check that the file has the closing prices.`,
+      ),
+    );
   }
 
   const units = kind === 'differences' ? 'points' : fromPrices || inPercent ? 'percent' : null;
@@ -154,7 +157,13 @@ export function seriesOf(sheet: Sheet, column: number): PackedSeries {
     },
     units,
     notes,
-    warnings,
+    warnings: judgedByAge(
+      warnings,
+      moments &&
+        [rows.length - LONG_AGO, rows.length - 1].map((day) =>
+          dayOf(sheet, rows[Math.max(0, day)]),
+        ),
+    ),
     ranges: ranged.ranges,
     compounding: !fromPrices && inPercent ? 'simple' : 'log',
     startDate: fromPrices && moments ? dayOf(sheet, before) : null,

@@ -1,11 +1,11 @@
 // A split in an unadjusted price looks like a crash, and can double a fitted volatility.
-import type { Warning } from '../../errors.js';
 import { numbersOf } from '../../math/linear.js';
 import { clamp, sortedQuantile } from '../../math/statistics.js';
+import { warning, type Warning } from '../../warnings.js';
 import { indicesWhere, type Indices } from '../cells/indices.js';
 import { isAdjusted, RETURN, wordsOf } from '../cells/names.js';
 import { labelOf, nameOf, valueColumns } from '../table/columns.js';
-import { dayOf, type Sheet } from '../table/sheet.js';
+import { dayOf, onRow, type Sheet } from '../table/sheet.js';
 import { findBars, pricesIn } from './bars.js';
 
 /** New shares for one old, or the reverse. */
@@ -93,5 +93,5 @@ export function splitWarning(
       ]
     : ['jumps by the ratio of a split', 'If it is one, use an adjusted close'];
   const message = `The ${labelOf(table, column)} ${sign} at ${dates.join(', ')}. A split in an unadjusted price is fitted as a crash. ${remedy}.`;
-  return [{ code: 'POSSIBLE_SPLIT', message }];
+  return [warning('POSSIBLE_SPLIT', message, onRow(sheet, rows[found[found.length - 1]]))];
 }

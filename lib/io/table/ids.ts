@@ -1,7 +1,8 @@
 // Files that hold several series, one under another, told apart by a ticker or an id.
-import { VolgridError, type Warning } from '../../errors.js';
+import { VolgridError } from '../../errors.js';
 import { filled } from '../../math/linear.js';
 import { describe } from '../../validate.js';
+import { warning, type Warning } from '../../warnings.js';
 import { mostly, sampleOf } from '../cells/cells.js';
 import type { Indices } from '../cells/indices.js';
 import { ID, wordsOf } from '../cells/names.js';
@@ -131,5 +132,5 @@ export function changingIdWarning(table: Table): Warning[] {
   const changing = ids.find((_, k) => counts[k] <= table.rows.length / ROWS_EACH);
   if (changing === undefined || counts.includes(1)) return [];
   const message = `The ${labelOf(table, changing)} changes (${someValues(table, changing)}), and the rows were read as one series. If they are several, pick one with the where option (--where).`;
-  return [{ code: 'CHECK_FILE', message }];
+  return [warning('CHECK_FILE', message)];
 }

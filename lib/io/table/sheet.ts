@@ -1,5 +1,6 @@
 // A file as a table with a timeline, before any column is chosen.
 import { describe } from '../../validate.js';
+import type { Warning } from '../../warnings.js';
 import { RETURN, wordsOf } from '../cells/names.js';
 import { isMissing, parseNumber, type DecimalMark } from '../cells/numbers.js';
 import { badFile } from '../cells/refusals.js';
@@ -59,6 +60,11 @@ export async function readSheet(
 export function dayOf({ table, timeline }: Sheet, row: number): string {
   return timeline.moments ? spellerOf(timeline.moments)(row) : `row ${table.rows.numbers[row]}`;
 }
+
+/** The date of a warning about a row, by which it is judged once the series is known. */
+export const onRow = (sheet: Sheet, row: number): Pick<Warning, 'date'> => ({
+  date: sheet.timeline.moments ? dayOf(sheet, row) : undefined,
+});
 
 export function placeOf(sheet: Sheet, row: number): string {
   return `${sheet.timeline.moments ? `on ${dayOf(sheet, row)}, ` : ''}in row ${sheet.table.rows.numbers[row]}`;

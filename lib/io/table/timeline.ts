@@ -1,9 +1,9 @@
 // Puts a table's rows in order of time, and spells their dates in ISO form.
-import type { Warning } from '../../errors.js';
 import { numbersOf } from '../../math/linear.js';
 import { ascendingOrder } from '../../math/statistics.js';
 import { DAY } from '../../series/calendar.js';
 import { describe } from '../../validate.js';
+import { warning, type Warning } from '../../warnings.js';
 import { countOutOfOrder, type DateOrder } from '../cells/dates.js';
 import { countWhere, indicesUpTo, keep, type Indices } from '../cells/indices.js';
 import { badFile } from '../cells/refusals.js';
@@ -38,7 +38,7 @@ function countsDown(rows: RowStore): Warning[] {
     rows.find((row) => Number(rows.cell(row, 0)) !== Number(rows.cell(0, 0)) - row) < 0;
   const message =
     'The rows are numbered downwards and have no dates, so they may be newest first. If so, reverse them.';
-  return falling ? [{ code: 'CHECK_FILE', message }] : [];
+  return falling ? [warning('CHECK_FILE', message)] : [];
 }
 
 function instantsOf(days: Float64Array, { time, offset }: Stamps): Float64Array {
@@ -120,7 +120,7 @@ export function findTimeline({ rows, dates }: Table, givenOrder: DateOrder | und
     repeats,
     dateOrder: open < 0 ? undefined : dateOrder,
     remarks,
-    warnings: misplaced > 0 ? [{ code: 'CHECK_FILE', message }] : [],
+    warnings: misplaced > 0 ? [warning('CHECK_FILE', message)] : [],
   };
 }
 
@@ -139,5 +139,5 @@ export function gapWarning({ moments }: Timeline, rows: Indices): Warning[] {
   if (!(longest > LONG_GAP.days && longest > LONG_GAP.steps * usual())) return [];
   const spell = spellerOf(moments);
   const message = `There is no price between ${spell(rows[k])} and ${spell(rows[k + 1])}, so one return spans ${Math.round(longest)} days. Fill the gap, or fit the parts apart.`;
-  return [{ code: 'CHECK_FILE', message }];
+  return [warning('CHECK_FILE', message, { date: spell(rows[k + 1]) })];
 }

@@ -1,31 +1,40 @@
-import { fewPeriodsWarning } from '../../checking/backtest-warnings.js';
-import { PATHS_PER_PERIOD, requireHeapForPeriods, usualHoldout } from '../../checking/periods.js';
+import {
+  fewPeriodsWarning,
+  holdoutWarnings,
+  refitWarnings,
+} from '../../checking/backtest-warnings.js';
+import { checkHoldout, HOLDOUT_OPTIONS, testPeriods } from '../../checking/holdout.js';
+import { requireHeapForPeriods } from '../../checking/periods.js';
 import { OFTEN } from '../../checking/refits.js';
 import { walkForward, type Stage } from '../../checking/walk-forward.js';
-import { VolgridError, type Failure, type WarningCode } from '../../errors.js';
+import { VolgridError, type Failure } from '../../errors.js';
 import type { Path } from '../../io/path.js';
 import { LIMITS } from '../../limits.js';
 import { sum } from '../../math/statistics.js';
 import { checkControl } from '../../native/control.js';
 import type { CopulaParameters } from '../../native/requests.js';
 import { someOf } from '../../plural.js';
-import { testLevel, type LevelTests } from '../../risk/coverage.js';
-import { checkLevels, fewPathsWarning } from '../../risk/levels.js';
-import { qqPoints, type QqPoint } from '../../risk/qq.js';
-import { testResiduals, type ResidualTests } from '../../risk/residual-tests.js';
-import { FEWEST_RETURNS } from '../../series/screening.js';
-import { checkCount, checkKeys, describe, invalid, isRecord, optional } from '../../validate.js';
+import type { LevelTests } from '../../risk/coverage.js';
+import { fewPathsWarning } from '../../risk/levels.js';
+import type { QqPoint } from '../../risk/qq.js';
+import type { ResidualTests } from '../../risk/residual-tests.js';
+import { checkSeries } from '../../series/check.js';
+import { sliceSeries } from '../../series/data.js';
+import { checkCount, describe, invalid, isRecord } from '../../validate.js';
+import type { WarningCode } from '../../warning-codes.js';
+import { judgedByAge, ofAsset, warning, type Warning } from '../../warnings.js';
+import { takeOptions } from '../calls.js';
 import { checkFitting } from '../fit/asset.js';
 import { fitPanel, PORTFOLIO_FIT_OPTIONS, type PortfolioFitOptions } from '../fit/fit.js';
+import { daysBefore, ownSeries } from '../fit/margin.js';
 import type { PortfolioFit } from '../fit/result.js';
 import { extend } from '../fit/update.js';
-import { panelAveragesOf } from '../panel/averages.js';
+import { panelAveragesOf, type PanelAverages } from '../panel/averages.js';
 import {
   byAsset,
   checkPanel,
   daysOf,
   panelBefore,
-  type AssetWarning,
   type Panel,
   type PanelInput,
 } from '../panel/panel.js';
@@ -69,14 +78,14 @@ export interface PortfolioBacktest extends JointLabels {
     copula: CopulaParameters | null;
     failure: Failure | null;
   }[];
-  warnings: AssetWarning[];
+  warnings: Warning[];
 }
 
 function testBook(
   name: string,
   positions: Positions,
   days: BookDay[],
-  levels: number[],
+  levels: readonly number[],
   unfitted: string[],
 ): BookTests {
   if (days.length === 0) {
@@ -89,24 +98,8 @@ function testBook(
       `The book ${describe(name)} has no period to test in the holdout: ${cause}. Change the holdout, refit more often, or take those out.`,
     );
   }
-  const residuals = days.map(({ pseudoResidual }) => pseudoResidual);
-  return {
-    positions,
-    observations: days.length,
-    ...testResiduals(residuals),
-    levels: levels.map((level, k) =>
-      testLevel(
-        level,
-        days.map(({ gain, pseudoResidual, risk }) => ({
-          ...risk[k],
-          loss: -gain,
-          surprise: -pseudoResidual,
-        })),
-      ),
-    ),
-    qq: qqPoints(residuals),
-    days,
-  };
+  const periods = days.map((day) => ({ ...day, outcome: day.gain }));
+  return { positions, ...testPeriods(periods, levels, 'long'), days };
 }
 
 /** Holidays alone leave an asset more than this share of the days. */
@@ -115,35 +108,43 @@ const MOSTLY_PRICED = 0.9;
 /** What is kept of each fit, since one of many assets is large. */
 interface Summary {
   copula: CopulaParameters;
-  warnings: AssetWarning[];
+  warnings: Warning[];
+}
+
+/** The days of an asset's holdout that may be bad prices. */
+function oddDayWarnings(
+  panel: Panel,
+  averages: PanelAverages,
+  asset: string,
+  start: number,
+): Warning[] {
+  const { rows, returns, options } = ownSeries(panel, averages, asset);
+  const first = daysBefore(rows, start);
+  if (first === rows.length) return [];
+  const series = checkSeries(returns, { ...options, ranges: null }, { allMissing: true });
+  return holdoutWarnings(sliceSeries(series, first, rows.length));
 }
 
 function trialWarnings(
-  { panel, start, horizon, levels, paths, books }: Trial,
+  { panel, averages, start, horizon, levels, paths, books }: Trial,
   stages: Stage<Summary>[],
   tested: BookTests[],
   unfitted: string[],
-): AssetWarning[] {
+): Warning[] {
   const held = new Set(books.flatMap(heldIn));
-  // Each fit repeats the last one's warnings in slightly other words.
-  const raised = stages
-    .flatMap(({ fitted }) => fitted?.warnings ?? [])
-    .filter(({ asset }) => asset === undefined || held.has(asset));
+  const ofHeld = (all: readonly Warning[]): Warning[] =>
+    all.filter(({ asset }) => asset === undefined || held.has(asset));
+  const refits = stages.map(({ index, fitted, failure }) => ({
+    index,
+    failure,
+    warnings: ofHeld(fitted?.warnings ?? []),
+  }));
   const warnings = [
-    ...new Map(
-      raised.map((warning) => [
-        warning.asset === undefined ? warning.message : `${warning.code} ${warning.asset}`,
-        warning,
-      ]),
-    ).values(),
+    ...judgedByAge(ofHeld(panel.warnings), panel.dates, start),
+    ...refitWarnings(refits, panel, horizon),
+    ...[...held].flatMap((asset) => ofAsset(asset, oddDayWarnings(panel, averages, asset, start))),
   ];
-  const say = (code: WarningCode, message: string): number => warnings.push({ code, message });
-  const failure = stages.find((stage) => stage.failure)?.failure;
-  if (failure)
-    say(
-      'REFIT_FAILED',
-      `A fit failed. Its days use the last good one, or are left out if there was none. ${failure.message}`,
-    );
+  const say = (code: WarningCode, message: string): number => warnings.push(warning(code, message));
   if (unfitted.length > 0)
     say(
       'ASSET_LEFT_OUT',
@@ -166,16 +167,13 @@ function trialWarnings(
 }
 
 async function checkBooks(value: unknown, panel: Panel): Promise<[string, Positions][]> {
-  if (
-    !isRecord(value) ||
-    Object.keys(value).length === 0 ||
-    Object.keys(value).length > LIMITS.books
-  )
+  if (!isRecord(value) || Object.keys(value).length === 0)
     throw invalid(
       'books',
       `1 to ${LIMITS.books} books by name, such as { mine: { KO: 2e6 } },`,
       value,
     );
+  checkCount('the number of books', Object.keys(value).length, 1, LIMITS.books);
   return Promise.all(
     Object.entries(value).map(async ([name, book]): Promise<[string, Positions]> => [
       name,
@@ -195,43 +193,31 @@ export async function backtest(
   panel: PanelInput,
   options: PortfolioBacktestOptions,
 ): Promise<PortfolioBacktest> {
-  const own = ['books', 'holdout', 'refitEvery', 'horizon', 'levels', 'paths'] as const;
-  const given = checkKeys('the options of backtest', options, [...own, ...PORTFOLIO_FIT_OPTIONS]);
+  const given = takeOptions('backtest', options, [
+    'books',
+    ...HOLDOUT_OPTIONS,
+    ...PORTFOLIO_FIT_OPTIONS,
+  ]);
   const [fitting, control] = [checkFitting(given), checkControl(given)];
-  const whole = await checkPanel(panel);
+  const whole = checkPanel(panel);
   const books = await checkBooks(given.books, whole);
   const days = daysOf(whole);
-  const horizon = checkCount('horizon', given.horizon ?? 1, 1, LIMITS.jointHorizon);
-  const holdout = checkCount(
-    'holdout',
-    given.holdout ?? usualHoldout(days, horizon),
-    horizon,
-    LIMITS.returns,
-  );
-  if (days - holdout < FEWEST_RETURNS)
-    throw new VolgridError(
-      'SERIES_TOO_SHORT',
-      `A holdout of ${holdout} is too long for ${days} days: the model needs ${FEWEST_RETURNS} before it. Shorten the holdout.`,
-    );
-  const refitEvery =
-    optional(given.refitEvery, (n) => checkCount('refitEvery', n, 1, LIMITS.returns)) ?? Infinity;
+  const { refitEvery, ...holdout } = checkHoldout(given, days, LIMITS.jointHorizon);
+  const { start, horizon } = holdout;
   const trial: Trial = {
+    ...holdout,
     panel: whole,
     averages: await panelAveragesOf(whole),
     books: books.map(([, positions]) => positions),
-    start: days - holdout,
-    horizon,
-    levels: checkLevels(given.levels),
-    paths: checkCount('paths', given.paths ?? PATHS_PER_PERIOD, 1000, LIMITS.pathsPerPeriod),
     seed: fitting.seed,
     control,
   };
-  requireHeapForPeriods(books.length * Math.ceil(holdout / horizon), trial.levels);
+  requireHeapForPeriods(books.length * Math.ceil((days - start) / horizon), trial.levels);
   let last: PortfolioFit | undefined;
   const { periods: blocks, stages } = await walkForward<Summary, Block>(
     {
       async fit(windows, index, each) {
-        const past = panelBefore(whole, windows[index].to);
+        const past = { ...panelBefore(whole, windows[index].to), warnings: [] };
         last = await (last && refitEvery <= OFTEN
           ? extend(last, past, fitting, each)
           : fitPanel(past, fitting, each));

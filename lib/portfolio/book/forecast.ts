@@ -1,19 +1,20 @@
 import { setImmediate } from 'node:timers/promises';
-import { VolgridError, type Warning } from '../../errors.js';
+import { VolgridError } from '../../errors.js';
 import type { Path } from '../../io/path.js';
 import { LIMITS } from '../../limits.js';
 import { filled, mapValues } from '../../math/linear.js';
 import { sum } from '../../math/statistics.js';
-import { checkControl, type Control } from '../../native/control.js';
+import { checkControl, eachInTurn, type Control } from '../../native/control.js';
 import type { Jobs } from '../../native/requests.js';
 import { checkLevels, FEWEST_TAIL_PATHS } from '../../risk/levels.js';
-import { checkKeys } from '../../validate.js';
+import type { WarningCode } from '../../warning-codes.js';
+import { asNote, isDoubt, warning, type Warning } from '../../warnings.js';
 import { runJob } from '../../workers/run-job.js';
+import { takeOptions } from '../calls.js';
 import { copulaRequest } from '../fit/copula.js';
 import { marketOf } from '../fit/market.js';
 import type { PortfolioFit } from '../fit/result.js';
-import { byAsset, daysOf, entryOf, type AssetWarning } from '../panel/panel.js';
-import { eachInTurn } from '../turns.js';
+import { byAsset, daysOf, entryOf } from '../panel/panel.js';
 import { lagWarning, worstDaysOf, type WorstDay } from './history.js';
 import {
   checkSimulating,
@@ -67,7 +68,7 @@ export interface PortfolioForecast extends JointLabels {
   correlations: Record<string, Record<string, number>>;
   /** The panel's days on which this book would have lost most. */
   worstDays: WorstDay[];
-  warnings: AssetWarning[];
+  warnings: Warning[];
 }
 
 const DEFAULT_PATHS = 100_000;
@@ -132,9 +133,30 @@ function imprecisionWarning(steps: PortfolioForecast['steps'], paths: number): W
     );
     if (!rough) continue;
     const message = `From step ${step}, the figures at the level ${rough.level} rest on a few paths, so they are imprecise. Raise paths. For a short position in a wild asset, whose loss has no bound, rely on the VaR.`;
-    return [{ code: 'FEW_TAIL_PATHS', message }];
+    return [warning('FEW_TAIL_PATHS', message)];
   }
   return [];
+}
+
+/** Assets that together are under this share of a book, in size and in risk, hardly move its figures. */
+const SMALL_SHARE = 0.05;
+
+function byShareOfBook(
+  warnings: Warning[],
+  positions: Positions,
+  { alone, valueAtRisk }: BookRisk,
+): Warning[] {
+  const gross = grossOf(positions);
+  const shares = new Map<WarningCode, number>();
+  for (const { code, asset } of warnings.filter(isDoubt)) {
+    const position = asset === undefined ? undefined : entryOf(positions, asset);
+    const share =
+      asset !== undefined && position
+        ? Math.max(Math.abs(position) / gross, Math.abs(alone[asset].valueAtRisk / valueAtRisk))
+        : 1;
+    shares.set(code, (shares.get(code) ?? 0) + share);
+  }
+  return warnings.map((own) => ((shares.get(own.code) ?? 0) < SMALL_SHARE ? asNote(own) : own));
 }
 
 async function correlationsOf(
@@ -166,11 +188,7 @@ export async function forecast(
   market: PortfolioFit,
   options: PortfolioForecastOptions,
 ): Promise<PortfolioForecast> {
-  const given = checkKeys('the options of forecast', options, [
-    'positions',
-    'levels',
-    ...JOINT_OPTIONS,
-  ]);
+  const given = takeOptions('forecast', options, ['positions', 'levels', ...JOINT_OPTIONS]);
   const control = checkControl(given);
   const levels = checkLevels(given.levels);
   const known = await marketOf(market, control);
@@ -233,7 +251,11 @@ export async function forecast(
     correlations,
     worstDays,
     warnings: [
-      ...jointWarnings(known, held, simulating),
+      ...byShareOfBook(
+        jointWarnings(known, held, simulating),
+        positions,
+        steps[horizon - 1].risk[0],
+      ),
       ...lagWarning(known, positions, horizon),
       ...imprecisionWarning(steps, paths),
     ],

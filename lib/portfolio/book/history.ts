@@ -1,10 +1,11 @@
 // What today's book would have done in the panel's past.
-import type { Warning } from '../../errors.js';
+import { dot } from '../../math/linear.js';
 import { ascendingOrder, autocovariances } from '../../math/statistics.js';
+import { eachInTurn } from '../../native/control.js';
 import { gainOf } from '../../risk/measure.js';
+import { warning, type Warning } from '../../warnings.js';
 import type { Market } from '../fit/market.js';
 import { daysOf, entryOf, type Panel } from '../panel/panel.js';
-import { eachInTurn } from '../turns.js';
 import { heldIn, type Positions } from './positions.js';
 
 export interface WorstDay {
@@ -58,8 +59,11 @@ export function lagWarning(
   }
   const [variance, covariance] = autocovariances(moves, 1);
   const lag = covariance / variance;
-  if (!(Math.abs(lag) > Math.max(NOTABLE_LAG, BEYOND_CHANCE / Math.sqrt(moves.length)))) return [];
+  // From the products themselves, so that days before a listing do not count.
+  const products = moves.subarray(1).map((move, day) => move * moves[day]);
+  const error = Math.sqrt(dot(products, products)) / (moves.length * variance);
+  if (!(Math.abs(lag) > Math.max(NOTABLE_LAG, BEYOND_CHANCE * error))) return [];
   const factor = Math.sqrt(Math.max(0, 1 + 2 * lag * (1 - 1 / horizon)));
   const message = `This book's moves tend to ${lag > 0 ? 'carry on' : 'reverse'} the next day (correlation ${lag.toFixed(2)}), as when markets close at different hours or an asset's dates are shifted. The model leaves that out, so the true risk over ${horizon} days is about ${factor.toFixed(2)} times the forecast. Check the dates, and use prices taken at one time of day.`;
-  return [{ code: 'LAGGED_MOVES', message }];
+  return [warning('LAGGED_MOVES', message)];
 }

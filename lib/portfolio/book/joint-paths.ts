@@ -12,12 +12,13 @@ import type { Labels } from '../../prediction/labels.js';
 import { logUnitOf, simpleUnitOf } from '../../risk/measure.js';
 import { calendarOf } from '../../series/calendar.js';
 import { checkCount, checkSeed, describe } from '../../validate.js';
+import { atHorizon, checkWarnings, ofAsset, warning, type Warning } from '../../warnings.js';
 import { copulaRequest, numbered } from '../fit/copula.js';
 import { marginAtOrigins } from '../fit/margin.js';
 import type { Market } from '../fit/market.js';
 import { LARGEST_MOVE, PANEL_DAYS } from '../panel/averages.js';
 import { daysWithoutPrice, hasLeft, lastPriced } from '../panel/gaps.js';
-import { entryOf, ofAsset, type AssetWarning, type Panel } from '../panel/panel.js';
+import { entryOf, type Panel } from '../panel/panel.js';
 import { checkAmounts } from './positions.js';
 
 export interface JointOptions extends RunOptions {
@@ -134,7 +135,7 @@ export function jointWarnings(
   { fit, panel, margins }: Market,
   assets: readonly string[],
   { horizon, given }: Simulating,
-): AssetWarning[] {
+): Warning[] {
   const involved = new Set([...assets, ...Object.keys(given)]);
   const own = margins
     .filter(({ asset }) => involved.has(asset))
@@ -147,19 +148,25 @@ export function jointWarnings(
       const warnings = horizonWarnings(fit.fits[asset], outlook);
       if (daysWithoutPrice(panel.returns[asset]) > 0) {
         const message = `Its last price is of ${lastPriced(panel, asset)}, before the panel's end. Its forecast leaves out what other assets have done since. Unless its market was closed, add its prices.`;
-        warnings.push({ code: 'STALE_PRICE', message });
+        warnings.push(
+          warning('STALE_PRICE', message, {
+            date: panel.dates ? lastPriced(panel, asset) : undefined,
+          }),
+        );
       }
       if (
         Math.abs(entryOf(given, asset) ?? 0) >
         FURTHEST_STRESS * ranks.scale[ranks.scale.length - 1]
       ) {
         const message = `The given move is far beyond what its model allows, so the other assets' response is a guess. Check that it is in the panel's units.`;
-        warnings.push({ code: 'EXTREME_RETURN', message });
+        warnings.push(warning('EXTREME_RETURN', message));
       }
       return ofAsset(asset, warnings);
     });
   return [
-    ...fit.warnings.filter(({ asset }) => asset === undefined || involved.has(asset)),
+    ...atHorizon(checkWarnings(fit.warnings), horizon).filter(
+      ({ asset }) => asset === undefined || involved.has(asset),
+    ),
     ...own,
   ];
 }

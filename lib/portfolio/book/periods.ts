@@ -1,19 +1,20 @@
 // The forecast of each book in each period between two refits, beside what happened.
+import type { Holdout } from '../../checking/holdout.js';
 import type { Days } from '../../inference/update/reweighting.js';
 import { filled, toArray } from '../../math/linear.js';
 import { sum } from '../../math/statistics.js';
 import { addon } from '../../native/addon.js';
-import { quiet, type Control } from '../../native/control.js';
+import { eachInTurn, quiet, type Control } from '../../native/control.js';
 import { gainOf, totalReturn } from '../../risk/measure.js';
 import { runJob } from '../../workers/run-job.js';
+import { eachAsset } from '../calls.js';
 import { advanceCopula } from '../fit/copula.js';
 import { daysBefore, marginOf, ownSeries, pairedScores } from '../fit/margin.js';
 import type { PortfolioFit } from '../fit/result.js';
 import type { PanelAverages } from '../panel/averages.js';
 import { daysOf, panelBefore, type Panel } from '../panel/panel.js';
-import { eachAsset, eachInTurn } from '../turns.js';
 import type { BookLosses } from './forecast.js';
-import { marketRequest, overflow, type Simulating } from './joint-paths.js';
+import { marketRequest, overflow } from './joint-paths.js';
 import { grossOf, heldIn, type Positions } from './positions.js';
 
 export interface BookDay {
@@ -27,12 +28,11 @@ export interface BookDay {
   risk: (BookLosses & { level: number; violation: boolean })[];
 }
 
-export interface Trial extends Omit<Simulating, 'given'> {
+export interface Trial extends Holdout {
   panel: Panel;
   averages: PanelAverages;
   books: Positions[];
-  start: number;
-  levels: number[];
+  seed: number;
   control: Control;
 }
 

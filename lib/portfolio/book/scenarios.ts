@@ -1,13 +1,13 @@
 import { LIMITS } from '../../limits.js';
 import { sum } from '../../math/statistics.js';
-import { checkControl } from '../../native/control.js';
-import { checkKeys } from '../../validate.js';
+import { checkControl, eachInTurn } from '../../native/control.js';
+import type { Warning } from '../../warnings.js';
 import { runJob } from '../../workers/run-job.js';
+import { takeOptions } from '../calls.js';
 import { marketOf } from '../fit/market.js';
 import type { PortfolioFit } from '../fit/result.js';
 import { hasLeft } from '../panel/gaps.js';
-import { byAsset, daysOf, type AssetWarning } from '../panel/panel.js';
-import { eachInTurn } from '../turns.js';
+import { byAsset, daysOf } from '../panel/panel.js';
 import {
   checkSimulating,
   JOINT_OPTIONS,
@@ -33,7 +33,7 @@ export interface PortfolioScenarios extends JointLabels {
   given: Record<string, number>;
   /** Step `step` (from 0) of path `path` is at `path * horizon + step`. */
   returns: Record<string, Float64Array>;
-  warnings: AssetWarning[];
+  warnings: Warning[];
 }
 
 const DEFAULT_PATHS = 10_000;
@@ -48,7 +48,7 @@ export async function scenarios(
   market: PortfolioFit,
   options: PortfolioScenarioOptions = {},
 ): Promise<PortfolioScenarios> {
-  const given = checkKeys('the options of scenarios', options, JOINT_OPTIONS);
+  const given = takeOptions('scenarios', options, JOINT_OPTIONS);
   const control = checkControl(given);
   const known = await marketOf(market, control);
   const most = LIMITS.jointScenarioValues / known.fit.assets.length;

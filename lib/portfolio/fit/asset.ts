@@ -9,14 +9,16 @@ import {
 } from '../../errors.js';
 import { checkFit } from '../../inference/check-fit.js';
 import { fit as fitOne } from '../../inference/fit.js';
+import { HIGHEST_SAFE_K } from '../../inference/importance/pareto.js';
 import type { FitOptions } from '../../inference/options.js';
 import type { Fit } from '../../inference/result.js';
+import { LEAST_ESS } from '../../inference/warnings.js';
 import { mapValues, toArray } from '../../math/linear.js';
 import type { Control } from '../../native/control.js';
 import { calendarOf } from '../../series/calendar.js';
 import { badSeries, type SeriesOptions } from '../../series/data.js';
 import { FEWEST_RETURNS } from '../../series/screening.js';
-import { checkSeed, invalid, isRecord } from '../../validate.js';
+import { checkCount, checkSeed, invalid, isRecord, optional } from '../../validate.js';
 import { PANEL_PRIORS } from '../panel/averages.js';
 import type { Panel } from '../panel/panel.js';
 import type { OwnSeries } from './margin.js';
@@ -24,6 +26,8 @@ import type { OwnSeries } from './margin.js';
 /** What can fit one series: a pool, or a few lines that send it to a queue. */
 export interface AssetFitter {
   fit(returns: number[], options: Omit<FitOptions<'auto'>, 'threads' | 'onProgress'>): Promise<Fit>;
+  /** How many assets it is sent at a time. 64 by default. */
+  readonly workers?: number;
 }
 
 export interface Fitting {
@@ -34,6 +38,7 @@ export interface Fitting {
 export function checkFitting({ seed, pool }: Partial<Record<keyof Fitting, unknown>>): Fitting {
   if (pool !== undefined && !(isRecord(pool) && typeof pool.fit === 'function'))
     throw invalid('pool', 'a pool, or another object with fit(returns, options),', pool);
+  optional(pool?.workers, (count) => checkCount('pool.workers', count, 1, Infinity));
   return { seed: checkSeed(seed), pool: pool as AssetFitter | undefined };
 }
 
@@ -88,9 +93,8 @@ export async function fitAsset(
         ? checkFit(await pool.fit(toArray(returns), { ...shared, ...asArrays(options), draws }))
         : fitOne(returns, { ...shared, threads, draws });
     const quick = await send(CENTRE_DRAWS);
-    return quick.warnings.some(({ code }) => code === 'LOW_ESS' || code === 'HIGH_PARETO_K')
-      ? await send()
-      : quick;
+    const { ess, paretoK } = quick.diagnostics;
+    return ess < LEAST_ESS || paretoK >= HIGHEST_SAFE_K ? await send() : quick;
   } catch (error) {
     return failureOf(error);
   }

@@ -8,11 +8,10 @@ import {
   type Control,
   type RunOptions,
 } from '../../native/control.js';
-import { checkKeys } from '../../validate.js';
+import { eachAsset, takeOptions } from '../calls.js';
 import { panelAveragesOf } from '../panel/averages.js';
 import { checkPanel, daysOf, storePanel, type Panel, type PanelInput } from '../panel/panel.js';
 import { shiftWarnings } from '../panel/shifts.js';
-import { eachAsset } from '../turns.js';
 import { checkFitting, fitAsset, type AssetFitter, type Fitting } from './asset.js';
 import { advanceCopula, fitCopula, type Copula } from './copula.js';
 import { marginOf, ownSeries, pairedScores, type Margin, type OwnSeries } from './margin.js';
@@ -28,7 +27,7 @@ export interface PortfolioFitOptions extends RunOptions {
 
 export const PORTFOLIO_FIT_OPTIONS = ['seed', 'pool', ...RUN_OPTIONS] as const;
 
-/** Enough to keep a large pool or queue busy, and well under a pool's own limit. */
+/** Enough to keep a queue's machines busy. */
 const SENT_AT_ONCE = 64;
 
 /** The share of the progress that goes to the assets' own fits. */
@@ -58,7 +57,7 @@ export async function fitPanel(
         found.set(asset, await marginOf(asset, outcome, own, kept?.days ?? 0, each));
       return outcome;
     },
-    fitting.pool && SENT_AT_ONCE,
+    fitting.pool && (fitting.pool.workers ?? SENT_AT_ONCE),
   );
   const margins = panel.assets.flatMap((asset) => found.get(asset) ?? []);
   if (margins.length === 0) {
@@ -95,7 +94,7 @@ export async function fit(
   panel: PanelInput,
   options: PortfolioFitOptions = {},
 ): Promise<PortfolioFit> {
-  const given = checkKeys('the options of fit', options, PORTFOLIO_FIT_OPTIONS);
+  const given = takeOptions('fit', options, PORTFOLIO_FIT_OPTIONS);
   const [fitting, control] = [checkFitting(given), checkControl(given)];
-  return fitPanel(await checkPanel(panel), fitting, control);
+  return fitPanel(checkPanel(panel), fitting, control);
 }

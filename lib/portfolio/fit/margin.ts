@@ -13,7 +13,7 @@ import {
 import { modelOf } from '../../model/compose.js';
 import { named } from '../../model/parameters.js';
 import type { Draw } from '../../model/parts/part.js';
-import type { Control } from '../../native/control.js';
+import { eachInTurn, type Control } from '../../native/control.js';
 import type { Jobs, MarginRequest, Memory } from '../../native/requests.js';
 import { RATIO_DAYS } from '../../prediction/ahead.js';
 import { LIVE_RESOLUTION } from '../../prediction/live-settings.js';
@@ -24,7 +24,6 @@ import { runJob } from '../../workers/run-job.js';
 import { ON_MOVE, ON_RISE, panelRegressors, type PanelAverages } from '../panel/averages.js';
 import { LONGEST_GAP, SHORTEST_GAP } from '../panel/gaps.js';
 import { entryOf, type Panel } from '../panel/panel.js';
-import { eachInTurn } from '../turns.js';
 
 export interface OwnSeries {
   /** The panel's day for each of its own. */

@@ -2,12 +2,12 @@
 import { isFaultOfInput } from '../../errors.js';
 import { checkFit } from '../../inference/check-fit.js';
 import { digestOf } from '../../math/digest.js';
-import { quiet, type Control } from '../../native/control.js';
+import { eachInTurn, quiet, type Control } from '../../native/control.js';
 import { damaged } from '../../schema.js';
 import { badSeries } from '../../series/data.js';
+import { eachAsset } from '../calls.js';
 import { panelAveragesOf, type PanelAverages } from '../panel/averages.js';
 import { checkPanel, daysOf, entryOf, type Panel } from '../panel/panel.js';
-import { eachAsset, eachInTurn } from '../turns.js';
 import { marginOf, ownSeries, type Margin } from './margin.js';
 import { checkOutline, UNCHANGED } from './outline.js';
 import type { PortfolioFit } from './result.js';
@@ -50,7 +50,7 @@ export async function marketOf(
   const known = KNOWN_MARKETS.get(fit);
   if (known && known.digest === (await digestOfSources(known.market))) return known.market;
   try {
-    const panel = await checkPanel(fit.panel);
+    const panel = checkPanel(fit.panel);
     const averages = await panelAveragesOf(panel);
     const margins = await eachAsset(fit.assets, quiet(control), (asset, one) => {
       const [own, result] = [

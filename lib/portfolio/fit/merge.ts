@@ -1,24 +1,18 @@
 // Joins a fresh panel's days to those that a fit has.
 import { VolgridError } from '../../errors.js';
-import { someOf } from '../../plural.js';
+import { mapValues, numbersOf } from '../../math/linear.js';
+import { largest } from '../../math/statistics.js';
+import { eachInTurn } from '../../native/control.js';
 import { instantOf, skipsTime } from '../../series/calendar.js';
 import { badSeries } from '../../series/data.js';
+import { reconcile, requireNoLostReturn, type DatedColumns } from '../../series/reconcile.js';
+import { lasting, merged, ofAsset, warning, type Warning } from '../../warnings.js';
 import { lastPriced } from '../panel/gaps.js';
-import {
-  byAsset,
-  entryOf,
-  ofAsset,
-  requireSize,
-  type AssetWarning,
-  type Panel,
-} from '../panel/panel.js';
-import { eachInTurn } from '../turns.js';
+import { entryOf, requireSize, type Panel } from '../panel/panel.js';
 import type { Market } from './market.js';
 
-/** Prices that a vendor has rescaled for a dividend give returns that differ by their rounding, as a share of the usual. */
-const ROUNDING = 0.02;
-
-const isKnown = (value: number): boolean => !Number.isNaN(value);
+/** Comparing and copying a day takes as long as this many plain values. */
+const RECONCILING_COST = 10;
 
 function placesOf(
   old: Panel,
@@ -43,83 +37,109 @@ function placesOf(
   return { dates, oldRows, freshRows };
 }
 
-/** A first price gives no return, so it must be one that the fit has already passed. */
-export function requireNoLostReturn(old: Panel, startDates: Record<string, string>): void {
-  const lost = old.assets.filter(
-    (asset) => instantOf(entryOf(startDates, asset) ?? '') > instantOf(lastPriced(old, asset)),
-  );
-  if (lost.length === 0) return;
-  const [last] = lost
-    .map((asset) => lastPriced(old, asset))
-    .sort((a, b) => instantOf(a) - instantOf(b));
-  throw badSeries(
-    `The new prices of ${someOf(lost)} start after the fit's end, so a return between them would be lost. Include the prices from ${last} on.`,
-  );
-}
-
 /** An asset that the fit has is not lost when its new prices cannot be read. */
-const freshWarnings = (old: Panel, fresh: Panel): AssetWarning[] =>
-  fresh.warnings.flatMap((warning) => {
-    const { code, asset = '' } = warning;
+const freshWarnings = (old: Panel, fresh: Panel): Warning[] =>
+  fresh.warnings.flatMap((own) => {
+    const { code, asset = '' } = own;
     const failure = entryOf(fresh.failures, asset);
-    if (code !== 'ASSET_LEFT_OUT' || !failure || !entryOf(old.returns, asset)) return [warning];
+    if (code !== 'ASSET_LEFT_OUT' || !failure || !entryOf(old.returns, asset)) return [own];
     const message = `Its new prices could not be read, so it keeps those up to ${lastPriced(old, asset)}. ${failure.message}`;
-    return ofAsset(asset, [{ code, message }]);
+    return ofAsset(asset, [warning(code, message)]);
   });
 
+/** The days on which an asset has a price, under their rows in the joined panel. */
+function pricedDays(panel: Panel, asset: string, rows: number[]): DatedColumns {
+  const [returns, ranges] = [entryOf(panel.returns, asset), entryOf(panel.ranges, asset)];
+  const days = returns ? [...rows.keys()].filter((day) => !Number.isNaN(returns[day])) : [];
+  const columns = { ...(returns && { returns }), ...(ranges && { ranges }) };
+  return {
+    keys: days.map((day) => rows[day]),
+    columns: mapValues(columns, (column) => numbersOf(days.length, (k) => column[days[k]])),
+  };
+}
+
 /** The old panel with the fresh one's days, and the assets whose earlier days those change. */
-export async function merged(
+export async function withFreshDays(
   { panel: old, averages }: Market,
   fresh: Panel,
+  startDates: Record<string, string>,
 ): Promise<{ panel: Panel; changed: string[] }> {
   const { dates, oldRows, freshRows } = placesOf(old, fresh);
+  requireNoLostReturn(
+    old.assets.map((asset) => ({
+      asset,
+      lastDate: lastPriced(old, asset),
+      startDate: entryOf(startDates, asset),
+    })),
+    'INVALID_SERIES',
+  );
   const assets = [...new Set([...old.assets, ...fresh.assets])];
   requireSize(assets.length, dates.length);
   const known = oldRows[oldRows.length - 1] + 1;
-  const changed = new Set<string>();
-  const columnOf = (asset: string, kind: 'returns' | 'ranges'): Float64Array => {
-    const column = new Float64Array(dates.length).fill(NaN);
-    entryOf(old[kind], asset)?.forEach((value, day) => (column[oldRows[day]] = value));
-    const [values, returns] = [entryOf(fresh[kind], asset), entryOf(fresh.returns, asset)];
-    if (!values || !returns) return column;
-    const rounding = ROUNDING * (entryOf(averages.usualSizes, asset)?.at(-1) ?? 0);
-    const [first, last] = [returns.findIndex(isKnown), returns.findLastIndex(isKnown)];
-    // The fresh panel speaks for every day from its first return of the asset to its last.
-    for (let day = first, row = freshRows[first]; day >= 0 && day <= last; row++) {
-      const value = row === freshRows[day] ? values[day++] : NaN;
-      if (Object.is(value, column[row]) || Math.abs(value - column[row]) <= rounding) continue;
-      if (row < known) changed.add(asset);
-      column[row] = value;
-    }
-    return column;
-  };
-  const tableOf = async (kind: 'returns' | 'ranges', names: string[]) => {
-    const columns = await eachInTurn(names, dates.length, (asset) => columnOf(asset, kind));
-    return byAsset(names, (_, k) => columns[k]);
-  };
-  const ranged = assets.filter(
-    (asset) => entryOf(old.ranges, asset) ?? entryOf(fresh.ranges, asset),
+  const lastRows = fresh.assets.map(
+    (asset) =>
+      oldRows[entryOf(old.returns, asset)?.findLastIndex((y) => !Number.isNaN(y)) ?? -1] ?? -1,
   );
-  const warnings = new Map(
-    [...old.warnings, ...freshWarnings(old, fresh)].map((warning) => [warning.message, warning]),
+  const isOlder = freshRows[freshRows.length - 1] < largest(lastRows);
+  const changed: string[] = [];
+  const joined = await eachInTurn(assets, RECONCILING_COST * dates.length, (asset) => {
+    const [held, sent] = [pricedDays(old, asset, oldRows), pricedDays(fresh, asset, freshRows)];
+    const whose = ` of ${asset}`;
+    const [first = Infinity, last = -1] = [held.keys[0], held.keys[held.keys.length - 1]];
+    const size = entryOf(averages.usualSizes, asset)?.at(-1) ?? 0;
+    const terms = {
+      sizes: { returns: size, ranges: size },
+      nameOf: (row: number) => dates[row],
+      whose,
+      isOlder,
+    };
+    const corrected = sent.keys.length > 0 ? reconcile(held, sent, terms) : undefined;
+    const takesAll =
+      !!corrected &&
+      (corrected.length > 0 || ('ranges' in sent.columns && !('ranges' in held.columns)));
+    const columns = mapValues({ ...held.columns, ...sent.columns }, (_, name) => {
+      const column = new Float64Array(dates.length).fill(NaN);
+      const [ours, theirs] = [held, sent].map((own) => entryOf(own.columns, name));
+      for (let k = 0; ours && k < ours.length; k++)
+        if (!theirs || !takesAll || held.keys[k] < sent.keys[0]) column[held.keys[k]] = ours[k];
+      for (let k = 0; theirs && k < theirs.length; k++) {
+        const row = sent.keys[k];
+        if (!takesAll && row >= first && row <= last) continue;
+        column[row] = theirs[k];
+        if (row < known && changed.at(-1) !== asset) changed.push(asset);
+      }
+      return column;
+    });
+    if (last < 0 && changed.at(-1) !== asset && !entryOf(old.returns, asset)) changed.push(asset);
+    return columns;
+  });
+  // A date that only an older download has is no day of the panel.
+  const isOld = new Set(oldRows);
+  const rows = [...dates.keys()].filter(
+    (row) =>
+      row >= known || isOld.has(row) || joined.some(({ returns }) => !Number.isNaN(returns[row])),
   );
+  const tableOf = (name: string): Panel['returns'] =>
+    Object.fromEntries(
+      joined.flatMap(({ [name]: column }, k) =>
+        column ? [[assets[k], numbersOf(rows.length, (day) => column[rows[day]])]] : [],
+      ),
+    );
   const failures = Object.entries({ ...old.failures, ...fresh.failures }).filter(
     ([asset]) => !assets.includes(asset),
+  );
+  const stillOut = old.warnings.filter(
+    ({ code, asset = '' }) => code === 'ASSET_LEFT_OUT' && !assets.includes(asset),
   );
   const panel = {
     ...old,
     assets,
-    dates,
-    returns: await tableOf('returns', assets),
-    ranges: ranged.length > 0 ? await tableOf('ranges', ranged) : null,
+    dates: rows.map((row) => dates[row]),
+    returns: tableOf('returns'),
+    ranges: (old.ranges ?? fresh.ranges) && tableOf('ranges'),
     failures: Object.fromEntries(failures),
     notes: fresh.notes,
-    warnings: [...warnings.values()].filter(
-      ({ code, asset = '' }) => code !== 'ASSET_LEFT_OUT' || !entryOf(fresh.returns, asset),
-    ),
+    warnings: merged([lasting(old.warnings, false), stillOut, freshWarnings(old, fresh)]),
   };
-  return {
-    panel,
-    changed: assets.filter((asset) => changed.has(asset) || !entryOf(old.returns, asset)),
-  };
+  return { panel, changed };
 }

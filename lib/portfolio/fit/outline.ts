@@ -13,6 +13,7 @@ import {
   satisfying,
   text,
 } from '../../schema.js';
+import { WARNING_LIST } from '../../warnings.js';
 import type { PortfolioFit } from './result.js';
 
 const PARAMETERS = record({
@@ -41,7 +42,7 @@ function requireOutline(value: unknown): PortfolioFit {
     seed: between(0, Number.MAX_SAFE_INTEGER),
     fits: record(each(assets, record({}))),
     failures: record(each(Object.keys(failures), notice)),
-    warnings: listOf(notice),
+    warnings: WARNING_LIST,
     reading: orAbsent(record({})),
     copula: record({
       parameters: PARAMETERS,

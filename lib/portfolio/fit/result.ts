@@ -1,15 +1,10 @@
 // What a portfolio fit holds, and its warnings.
-import type { Failure, WarningCode } from '../../errors.js';
+import type { Failure } from '../../errors.js';
 import type { Fit } from '../../inference/result.js';
 import { plural } from '../../plural.js';
+import { asNote, judgedByAge, ofAsset, warning, type Warning } from '../../warnings.js';
 import { departureWarning, hasLeft } from '../panel/gaps.js';
-import {
-  entryOf,
-  ofAsset,
-  type AssetWarning,
-  type Panel,
-  type StoredPanel,
-} from '../panel/panel.js';
+import { entryOf, type Panel, type StoredPanel } from '../panel/panel.js';
 import type { Copula } from './copula.js';
 
 /** Plain data, with no positions in it: one fit serves every book. */
@@ -24,7 +19,7 @@ export interface PortfolioFit {
   failures: Record<string, Failure>;
   copula: Copula;
   panel: StoredPanel;
-  warnings: AssetWarning[];
+  warnings: Warning[];
   /** How the command read the panel, so that an update reads the next alike. */
   reading?: Record<string, unknown>;
 }
@@ -32,43 +27,31 @@ export interface PortfolioFit {
 /** Under this many, a correlation has a standard error of over 0.1. */
 const FEW_PAIRED_DAYS = 100;
 
-/**
- * The panel's regressors are of earlier dates, yet rightly foretell a market that closes earlier. They
- * can also explain all the clustering that h would. The assets' own fits keep these warnings.
- */
-const BESIDE_THE_POINT: readonly WarningCode[] = ['LOOKS_AHEAD', 'NO_CLUSTERING'];
-
 export function assemble(
   panel: Panel,
   stored: StoredPanel,
   outcomes: readonly (Fit | Failure)[],
   seed: number,
   copula: Copula,
-  shifts: readonly AssetWarning[],
+  shifts: readonly Warning[],
 ): PortfolioFit {
   const [fits, failed] = sorted(stored.assets, outcomes);
   const assets = stored.assets.filter((asset) => entryOf(fits, asset));
   const warnings = [
-    ...stored.warnings,
+    ...judgedByAge(stored.warnings, panel.dates),
     ...assets.flatMap((asset) => departureWarning(panel, asset)),
     ...shifts,
     ...Object.entries(failed).flatMap(([asset, { message }]) =>
       ofAsset(asset, [
-        {
-          code: 'ASSET_LEFT_OUT',
-          message: `It could not be fitted, so no book can hold it. ${message}`,
-        },
+        warning('ASSET_LEFT_OUT', `It could not be fitted, so no book can hold it. ${message}`),
       ]),
     ),
     ...assets.flatMap((asset, k) => {
       const message = `Only ${plural(copula.pairedDays[k], 'return')} of it can be paired with another asset's, so its correlations are little known. Use a longer history, on the same dates as the others.`;
       const isFew = assets.length > 1 && copula.pairedDays[k] < FEW_PAIRED_DAYS;
       // Its own fit takes the days after it left for a halt.
-      const unsaid = hasLeft(panel, asset) ? [...BESIDE_THE_POINT, 'NO_TRADING'] : BESIDE_THE_POINT;
-      return ofAsset(asset, [
-        ...fits[asset].warnings.filter(({ code }) => !unsaid.includes(code)),
-        ...(isFew ? [{ code: 'FEW_OBSERVATIONS', message } as const] : []),
-      ]);
+      const own = hasLeft(panel, asset) ? [] : fits[asset].warnings;
+      return ofAsset(asset, [...own, ...(isFew ? [warning('FEW_OBSERVATIONS', message)] : [])]);
     }),
   ];
   return {
@@ -79,7 +62,12 @@ export function assemble(
     failures: { ...stored.failures, ...failed },
     copula,
     panel: stored,
-    warnings,
+    // No figure rests on an asset that has left.
+    warnings: warnings.map((own) =>
+      own.asset !== undefined && entryOf(fits, own.asset) && hasLeft(panel, own.asset)
+        ? asNote(own)
+        : own,
+    ),
   };
 }
 

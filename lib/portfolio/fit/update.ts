@@ -6,8 +6,9 @@ import { update as updateOne } from '../../inference/update/update.js';
 import { mapValues } from '../../math/linear.js';
 import { checkControl, RUN_OPTIONS, type Control } from '../../native/control.js';
 import { someOf } from '../../plural.js';
-import { longestOddRun, ODD_RUN, requireSameMeasure } from '../../series/units.js';
-import { checkKeys } from '../../validate.js';
+import { longestOddRun, ODD_RUN, requireSameMeasure, unitsWarning } from '../../series/units.js';
+import { warning } from '../../warnings.js';
+import { takeOptions } from '../calls.js';
 import {
   checkPanel,
   daysOf,
@@ -20,14 +21,14 @@ import { checkFitting, fitAsset, type Fitting } from './asset.js';
 import { fitPanel, type PortfolioFitOptions } from './fit.js';
 import type { OwnSeries } from './margin.js';
 import { marketOf } from './market.js';
-import { merged, requireNoLostReturn } from './merge.js';
+import { withFreshDays } from './merge.js';
 import type { PortfolioFit } from './result.js';
 
 /** Between these, ordinary days move only the filters and the copula's state. The parameters would hardly change. */
 const DAYS_BETWEEN_ESTIMATES = 20;
 
 /** Whether the days that a fit lacks could raise a warning. */
-function needsLook({ series, summary }: Fit, { returns, options }: OwnSeries): boolean {
+function hasNotableDays({ series, summary }: Fit, { returns, options }: OwnSeries): boolean {
   const known = series.returns.length;
   const ranges = series.ranges ? options.ranges : null;
   return (
@@ -72,10 +73,15 @@ export function extend(
       const anew = (): Promise<Fit | Failure> => fitAsset(panel, own, fitting, each);
       const known = entryOf(old.fits, asset);
       if (!known) return anew();
-      if (isRecent && !needsLook(known, own)) return Promise.resolve(known);
-      return updateAsset(known, own, each).catch((error: unknown) => {
-        if (isFaultOfInput(error)) return anew();
-        throw error;
+      if (isRecent && !hasNotableDays(known, own)) return Promise.resolve(known);
+      return updateAsset(known, own, each).catch(async (error: unknown) => {
+        if (!isFaultOfInput(error)) throw error;
+        const outcome = await anew();
+        // A fit from scratch cannot see that the new returns are in other units.
+        const run = longestOddRun(own.returns, known.series.returns.length, known.summary.sd);
+        if ('kind' in outcome && Math.abs(run) >= ODD_RUN)
+          outcome.warnings.unshift(unitsWarning(`${Math.abs(run)} returns in a row`, run < 0));
+        return outcome;
       });
     },
     isRecent ? { assets, copula, days: daysOf(old.panel) } : undefined,
@@ -94,14 +100,14 @@ export async function update(
   panel: PanelInput,
   options: Omit<PortfolioFitOptions, 'seed'> = {},
 ): Promise<PortfolioFit> {
-  const given = checkKeys('the options of update', options, ['pool', ...RUN_OPTIONS]);
+  const given = takeOptions('update', options, ['pool', ...RUN_OPTIONS]);
   const control = checkControl(given);
+  const [fresh, startDates] = [checkPanel(panel), startDatesOf(panel)];
+  const measure = { units: panel.units, compounding: panel.compounding };
   const old = await marketOf(market, control);
   const fitting = checkFitting({ ...given, seed: old.fit.seed });
-  const fresh = await checkPanel(panel);
-  requireSameMeasure(old.panel, panel);
-  requireNoLostReturn(old.panel, startDatesOf(panel));
-  const { panel: whole, changed } = await merged(old, fresh);
+  requireSameMeasure(old.panel, measure);
+  const { panel: whole, changed } = await withFreshDays(old, fresh, startDates);
   if (changed.length === 0 && daysOf(whole) === daysOf(old.panel)) return old.fit;
   const result = await (changed.length === 0
     ? extend(old.fit, whole, fitting, control)
@@ -109,6 +115,6 @@ export async function update(
   if (old.fit.reading) result.reading = old.fit.reading;
   if (changed.length === 0) return result;
   const message = `The panel adds to or corrects the earlier days of ${someOf(changed)}, so every asset was fitted again. If that is unexpected, check the data.`;
-  result.warnings.unshift({ code: 'DAYS_CORRECTED', message });
+  result.warnings.unshift(warning('DAYS_CORRECTED', message));
   return result;
 }

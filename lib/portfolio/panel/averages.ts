@@ -2,8 +2,8 @@
 // native/kernel/joint_paths.h carries these averages on in simulations.
 import { filled, numbersOf } from '../../math/linear.js';
 import { clamp } from '../../math/statistics.js';
+import { eachInTurn } from '../../native/control.js';
 import { nestRegressors, type Regressors } from '../../series/regressors.js';
-import { eachInTurn } from '../turns.js';
 import { byAsset, daysOf, type Panel } from './panel.js';
 
 export const PANEL_DAYS = { fast: 4, slow: 45, move: 8 };

@@ -1,5 +1,6 @@
 // The days on which an asset of a panel has no price: a holiday, a halt, or its end.
-import { daysOf, ofAsset, type AssetWarning, type Panel } from './panel.js';
+import { ofAsset, warning, type Warning } from '../../warnings.js';
+import { daysOf, type Panel } from './panel.js';
 
 /** A shorter run of days without a price is a holiday, and a longer one a halt. */
 export const SHORTEST_GAP = 8;
@@ -19,8 +20,10 @@ export const lastPriced = (panel: Panel, asset: string): string =>
 export const hasLeft = (panel: Panel, asset: string, end?: number): boolean =>
   daysWithoutPrice(panel.returns[asset], end) > LONGEST_GAP;
 
-export function departureWarning(panel: Panel, asset: string): AssetWarning[] {
+export function departureWarning(panel: Panel, asset: string): Warning[] {
   if (!hasLeft(panel, asset)) return [];
   const message = `It has had no price since ${lastPriced(panel, asset)}, which is over ${LONGEST_GAP} days. It is taken to have left the market, and gets no forecast. If it still trades, add its later prices.`;
-  return ofAsset(asset, [{ code: 'STALE_PRICE', message }]);
+  return ofAsset(asset, [
+    warning('STALE_PRICE', message, { date: panel.dates ? lastPriced(panel, asset) : undefined }),
+  ]);
 }

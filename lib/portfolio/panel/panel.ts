@@ -1,20 +1,19 @@
 // Many assets' returns on one calendar: as a user gives them, as a fit stores them, and as a table.
-import { messageOf, VolgridError, type Failure, type Warning } from '../../errors.js';
+import { messageOf, VolgridError, type Failure } from '../../errors.js';
 import { LIMITS } from '../../limits.js';
 import { mapValues } from '../../math/linear.js';
 import { withNulls } from '../../model/stored-series.js';
+import { eachInTurn } from '../../native/control.js';
 import { plural } from '../../plural.js';
 import { listOf, notice, orNull, record, text } from '../../schema.js';
 import { firstOutOfOrder } from '../../series/calendar.js';
 import { checkMeasure, isReturn, returnError } from '../../series/check.js';
 import { badSeries, type Compounding, type Returns } from '../../series/data.js';
 import { checkKeys, describe, invalid, isList, isRecord } from '../../validate.js';
-import { eachInTurn } from '../turns.js';
+import { checkWarnings, WARNING_LIST, type Warning } from '../../warnings.js';
 
-/** A warning that concerns one asset names it, in `asset` and at the start of its message. */
-export interface AssetWarning extends Warning {
-  asset?: string;
-}
+/** The earlier name for a warning that may have an `asset`. */
+export type AssetWarning = Warning;
 
 export interface Panel<Column = Float64Array> {
   assets: string[];
@@ -30,7 +29,7 @@ export interface Panel<Column = Float64Array> {
   /** The assets that could not be read, and why. */
   failures: Record<string, Failure>;
   notes: string[];
-  warnings: AssetWarning[];
+  warnings: Warning[];
   /** From files of prices: the date of each asset's first one. By it, `update` knows that no day is lost. */
   startDates?: Record<string, string>;
 }
@@ -41,9 +40,6 @@ export type PanelInput = Pick<Panel<Returns | readonly (number | null)[]>, 'retu
 
 /** As plain data, with null for a day without a price. */
 export type StoredPanel = Omit<Panel<(number | null)[]>, 'startDates'>;
-
-export const ofAsset = (asset: string, warnings: readonly Warning[]): AssetWarning[] =>
-  warnings.map(({ code, message }) => ({ code, message: `${asset}: ${message}`, asset }));
 
 /** Unlike assignment, this is safe for an asset called __proto__. */
 export const byAsset = <Value>(
@@ -103,16 +99,20 @@ function checkLabels(
       dates: orNull(NAMES),
       failures: record({}),
       notes: NAMES,
-      warnings: listOf(notice),
+      warnings: WARNING_LIST,
     })({ assets, dates, failures, notes, warnings }, 'panel');
     listOf(notice)(Object.values(failures as object), 'panel.failures');
   } catch (cause) {
     throw badSeries(messageOf(cause));
   }
-  return structuredClone({ assets, dates, failures, notes, warnings }) as Panel;
+  return {
+    ...(structuredClone({ assets, dates, failures, notes }) as Panel),
+    warnings: checkWarnings(warnings),
+  };
 }
 
-export async function checkPanel(value: unknown): Promise<Panel> {
+/** It copies at once, since the caller may change its arrays while a call waits. */
+export function checkPanel(value: unknown): Panel {
   if (!isRecord(value) || !isRecord(value.returns))
     throw invalid(
       'the panel',
@@ -151,22 +151,18 @@ export async function checkPanel(value: unknown): Promise<Panel> {
     throw badSeries(
       `The panel's date ${dates[disorder]} follows ${dates[disorder - 1]}. Give each date once, oldest first.`,
     );
-  const columnsOf = async (name: string, table: Record<string, unknown>, names: string[]) => {
-    const columns = await eachInTurn(names, days, (asset) =>
-      checkColumn(`${name}.${asset}`, entryOf(table, asset), days),
-    );
-    return byAsset(names, (_, k) => columns[k]);
-  };
+  const columnsOf = (name: string, table: Record<string, unknown>, names: string[]) =>
+    byAsset(names, (asset) => checkColumn(`${name}.${asset}`, entryOf(table, asset), days));
   return {
     ...labels,
-    returns: await columnsOf('returns', returns, assets),
+    returns: columnsOf('returns', returns, assets),
     ranges:
       ranges &&
-      (await columnsOf(
+      columnsOf(
         'ranges',
         ranges,
         assets.filter((asset) => entryOf(ranges, asset)),
-      )),
+      ),
     ...checkMeasure(value),
   };
 }
@@ -174,7 +170,7 @@ export async function checkPanel(value: unknown): Promise<Panel> {
 /** They concern only an update, so a checked panel does not carry them into a fit. */
 export function startDatesOf({ startDates = {} }: PanelInput): Record<string, string> {
   if (isRecord(startDates) && Object.values(startDates).every((date) => typeof date === 'string'))
-    return startDates;
+    return { ...startDates };
   throw invalid('startDates', 'a date for each asset', startDates, 'INVALID_SERIES');
 }
 

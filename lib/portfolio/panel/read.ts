@@ -11,15 +11,16 @@ import { unpackSeries } from '../../io/series/unpack-series.js';
 import { checkOptions, READ_OPTIONS, type ReadOptions } from '../../io/table/options.js';
 import { filled } from '../../math/linear.js';
 import { ascendingOrder, largest } from '../../math/statistics.js';
+import { eachInTurn } from '../../native/control.js';
 import { plural, someOf } from '../../plural.js';
 import { totalReturn, type Measure } from '../../risk/measure.js';
 import { instantOf } from '../../series/calendar.js';
 import { checkMeasure } from '../../series/check.js';
 import type { Compounding } from '../../series/data.js';
 import { checkChoice, checkKeys, checkText, describe, invalid, optional } from '../../validate.js';
-import { eachInTurn } from '../turns.js';
+import { ofAsset, warning } from '../../warnings.js';
 import { daysWithoutPrice } from './gaps.js';
-import { ofAsset, requireSize, type Panel } from './panel.js';
+import { requireSize, type Panel } from './panel.js';
 
 export interface PanelOptions extends Omit<ReadOptions, 'regressors'> {
   /** For a long file: the column that names the asset. It is found if the dates repeat. */
@@ -227,10 +228,7 @@ export async function readPanel(
   const warnings = [
     ...failed.flatMap(([asset, { message }]) =>
       ofAsset(asset, [
-        {
-          code: 'ASSET_LEFT_OUT',
-          message: `It could not be read, so no book can hold it. ${message}`,
-        },
+        warning('ASSET_LEFT_OUT', `It could not be read, so no book can hold it. ${message}`),
       ]),
     ),
     ...files.flatMap(([asset, file]) => ofAsset(asset, file.warnings)),

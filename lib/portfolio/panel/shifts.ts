@@ -1,9 +1,10 @@
 // Finds an asset whose dates are out of step with the rest of its panel.
 import { dot, filled, numbersOf } from '../../math/linear.js';
 import { centred } from '../../math/statistics.js';
+import { eachInTurn } from '../../native/control.js';
 import { plural } from '../../plural.js';
-import { eachInTurn } from '../turns.js';
-import { daysOf, ofAsset, type AssetWarning, type Panel } from './panel.js';
+import { ofAsset, warning, type Warning } from '../../warnings.js';
+import { daysOf, type Panel } from './panel.js';
 
 /** Fewer miss some shifted shares, and more would hide a shift that began lately. */
 const RECENT_DAYS = 500;
@@ -22,10 +23,7 @@ function matchesOf(own: Float64Array, others: Float64Array): number[] {
 }
 
 /** A shifted asset looks unrelated to the rest, so a hedge seems useless and a concentration safe. */
-export async function shiftWarnings(
-  panel: Panel,
-  assets: readonly string[],
-): Promise<AssetWarning[]> {
+export async function shiftWarnings(panel: Panel, assets: readonly string[]): Promise<Warning[]> {
   const days = Math.min(RECENT_DAYS, daysOf(panel));
   const total = new Float64Array(days);
   // Signs need no scale, and no bad tick can sway them.
@@ -38,11 +36,12 @@ export async function shiftWarnings(
     const others = numbersOf(days, (day) => total[day] - own[day]);
     const matches = matchesOf(own, others);
     const best = Math.max(...matches);
-    if (!(best - matches[LONGEST_SHIFT] > BEYOND_CHANCE / Math.sqrt(days))) return [];
+    const shared = own.filter((sign, day) => sign * others[day]).length;
+    if (!(best - matches[LONGEST_SHIFT] > BEYOND_CHANCE / Math.sqrt(shared))) return [];
     const shift = SHIFTS[matches.indexOf(best)];
     const span = plural(Math.abs(shift), 'day');
     const message = `It moves ${span} ${shift > 0 ? 'after' : 'before'} the other assets, so the risk of a book that mixes them may be far off. Check that its dates are not shifted. If its market closes at another hour, use prices taken at one time of day.`;
-    return ofAsset(assets[k], [{ code: 'LAGGED_MOVES', message }]);
+    return ofAsset(assets[k], [warning('LAGGED_MOVES', message)]);
   });
   return warnings.flat();
 }

@@ -15,6 +15,7 @@ import {
   residualFaults,
   residualNote,
   SIGNIFICANCE,
+  thresholdNote,
   weighFaults,
   type Fault,
 } from '../pseudo-residuals.js';
@@ -29,8 +30,17 @@ export interface Tested
     Pick<Backtest, 'observations' | 'levels' | 'horizon' | 'side'>,
     Partial<Pick<Backtest, 'logScore' | 'refits'>> {
   model: string;
+  /** How many are judged together. */
+  books?: number;
   days: Pick<BacktestDay, 'index' | 'date' | 'lastDate' | 'return' | 'risk' | 'pseudoResidual'>[];
 }
+
+/** Far out, the tests' approximate p-values are too small. Simulation shows that this power of the books allows for it. */
+const BOOKS_POWER = 3;
+
+/** There are four tests for each level, and three of the residuals. */
+const thresholdOf = ({ levels, books = 1 }: Tested): number =>
+  SIGNIFICANCE / ((4 * levels.length + 3) * books ** BOOKS_POWER);
 
 /** What a backtest counts: such as "250 days". */
 function testedOf({ observations, horizon, period }: Tested): string {
@@ -77,8 +87,9 @@ export function backtestTable(tested: Tested): Table {
       tests.trafficLight,
     ]),
     notes: [
-      `A p under ${SIGNIFICANCE} shows a fault. Kupiec tests the number of violations, and independence whether they come in runs. Conditional tests both, and ES their size.`,
+      'Kupiec tests the number of violations, and independence whether they come in runs. Conditional tests both, and ES their size.',
       residualNote(tested),
+      thresholdNote(thresholdOf(tested)),
       ...(logScore === undefined
         ? []
         : [`Mean log score ${logScore.toFixed(4)}: higher is better.`]),
@@ -150,7 +161,7 @@ function faultsOf(backtest: Tested): Fault[] {
       [tested.independenceP, `violations of ${name} come in runs`],
       // If one of its two parts fails, that says more.
       [
-        Math.min(tested.unconditionalP, tested.independenceP) < SIGNIFICANCE
+        Math.min(tested.unconditionalP, tested.independenceP) < thresholdOf(backtest)
           ? 1
           : tested.conditionalP,
         `${name} fails on number and independence together`,
@@ -181,12 +192,18 @@ function shortfallNote({ days, levels, side }: Tested, k: number): string {
     : '';
 }
 
-const MEANINGS = { green: '', yellow: ', so it may be too low', red: ', so it is too low' };
+/** A right model is in the yellow zone once in twenty, at each level. */
+const MEANINGS = {
+  green: '',
+  yellow: ', so it may be too low, or just unlucky',
+  red: ', so it is too low',
+};
 
 export function judgeBacktest(backtest: Tested): Judgement {
   const { findings: faults, isSound } = weighFaults(
     faultsOf(backtest),
     'No other test finds fault with the forecasts.',
+    thresholdOf(backtest),
   );
   const findings = [
     ...backtest.levels.map(
@@ -195,8 +212,8 @@ export function judgeBacktest(backtest: Tested): Judgement {
     ),
     ...faults,
   ];
-  const allGreen = backtest.levels.every(({ trafficLight }) => trafficLight === 'green');
-  return { findings, outcome: isSound && allGreen ? 'passed' : 'rejected' };
+  const hasRed = backtest.levels.some(({ trafficLight }) => trafficLight === 'red');
+  return { findings, outcome: isSound && !hasRed ? 'passed' : 'rejected' };
 }
 
 export const violationSketch = ({ days, levels }: Tested): Sketch => ({

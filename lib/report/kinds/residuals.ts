@@ -3,7 +3,14 @@ import type { Residuals } from '../../checking/residuals.js';
 import type { ChartSpec, Line } from '../browser/chart-spec.js';
 import { BLUE, RED } from '../chart-style.js';
 import type { Kind, Table } from '../kind.js';
-import { qqChart, residualFaults, residualNote, weighFaults } from '../pseudo-residuals.js';
+import {
+  qqChart,
+  residualFaults,
+  residualNote,
+  SIGNIFICANCE,
+  thresholdNote,
+  weighFaults,
+} from '../pseudo-residuals.js';
 import { timeAxis } from '../time-axis.js';
 import { nounOf, spanOf } from '../words.js';
 
@@ -16,7 +23,7 @@ function residualTable(checked: Residuals): Table {
       ['observed', ...[mean, sd, skewness, kurtosis].map((value) => value.toFixed(3))],
       ['a right model', '0', '1', '0', '3'],
     ],
-    notes: [residualNote(checked)],
+    notes: [residualNote(checked), thresholdNote(SIGNIFICANCE / 3)],
   };
 }
 

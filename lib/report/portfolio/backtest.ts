@@ -20,6 +20,7 @@ function asSeries({
   return Object.entries(books).map(([name, { days, ...tests }]) => ({
     ...tests,
     model: name,
+    books: Object.keys(books).length,
     side: 'long',
     units: 'money',
     horizon,

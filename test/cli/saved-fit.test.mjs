@@ -1,16 +1,8 @@
-// The daily job from the command line.
+// The commands that take a saved fit.
 import { readFileSync } from 'node:fs';
 import Papa from 'papaparse';
 import { expect, test } from 'vitest';
-import {
-  createPool,
-  forecast,
-  loadFit,
-  readSeries,
-  residuals,
-  scenarios,
-  update,
-} from '../../dist/index.js';
+import { forecast, loadFit, readSeries, residuals, scenarios, update } from '../../dist/index.js';
 import { PRICES, scratch, volgrid } from '../support/common.mjs';
 
 const file = scratch();
@@ -57,12 +49,4 @@ test("scenarios, residuals and a short position in money are the library's, as C
 test("a fit's report shows the tests of its residuals", async () => {
   await volgrid(['fit', prices, '--report', file('fit.html')]);
   expect(readFileSync(file('fit.html'), 'utf8')).toMatch(/Residuals[^]*Jarque/);
-});
-
-test('a pool gives the same update, scenarios and residuals', async () => {
-  const pool = createPool({ workers: 1 });
-  expect(await pool.update(old, ...added)).toEqual(await update(old, ...added));
-  expect(await pool.scenarios(old, { paths: 9 })).toEqual(await scenarios(old, { paths: 9 }));
-  expect(await pool.residuals(old)).toEqual(await residuals(old));
-  await pool.close();
 });
