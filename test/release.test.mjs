@@ -97,8 +97,10 @@ describe('a portfolio from 0.3.0', async () => {
   // Another instruction set rounds otherwise, which moves a path's rank now and then.
   test('forecasts as it did', async () => {
     const { steps } = await portfolio.forecast(loaded, then.options);
+    // That release took each mean as known. Its error adds to the variance of later steps.
+    const days = loaded.panel.dates.length;
     then.valueAtRisk.forEach((value, step) =>
-      expectNear(steps[step].risk[0].valueAtRisk / value, 1, 0.001),
+      expectNear(steps[step].risk[0].valueAtRisk / value / Math.sqrt(1 + step / days), 1, 0.001),
     );
   });
 

@@ -94,7 +94,7 @@ export interface CopulaParameters {
   marketFall: number;
 }
 
-/** native/kernel/joint.h and native/portfolio/ explain these four. */
+/** native/kernel/joint.h and native/portfolio/ explain these. */
 export interface CopulaDays extends Columns<'correlations' | 'axis' | 'scores'> {
   assets: number;
 }
@@ -105,20 +105,30 @@ export interface CopulaRequest extends Omit<CopulaDays, 'scores'> {
   marketTerm: number;
 }
 
-export interface MarginRequest extends Problem, Columns<'means' | 'variances' | 'inverseSizes'> {
+export interface MarginRequest
+  extends
+    Problem,
+    Columns<'means' | 'variances' | 'inverseSizes' | 'stepDays'>,
+    Record<'onRise' | 'onMove' | 'group' | 'days', number> {
   memory: Memory;
-  onRise: number;
-  onMove: number;
 }
+
+export interface TieRequest
+  extends
+    Columns<'firsts' | 'noises'>,
+    Record<'same' | 'before', Columns<'assets' | 'weights'>>,
+    Record<'asset' | 'own' | 'drift' | 'pull' | 'keep', number> {}
 
 export interface MarketRequest
   extends
     CopulaRequest,
-    Columns<'seeds' | 'given'>,
-    Record<'horizon' | 'paths' | 'logUnit' | 'simpleUnit', number> {
+    Columns<'seeds'>,
+    Record<'horizon' | 'paths' | 'logUnit' | 'simpleUnit' | 'tieCount', number> {
   instructionSet: string;
   margins: Record<string, MarginRequest>;
-  panel: Columns<'days' | 'fast' | 'slow' | 'move'> & { largestMove: number };
+  ties: Record<string, TieRequest>;
+  stress: Columns<'loads' | 'values'>;
+  panel: Columns<'days' | 'fast' | 'slow' | 'move'> & { largestMove: number; groups: number };
 }
 
 type LossColumns = Columns<'valueAtRisk' | 'expectedShortfall'>;
@@ -184,7 +194,8 @@ export interface Jobs {
   >;
   bookRisk: Job<
     MarketRequest & Columns<'positions' | 'levels'>,
-    Record<'book' | 'errors' | 'contributions' | 'alone', LossColumns>
+    Record<'book' | 'errors' | 'contributions' | 'contributionErrors' | 'alone', LossColumns> &
+      Columns<'meanLoss' | 'sizes'>
   >;
   jointScenarios: Job<MarketRequest, { returns: Columns<string> }>;
   eachBookPeriod: Job<

@@ -30,10 +30,10 @@ export function takeOptions<Key extends string>(
 }
 
 /** Works on a few assets at a time. An error or an abort rejects at once, and stops the rest. */
-export function eachAsset<Value>(
-  assets: readonly string[],
+export function eachAsset<Asset, Value>(
+  assets: readonly Asset[],
   control: Control,
-  work: (asset: string, control: Control) => Promise<Value>,
+  work: (asset: Asset, control: Control) => Promise<Value>,
   // With all the cores to use, one asset's JavaScript can run beside the others' native work.
   atOnce = control.threads * (control.threads === availableCores() ? 2 : 1),
 ): Promise<Value[]> {

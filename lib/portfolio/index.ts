@@ -10,6 +10,8 @@ export { fit, type PortfolioFitOptions } from './fit/fit.js';
 export type { PortfolioFit } from './fit/result.js';
 export type { AssetFitter } from './fit/asset.js';
 export { update } from './fit/update.js';
+export type { Tie } from './ties/layer.js';
+export type { Group } from './panel/groups.js';
 export type { Copula } from './fit/copula.js';
 export type { CopulaParameters } from '../native/requests.js';
 export { saveFit, loadFit } from './fit/saved.js';

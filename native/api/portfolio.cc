@@ -47,7 +47,7 @@ CopulaState stateOf(const Request& request) {
           request.number("marketTerm", -kLargestMarketTerm, kLargestMarketTerm)};
 }
 
-AssetAtOrigins assetOf(const Request& given, std::size_t origins) {
+AssetAtOrigins assetOf(const Request& given, std::size_t origins, std::size_t horizon, int groups) {
   Problem problem = given.problemAsGiven();
   if (problem.returns.size() != origins + 1) refuse("returns");
   Memory memory = given.memory(problem.regressors);
@@ -55,38 +55,71 @@ AssetAtOrigins assetOf(const Request& given, std::size_t origins) {
           std::move(memory),
           given.number("onRise", -1e6, 1e6),
           given.number("onMove", -1e6, 1e6),
+          static_cast<std::size_t>(given.integer("group", 0, groups - 1)),
+          given.number("days", 1, kLargestReturn),
+          within(given, "stepDays", origins * horizon, 1, 1e7),
           within(given, "means", origins),
           within(given, "variances", origins, 1e-30, 100),
-          within(given, "inverseSizes", origins, 0)};
+          within(given, "inverseSizes", origins)};
+}
+
+Tie tieOf(const Request& given, std::size_t origins, std::size_t assets) {
+  const auto termsOf = [&](const Request& terms) {
+    const std::size_t count = terms.numbers("assets").size();
+    const std::vector<double> weights = within(terms, "weights", count, -1e30, 1e30);
+    std::vector<Term> all;
+    for (const double asset : within(terms, "assets", count, 0, static_cast<double>(assets) - 1))
+      all.push_back({static_cast<std::size_t>(asset), static_cast<float>(weights[all.size()])});
+    return all;
+  };
+  const auto single = [&](const char* name) {
+    return static_cast<float>(given.number(name, -1e30, 1e30));
+  };
+  return {static_cast<std::size_t>(given.integer("asset", 0, static_cast<int>(assets) - 1)),
+          termsOf(given.nested("same")),
+          termsOf(given.nested("before")),
+          single("own"),
+          single("drift"),
+          single("pull"),
+          single("keep"),
+          within(given, "firsts", origins),
+          within(given, "noises", origins)};
 }
 
 MarketPlan marketOf(const Request& request) {
   const std::size_t origins = request.numbers("seeds").size();
+  const std::size_t assets = assetCount(request);
+  const Request stress = request.nested("stress");
+  const std::size_t sums = stress.numbers("values").size();
   MarketPlan plan{request.kernel(),
+                  {},
                   {},
                   targetOf(request),
                   copulaOf(request.nested("copula")),
                   stateOf(request),
                   {},
                   within(request, "seeds", origins, 0, UINT32_MAX),
-                  within(request, "given", request.numbers("given").size()),
+                  {within(stress, "loads", sums * assets), within(stress, "values", sums)},
                   static_cast<std::size_t>(request.integer("horizon", 1, 1 << 12)),
                   static_cast<std::size_t>(request.integer("paths", 1, 1 << 24)),
                   request.number("logUnit", 0, kLargestReturn),
                   request.number("simpleUnit", 0, kLargestReturn)};
-  if (plan.given.size() > assetCount(request)) refuse("given");
-  for (std::size_t k = 0; k < assetCount(request); ++k)
-    plan.assets.push_back(assetOf(request.nested("margins").nested(std::to_string(k)), origins));
+  if (sums > assets) refuse("stress");
   const Request panel = request.nested("panel");
+  const int groups = panel.integer("groups", 1, kMostAssets);
+  for (std::size_t k = 0; k < assets; ++k)
+    plan.assets.push_back(assetOf(request.nested("margins").nested(std::to_string(k)), origins,
+                                  plan.horizon, groups));
+  for (int k = 0; k < request.integer("tieCount", 0, kMostAssets); ++k)
+    plan.ties.push_back(tieOf(request.nested("ties").nested(std::to_string(k)), origins, assets));
   const std::vector<double> days = within(panel, "days", 3, 1);
-  const std::vector<double> fast = within(panel, "fast", origins, 1e-30);
-  const std::vector<double> slow = within(panel, "slow", origins, 1e-30);
-  const std::vector<double> move = within(panel, "move", origins);
-  for (std::size_t origin = 0; origin < origins; ++origin) {
-    plan.panels.push_back({{days[0], days[1], days[2]},
-                           panel.number("largestMove", 0, 1e6),
-                           {fast[origin], slow[origin], move[origin]}});
-  }
+  const std::vector<double> fast = within(panel, "fast", origins * groups, 1e-30);
+  const std::vector<double> slow = within(panel, "slow", origins * groups, 1e-30);
+  const std::vector<double> move = within(panel, "move", origins * groups);
+  plan.panels.assign(origins,
+                     {{days[0], days[1], days[2]}, panel.number("largestMove", 0, 1e6), {}});
+  for (std::size_t at = 0; at < fast.size(); ++at)
+    plan.panels[at / groups].groups.push_back({fast[at], slow[at], move[at]});
   return plan;
 }
 

@@ -53,6 +53,7 @@ constexpr float kRowsPerOctave = 24;
 struct Response {
   alignas(16) std::array<float, kTablePadding + 4 * std::size_t{kResponseRows}> rows;
   double nextVariance;
+  double sd;  // of the standardised return
 };
 
 // One asset at the origin of a forecast.
@@ -63,8 +64,31 @@ struct JointAsset {
   double logVariance;  // the mean of h
   double onRise;       // the coefficients of the panel's regressors
   double onMove;
-  double inverseSize;  // of its usual return, or zero if the panel's averages leave it out
+  std::size_t group;   // whose averages those are
+  double inverseSize;  // of its usual return, with its sign in the group. Zero leaves it out.
+  double days;         // from which its mean is known
+  bool isTied;         // if so, it is what its tie leaves over that is simulated
   std::vector<const Response*> responses;  // one for each step
+  const double* spans;                     // likewise: how many of its own days that step covers
+};
+
+struct Term {
+  std::size_t asset;
+  float weight;
+};
+
+// An asset's gain, from those of others. lib/portfolio/ties/layer.ts has the equation.
+struct Tie {
+  std::size_t asset;
+  std::vector<Term> same;
+  std::vector<Term> before;
+  float own;  // zero if nothing is left over, else one
+  float drift;
+  float pull;
+  float keep;
+  // For each origin: all that is known of the first gain, and the noise that is yet to be undone.
+  std::vector<double> firsts;
+  std::vector<double> noises;
 };
 
 // The covariance of the scores at today's market term.
@@ -84,20 +108,31 @@ using MixingTable = std::array<float, kMixingPieces + 1>;
 struct PanelAverages {
   std::array<double, 3> days;  // of the fast size, the slow size and the move
   double largestMove;          // in usual returns
-  std::array<double, 3> values;
+  std::vector<std::array<double, 3>> groups;
 };
 
-// The first assets may have their first return given.
+// A sum of the assets' first shocks that is given. Each has unit variance and is uncorrelated with
+// the others.
+struct GivenSum {
+  std::vector<float> direction;  // among the independent scores
+  float score;               // along that direction, for the part of the move that ranks can hold
+  std::vector<float> loads;  // on each asset's shock, as a gain
+  float value;
+  std::vector<float> responses;  // each shock's regression on the sum
+};
+
 struct GivenMoves {
-  std::vector<double> whitened;      // their scores, through the inverse of the root
-  std::vector<double> standardised;  // their returns
-  double distance = 0;
+  std::vector<GivenSum> sums;
+  double distance = 0;  // of their scores
+  // On a far wilder day than was forecast, each shock spreads by its widening about its centre.
+  std::vector<float> centres;
+  std::vector<float> widenings;
 };
 
 struct JointRequest {
   std::vector<JointAsset> assets;
-  std::size_t origin;  // the day of the regressors for the first step
-  std::size_t later;   // and for the rest
+  const std::vector<Tie>* ties;  // each after those that it draws on
+  std::size_t origin;
   CopulaParameters copula;
   double marketTerm;
   std::vector<JointRoot> roots;

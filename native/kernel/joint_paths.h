@@ -1,11 +1,10 @@
-// The vector side of joint.h's paths. The copula gives each asset the rank of its return, and each
-// then takes the step that its own filter would.
+// The vector side of joint.h's paths. The copula gives each asset the rank of its shock, each takes
+// the step that its own filter would, and the ties then add what follows from other assets.
 #pragma once
 
-#include "../model/compounding.h"
 #include "../model/day.h"
-#include "correlations.h"
-#include "lookup.h"
+#include "gains.h"
+#include "joint_scores.h"
 
 namespace volgrid {
 
@@ -15,12 +14,14 @@ class VectorJointPaths : public JointPaths {
   explicit VectorJointPaths(const JointRequest& request)
       : request_(request),
         size_(request.assets.size()),
-        market_([&](int /*lane*/) { return request.copula; }),
+        scores_(request),
+        gains_(request),
         simulators_(size_),
         starts_(size_),
         states_(size_ * kVectors),
         columns_(kColumns * size_ * kVectors),
-        shared_(kVectors) {
+        groups_(request.panel.groups.size() * kVectors),
+        counted_(request.panel.groups.size()) {
     for (const JointAsset& asset : request.assets) {
       const Problem& problem = *asset.problem;
       const double centre = problem.setting.centre;
@@ -35,7 +36,7 @@ class VectorJointPaths : public JointPaths {
                                                  problem.regressors, *asset.memory, centre);
       ++built_;
       units_.push_back(static_cast<float>(bounded<V>(std::exp(centre / 2))));
-      if (asset.inverseSize > 0) ++counted_;
+      if (asset.inverseSize != 0) ++counted_[asset.group];
     }
   }
 
@@ -45,143 +46,166 @@ class VectorJointPaths : public JointPaths {
 
   void start(const PathNumbers& numbers) override {
     step_ = 0;
-    const auto& [fast, slow, move] = request_.panel.values;
-    for (std::size_t index = 0; index < kVectors; ++index) {
-      Shared& shared = shared_[index];
-      std::memcpy(&shared.numbers, &numbers[index * kLanes<V>], sizeof(V));
-      shared.marketTerm = broadcast<V>(request_.marketTerm);
-      shared.fast = broadcast<V>(fast);
-      shared.slow = broadcast<V>(slow);
-      shared.move = broadcast<V>(move);
+    scores_.start(numbers);
+    for (std::size_t at = 0; at < counted_.size() * kVectors; ++at) {
+      const auto& [fast, slow, move] = request_.panel.groups[at / kVectors];
+      groups_[at] = {
+          broadcast<V>(fast), broadcast<V>(slow), broadcast<V>(move), V{}, V{}, V{}, V{}};
+      setRegressors(groups_[at]);
     }
     for (std::size_t at = 0; at < size_ * kVectors; ++at) {
       states_[at] = starts_[at / kVectors];
-      column(kGains)[at] = V{};
+      column(kTotals)[at] = column(kLearnt)[at] = V{};
     }
   }
 
   JointDay next() override {
-    const JointRoot& root = request_.roots[request_.rootOfStep[step_]];
-    drawIndependent();
-    correlate(root);
-    for (std::size_t index = 0; index < kVectors; ++index) {
-      Shared& shared = shared_[index];
-      shared.halfFactor = exp2Of((shared.marketTerm - static_cast<float>(request_.marketTerm)) *
-                                 static_cast<float>(kLog2E / 2));
-      shared.riseRegressor = log2Of(shared.fast / shared.slow) * static_cast<float>(2 * kLn2);
-      shared.moveRegressor = shared.move / shared.slow;
-      shared.sizeToday = shared.moveToday = V{};
+    scores_.draw(step_);
+    if (step_ == 0 && !request_.given.sums.empty()) {
+      meetGivenMoves();
+    } else {
+      for (std::size_t asset = 0; asset < size_; ++asset)
+        stepAsset(asset, states_.data(), [](std::size_t /*at*/, V drawn) { return drawn; });
     }
-    for (std::size_t asset = 0; asset < size_; ++asset) stepAsset(asset, root);
-    for (std::size_t index = 0; index < kVectors; ++index) remember(shared_[index]);
-    ++step_;
+    for (const Tie& tie : *request_.ties) follow(tie);
+    for (std::size_t asset = 0; asset < size_; ++asset) record(asset);
+    if (++step_ < request_.rootOfStep.size()) remember();
     return {reinterpret_cast<const float*>(column(kReturns)),
-            reinterpret_cast<const float*>(column(kGains))};
+            reinterpret_cast<const float*>(column(kTotals))};
   }
 
  private:
-  static constexpr std::size_t kVectors = kJointBlock / kLanes<V>;
-  enum : std::uint8_t { kIndependent, kScores, kReturns, kGains, kColumns };
-  enum : std::uint8_t { kForScore, kForRange, kPurposes };
+  static constexpr std::size_t kVectors = JointScores<V>::kVectors;
+  enum : std::uint8_t {
+    kReturns,
+    kGains,      // of this step
+    kLastGains,  // of the step before
+    kTotals,     // of all the steps
+    kLearnt,     // what the path's own days have added to the mean
+    kNoises,     // a tie's, which are yet to be undone
+    kColumns
+  };
 
-  // What a vector of paths has in common across the assets.
-  struct Shared {
-    Bits<V> numbers;
-    V marketTerm, fast, slow, move;
-    // The rest hold for one step.
-    V distance, alongAxis, halfFactor, riseRegressor, moveRegressor, sizeToday, moveToday;
+  struct Group {
+    V fast, slow, move;
+    V riseRegressor, moveRegressor, sizeToday, moveToday;  // of one step
   };
 
   V* column(int which) const { return columns_.data() + which * size_ * kVectors; }
-  std::size_t givenNow() const { return step_ == 0 ? request_.given.whitened.size() : 0; }
 
-  std::uint32_t keyOf(std::size_t asset, int purpose) const {
-    const auto place = (step_ * (size_ + 1) + asset) * kPurposes + purpose;
-    return mixed(request_.seed + kGoldenRatio * static_cast<std::uint32_t>(place + 1));
-  }
-
-  // Normal variables over the root of one chi-squared variable.
-  void drawIndependent() {
-    const MixingTable& table = *(step_ == 0 ? request_.firstMixing : request_.mixing);
-    const double known = step_ == 0 ? request_.given.distance : 0;
-    const auto spread = static_cast<float>(std::sqrt(request_.copula.nu + known));
-    for (std::size_t index = 0; index < kVectors; ++index) {
-      Shared& shared = shared_[index];
-      const V place =
-          (normalOf<V>(randomBits<V>(shared.numbers, keyOf(size_, kForScore))) + kMixingReach) *
-          (kMixingPieces / (2 * kMixingReach));
-      const V mixing = spread * fromLanes<V>([&](int lane) {
-                         const int piece = std::clamp<int>(place[lane], 0, kMixingPieces - 1);
-                         const float along = place[lane] - static_cast<float>(piece);
-                         return table[piece] + along * (table[piece + 1] - table[piece]);
-                       });
-      V distance{};
-      for (std::size_t asset = 0; asset < size_; ++asset) {
-        const V value =
-            asset < givenNow()
-                ? broadcast<V>(request_.given.whitened[asset])
-                : mixing * normalOf<V>(randomBits<V>(shared.numbers, keyOf(asset, kForScore)));
-        column(kIndependent)[asset * kVectors + index] = value;
-        distance += value * value;
-      }
-      shared.distance = distance;
-      shared.alongAxis = V{};
-    }
-  }
-
-  void correlate(const JointRoot& root) {
-    constexpr std::size_t kAtOnce = 8;
-    for (std::size_t first = 0; first < kVectors; first += kAtOnce) {
-      for (std::size_t i = 0; i < size_; ++i) {
-        // NOLINTNEXTLINE(modernize-avoid-c-arrays): std::array would lose the alignment
-        V sums[kAtOnce] = {};
-        const V* values = column(kIndependent) + first;
-        for (std::size_t j = 0; j <= i; ++j, values += kVectors) {
-          for (std::size_t k = 0; k < kAtOnce; ++k)
-            sums[k] += root.lower[i * size_ + j] * values[k];
-        }
-        for (std::size_t k = 0; k < kAtOnce; ++k) {
-          column(kScores)[i * kVectors + first + k] = sums[k];
-          shared_[first + k].alongAxis += root.weights[i] * sums[k];
-        }
-      }
-    }
-  }
-
-  void stepAsset(std::size_t asset, const JointRoot& root) {
+  // `revised` may replace the standardised return that was drawn.
+  template <class Revised>
+  void stepAsset(std::size_t asset, PathState<V>* states, const Revised& revised) {
     const JointAsset& own = request_.assets[asset];
     const std::vector<double>& ratios = own.memory->rangeRatios;
-    const bool isLast = step_ + 1 == own.responses.size();
-    const float compounds = request_.logUnit + request_.simpleUnit > 0 ? 1 : 0;
-    const float loading = root.loadings[asset];
+    const bool needsRange = !ratios.empty() && step_ + 1 < own.responses.size();
     const auto inverseSigma = static_cast<float>(1 / own.draw->sigma);
-    const std::size_t day = step_ == 0 ? request_.origin : request_.later;
-    const std::uint32_t key = keyOf(asset, kForRange);
+    const auto span = static_cast<float>(own.spans[step_]);
+    const float rootSpan = std::sqrt(span);
+    // Learning the mean as it goes gives a path the spread of one whose mean is uncertain.
+    const auto learning = static_cast<float>(1 / (own.days + static_cast<double>(step_) + 1));
     for (std::size_t index = 0; index < kVectors; ++index) {
       const std::size_t at = asset * kVectors + index;
-      Shared& shared = shared_[index];
-      // The path's own market term stretches the move along the axis.
-      const V stretch = shared.halfFactor;
-      const V score =
-          (column(kScores)[at] + (stretch - 1) * loading * shared.alongAxis) *
-          inverseSqrt(root.variances[asset] + (stretch * stretch - 1) * loading * loading);
+      const Group& group = groups_[own.group * kVectors + index];
       V along;
-      const Quartet<V> row = rowAt(*own.responses[step_], score, along);
-      Shocks<V> shocks{row.first + along * row.second, V{}, row.third * inverseSigma, V{},
-                       static_cast<float>(own.onRise) * shared.riseRegressor +
-                           static_cast<float>(own.onMove) * shared.moveRegressor};
-      if (asset < givenNow()) shocks.symmetric = broadcast<V>(request_.given.standardised[asset]);
-      if (!ratios.empty() && !isLast) {
-        shocks.rangeRatio = rangeRatioAt(
-            ratios, placeNear(row.fourth, uniformOf<V>(randomBits<V>(shared.numbers, key))));
-      }
-      const V y = units_[asset] * simulators_[asset].step(day, shocks, states_[at]).value;
+      const Quartet<V> row = rowAt(*own.responses[step_], scores_.score(asset, index), along);
+      Shocks<V> shocks{revised(at, row.first + along * row.second), V{}, row.third * inverseSigma,
+                       V{},
+                       static_cast<float>(own.onRise) * group.riseRegressor +
+                           static_cast<float>(own.onMove) * group.moveRegressor};
+      if (needsRange)
+        shocks.rangeRatio =
+            rangeRatioAt(ratios, placeNear(row.fourth, scores_.uniform(asset, index)));
+      const SimulatedDay<V> day = simulators_[asset].step(request_.origin, shocks, states[at]);
+      const V shock = units_[asset] * rootSpan * (day.value - day.mean);
+      const V y = span * (units_[asset] * day.mean + column(kLearnt)[at]) + shock;
+      column(kLearnt)[at] += learning * shock;
       column(kReturns)[at] = y;
-      column(kGains)[at] = compounded(column(kGains)[at], gainOf(y), compounds);
-      const V relative =
-          limited(y * static_cast<float>(own.inverseSize), request_.panel.largestMove);
-      shared.sizeToday += magnitude(relative);
-      shared.moveToday += relative;
+      column(kGains)[at] = gains_.of(y, own.isTied);
+    }
+  }
+
+  // Ranks cannot hold a sum, or a move far beyond the forecast. So after a trial step, a regression
+  // spreads what is still missing over the assets.
+  void meetGivenMoves() {
+    const std::size_t count = size_ * kVectors;
+    Buffer<PathState<V>> trial(count);
+    Buffer<V> kept(3 * count);
+    V* const means = kept.data();
+    V* const scales = means + count;
+    V* const gains = scales + count;
+    const auto tryAll = [&](const auto& revised) {
+      std::copy_n(states_.data(), count, trial.data());
+      for (std::size_t asset = 0; asset < size_; ++asset) stepAsset(asset, trial.data(), revised);
+      for (std::size_t at = 0; at < count; ++at) column(kLearnt)[at] = V{};
+    };
+    tryAll([](std::size_t /*at*/, V /*drawn*/) { return V{}; });
+    std::copy_n(column(kReturns), count, means);
+    tryAll([](std::size_t /*at*/, V /*drawn*/) { return broadcast<V>(1); });
+    for (std::size_t at = 0; at < count; ++at) scales[at] = column(kReturns)[at] - means[at];
+    tryAll([](std::size_t /*at*/, V drawn) { return drawn; });
+
+    const GivenMoves& given = request_.given;
+    for (std::size_t at = 0; at < count; ++at) {
+      const float centre = given.centres[at / kVectors];
+      gains[at] = centre + given.widenings[at / kVectors] * (column(kGains)[at] - centre);
+    }
+    // No price falls below zero, so others must make up for one that would.
+    constexpr std::size_t kRounds = 4;
+    for (std::size_t turn = 0; turn < kRounds * given.sums.size(); ++turn) {
+      const GivenSum& sum = given.sums[turn % given.sums.size()];
+      for (std::size_t index = 0; index < kVectors; ++index) {
+        V missing = broadcast<V>(sum.value);
+        for (std::size_t i = 0; i < size_; ++i)
+          missing -= sum.loads[i] * gains_.floored(gains[i * kVectors + index]);
+        for (std::size_t i = 0; i < size_; ++i)
+          gains[i * kVectors + index] += sum.responses[i] * missing;
+      }
+    }
+    for (std::size_t asset = 0; asset < size_; ++asset) {
+      stepAsset(asset, states_.data(), [&](std::size_t at, V /*drawn*/) {
+        return (gains_.returnFrom(gains[at], request_.assets[asset].isTied) - means[at]) /
+               (scales[at] + kTiny<V>);
+      });
+    }
+    // A stress says nothing of the mean.
+    for (std::size_t at = 0; at < count; ++at) {
+      column(kGains)[at] = gains_.floored(gains[at]);
+      column(kLearnt)[at] = V{};
+    }
+  }
+
+  void follow(const Tie& tie) {
+    for (std::size_t index = 0; index < kVectors; ++index) {
+      const std::size_t at = tie.asset * kVectors + index;
+      const auto sumOf = [&](const std::vector<Term>& terms, int which) {
+        V sum{};
+        for (const Term& term : terms)
+          sum += term.weight * column(which)[term.asset * kVectors + index];
+        return sum;
+      };
+      V& noise = column(kNoises)[at];
+      if (step_ == 0) noise = broadcast<V>(tie.noises[request_.origin]);
+      const V known = step_ == 0 ? broadcast<V>(tie.firsts[request_.origin])
+                                 : sumOf(tie.before, kLastGains) + tie.drift - tie.pull * noise;
+      const V left = tie.own * column(kGains)[at];
+      noise = tie.keep * noise + left;
+      column(kGains)[at] = gains_.floored(sumOf(tie.same, kGains) + known + left);
+      column(kReturns)[at] = gains_.returnFrom(column(kGains)[at], false);
+    }
+  }
+
+  void record(std::size_t asset) {
+    const JointAsset& own = request_.assets[asset];
+    for (std::size_t index = 0; index < kVectors; ++index) {
+      const std::size_t at = asset * kVectors + index;
+      const V gain = column(kLastGains)[at] = column(kGains)[at];
+      column(kTotals)[at] = gains_.extended(column(kTotals)[at], gain);
+      const V relative = limited(column(kReturns)[at] * static_cast<float>(own.inverseSize),
+                                 request_.panel.largestMove);
+      Group& group = groups_[own.group * kVectors + index];
+      group.sizeToday += magnitude(relative);
+      group.moveToday += relative;
     }
   }
 
@@ -195,38 +219,38 @@ class VectorJointPaths : public JointPaths {
     return quartetsAt<V>(response.rows.data(), bitCast<Bits<V>>(rows) & (kResponseRows - 1));
   }
 
-  // What a position of one gains from a return.
-  VOLGRID_INLINE V gainOf(V y) const {
-    if (request_.simpleUnit > 0) return y * static_cast<float>(1 / request_.simpleUnit);
-    if (request_.logUnit == 0) return y;
-    const V x = y * static_cast<float>(1 / request_.logUnit);
-    // exp(x) - 1 loses the digits of a small x.
-    const V small = x * (1 + x * (0.5F + x * (1.0F / 6 + x * (1.0F / 24))));
-    return magnitude(x) < 0.1F ? small : exp2Of(x * static_cast<float>(kLog2E)) - 1;
+  static void setRegressors(Group& group) {
+    group.riseRegressor = log2Of(group.fast / group.slow) * static_cast<float>(2 * kLn2);
+    group.moveRegressor = group.move / group.slow;
+    group.sizeToday = group.moveToday = V{};
   }
 
-  void remember(Shared& shared) const {
-    shared.marketTerm = market_.after(shared.marketTerm, shared.alongAxis, shared.distance, size_);
-    if (counted_ == 0) return;
+  void remember() {
     const auto& [fast, slow, move] = request_.panel.days;
-    const V size = shared.sizeToday / static_cast<float>(counted_) + kTiny<V>;
-    shared.fast += (size - shared.fast) / static_cast<float>(fast);
-    shared.slow += (size - shared.slow) / static_cast<float>(slow);
-    shared.move +=
-        (shared.moveToday / static_cast<float>(counted_) - shared.move) / static_cast<float>(move);
+    for (std::size_t at = 0; at < counted_.size() * kVectors; ++at) {
+      const auto count = static_cast<float>(counted_[at / kVectors]);
+      if (count == 0) continue;
+      Group& group = groups_[at];
+      const V size = group.sizeToday / count + kTiny<V>;
+      group.fast += (size - group.fast) / static_cast<float>(fast);
+      group.slow += (size - group.slow) / static_cast<float>(slow);
+      group.move += (group.moveToday / count - group.move) / static_cast<float>(move);
+      setRegressors(group);
+    }
   }
 
   const JointRequest& request_;
   std::size_t size_;
-  MarketTerm<V> market_;
+  JointScores<V> scores_;
+  Gains<V> gains_;
   Buffer<DaySimulator<V>> simulators_;
   Buffer<PathState<V>> starts_;
   Buffer<PathState<V>> states_;
   Buffer<V> columns_;
-  Buffer<Shared> shared_;
+  Buffer<Group> groups_;
+  std::vector<std::size_t> counted_;  // each group's assets
   std::vector<float> units_;
   std::size_t built_ = 0;
-  std::size_t counted_ = 0;
   std::size_t step_ = 0;
 };
 

@@ -22,6 +22,7 @@ class Book {
         market_(plan, work),
         request_(market_.requestOn(0, plan.state, work)),
         tails_(tailsOf(levels, plan.paths)),
+        logScale_(logScaleOf(plan, positions.data())),
         worst_(plan.horizon) {
     for (std::size_t asset = 0; asset < positions.size(); ++asset) {
       if (positions[asset] != 0) held_.push_back(asset);
@@ -32,14 +33,17 @@ class Book {
     runAllPaths();
     for (const std::vector<RankedLoss>& worst : worst_) {
       for (const Tail& tail : tails_) {
-        const TailRisk risk = riskOf(worst, tail, plan_.paths);
+        const TailRisk risk = riskOf(worst, tail, plan_.paths, logScale_);
         result_.columns["book.valueAtRisk"].push_back(risk.valueAtRisk);
-        result_.columns["book.expectedShortfall"].push_back(risk.expectedShortfall);
+        shortfalls_.push_back(risk.expectedShortfall);
         result_.columns["errors.valueAtRisk"].push_back(risk.valueAtRiskError);
         result_.columns["errors.expectedShortfall"].push_back(risk.expectedShortfallError);
       }
     }
+    result_.columns["book.expectedShortfall"] = shortfalls_;
     runWorstPaths();
+    for (const FirstShock& shock : market_.firstShocks(request_))
+      result_.columns["sizes"].push_back(shock.sd);
     return std::move(result_);
   }
 
@@ -70,8 +74,11 @@ class Book {
     const std::size_t size = plan_.horizon * levels_.size() * held_.size();
     std::vector<double>& bounds = result_.columns["alone.valueAtRisk"] = std::vector<double>(size);
     std::vector<double>& means = result_.columns["alone.expectedShortfall"] = bounds;
+    std::vector<double>& meanLosses = result_.columns["meanLoss"] =
+        std::vector<double>(plan_.horizon);
     work_.forEach(static_cast<int>(plan_.horizon), [&](std::size_t step) {
       work_.stopIfCancelled();
+      meanLosses[step] = meanOf(&losses[step * plan_.paths]);
       worst_[step] = worstOf(&losses[step * plan_.paths], plan_.paths, tails_);
       for (std::size_t k = 0; k < held_.size(); ++k) {
         Tally& tally = tallies[0][step * held_.size() + k];
@@ -81,10 +88,21 @@ class Book {
         const ReturnSummary own = tally.summarise({}, 1, {{}, levels_, position < 0, 0});
         for (std::size_t level = 0; level < levels_.size(); ++level) {
           bounds[placeOf(step, level) + k] = -position * own.bounds[level];
-          means[placeOf(step, level) + k] = -position * own.tailMeans[level];
+          means[placeOf(step, level) + k] =
+              -position * (position < 0 && logScale_ > 0 ? tally.gainAtMeanLog(levels_[level])
+                                                         : own.tailMeans[level]);
         }
       }
     });
+  }
+
+  double meanOf(const float* losses) const {
+    // A price has no mean under heavy tails, so a path counts for at most this many times the book.
+    const float most = plan_.logUnit > 0 ? 10 : INFINITY;
+    double sum = 0;
+    for (std::size_t path = 0; path < plan_.paths; ++path)
+      sum += std::clamp(losses[path], -most, most);
+    return sum / static_cast<double>(plan_.paths);
   }
 
   // Runs those again to see which positions lost, since keeping every asset's paths would not fit.
@@ -104,8 +122,7 @@ class Book {
       }
     }
     const std::size_t size = placeOf(plan_.horizon, 0);
-    std::vector<Contributions> parts(kParts,
-                                     {std::vector<double>(size), std::vector<double>(size)});
+    std::vector<Contributions> parts(kParts, Contributions(size));
     work_.forEach(kParts, [&](int part) {
       const auto visit = [&](std::size_t step, std::size_t first, std::size_t count,
                              const JointDay& day) {
@@ -114,33 +131,45 @@ class Book {
       };
       runPaths(plan_, request_, part, kParts, work_, visit, &numbers);
     });
-    for (std::size_t part = 1; part < kParts; ++part) {
-      for (std::size_t at = 0; at < size; ++at) {
-        parts[0].near[at] += parts[part].near[at];
-        parts[0].beyond[at] += parts[part].beyond[at];
-      }
+    for (std::size_t at = 0; at < size; ++at) {
+      const Tail& tail = tails_[at / held_.size() % tails_.size()];
+      const auto report = [&](const std::string& measure, Moments Contribution::*member,
+                              std::size_t paths) {
+        Moments all;
+        for (const Contributions& part : parts) all += part[at].*member;
+        const auto count = static_cast<double>(paths);
+        const double mean = all.sum / count;
+        result_.columns["contributions." + measure].push_back(mean);
+        result_.columns["contributionErrors." + measure].push_back(
+            std::sqrt(std::max(0.0, all.squares / count - mean * mean) / count));
+      };
+      report("valueAtRisk", &Contribution::near, 2 * tail.reach + 1);
+      report("expectedShortfall", &Contribution::beyond, tail.count);
     }
-    result_.columns["contributions.valueAtRisk"] = std::move(parts[0].near);
-    result_.columns["contributions.expectedShortfall"] = std::move(parts[0].beyond);
   }
 
-  // Each position's mean loss on the paths near the VaR, and on those beyond it.
-  struct Contributions {
-    std::vector<double> near;
-    std::vector<double> beyond;
+  // A position's losses on the paths near the VaR, and on those beyond it.
+  struct Contribution {
+    Moments near;
+    Moments beyond;
   };
+  using Contributions = std::vector<Contribution>;
 
   void contribute(std::size_t step, std::size_t rank, const float* gains,
                   Contributions& sums) const {
     for (std::size_t level = 0; level < tails_.size(); ++level) {
       const Tail& tail = tails_[level];
       if (rank >= tail.end()) continue;
-      const double near = tail.isNear(rank) ? 1 / static_cast<double>(2 * tail.reach + 1) : 0;
-      const double beyond = rank < tail.count ? 1 / static_cast<double>(tail.count) : 0;
+      // How far the ES moves with this path's loss.
+      const auto grown = [&](double loss) { return logScale_ + std::max(loss, -logScale_ / 2); };
+      const double weight = logScale_ > 0 ? grown(shortfalls_[step * tails_.size() + level]) /
+                                                grown(worst_[step][rank].loss)
+                                          : 1;
       for (std::size_t k = 0; k < held_.size(); ++k) {
         const double loss = -positions_[held_[k]] * gains[held_[k] * kJointBlock];
-        sums.near[placeOf(step, level) + k] += near * loss;
-        sums.beyond[placeOf(step, level) + k] += beyond * loss;
+        Contribution& own = sums[placeOf(step, level) + k];
+        if (tail.isNear(rank)) own.near += {loss, loss * loss};
+        if (rank < tail.count) own.beyond += {weight * loss, std::pow(weight * loss, 2)};
       }
     }
   }
@@ -156,8 +185,10 @@ class Book {
   Market market_;
   JointRequest request_;
   std::vector<Tail> tails_;
+  double logScale_;
   std::vector<std::size_t> held_;
   std::vector<std::vector<RankedLoss>> worst_;
+  std::vector<double> shortfalls_;
   Result result_;
 };
 

@@ -6,7 +6,8 @@
 namespace volgrid {
 
 // For each step and level: VaR, ES and their standard errors. Under "contributions" and "alone",
-// VaR and ES run through the assets that are held, within that.
+// VaR and ES run through the assets that are held, within that. "sizes" has the SD of each
+// asset's first shock.
 Result bookRisk(const MarketPlan& plan, const std::vector<double>& positions,
                 const std::vector<double>& levels, const Work& work);
 

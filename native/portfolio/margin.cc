@@ -74,11 +74,13 @@ Response Margin::tabulate(double variance, const std::vector<double>& scores) co
     const double from = gsl_cdf_ugaussian_P(scores[row]);
     const double to = gsl_cdf_ugaussian_P(scores[row + 1]);
     const double move = (moves[row] + moves[row + 1]) / 2;
+    response.sd += (to - from) * std::pow((returns[row] + returns[row + 1]) / 2, 2);
     explained += (to - from) * move * move;
     const std::array<double, 4> values{returns[row], returns[row + 1] - returns[row], move,
                                        (from + to) / 2};
     std::copy(values.begin(), values.end(), &response.rows[kTablePadding + 4 * row]);
   }
+  response.sd = std::sqrt(response.sd);
   const double own = draw_.transitionSd();
   const double total = draw_.phi * draw_.phi * variance + draw_.sigma * draw_.sigma;
   response.nextVariance = std::max(total - explained, own * own);

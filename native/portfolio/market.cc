@@ -51,8 +51,8 @@ JointRoot rootOf(const CopulaTarget& target, const CopulaState& state) {
 Market::Market(const MarketPlan& plan, const Work& work)
     : plan_(plan),
       law_(studentT(plan.copula.nu)),
-      firstMixing_(mixingTable(plan.copula.nu + static_cast<double>(plan.given.size()))),
-      mixing_(plan.given.empty() ? firstMixing_ : mixingTable(plan.copula.nu)),
+      firstMixing_(mixingTable(plan.copula.nu + static_cast<double>(plan.stress.values.size()))),
+      mixing_(plan.stress.values.empty() ? firstMixing_ : mixingTable(plan.copula.nu)),
       plainDraws_(plan.assets.size()),
       margins_(plan.assets.size()),
       responses_(plan.assets.size()) {
@@ -76,34 +76,29 @@ Market::Market(const MarketPlan& plan, const Work& work)
   });
 }
 
-GivenMoves Market::givenMoves(std::size_t origin, const JointRoot& root) const {
-  const auto& [fast, slow, move] = plan_.panels[origin].values;
-  GivenMoves given;
-  for (std::size_t i = 0; i < plan_.given.size(); ++i) {
-    const AssetAtOrigins& asset = plan_.assets[i];
-    const Parameters& draw = plainDraws_[i];
+std::vector<FirstShock> Market::firstShocks(const JointRequest& request) const {
+  const double unit = std::max(1.0, plan_.logUnit + plan_.simpleUnit);
+  std::vector<FirstShock> shocks;
+  for (const JointAsset& asset : request.assets) {
+    const auto& [fast, slow, move] = request.panel.groups[asset.group];
     const double logVariance =
-        asset.means[origin] +
-        Regression<double>(asset.problem.regressors, &draw).on(origin).logVariance +
+        asset.logVariance +
+        Regression<double>(asset.problem->regressors, asset.draw).on(request.origin).logVariance +
         asset.onRise * 2 * std::log(fast / slow) + asset.onMove * move / slow;
-    const double standardised = (plan_.given[i] - draw.beta0) * std::exp(-logVariance / 2);
-    double rest = tScoreOf(law_->shockTable(),
-                           margins_[i]->read(standardised, asset.variances[origin]).score) *
-                  std::sqrt(root.variances[i]);
-    const float* const row = &root.lower[i * plan_.assets.size()];
-    for (std::size_t j = 0; j < i; ++j) rest -= row[j] * given.whitened[j];
-    given.whitened.push_back(rest / row[i]);
-    given.standardised.push_back(standardised);
-    given.distance += std::pow(given.whitened.back(), 2);
+    const double scale = std::sqrt(asset.spans[0]) * std::exp(logVariance / 2) / unit;
+    const std::size_t i = shocks.size();
+    shocks.push_back({asset.spans[0] * asset.draw->beta0 / unit, scale,
+                      scale * asset.responses[0]->sd, margins_[i].get(),
+                      plan_.assets[i].variances[request.origin]});
   }
-  return given;
+  return shocks;
 }
 
 JointRequest Market::requestOn(std::size_t origin, const CopulaState& state,
                                const Work& work) const {
   JointRequest request{{},
+                       &plan_.ties,
                        origin,
-                       plan_.seeds.size(),
                        plan_.copula,
                        state.marketTerm,
                        {},
@@ -124,9 +119,14 @@ JointRequest Market::requestOn(std::size_t origin, const CopulaState& state,
                               asset.means[origin],
                               asset.onRise,
                               asset.onMove,
+                              asset.group,
                               asset.inverseSizes[origin],
-                              {first, first + plan_.horizon}});
+                              asset.days,
+                              false,
+                              {first, first + plan_.horizon},
+                              &asset.spans[origin * plan_.horizon]});
   }
+  for (const Tie& tie : plan_.ties) request.assets[tie.asset].isTied = true;
   // The slow part moves little within a horizon, so every path takes its expected course.
   double kept = 1;
   double keptAtRoot = INFINITY;
@@ -142,7 +142,9 @@ JointRequest Market::requestOn(std::size_t origin, const CopulaState& state,
     request.rootOfStep.push_back(request.roots.size() - 1);
     kept *= plan_.copula.response + plan_.copula.persistence;
   }
-  request.given = givenMoves(origin, request.roots.front());
+  if (!plan_.stress.values.empty())
+    request.given =
+        givenMoves(plan_.stress, firstShocks(request), request.roots.front(), law_->shockTable());
   return request;
 }
 
@@ -165,6 +167,14 @@ void runPaths(const MarketPlan& plan, const JointRequest& request, std::size_t p
       visit(step, first, std::min(kJointBlock, count - first), paths->next());
     }
   }
+}
+
+double logScaleOf(const MarketPlan& plan, const double* positions) {
+  double longs = 0;
+  double shorts = 0;
+  for (std::size_t asset = 0; asset < plan.assets.size(); ++asset)
+    (positions[asset] < 0 ? shorts : longs) += std::abs(positions[asset]);
+  return plan.logUnit > 0 && shorts > 0 ? std::max(longs, shorts) : 0;
 }
 
 void addLosses(const double* positions, std::size_t assets, const JointDay& day, std::size_t count,
@@ -190,11 +200,8 @@ Result jointScenarios(const MarketPlan& plan, const Work& work) {
   const auto keep = [&](std::size_t step, std::size_t first, std::size_t count,
                         const JointDay& day) {
     for (std::size_t asset = 0; asset < columns.size(); ++asset) {
-      const bool isGiven = step == 0 && asset < plan.given.size();
-      for (std::size_t k = 0; k < count; ++k) {
-        columns[asset][(first + k) * plan.horizon + step] =
-            isGiven ? plan.given[asset] : day.returns[asset * kJointBlock + k];
-      }
+      for (std::size_t k = 0; k < count; ++k)
+        columns[asset][(first + k) * plan.horizon + step] = day.returns[asset * kJointBlock + k];
     }
   };
   work.forEach(work.threads,

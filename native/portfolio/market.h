@@ -2,17 +2,19 @@
 #pragma once
 
 #include "copula.h"
-#include "margin.h"
+#include "given.h"
 
 namespace volgrid {
 
-// A "day" of its problem is a forecast origin. One more, an ordinary day, serves every step but the
-// first.
+// A "day" of its problem is a forecast origin.
 struct AssetAtOrigins {
   Problem problem;
   Memory memory;
   double onRise;
   double onMove;
+  std::size_t group;
+  double days;
+  std::vector<double> spans;  // by origin, then by step
   std::vector<double> means;  // of h
   std::vector<double> variances;
   std::vector<double> inverseSizes;
@@ -21,12 +23,13 @@ struct AssetAtOrigins {
 struct MarketPlan {
   Kernel kernel;
   std::vector<AssetAtOrigins> assets;
+  std::vector<Tie> ties;
   CopulaTarget target;
   CopulaParameters copula;
   CopulaState state;
   std::vector<PanelAverages> panels;  // one for each origin
   std::vector<double> seeds;          // likewise
-  std::vector<double> given;          // the next return of each of the first assets
+  Stress stress;
   std::size_t horizon;
   std::size_t paths;
   double logUnit;
@@ -37,12 +40,12 @@ class Market {
  public:
   Market(const MarketPlan& plan, const Work& work);
 
+  // Each asset's first shock in a request of this market's.
+  std::vector<FirstShock> firstShocks(const JointRequest& request) const;
   // It refers to this market.
   JointRequest requestOn(std::size_t origin, const CopulaState& state, const Work& work) const;
 
  private:
-  GivenMoves givenMoves(std::size_t origin, const JointRoot& root) const;
-
   const MarketPlan& plan_;
   std::unique_ptr<Symmetric> law_;
   MixingTable firstMixing_;
@@ -62,6 +65,9 @@ using StepVisitor = std::function<void(std::size_t step, std::size_t first, std:
 void runPaths(const MarketPlan& plan, const JointRequest& request, std::size_t part,
               std::size_t parts, const Work& work, const StepVisitor& visit,
               const std::vector<std::uint32_t>* numbers = nullptr);
+
+// For riskOf: the larger side of a book whose loss has no mean, and otherwise zero.
+double logScaleOf(const MarketPlan& plan, const double* positions);
 
 // Adds what the positions have lost by this day to each of `count` paths' losses.
 void addLosses(const double* positions, std::size_t assets, const JointDay& day, std::size_t count,

@@ -30,7 +30,8 @@ Result eachBookPeriod(const MarketPlan& plan, const Periods& periods, const Work
       const float* const own = &losses[book * plan.paths];
       const std::vector<RankedLoss> worst = worstOf(own, plan.paths, tails);
       for (std::size_t level = 0; level < tails.size(); ++level) {
-        const TailRisk risk = riskOf(worst, tails[level], plan.paths);
+        const TailRisk risk = riskOf(worst, tails[level], plan.paths,
+                                     logScaleOf(plan, &periods.positions[at * assets]));
         bounds[at * tails.size() + level] = risk.valueAtRisk;
         means[at * tails.size() + level] = risk.expectedShortfall;
       }

@@ -28,20 +28,25 @@ std::vector<RankedLoss> worstOf(const float* losses, std::size_t paths,
   return worst;
 }
 
-TailRisk riskOf(const std::vector<RankedLoss>& worst, const Tail& tail, std::size_t paths) {
+TailRisk riskOf(const std::vector<RankedLoss>& worst, const Tail& tail, std::size_t paths,
+                double logScale) {
   const auto count = static_cast<double>(tail.count);
   const double bound = worst[tail.count - 1].loss;
+  const double scale = logScale > 0 ? logScale + std::max(bound, -logScale / 2) : 0;
   double excess = 0;
   double squares = 0;
   for (std::size_t rank = 0; rank < tail.count; ++rank) {
-    excess += worst[rank].loss - bound;
-    squares += std::pow(worst[rank].loss - bound, 2);
+    const double beyond = worst[rank].loss - bound;
+    const double tamed = scale > 0 ? scale * std::log1p(beyond / scale) : beyond;
+    excess += tamed;
+    squares += tamed * tamed;
   }
   // The VaR's rank has a binomial error, and the losses around it give the loss for each rank.
   const double share = count / static_cast<double>(paths);
   const double slope = (worst[tail.count - 1 - tail.reach].loss - worst[tail.end() - 1].loss) /
                        std::max(1.0, 2.0 * static_cast<double>(tail.reach));
-  return {bound, bound + excess / count, slope * std::sqrt(count * (1 - share)),
+  const double beyond = scale > 0 ? scale * std::expm1(excess / count / scale) : excess / count;
+  return {bound, bound + beyond, slope * std::sqrt(count * (1 - share)),
           std::sqrt(std::max(0.0, squares - excess * excess / static_cast<double>(paths))) / count};
 }
 

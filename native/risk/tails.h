@@ -39,6 +39,9 @@ struct TailRisk {
   double expectedShortfallError;
 };
 
-TailRisk riskOf(const std::vector<RankedLoss>& worst, const Tail& tail, std::size_t paths);
+// Under heavy tails a price has no mean, and nor has a short position's loss. With a `logScale`,
+// the ES is the loss at the tail's mean of log(1 + loss / logScale), as it is for one series.
+TailRisk riskOf(const std::vector<RankedLoss>& worst, const Tail& tail, std::size_t paths,
+                double logScale);
 
 }  // namespace volgrid

@@ -1,7 +1,5 @@
 #include "tally.h"
 
-#include <numeric>
-
 #include "../simd/math.h"
 
 namespace volgrid {
@@ -25,6 +23,7 @@ Tally::Tally(double centre, double spread)
       counts_(2 * std::size_t{kBinsEachSide}) {}
 
 Moments Tally::add(const float* values, std::size_t count) {
+  total_ += static_cast<double>(count);
   constexpr std::size_t kChunk = 256;
   const float inverseWidth = 1 / width_;
   const float centre = centre_;
@@ -51,6 +50,7 @@ Moments Tally::add(const float* values, std::size_t count) {
 }
 
 void Tally::merge(const Tally& other) {
+  total_ += other.total_;
   for (std::size_t bin = 0; bin < counts_.size(); ++bin) counts_[bin] += other.counts_[bin];
 }
 
@@ -61,46 +61,51 @@ double Tally::edge(int bin) const {
   return bin < kBinsEachSide ? -size : size;
 }
 
-ReturnSummary Tally::summarise(const Moments& moments, double unit, const RiskPlan& plan) const {
-  std::vector<int> filled;
-  double total = 0;
-  for (int bin = 0; bin < 2 * kBinsEachSide; ++bin) {
+template <class Visit>
+double Tally::walk(double share, bool fromAbove, const Visit& visit) const {
+  const double wanted = share * total_;
+  double left = wanted;
+  double reached = 0;
+  for (int k = 0; k < 2 * kBinsEachSide && left > 0; ++k) {
+    const int bin = fromAbove ? 2 * kBinsEachSide - 1 - k : k;
     if (counts_[bin] == 0) continue;
-    filled.push_back(bin);
-    total += counts_[bin];
+    const double outer = edge(bin + (fromAbove ? 1 : 0));
+    const double inner = edge(bin + (fromAbove ? 0 : 1));
+    const double taken = std::min<double>(left, counts_[bin]);
+    reached = outer + (inner - outer) * taken / counts_[bin];
+    visit(centre_ + (outer + reached) / 2, taken / wanted);
+    left -= taken;
   }
+  return centre_ + reached;
+}
+
+double Tally::gainAtMeanLog(double level) const {
+  double mean = 0;
+  walk(level, true,
+       [&](double gain, double share) { mean += share * std::log1p(std::max(gain, -0.999)); });
+  return std::expm1(mean);
+}
+
+ReturnSummary Tally::summarise(const Moments& moments, double unit, const RiskPlan& plan) const {
+  const double total = total_;
   if (!(moments.squares < kLargestSquares)) unit = NAN;
-
-  // Walks in from one end until it has passed this share. `visit` takes a middle and its share.
-  const auto walk = [&](double share, bool fromAbove, const auto& visit) {
-    double left = share * total;
-    for (std::size_t k = 0;; ++k) {
-      const int bin = filled[fromAbove ? filled.size() - 1 - k : k];
-      const double outer = edge(bin + (fromAbove ? 1 : 0));
-      const double inner = edge(bin + (fromAbove ? 0 : 1));
-      const double taken = std::min<double>(left, counts_[bin]);
-      const double reached = outer + (inner - outer) * taken / counts_[bin];
-      visit(unit * (centre_ + (outer + reached) / 2), taken / (share * total));
-      left -= taken;
-      if (left <= 0 || k + 1 == filled.size()) return unit * (centre_ + reached);
-    }
-  };
-
   const double offset = moments.sum / total;
   const double variance = std::max(0.0, moments.squares - total * offset * offset) / (total - 1);
   ReturnSummary summary{unit * (centre_ + offset), unit * std::sqrt(variance), {}, {}, {}, {}};
   for (const double probability : plan.probabilities) {
     const bool above = probability > 0.5;
     summary.quantiles.push_back(
-        walk(above ? 1 - probability : probability, above, [](double, double) {}));
+        unit * walk(above ? 1 - probability : probability, above, [](double, double) {}));
   }
   for (const double level : plan.levels) {
     double mean = 0;
     double growth = 0;
-    summary.bounds.push_back(walk(level, plan.upperTail, [&](double value, double share) {
-      mean += share * value;
-      if (plan.logUnit > 0) growth += share * std::expm1(value / plan.logUnit);
-    }));
+    summary.bounds.push_back(unit * walk(level, plan.upperTail, [&](double middle, double share) {
+                               const double value = unit * middle;
+                               mean += share * value;
+                               if (plan.logUnit > 0)
+                                 growth += share * std::expm1(value / plan.logUnit);
+                             }));
     summary.tailMeans.push_back(mean);
     summary.tailGrowths.push_back(growth);
   }

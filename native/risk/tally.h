@@ -30,12 +30,19 @@ class Tally {
   void merge(const Tally& other);
   // The values are multiplied by `unit`. Every figure is NaN if one of them overflowed.
   ReturnSummary summarise(const Moments& moments, double unit, const RiskPlan& plan) const;
+  // For values that are gains: the one at the mean logarithm of the highest `level` of them.
+  double gainAtMeanLog(double level) const;
 
  private:
+  // Goes in from one end until it has passed this share. `visit` takes a bin's middle and its
+  // share.
+  template <class Visit>
+  double walk(double share, bool fromAbove, const Visit& visit) const;
   double edge(int bin) const;
 
   float centre_;
   float width_;
+  double total_ = 0;
   std::vector<std::uint32_t> counts_;
 };
 

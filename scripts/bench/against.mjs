@@ -13,7 +13,7 @@ import { medians, ms, PRICES, RETURNS, show, times } from './measure.mjs';
 /** @typedef {(volgrid: Volgrid, root: string) => Promise<() => unknown>} Prepare */
 
 /** It is built once, with its own set-up, and kept. @type {(commit: string) => string} */
-function buildOf(commit) {
+export function buildOf(commit) {
   const git = (/** @type {string[]} */ ...args) =>
     execFileSync('git', args, { cwd: ROOT, maxBuffer: 2 ** 30 });
   const hash = git('rev-parse', '--verify', `${commit}^{commit}`).toString().trim();

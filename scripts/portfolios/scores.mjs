@@ -1,8 +1,9 @@
 // How portfolio risk is judged: 1,500 common days to start, then a refit every 250 on all the past.
-import { backtest } from 'volgrid/portfolio';
+import * as current from 'volgrid/portfolio';
 import { mean, sum } from '../../dist/math/statistics.js';
 import { show } from '../bench/measure.mjs';
-import { REFIT_EVERY, START } from '../forecasts/protocol.mjs';
+import { fisslerZiegel, REFIT_EVERY, START } from '../forecasts/protocol.mjs';
+import { HORIZON, rivalPeriods, STRIDE } from '../forecasts/ten-day-rivals.mjs';
 
 /**
  * @typedef {import('volgrid/portfolio').Panel} Panel
@@ -40,10 +41,10 @@ export function booksOf(assets) {
   );
 }
 
-/** @type {(panel: Panel, horizon: number) => Promise<import('volgrid/portfolio').PortfolioBacktest>} */
-const walk = (panel, horizon) =>
-  backtest(panel, {
-    books: booksOf(panel.assets),
+/** @type {(panel: Panel, horizon: number, books?: ReturnType<typeof booksOf>, release?: typeof current) => Promise<current.PortfolioBacktest>} */
+export const walk = (panel, horizon, books = booksOf(panel.assets), release = current) =>
+  release.backtest(panel, {
+    books,
     holdout: (panel.dates?.length ?? 0) - START,
     refitEvery: REFIT_EVERY,
     levels: [0.01, 0.025],
@@ -63,11 +64,11 @@ const broken = ({ books }, level) =>
   );
 
 /** @type {(title: string, header: string[], rows: Record<string, number[]>, digits: number[]) => void} */
-function showWithMeans(title, header, rows, digits) {
+export function showWithMeans(title, header, rows, digits) {
   const means = digits.map((_, k) => mean(Object.values(rows).map((row) => row[k])));
   show(
     title,
-    ['panel', ...header],
+    ['', ...header],
     Object.entries({ ...rows, mean: means }).map(([name, row]) => [
       name,
       ...row.map((value, k) => value.toFixed(digits[k])),
@@ -100,15 +101,39 @@ export async function scores(panels, reference = {}) {
   );
 }
 
+/** The FZ loss of GJR-GARCH, fitted to the book's own daily gains, on the same periods.
+ * @type {(panel: Panel, tests: current.BookTests) => number} */
+function rivalLoss(panel, { positions, days }) {
+  const returns = (panel.dates ?? []).map((_, day) =>
+    sum(
+      Object.entries(positions).map(
+        ([asset, size]) => size * Math.expm1(panel.returns[asset][day] / 100),
+      ),
+    ),
+  );
+  const { long } = rivalPeriods('gjr', { returns, dates: null, ranges: null, trueRanges: null });
+  return mean(
+    days.map(({ index, gain }) =>
+      fisslerZiegel({ ...long[(index - START) / STRIDE], return: gain }),
+    ),
+  );
+}
+
 /** @type {(panels: Record<string, Panel>) => Promise<void>} */
 export async function tenDays(panels) {
   /** @type {Record<string, number[]>} */
   const rows = {};
-  for (const [name, panel] of Object.entries(panels)) rows[name] = broken(await walk(panel, 10), 1);
+  for (const [name, panel] of Object.entries(panels)) {
+    const tested = await walk(panel, HORIZON);
+    const losses = Object.values(tested.books).map(
+      (tests) => (tests.levels[1].fzLoss ?? NaN) - rivalLoss(panel, tests),
+    );
+    rows[name] = [...byKind(losses), ...broken(tested, 1)];
+  }
   showWithMeans(
-    'Ten days, in periods that do not overlap',
-    ['2.5% VaR broken (%), long', 'hedged'],
+    "Ten days, in periods that do not overlap. FZ is less that of GJR-GARCH on the book's own history.",
+    ['FZ, long', 'hedged', '2.5% VaR broken (%), long', 'hedged'],
     rows,
-    [2, 2],
+    [3, 3, 2, 2],
   );
 }

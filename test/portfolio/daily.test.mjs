@@ -74,12 +74,12 @@ describe('a saved fit', () => {
 
   test('of format 1 opens, with the risk that it had', async () => {
     const loaded = await loadFit(join(ROOT, 'test/fixtures/portfolio-v1.json'));
-    expect(loaded).toEqual(fixture('portfolio-v1.json').fit);
+    expect(loaded).toMatchObject(fixture('portfolio-v1.json').fit);
     expectNear((await riskOf(loaded)) / 3.4426, 1, 0.001);
   });
 
   test.each([
-    [(saved) => (saved.version = 2), /version 2.*Upgrade/],
+    [(saved) => (saved.version = 3), /version 3.*Upgrade/],
     [(saved) => saved.fit.copula.slow.pop(), /copula\.slow.*damaged/],
     [(saved) => (saved.fit.copula.parameters.nu = null), /nu.*damaged/],
     [(saved) => delete saved.fit.fits.A2, /fits\.A2/],
@@ -270,16 +270,18 @@ describe('a backtest', () => {
         [panel, wilder].map((each) => backtest(each, { ...options, horizon })),
       );
       const { days } = tested.books.mine;
-      expect(days.length).toBe(Math.floor(400 / horizon));
+      // The book is not valued on A4's 13 holidays.
+      expect(days.length).toBe(Math.floor(387 / horizon));
       const priceOf = (asset, end) =>
         Math.exp(sum(panel.returns[asset].slice(0, end).filter(Boolean)) / 100);
-      for (const { index, gain } of days)
+      for (const { index, lastDate, gain } of days)
         expectNear(
           gain,
           sum(
             Object.entries(positions).map(
               ([asset, value]) =>
-                value * (priceOf(asset, index + horizon) / priceOf(asset, index) - 1),
+                value *
+                (priceOf(asset, panel.dates.indexOf(lastDate) + 1) / priceOf(asset, index) - 1),
             ),
           ),
           1e-9,
@@ -330,7 +332,7 @@ describe('a backtest', () => {
       A3: panel.returns.A3.map((y, day) => (day < 700 ? NaN : y)),
     });
     const tested = await backtest(late, options);
-    expect([tested.books.mine.observations, tested.books.other.observations]).toEqual([400, 200]);
+    expect([tested.books.mine.observations, tested.books.other.observations]).toEqual([387, 200]);
     expect(codes(tested)).toEqual(expect.arrayContaining(['ASSET_LEFT_OUT', 'MISSING_RETURNS']));
   });
 });

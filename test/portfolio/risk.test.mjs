@@ -14,7 +14,14 @@ import {
   scratch,
   sum,
 } from '../support/common.mjs';
-import { closedOn, SAMPLE_PANEL, simulatedPanel, tailOf, withColumns } from '../support/panels.mjs';
+import {
+  closedOn,
+  mapped,
+  SAMPLE_PANEL,
+  simulatedPanel,
+  tailOf,
+  withColumns,
+} from '../support/panels.mjs';
 
 const file = scratch();
 const panel = await readPanel(SAMPLE_PANEL);
@@ -120,12 +127,13 @@ describe('normal differences of constant size', async () => {
     expectNear(correlations.A1.A3, -0.2, 1e-9);
     let [level, variance] = [0, 0];
     for (const {
+      step,
       risk: [risk],
     } of steps) {
       variance += Math.exp(level);
       level = 0.8 * level + Math.log(1 + 0.055 * Math.expm1(0.1 - level));
       for (const measure of MEASURES) {
-        const scale = PER_SD[measure] * Math.sqrt(variance);
+        const scale = PER_SD[measure] * Math.sqrt(variance * (1 + (step - 1) / 300));
         expectNear(risk[measure] / scale / sd, 1, 0.007);
         normal.assets.forEach((asset, k) => {
           expectNear(risk.contributions[asset][measure] / scale, covariances[k] / sd, 0.012 * sd);
@@ -165,9 +173,22 @@ test.each([
   const options = { horizon: 10, paths: 20_000, seed: 4, given: { WATER: -4 } };
   const drawn = await scenarios(own, options);
   const risk = await lastRisk(own, { ...options, positions: BOOK });
-  const [whole, short] = [BOOK, { OIL: BOOK.OIL }].map((book) =>
-    tailOf(lossesOn(drawn, book, next), 0.01),
+  // From log returns, a book with a short has the ES at its tail's mean logarithm, on its larger side.
+  const [whole, short] = [
+    [BOOK, 3e6],
+    [{ OIL: BOOK.OIL }, 5e5],
+  ].map(([book, side]) =>
+    next
+      ? tailOf(lossesOn(drawn, book, next), 0.01)
+      : mapped(
+          tailOf(
+            lossesOn(drawn, book).map((loss) => Math.log1p(loss / side)),
+            0.01,
+          ),
+          (log) => side * Math.expm1(log),
+        ),
   );
+  expectNear(risk.meanLoss, mean(lossesOn(drawn, BOOK, next)), 1e-4 * risk.valueAtRisk);
   for (const measured of MEASURES) {
     expectNear(risk[measured] / whole[measured], 1, 1e-5);
     expectNear(risk.alone.OIL[measured] / short[measured], 1, 0.005);
@@ -293,20 +314,24 @@ test.each([
 describe('an awkward panel', async () => {
   const base = simulatedPanel(4, 900, 2);
   const { A1, A2, A3, A4 } = base.returns;
+  const other = simulatedPanel(2, 900, 9).returns;
   const awkward = await fit(
     withColumns(base, {
       twin: A1,
       index: A1.map(
         (_, day) => 100 * Math.log(mean([A1, A2, A3, A4].map((own) => Math.exp(own[day] / 100)))),
       ),
-      holidays: closedOn(A2, (day) => day % 5 === 1),
+      holidays: closedOn(
+        A2.map((y, day) => y + other.A1[day]),
+        (day) => day % 5 === 1,
+      ),
       late: A3.map((y, day) => (day < 850 ? NaN : y)),
       gone: A4.map((y, day) => (day < 700 ? y : NaN)),
-      halted: A4.map((y, day) => (day < 884 ? y : NaN)),
+      halted: other.A2.map((y, day) => (day < 884 ? y : NaN)),
+      resumed: other.A2.map((_, day) => other.A2[(day + 884) % 900]),
       flat: A1.map(() => 0),
       weekly: closedOn(A1, (day) => day % 5 !== 2),
       behind: A1.map((_, day) => A1[day - 1] ?? 0),
-      calmed: A3.map((y, day) => y * 30 ** (1 - Math.min(day / 600, 1))),
       ['__proto__']: A2.map((y) => -y),
     }),
   );
@@ -318,8 +343,8 @@ describe('an awkward panel', async () => {
   };
 
   test('hedges a twin, and an index by its members', async () => {
-    expect(await shareLeft({ A1: 1, twin: -1 })).toBeLessThan(0.25);
-    expect(await shareLeft({ index: 4, A1: -1, A2: -1, A3: -1, A4: -1 })).toBeLessThan(0.35);
+    expect(await shareLeft({ A1: 1, twin: -1 })).toBeLessThan(1e-4);
+    expect(await shareLeft({ index: 4, A1: -1, A2: -1, A3: -1, A4: -1 })).toBeLessThan(1e-4);
   });
 
   test('pairs only the returns that span one interval, and keeps every history', async () => {
@@ -327,7 +352,7 @@ describe('an awkward panel', async () => {
     expect(
       ['A2', 'holidays', 'late'].map((asset) => awkward.fits[asset].summary.observations),
     ).toEqual([900, 720, 50]);
-    expect((await ahead({ A2: 1, holidays: 1 })).correlations.A2.holidays).toBeGreaterThan(0.95);
+    expect((await ahead({ A2: 1, holidays: 1 })).correlations.A2.holidays).toBeGreaterThan(0.5);
   });
 
   test('names what it cannot fit, and refuses a book that holds it', async () => {
@@ -361,7 +386,7 @@ describe('an awkward panel', async () => {
     );
   });
 
-  test('names an asset that is a day late, and sizes the effect on a longer horizon', async () => {
+  test('names an asset that is a whole day late', async () => {
     const late = {
       code: 'LAGGED_MOVES',
       severity: 'doubt',
@@ -370,24 +395,13 @@ describe('an awkward panel', async () => {
     };
     expect(awkward.warnings.filter(({ code }) => code === 'LAGGED_MOVES')).toMatchObject([late]);
     expect((await ahead({ A2: 1, behind: -1 })).warnings).toMatchObject([late]);
-    const { warnings } = await ahead({ A1: 1, behind: 1 }, 10);
-    expect(warnings).toEqual([late, expect.objectContaining({ code: 'LAGGED_MOVES' })]);
-    // Ten days hold nine shared moves and two lone ones: a variance of 38, where 20 is forecast.
-    expectNear(Number(/about (\S+) times/.exec(warnings[1].message)[1]), Math.sqrt(38 / 20), 0.05);
-  });
-
-  test("weighs a book's lags by today's risks, not by those of a stormier past", async () => {
-    const { warnings } = await ahead({ A1: 1, behind: 1, calmed: 1 }, 10);
-    expect(warnings.filter(({ asset }) => !asset).map(({ code }) => code)).toEqual([
-      'LAGGED_MOVES',
-    ]);
   });
 
   test('gives a halted asset the risk of all its idle days', async () => {
-    const result = await ahead({ A4: 1, halted: 1 });
+    const result = await ahead({ A4: 1, halted: 1, resumed: 1 });
     expect(codes(result)).toEqual(expect.arrayContaining(['NO_TRADING', 'STALE_PRICE']));
     const [{ alone }] = result.steps[0].risk;
-    expectNear(alone.halted.valueAtRisk / alone.A4.valueAtRisk, Math.sqrt(17), 1.2);
+    expectNear(alone.halted.valueAtRisk / alone.resumed.valueAtRisk, Math.sqrt(17), 1.2);
   });
 });
 

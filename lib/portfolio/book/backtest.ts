@@ -28,8 +28,6 @@ import { checkFitting } from '../fit/asset.js';
 import { fitPanel, PORTFOLIO_FIT_OPTIONS, type PortfolioFitOptions } from '../fit/fit.js';
 import { daysBefore, ownSeries } from '../fit/margin.js';
 import type { PortfolioFit } from '../fit/result.js';
-import { extend } from '../fit/update.js';
-import { panelAveragesOf, type PanelAverages } from '../panel/averages.js';
 import {
   byAsset,
   checkPanel,
@@ -39,7 +37,7 @@ import {
   type PanelInput,
 } from '../panel/panel.js';
 import { jointLabels, type JointLabels } from './joint-paths.js';
-import { forecastBlock, type Block, type BookDay, type Trial } from './periods.js';
+import { clocksOf, forecastBlock, type Block, type BookDay, type Trial } from './periods.js';
 import { checkPositions, heldIn, type Positions } from './positions.js';
 
 export interface PortfolioBacktestOptions extends PortfolioFitOptions {
@@ -112,13 +110,8 @@ interface Summary {
 }
 
 /** The days of an asset's holdout that may be bad prices. */
-function oddDayWarnings(
-  panel: Panel,
-  averages: PanelAverages,
-  asset: string,
-  start: number,
-): Warning[] {
-  const { rows, returns, options } = ownSeries(panel, averages, asset);
+function oddDayWarnings(panel: Panel, asset: string, start: number): Warning[] {
+  const { rows, returns, options } = ownSeries(panel, null, asset);
   const first = daysBefore(rows, start);
   if (first === rows.length) return [];
   const series = checkSeries(returns, { ...options, ranges: null }, { allMissing: true });
@@ -126,7 +119,7 @@ function oddDayWarnings(
 }
 
 function trialWarnings(
-  { panel, averages, start, horizon, levels, paths, books }: Trial,
+  { panel, start, horizon, levels, paths, books }: Trial,
   stages: Stage<Summary>[],
   tested: BookTests[],
   unfitted: string[],
@@ -142,7 +135,7 @@ function trialWarnings(
   const warnings = [
     ...judgedByAge(ofHeld(panel.warnings), panel.dates, start),
     ...refitWarnings(refits, panel, horizon),
-    ...[...held].flatMap((asset) => ofAsset(asset, oddDayWarnings(panel, averages, asset, start))),
+    ...[...held].flatMap((asset) => ofAsset(asset, oddDayWarnings(panel, asset, start))),
   ];
   const say = (code: WarningCode, message: string): number => warnings.push(warning(code, message));
   if (unfitted.length > 0)
@@ -207,7 +200,11 @@ export async function backtest(
   const trial: Trial = {
     ...holdout,
     panel: whole,
-    averages: await panelAveragesOf(whole),
+    clocks: clocksOf(
+      whole,
+      books.map(([, positions]) => positions),
+      holdout,
+    ),
     books: books.map(([, positions]) => positions),
     seed: fitting.seed,
     control,
@@ -218,9 +215,7 @@ export async function backtest(
     {
       async fit(windows, index, each) {
         const past = { ...panelBefore(whole, windows[index].to), warnings: [] };
-        last = await (last && refitEvery <= OFTEN
-          ? extend(last, past, fitting, each)
-          : fitPanel(past, fitting, each));
+        last = await fitPanel(past, fitting, each, refitEvery <= OFTEN ? last : undefined);
         return { copula: last.copula.parameters, warnings: last.warnings };
       },
       step: (_, block) => (last ? forecastBlock(trial, last, block) : Promise.resolve([])),

@@ -1,10 +1,9 @@
-import { setImmediate } from 'node:timers/promises';
 import { VolgridError } from '../../errors.js';
 import type { Path } from '../../io/path.js';
 import { LIMITS } from '../../limits.js';
 import { filled, mapValues } from '../../math/linear.js';
-import { sum } from '../../math/statistics.js';
-import { checkControl, eachInTurn, type Control } from '../../native/control.js';
+import { clamp, sum } from '../../math/statistics.js';
+import { checkControl, eachInTurn } from '../../native/control.js';
 import type { Jobs } from '../../native/requests.js';
 import { checkLevels, FEWEST_TAIL_PATHS } from '../../risk/levels.js';
 import type { WarningCode } from '../../warning-codes.js';
@@ -14,8 +13,11 @@ import { takeOptions } from '../calls.js';
 import { copulaRequest } from '../fit/copula.js';
 import { marketOf } from '../fit/market.js';
 import type { PortfolioFit } from '../fit/result.js';
-import { byAsset, daysOf, entryOf } from '../panel/panel.js';
-import { lagWarning, worstDaysOf, type WorstDay } from './history.js';
+import { byAsset, entryOf } from '../panel/panel.js';
+import { throughTies } from '../ties/layer.js';
+import { covarianceOf, misfitWarning, type Exposures } from './check.js';
+import { periodAhead } from './clock.js';
+import { worstDaysOf, type WorstDay } from './history.js';
 import {
   checkSimulating,
   JOINT_OPTIONS,
@@ -54,6 +56,10 @@ export interface BookRisk extends BookLosses {
   diversification: BookLosses;
   /** The Monte Carlo error. Four times the paths halve it. */
   standardError: BookLosses;
+  /** That of each contribution. It is large for the legs of a tight hedge, of which only the sum is well known. */
+  contributionErrors: Record<string, BookLosses>;
+  /** Over all the paths. Under a stress, it is what the stress is expected to cost. */
+  meanLoss: number;
 }
 
 export interface PortfolioForecast extends JointLabels {
@@ -75,6 +81,8 @@ const DEFAULT_PATHS = 100_000;
 const FEWEST_PATHS = 100;
 /** A standard error of over this share of its figure gets a warning. */
 const LARGE_ERROR = 0.05;
+/** Of a book's gross size. An exact hedge has less risk than this, and no error matters. */
+const NEGLIGIBLE = 1e-4;
 
 /** A named value takes as long to make as this many plain ones. */
 const OBJECT_COST = 20;
@@ -84,31 +92,38 @@ const both = (valueOf: (measure: keyof BookLosses) => number): BookLosses => ({
   expectedShortfall: valueOf('expectedShortfall'),
 });
 
-/** The paths near the VaR miss it by a little, which is shared out by size among all but the first `fixed`. */
-function addingUpTo(total: number, parts: Float64Array, fixed: number): Float64Array {
-  const size = sum(parts.subarray(fixed).map(Math.abs));
+/** The paths near the VaR miss it by a little, which is shared out by size among those whose loss is not given. */
+function addingUpTo(total: number, parts: Float64Array, isFixed: boolean[]): Float64Array {
+  const size = sum(parts.map((part, k) => (isFixed[k] ? 0 : Math.abs(part))));
   const perSize = size > 0 ? (total - sum(parts)) / size : 0;
-  return parts.map((part, k) => (k < fixed ? part : part + perSize * Math.abs(part)));
+  return parts.map((part, k) => (isFixed[k] ? part : part + perSize * Math.abs(part)));
 }
 
-/** `index` runs through the steps and their levels. `held` are in the order of the columns, and the first `fixed` have a given loss. */
+/** `index` runs through the steps and their levels. `held` are in the order of the columns. */
 function riskAt(
   out: Jobs['bookRisk']['result'],
   index: number,
   positions: Positions,
   held: string[],
-  fixed: number,
-): Omit<BookRisk, 'level'> {
+  isFixed: boolean[],
+): Omit<BookRisk, 'level' | 'meanLoss'> {
   const gross = grossOf(positions);
   const book = both((measure) => gross * out.book[measure][index]);
   const parts = (column: Float64Array): Float64Array =>
     column.slice(index * held.length, (index + 1) * held.length).map((value) => gross * value);
+  const given = parts(out.contributions.valueAtRisk);
   const shares = mapValues({ ...book }, (total, measure) =>
-    addingUpTo(total, parts(out.contributions[measure as keyof BookLosses]), fixed),
+    addingUpTo(
+      total,
+      parts(out.contributions[measure as keyof BookLosses]).map((part, k) =>
+        isFixed[k] ? given[k] : part,
+      ),
+      isFixed,
+    ),
   );
   // A tally rounds, which would show for a given loss, or for a position that is the whole book.
   const alone = mapValues(out.alone, (column, measure) =>
-    parts(column).map((own, k) => (k < fixed || held.length === 1 ? shares[measure][k] : own)),
+    parts(column).map((own, k) => (isFixed[k] || held.length === 1 ? shares[measure][k] : own)),
   );
   const places = new Map(held.map((asset, k) => [asset, k]));
   const named = (columns: Record<string, Float64Array>): Record<string, BookLosses> =>
@@ -121,18 +136,24 @@ function riskAt(
     alone: named(alone),
     diversification: both((measure) => sum(alone[measure]) - book[measure]),
     standardError: both((measure) => gross * out.errors[measure][index]),
+    contributionErrors: named(mapValues(out.contributionErrors, parts)),
   };
 }
 
-function imprecisionWarning(steps: PortfolioForecast['steps'], paths: number): Warning[] {
+function imprecisionWarning(
+  steps: PortfolioForecast['steps'],
+  paths: number,
+  gross: number,
+): Warning[] {
   for (const { step, risk } of steps) {
     const rough = risk.find(
       ({ level, expectedShortfall, standardError }) =>
         level * paths < FEWEST_TAIL_PATHS ||
-        standardError.expectedShortfall > LARGE_ERROR * Math.abs(expectedShortfall),
+        standardError.expectedShortfall >
+          LARGE_ERROR * Math.max(Math.abs(expectedShortfall), NEGLIGIBLE * gross),
     );
     if (!rough) continue;
-    const message = `From step ${step}, the figures at the level ${rough.level} rest on a few paths, so they are imprecise. Raise paths. For a short position in a wild asset, whose loss has no bound, rely on the VaR.`;
+    const message = `From step ${step}, the figures at the level ${rough.level} rest on a few paths, so they are imprecise. Raise paths.`;
     return [warning('FEW_TAIL_PATHS', message)];
   }
   return [];
@@ -160,21 +181,18 @@ function byShareOfBook(
 }
 
 async function correlationsOf(
-  { assets, copula }: PortfolioFit,
-  wanted: string[],
-  control: Control,
+  assets: string[],
+  exposuresOf: (amounts: Positions) => Exposures,
+  ofShocks: Float64Array,
 ): Promise<PortfolioForecast['correlations']> {
-  await setImmediate();
-  const { correlations } = await runJob(
-    'advanceCopula',
-    { ...copulaRequest(copula), scores: new Float64Array() },
-    control,
+  const each = assets.map((asset) => exposuresOf({ [asset]: 1 }));
+  const sds = each.map((own) => Math.sqrt(covarianceOf(own, own, ofShocks)));
+  const rows = await eachInTurn(each, OBJECT_COST * each.length, (own, i) =>
+    byAsset(assets, (_, j) =>
+      i === j ? 1 : clamp(covarianceOf(own, each[j], ofShocks) / (sds[i] * sds[j]), -1, 1) || 0,
+    ),
   );
-  const places = wanted.map((asset) => assets.indexOf(asset));
-  const rows = await eachInTurn(places, OBJECT_COST * places.length, (row) =>
-    byAsset(wanted, (_, k) => correlations[row * assets.length + places[k]]),
-  );
-  return byAsset(wanted, (_, k) => rows[k]);
+  return byAsset(assets, (_, k) => rows[k]);
 }
 
 /**
@@ -213,21 +231,31 @@ export async function forecast(
     );
 
   control.report('simulating', 0);
-  const { request, order } = marketRequest(known, [daysOf(panel)], simulating);
+  const held = fit.assets.filter((asset) => entryOf(positions, asset));
+  const period = periodAhead(panel, [...held, ...Object.keys(simulating.given)], horizon);
+  const request = marketRequest(known, [period], new Set(held), simulating);
   const gross = grossOf(positions);
-  const weights = Float64Array.from(order, (asset) => (entryOf(positions, asset) ?? 0) / gross);
-  const [out, worstDays, correlations] = await Promise.all([
+  const weights = Float64Array.from(
+    fit.assets,
+    (asset) => (entryOf(positions, asset) ?? 0) / gross,
+  );
+  const [out, worstDays, { correlations }] = await Promise.all([
     runJob(
       'bookRisk',
       { ...request, positions: weights, levels: Float64Array.from(levels) },
       control,
     ),
     worstDaysOf(panel, positions),
-    correlationsOf(fit, Object.keys(positions), control),
+    runJob('advanceCopula', { ...copulaRequest(fit.copula), scores: new Float64Array() }, control),
   ]);
   if (!out.book.expectedShortfall.every(Number.isFinite)) throw overflow();
-  const held = order.filter((_, k) => weights[k] !== 0);
-  const fixed = held.filter((asset) => Object.hasOwn(simulating.given, asset)).length;
+  const isFixed = held.map((asset) => Object.hasOwn(simulating.given, asset));
+  const places = new Map(fit.assets.map((asset, place) => [asset, place]));
+  const exposuresOf = (amounts: Positions): Exposures =>
+    Array.from(throughTies(amounts, fit.ties).loads, ([asset, load]): Exposures[number] => {
+      const place = places.get(asset) ?? 0;
+      return [place, load * out.sizes[place]];
+    }).filter(([, size]) => size !== 0);
   const steps = await eachInTurn(
     filled(horizon, (step) => step),
     OBJECT_COST * held.length * levels.length,
@@ -235,29 +263,33 @@ export async function forecast(
       step: step + 1,
       risk: levels.map((level, k) => ({
         level,
-        ...riskAt(out, step * levels.length + k, positions, held, step === 0 ? fixed : 0),
+        ...riskAt(out, step * levels.length + k, positions, held, step === 0 ? isFixed : []),
+        meanLoss: gross * out.meanLoss[step],
       })),
     }),
   );
+  const isRiskless = Math.abs(steps[horizon - 1].risk[0].valueAtRisk) < NEGLIGIBLE * gross;
   control.report('done', 1);
   return {
     kind: 'portfolioForecast',
-    ...jointLabels(panel),
+    ...jointLabels(panel, period.origin),
     horizon,
     paths,
     positions,
     given: simulating.given,
     steps,
-    correlations,
+    correlations: await correlationsOf(Object.keys(positions), exposuresOf, correlations),
     worstDays,
     warnings: [
       ...byShareOfBook(
-        jointWarnings(known, held, simulating),
+        jointWarnings(known, held, simulating, period.origin),
         positions,
         steps[horizon - 1].risk[0],
       ),
-      ...lagWarning(known, positions, horizon),
-      ...imprecisionWarning(steps, paths),
+      ...(isRiskless
+        ? []
+        : await misfitWarning(known, exposuresOf(positions), correlations, period.origin, horizon)),
+      ...imprecisionWarning(steps, paths, gross),
     ],
   };
 }

@@ -1,19 +1,22 @@
 // The forecast of each book in each period between two refits, beside what happened.
+import { isDeepStrictEqual } from 'node:util';
 import type { Holdout } from '../../checking/holdout.js';
 import type { Days } from '../../inference/update/reweighting.js';
-import { filled, toArray } from '../../math/linear.js';
+import { filled } from '../../math/linear.js';
 import { sum } from '../../math/statistics.js';
 import { addon } from '../../native/addon.js';
 import { eachInTurn, quiet, type Control } from '../../native/control.js';
-import { gainOf, totalReturn } from '../../risk/measure.js';
+import { logUnitOf } from '../../risk/measure.js';
 import { runJob } from '../../workers/run-job.js';
-import { eachAsset } from '../calls.js';
 import { advanceCopula } from '../fit/copula.js';
-import { daysBefore, marginOf, ownSeries, pairedScores } from '../fit/margin.js';
+import { daysBefore, marginsOf, pairedScores, type Margin } from '../fit/margin.js';
+import type { Market } from '../fit/market.js';
 import type { PortfolioFit } from '../fit/result.js';
-import type { PanelAverages } from '../panel/averages.js';
+import { panelAveragesOf } from '../panel/averages.js';
 import { daysOf, panelBefore, type Panel } from '../panel/panel.js';
+import { pastPeriod, stepsOf } from './clock.js';
 import type { BookLosses } from './forecast.js';
+import { gainOver } from './history.js';
 import { marketRequest, overflow } from './joint-paths.js';
 import { grossOf, heldIn, type Positions } from './positions.js';
 
@@ -30,7 +33,7 @@ export interface BookDay {
 
 export interface Trial extends Holdout {
   panel: Panel;
-  averages: PanelAverages;
+  clocks: Clock[];
   books: Positions[];
   seed: number;
   control: Control;
@@ -46,115 +49,159 @@ export interface Block {
   unfitted: string[];
 }
 
-/** An asset without a price throughout a period neither gains nor loses in it, so it is not at risk. */
-function periodOf(
-  { panel, horizon }: Trial,
-  positions: Positions,
-  origin: number,
-): { priced: string[]; gain: number } {
-  const returnsOf = (asset: string): Float64Array =>
-    panel.returns[asset].subarray(origin, origin + horizon).filter((y) => !Number.isNaN(y));
-  const priced = heldIn(positions).filter((asset) => returnsOf(asset).length > 0);
-  return {
-    priced,
-    gain: sum(
-      priced.map((asset) => positions[asset] * gainOf(totalReturn(returnsOf(asset), panel), panel)),
-    ),
-  };
+/** The periods of the holdout, each as its steps, for the books that are valued on the same days. */
+interface Clock {
+  books: number[];
+  periods: Days[][];
+}
+
+export function clocksOf(
+  panel: Panel,
+  books: readonly Positions[],
+  { start, horizon }: Holdout,
+): Clock[] {
+  const clocks: Clock[] = [];
+  books.forEach((book, k) => {
+    const steps = stepsOf(panel, heldIn(book), start);
+    const periods = filled(Math.floor(steps.length / horizon), (at) =>
+      steps.slice(at * horizon, (at + 1) * horizon),
+    );
+    const same = clocks.find((clock) => isDeepStrictEqual(clock.periods, periods));
+    if (same) same.books.push(k);
+    else clocks.push({ books: [k], periods });
+  });
+  return clocks;
 }
 
 /** Valuing a position over a period takes as long as this many plain values. */
 const PERIOD_COST = 30;
+/** Of a book's gross size. A smaller loss is the rounding of prices or of single precision. */
+const ROUNDING = 1e-6;
+
+/** The books of one clock, in the periods that start on the days of `block`. */
+async function forecastClock(
+  trial: Trial,
+  market: Market,
+  clock: Clock,
+  block: Days & { scores: Float64Array },
+): Promise<{ logDensity: number; days: BookDay[][]; unfitted: string[] }> {
+  const { panel, levels } = trial;
+  const { assets } = market.fit;
+  const books = clock.books.map((k) => trial.books[k]);
+  const steps = clock.periods.filter(([{ from }]) => from >= block.from && from < block.to);
+  const spans = steps.map((own) => ({ from: own[0].from, to: own[own.length - 1].to }));
+  const placeOf = new Map(assets.map((asset, place) => [asset, place]));
+  const [grosses, held] = [books.map(grossOf), books.map(heldIn)];
+  const positions = new Float64Array(spans.length * books.length * assets.length);
+  const outcomes = await eachInTurn(
+    spans,
+    PERIOD_COST * books.length * assets.length,
+    (days, period) =>
+      books.map((book, k) => {
+        const outcome = { gain: 0, unfitted: [] as string[] };
+        for (const asset of held[k]) {
+          const [gain, place] = [gainOver(panel.returns[asset], days, panel), placeOf.get(asset)];
+          // An asset without a price throughout a period neither gains nor loses in it, so it is not at risk.
+          if (Number.isNaN(gain)) continue;
+          outcome.gain += book[asset] * gain;
+          if (place === undefined) outcome.unfitted.push(asset);
+          else
+            positions[(period * books.length + k) * assets.length + place] =
+              book[asset] / grosses[k];
+        }
+        return outcome;
+      }),
+  );
+  const periods = steps.map((own) => pastPeriod(panel, own));
+  const out = await runJob(
+    'eachBookPeriod',
+    {
+      ...marketRequest(market, periods, new Set(held.flat()), { ...trial, given: {} }),
+      scores: block.scores,
+      origins: Float64Array.from(spans, ({ from }) => from - block.from),
+      books: books.length,
+      positions,
+      losses: Float64Array.from(
+        outcomes.flat(),
+        ({ gain }, at) => -gain / grosses[at % books.length],
+      ),
+      levels: Float64Array.from(levels),
+    },
+    quiet(trial.control),
+  );
+  if (!out.book.expectedShortfall.every(Number.isFinite)) throw overflow();
+  const dayAt = (period: number, k: number): BookDay => {
+    const [{ from, to }, { gain }, at] = [
+      spans[period],
+      outcomes[period][k],
+      period * books.length + k,
+    ];
+    const inMoney = (loss: number): number =>
+      grosses[k] * (Math.abs(loss) < ROUNDING ? ROUNDING : loss);
+    return {
+      index: from,
+      date: panel.dates?.[from] ?? null,
+      lastDate: panel.dates?.[to - 1] ?? null,
+      gain,
+      pseudoResidual: 0 - addon().normalQuantile(out.shareBelow[at]),
+      risk: levels.map((level, place) => {
+        const valueAtRisk = inMoney(out.book.valueAtRisk[at * levels.length + place]);
+        const expectedShortfall = inMoney(out.book.expectedShortfall[at * levels.length + place]);
+        return { level, valueAtRisk, expectedShortfall, violation: -gain > valueAtRisk };
+      }),
+    };
+  };
+  return {
+    logDensity: sum(out.logDensity),
+    days: books.map((_, k) =>
+      outcomes.flatMap((own, period) => (own[k].unfitted.length > 0 ? [] : dayAt(period, k))),
+    ),
+    unfitted: outcomes.flat().flatMap(({ unfitted }) => unfitted),
+  };
+}
+
+/** The log densities of an asset's returns from the panel's day `from`, each given the others' that it follows. */
+function logDensitiesOf(
+  { asset, rows, first, ranks, tie, isExact }: Margin,
+  panel: Panel,
+  from: number,
+): number[] {
+  const logUnit = tie ? logUnitOf(panel) : 0;
+  const densities = [];
+  for (let day = daysBefore(rows, from); day < rows.length && !isExact; day++) {
+    // A tie is in simple returns, and the score is of the panel's own.
+    const density =
+      ranks.logDensity[day - first] + (logUnit && panel.returns[asset][rows[day]] / logUnit);
+    if (!Number.isNaN(density)) densities.push(density);
+  }
+  return densities;
+}
 
 export async function forecastBlock(
   trial: Trial,
   fit: PortfolioFit,
   { from, to }: Days,
 ): Promise<Block[]> {
-  const { averages, books, start, horizon, levels } = trial;
   const control = quiet(trial.control);
   const panel = panelBefore(trial.panel, to);
-  const margins = await eachAsset(fit.assets, control, (asset, each) =>
-    marginOf(asset, fit.fits[asset], ownSeries(panel, averages, asset), daysOf(fit.panel), each),
-  );
+  const averages = await panelAveragesOf(panel, fit.groups);
+  const margins = await marginsOf(fit, panel, averages, daysOf(fit.panel), control);
   // After a refit has failed, the copula's state is that of an earlier day.
   const copula = await advanceCopula(
     fit.copula,
     await pairedScores(margins, daysOf(fit.panel), from),
     control,
   );
-  const origins = filled(to - from, (k) => from + k).filter(
-    (origin) => (origin - start) % horizon === 0 && origin + horizon <= daysOf(trial.panel),
+  const market = { fit: { ...fit, copula }, panel, averages, margins };
+  const scores = await pairedScores(margins, from, to);
+  const each = await Promise.all(
+    trial.clocks.map((clock) => forecastClock(trial, market, clock, { from, to, scores })),
   );
-  const { request } = marketRequest(
-    { fit: { ...fit, copula }, panel, averages, margins },
-    origins,
-    {
-      ...trial,
-      given: {},
-    },
+  const days: BookDay[][] = [];
+  trial.clocks.forEach(({ books }, clock) =>
+    books.forEach((book, k) => (days[book] = each[clock].days[k])),
   );
-  const placeOf = new Map(fit.assets.map((asset, place) => [asset, place]));
-  const grosses = books.map(grossOf);
-  const positions = new Float64Array(origins.length * books.length * fit.assets.length);
-  const periods = (
-    await eachInTurn(origins, PERIOD_COST * books.length * fit.assets.length, (origin, period) =>
-      books.map((book, k) => {
-        const { priced, gain } = periodOf(trial, book, origin);
-        for (const asset of priced) {
-          const place = placeOf.get(asset);
-          if (place !== undefined)
-            positions[(period * books.length + k) * fit.assets.length + place] =
-              book[asset] / grosses[k];
-        }
-        const unfitted = priced.filter((asset) => !placeOf.has(asset));
-        return { gain, unfitted, isTested: priced.length > 0 && unfitted.length === 0 };
-      }),
-    )
-  ).flat();
-  const out = await runJob(
-    'eachBookPeriod',
-    {
-      ...request,
-      scores: await pairedScores(margins, from, to),
-      origins: Float64Array.from(origins, (origin) => origin - from),
-      books: books.length,
-      positions,
-      losses: Float64Array.from(periods, ({ gain }, at) => -gain / grosses[at % books.length]),
-      levels: Float64Array.from(levels),
-    },
-    control,
-  );
-  if (!out.book.expectedShortfall.every(Number.isFinite)) throw overflow();
-  const dayAt = (index: number, at: number, gross: number): BookDay => ({
-    index,
-    date: panel.dates?.[index] ?? null,
-    lastDate: trial.panel.dates?.[index + horizon - 1] ?? null,
-    gain: periods[at].gain,
-    pseudoResidual: 0 - addon().normalQuantile(out.shareBelow[at]),
-    risk: levels.map((level, k) => {
-      const valueAtRisk = gross * out.book.valueAtRisk[at * levels.length + k];
-      const expectedShortfall = gross * out.book.expectedShortfall[at * levels.length + k];
-      return { level, valueAtRisk, expectedShortfall, violation: -periods[at].gain > valueAtRisk };
-    }),
-  });
-  const own = margins.flatMap(({ rows, first, ranks }) =>
-    toArray(ranks.logDensity.subarray(daysBefore(rows, from) - first)).filter(
-      (value) => !Number.isNaN(value),
-    ),
-  );
-  return [
-    {
-      logDensity: sum(own) + sum(out.logDensity),
-      returns: own.length,
-      days: grosses.map((gross, k) =>
-        origins.flatMap((origin, period) =>
-          periods[period * books.length + k].isTested
-            ? dayAt(origin, period * books.length + k, gross)
-            : [],
-        ),
-      ),
-      unfitted: [...new Set(periods.flatMap(({ unfitted }) => unfitted))],
-    },
-  ];
+  const own = margins.flatMap((margin) => logDensitiesOf(margin, panel, from));
+  const unfitted = [...new Set(each.flatMap((clock) => clock.unfitted))];
+  return [{ logDensity: sum(own) + each[0].logDensity, returns: own.length, days, unfitted }];
 }

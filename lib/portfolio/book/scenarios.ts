@@ -7,7 +7,8 @@ import { takeOptions } from '../calls.js';
 import { marketOf } from '../fit/market.js';
 import type { PortfolioFit } from '../fit/result.js';
 import { hasLeft } from '../panel/gaps.js';
-import { byAsset, daysOf } from '../panel/panel.js';
+import { byAsset } from '../panel/panel.js';
+import { periodAhead } from './clock.js';
 import {
   checkSimulating,
   JOINT_OPTIONS,
@@ -54,11 +55,18 @@ export async function scenarios(
   const most = LIMITS.jointScenarioValues / known.fit.assets.length;
   const simulating = checkSimulating(given, known, { fewest: 1, usual: DEFAULT_PATHS, most });
   control.report('simulating', 0);
-  const { request, order } = marketRequest(known, [daysOf(known.panel)], simulating);
-  const { returns } = await runJob('jointScenarios', request, control);
   const assets = known.fit.assets.filter((asset) => !hasLeft(known.panel, asset));
-  const columns = byAsset(assets, (asset) => returns[order.indexOf(asset)]);
   const { horizon, paths } = simulating;
+  const period = periodAhead(known.panel, assets, horizon);
+  const { returns } = await runJob(
+    'jointScenarios',
+    marketRequest(known, [period], new Set(assets), simulating),
+    control,
+  );
+  const columns = byAsset(assets, (asset) => returns[known.fit.assets.indexOf(asset)]);
+  // Single precision has rounded them.
+  for (const [asset, move] of Object.entries(simulating.given))
+    for (let path = 0; path < paths; path++) columns[asset][path * horizon] = move;
   const totals = await eachInTurn(Object.values(columns), horizon * paths, sum);
   if (!totals.every(Number.isFinite)) throw overflow();
   control.report('done', 1);
@@ -70,7 +78,7 @@ export async function scenarios(
     paths,
     given: simulating.given,
     returns: columns,
-    warnings: jointWarnings(known, known.fit.assets, simulating).concat(
+    warnings: jointWarnings(known, known.fit.assets, simulating, period.origin).concat(
       known.fit.warnings.filter(({ code }) => code === 'ASSET_LEFT_OUT'),
     ),
   };

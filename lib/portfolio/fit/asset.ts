@@ -1,5 +1,7 @@
 // The fit of one asset of a panel, here or in a pool.
+import { anyNotable } from '../../checking/refits.js';
 import {
+  isFaultOfInput,
   isPermanent,
   messageOf,
   toFailure,
@@ -12,12 +14,15 @@ import { fit as fitOne } from '../../inference/fit.js';
 import { HIGHEST_SAFE_K } from '../../inference/importance/pareto.js';
 import type { FitOptions } from '../../inference/options.js';
 import type { Fit } from '../../inference/result.js';
+import { update as updateOne } from '../../inference/update/update.js';
 import { LEAST_ESS } from '../../inference/warnings.js';
 import { mapValues, toArray } from '../../math/linear.js';
+import type { Priors } from '../../model/priors/resolve.js';
 import type { Control } from '../../native/control.js';
 import { calendarOf } from '../../series/calendar.js';
 import { badSeries, type SeriesOptions } from '../../series/data.js';
 import { FEWEST_RETURNS } from '../../series/screening.js';
+import { longestOddRun, ODD_RUN, unitsWarning } from '../../series/units.js';
 import { checkCount, checkSeed, invalid, isRecord, optional } from '../../validate.js';
 import { PANEL_PRIORS } from '../panel/averages.js';
 import type { Panel } from '../panel/panel.js';
@@ -77,6 +82,7 @@ export async function fitAsset(
   own: OwnSeries,
   { seed, pool }: Fitting,
   { threads, signal }: Control,
+  priors?: Priors,
 ): Promise<Fit | Failure> {
   const { returns, options } = own;
   const shared = {
@@ -84,7 +90,7 @@ export async function fitAsset(
     model: 'auto',
     seed,
     signal,
-    priors: options.regressors ? PANEL_PRIORS : undefined,
+    priors: { ...(options.regressors && PANEL_PRIORS), ...(priors as object) },
   } as const;
   try {
     requirePanelFrequency(panel, own);
@@ -98,4 +104,46 @@ export async function fitAsset(
   } catch (error) {
     return failureOf(error);
   }
+}
+
+/** Whether the days that a fit lacks could raise a warning. */
+function hasNotableDays({ series, summary }: Fit, { returns, options }: OwnSeries): boolean {
+  const known = series.returns.length;
+  const ranges = series.ranges ? options.ranges : null;
+  return (
+    anyNotable({ returns, ranges }, { from: known, to: returns.length }, summary.sd) ||
+    Math.abs(longestOddRun(returns, known, summary.sd)) >= ODD_RUN
+  );
+}
+
+/** The fit with the days that it lacks. With `mayWait`, ordinary ones leave it as it is. */
+export async function updateAsset(
+  old: Fit,
+  own: OwnSeries,
+  mayWait: boolean,
+  anew: () => Promise<Fit | Failure>,
+  { threads, signal }: Control,
+): Promise<Fit | Failure> {
+  const known = old.series.returns.length;
+  if (own.returns.length === known || (mayWait && !hasNotableDays(old, own))) return old;
+  const { dates, ranges, regressors } = own.options;
+  try {
+    return await updateOne(old, own.returns.subarray(known), {
+      threads,
+      signal,
+      dates: dates?.slice(known),
+      ranges: ranges?.subarray(known),
+      regressors: regressors && {
+        variance: mapValues(regressors.variance ?? {}, (column) => column.slice(known)),
+      },
+    });
+  } catch (error) {
+    if (!isFaultOfInput(error)) throw error;
+  }
+  const outcome = await anew();
+  // A fit from scratch cannot see that the new returns are in other units.
+  const run = longestOddRun(own.returns, known, old.summary.sd);
+  if ('kind' in outcome && Math.abs(run) >= ODD_RUN)
+    outcome.warnings.unshift(unitsWarning(`${Math.abs(run)} returns in a row`, run < 0));
+  return outcome;
 }

@@ -24,6 +24,7 @@ import type { Control } from '../../native/control.js';
 import { instructionSet } from '../../native/machine.js';
 import type { CopulaDays, CopulaParameters, CopulaRequest } from '../../native/requests.js';
 import { runJob } from '../../workers/run-job.js';
+import { forgetBeforeTurns } from './turns.js';
 
 export interface Copula {
   parameters: CopulaParameters;
@@ -140,15 +141,17 @@ async function findMode(request: CopulaDays, control: Control): Promise<CopulaPa
 export const numbered = <Value>(values: readonly Value[]): Record<string, Value> =>
   Object.fromEntries(values.entries());
 
-/** `order` lists the assets by their places in the copula. */
-export function copulaRequest(
-  { parameters, longRun, axis, slow, marketTerm }: Copula,
-  order = [...axis.keys()],
-): CopulaRequest {
+export function copulaRequest({
+  parameters,
+  longRun,
+  axis,
+  slow,
+  marketTerm,
+}: Copula): CopulaRequest {
   return {
-    ...targetOf(longRun, axis, order),
+    ...targetOf(longRun, axis, [...axis.keys()]),
     copula: parameters,
-    slow: squareOf(slow, axis.length, order),
+    slow: Float64Array.from(slow),
     marketTerm,
   };
 }
@@ -189,7 +192,7 @@ const FORGETTING = 6;
 const MOST_WORK = 6e10;
 const FEWEST_DAYS = 100;
 
-/** `scores` has `size` values for each day. */
+/** `scores` has `size` values for each day, and may be changed. */
 export async function fitCopula(
   scores: Float64Array,
   size: number,
@@ -203,7 +206,11 @@ export async function fitCopula(
     for (let k = 0; k < size && paired > 1; k++)
       if (!Number.isNaN(scores[start + k])) pairedDays[k]++;
   }
-  const { correlations, axis } = await runJob('longRun', { assets: size, scores }, control);
+  const longRunOf = () => runJob('longRun', { assets: size, scores }, control);
+  const whole = await longRunOf();
+  const { correlations, axis } = (await forgetBeforeTurns(scores, whole.axis))
+    ? await longRunOf()
+    : whole;
   const sample = sampleOf(correlations, pairedDays);
   const sampled = numbersOf(
     days * sample.length,

@@ -1,20 +1,36 @@
 // Fits each asset of a panel by itself, and then the copula that joins them.
 import { isDeepStrictEqual } from 'node:util';
 import { VolgridError, type Failure } from '../../errors.js';
+import type { Fit } from '../../inference/result.js';
+import type { Priors } from '../../model/priors/resolve.js';
 import {
   checkControl,
   partOf,
+  quiet,
   RUN_OPTIONS,
   type Control,
   type RunOptions,
 } from '../../native/control.js';
 import { eachAsset, takeOptions } from '../calls.js';
 import { panelAveragesOf } from '../panel/averages.js';
-import { checkPanel, daysOf, storePanel, type Panel, type PanelInput } from '../panel/panel.js';
+import { daysWithoutPrice, SHORTEST_GAP } from '../panel/gaps.js';
+import { groupsOf } from '../panel/groups.js';
+import { pairsOf } from '../panel/pairs.js';
+import {
+  byAsset,
+  checkPanel,
+  daysOf,
+  entryOf,
+  storePanel,
+  type Panel,
+  type PanelInput,
+} from '../panel/panel.js';
 import { shiftWarnings } from '../panel/shifts.js';
-import { checkFitting, fitAsset, type AssetFitter, type Fitting } from './asset.js';
-import { advanceCopula, fitCopula, type Copula } from './copula.js';
-import { marginOf, ownSeries, pairedScores, type Margin, type OwnSeries } from './margin.js';
+import { findTies, isExact } from '../ties/find.js';
+import { historyOf, leftOverPanel, type Terms, type Tie } from '../ties/layer.js';
+import { checkFitting, fitAsset, updateAsset, type AssetFitter, type Fitting } from './asset.js';
+import { advanceCopula, fitCopula } from './copula.js';
+import { marginsOf, ownSeries, pairedScores } from './margin.js';
 import { remember } from './market.js';
 import { assemble, type PortfolioFit } from './result.js';
 
@@ -33,59 +49,106 @@ const SENT_AT_ONCE = 64;
 /** The share of the progress that goes to the assets' own fits. */
 const SHARE_FOR_ASSETS = 0.85;
 
-/**
- * `outcomeOf` fits or updates one asset. A copula that is `kept` only moves on from its day, and
- * must be of the assets that come out fitted.
- */
+/** Between these, ordinary days move only the filters and the copula's state. The parameters would hardly change. */
+const DAYS_BETWEEN_ESTIMATES = 20;
+
+/** Whether a fit's ties, groups and copula still serve for the panel, which has more days. */
+function stillServes(old: PortfolioFit, panel: Panel): boolean {
+  const holds = (tie: Tie): boolean =>
+    Object.keys(tie.same).every((asset) => daysWithoutPrice(panel.returns[asset]) < SHORTEST_GAP) &&
+    (tie.fit !== null || isExact(panel, tie, daysOf(old.panel)));
+  return daysOf(panel) - old.copula.estimatedOn < DAYS_BETWEEN_ESTIMATES && old.ties.every(holds);
+}
+
+/** If there is an `old` fit, the panel must be its own with days added. What it `keeps` only moves on. */
 export async function fitPanel(
   panel: Panel,
   fitting: Fitting,
   control: Control,
-  outcomeOf = (_: string, own: OwnSeries, each: Control) => fitAsset(panel, own, fitting, each),
-  kept?: { copula: Copula; assets: readonly string[]; days: number },
+  old?: PortfolioFit,
+  keeps = old && stillServes(old, panel) ? old : null,
 ): Promise<PortfolioFit> {
   const days = daysOf(panel);
-  const averages = await panelAveragesOf(panel);
-  const found = new Map<string, Margin>();
+  const pairs = keeps ? undefined : await pairsOf(panel);
+  const groups = pairs ? await groupsOf(pairs) : (keeps?.groups ?? []);
+  const averages = await panelAveragesOf(panel, groups);
+  const atOnce = fitting.pool && (fitting.pool.workers ?? SENT_AT_ONCE);
+  const outcomeOf = (
+    source: Panel,
+    asset: string,
+    known: Fit | null | undefined,
+    each: Control,
+    priors?: Priors,
+  ): Promise<Fit | Failure> => {
+    const own = ownSeries(source, averages, asset);
+    const anew = (): Promise<Fit | Failure> => fitAsset(panel, own, fitting, each, priors);
+    return known ? updateAsset(known, own, keeps !== null, anew, each) : anew();
+  };
+  // A fit's regressors come from its group.
+  const earlier = old && isDeepStrictEqual(old.groups, groups) ? old.fits : null;
   const outcomes = await eachAsset(
     panel.assets,
     partOf(control, 0, SHARE_FOR_ASSETS),
-    async (asset, each) => {
-      const own = ownSeries(panel, averages, asset);
-      const outcome = await outcomeOf(asset, own, each);
-      if ('kind' in outcome)
-        found.set(asset, await marginOf(asset, outcome, own, kept?.days ?? 0, each));
-      return outcome;
-    },
-    fitting.pool && (fitting.pool.workers ?? SENT_AT_ONCE),
+    (asset, each) => outcomeOf(panel, asset, entryOf(earlier, asset), each),
+    atOnce,
   );
-  const margins = panel.assets.flatMap((asset) => found.get(asset) ?? []);
-  if (margins.length === 0) {
+  const assets = panel.assets.filter((_, k) => 'kind' in outcomes[k]);
+  if (assets.length === 0) {
     const { code, message } = outcomes[0] as Failure;
     throw new VolgridError(code, `No asset could be fitted. ${panel.assets[0]}: ${message}`);
   }
-  const fitted = margins.map(({ asset }) => asset);
-  if (kept && !isDeepStrictEqual(kept.assets, fitted))
-    return fitPanel(panel, fitting, control, (asset) =>
-      Promise.resolve(outcomes[panel.assets.indexOf(asset)]),
-    );
-  const scores = await pairedScores(margins, kept?.days ?? 0, days);
+  const terms: (Terms | Tie)[] = pairs
+    ? await findTies(panel, pairs, assets, control)
+    : (keeps?.ties ?? []);
+  const found = await eachAsset(
+    terms,
+    quiet(control),
+    async (tie, each): Promise<Tie[]> => {
+      const known = 'fit' in tie ? tie.fit : isExact(panel, tie) ? null : undefined;
+      if (known === null) return [{ ...tie, fit: null }];
+      const left = leftOverPanel(panel, tie, historyOf(panel, tie));
+      // A same-day tie has the mean in its drift.
+      const fit = await outcomeOf(
+        left,
+        tie.asset,
+        known,
+        each,
+        Object.keys(tie.same).length > 0 ? { beta0: 0 } : {},
+      );
+      return 'kind' in fit ? [{ ...tie, fit }] : [];
+    },
+    atOnce,
+  );
+  const ties = found.flat();
+  if (keeps && !(isDeepStrictEqual(keeps.assets, assets) && ties.length === terms.length))
+    return fitPanel(panel, fitting, control, old, null);
+
+  const fits = byAsset(assets, (asset) => outcomes[panel.assets.indexOf(asset)] as Fit);
+  const from = keeps ? daysOf(keeps.panel) : 0;
+  const margins = await marginsOf({ assets, fits, ties }, panel, averages, from, control);
+  const scores = await pairedScores(margins, from, days);
   const [copula, stored, shifts] = await Promise.all([
-    kept
-      ? advanceCopula(kept.copula, scores, control)
+    keeps
+      ? advanceCopula(keeps.copula, scores, control)
       : fitCopula(scores, margins.length, partOf(control, SHARE_FOR_ASSETS, 1)),
     storePanel(panel),
-    shiftWarnings(panel, fitted),
+    shiftWarnings(panel, assets, ties),
   ]);
-  const result = assemble(panel, stored, outcomes, fitting.seed, copula, shifts);
+  const result = assemble(
+    panel,
+    stored,
+    outcomes,
+    { seed: fitting.seed, copula, ties, groups },
+    shifts,
+  );
   await remember({ fit: result, panel, averages, margins });
   control.report('done', 1);
   return result;
 }
 
 /**
- * Fits 'auto' to each asset, and joins them with a copula whose correlations change from day to day.
- * An asset that cannot be fitted is named in `failures` and in a warning.
+ * Fits 'auto' to each asset, ties those that follow others, and joins them with a copula whose
+ * correlations change from day to day. An asset that cannot be fitted is named in `failures` and in a warning.
  *
  * @example
  * const market = await fit(await readPanel('prices.csv'));

@@ -13,17 +13,21 @@ import {
 import { modelOf } from '../../model/compose.js';
 import { named } from '../../model/parameters.js';
 import type { Draw } from '../../model/parts/part.js';
-import { eachInTurn, type Control } from '../../native/control.js';
+import { eachInTurn, quiet, type Control } from '../../native/control.js';
 import type { Jobs, MarginRequest, Memory } from '../../native/requests.js';
 import { RATIO_DAYS } from '../../prediction/ahead.js';
 import { LIVE_RESOLUTION } from '../../prediction/live-settings.js';
 import { checkSeries } from '../../series/check.js';
-import { sliceSeries, type Series, type SeriesOptions } from '../../series/data.js';
+import { badSeries, sliceSeries, type Series, type SeriesOptions } from '../../series/data.js';
 import { spanOn } from '../../series/halts.js';
 import { runJob } from '../../workers/run-job.js';
+import { eachAsset } from '../calls.js';
 import { ON_MOVE, ON_RISE, panelRegressors, type PanelAverages } from '../panel/averages.js';
 import { LONGEST_GAP, SHORTEST_GAP } from '../panel/gaps.js';
+import { keepCommonestSpans } from '../panel/pairs.js';
 import { entryOf, type Panel } from '../panel/panel.js';
+import { historyOf, leftOverPanel, type TieHistory } from '../ties/layer.js';
+import type { PortfolioFit } from './result.js';
 
 export interface OwnSeries {
   /** The panel's day for each of its own. */
@@ -35,7 +39,7 @@ export interface OwnSeries {
 }
 
 /** The days of a halt get returns of zero, by which a fit knows it. */
-export function ownSeries(panel: Panel, averages: PanelAverages, asset: string): OwnSeries {
+export function ownSeries(panel: Panel, averages: PanelAverages | null, asset: string): OwnSeries {
   const column = panel.returns[asset];
   const rows: number[] = [];
   for (let row = 0, last = Infinity; row <= column.length; row++) {
@@ -56,7 +60,7 @@ export function ownSeries(panel: Panel, averages: PanelAverages, asset: string):
       units,
       compounding,
       ranges: ranges ? numbersOf(rows.length, (day) => ranges[rows[day]]) : null,
-      regressors: panel.assets.length > 1 ? panelRegressors(averages, rows) : null,
+      regressors: averages && panelRegressors(averages, asset, rows),
     },
   };
 }
@@ -67,6 +71,11 @@ export const daysBefore = (rows: readonly number[], end: number): number =>
 
 export interface Margin {
   asset: string;
+  /** For a tied asset, the margin is of what its tie leaves over. */
+  tie?: TieHistory;
+  /** If a tie leaves nothing over, the margin is the asset's own, and is not used. */
+  isExact?: boolean;
+  observations: number;
   subject: Subject;
   estimate: Draw;
   /** The panel's day for each of the subject's. */
@@ -105,7 +114,7 @@ function forecastRatiosOf(
 }
 
 /** `own` may run on past the fit. Its ranks reach back at least to the panel's day `from`. */
-export async function marginOf(
+async function marginOf(
   asset: string,
   fit: Fit,
   own: OwnSeries,
@@ -132,17 +141,54 @@ export async function marginOf(
     forecastRatiosOf(past, first, ranks),
     past,
   );
-  return { asset, subject, estimate, rows: own.rows, first, ranks, memory };
+  return {
+    asset,
+    observations: fit.summary.observations,
+    subject,
+    estimate,
+    rows: own.rows,
+    first,
+    ranks,
+    memory,
+  };
+}
+
+/** The margins of a fit's assets on a panel, which may run on past it. */
+export function marginsOf(
+  { assets, fits, ties }: Pick<PortfolioFit, 'assets' | 'fits' | 'ties'>,
+  panel: Panel,
+  averages: PanelAverages,
+  from: number,
+  control: Control,
+): Promise<Margin[]> {
+  const tieOf = new Map(ties.map((tie) => [tie.asset, tie]));
+  return eachAsset(assets, quiet(control), async (asset, each) => {
+    const tie = tieOf.get(asset);
+    const history = tie && historyOf(panel, tie);
+    const source = tie?.fit && history ? leftOverPanel(panel, tie, history) : panel;
+    const [fit, own] = [tie?.fit ?? fits[asset], ownSeries(source, averages, asset)];
+    // Another machine's exp() can differ in its last digit.
+    const tolerance = tie?.fit ? 1e-6 * fit.summary.sd : 0;
+    if (
+      fit.series.returns.some((y, day) => !(Math.abs((y ?? NaN) - own.returns[day]) <= tolerance))
+    )
+      throw badSeries(`The fit of ${asset} is not of the panel's returns.`);
+    return {
+      ...(await marginOf(asset, fit, own, from, each)),
+      tie: history,
+      isExact: tie?.fit === null,
+    };
+  });
 }
 
 /** The asset as it stood before each of these days of the panel. */
 export function marginAtOrigins(
-  { subject, estimate, rows, first, ranks, memory }: Margin,
+  { subject, observations, estimate, rows, first, ranks, memory }: Margin,
   origins: readonly number[],
-): Omit<MarginRequest, 'inverseSizes'> {
+): Omit<MarginRequest, 'inverseSizes' | 'group' | 'stepDays'> {
   const { model, series } = subject;
   const days = origins.map((origin) => daysBefore(rows, origin));
-  // The last entry is an ordinary day, for the steps after the first.
+  // The addon takes no empty series, so there is one entry more.
   const column = (valueOn: (day: number) => number): Float64Array =>
     Float64Array.from([...days.map(valueOn), 0]);
   const zeros = column(() => 0);
@@ -151,11 +197,11 @@ export function marginAtOrigins(
       ? zeros
       : column((day) => regressorOf(averagesOn(model, series, day)[name])),
   );
-  const idle = column((day) => spanOn(series, day) - 1);
-  const atOrigins = { ...subject, series: { ...series, returns: zeros, regressors, idle } };
+  const atOrigins = { ...subject, series: { ...series, returns: zeros, regressors, idle: null } };
   return {
     ...toProblem(atOrigins, [estimate], LIVE_RESOLUTION),
     memory,
+    days: observations,
     onRise: entryOf(estimate, ON_RISE) ?? 0,
     onMove: entryOf(estimate, ON_MOVE) ?? 0,
     means: Float64Array.from(days, (day) => ranks.mean[day - first]),
@@ -175,7 +221,8 @@ export async function pairedScores(
   const size = margins.length;
   const scores = new Float64Array((to - from) * size).fill(NaN);
   const spans = new Int32Array(scores.length);
-  await eachInTurn(margins, to - from, ({ subject, rows, first, ranks }, asset) => {
+  await eachInTurn(margins, to - from, ({ subject, rows, first, ranks, isExact }, asset) => {
+    if (isExact) return;
     for (let day = rows.length - 1; day > first && rows[day] >= from; day--) {
       const began = day - spanOn(subject.series, day);
       if (rows[day] >= to || began < 0 || Number.isNaN(ranks.score[day - first])) continue;
@@ -184,16 +231,6 @@ export async function pairedScores(
       spans[at] = rows[day] - rows[began];
     }
   });
-  const counts = new Int32Array(to + 1);
-  for (let start = 0; start < scores.length; start += size) {
-    let commonest = 0;
-    for (let at = start; at < start + size; at++) {
-      if (spans[at] > 0 && ++counts[spans[at]] > counts[commonest]) commonest = spans[at];
-    }
-    for (let at = start; at < start + size; at++) {
-      counts[spans[at]] = 0;
-      if (spans[at] !== commonest) scores[at] = NaN;
-    }
-  }
+  keepCommonestSpans(scores, spans, size);
   return scores;
 }

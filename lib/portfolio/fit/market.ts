@@ -2,13 +2,11 @@
 import { isFaultOfInput } from '../../errors.js';
 import { checkFit } from '../../inference/check-fit.js';
 import { digestOf } from '../../math/digest.js';
-import { eachInTurn, quiet, type Control } from '../../native/control.js';
+import { eachInTurn, type Control } from '../../native/control.js';
 import { damaged } from '../../schema.js';
-import { badSeries } from '../../series/data.js';
-import { eachAsset } from '../calls.js';
 import { panelAveragesOf, type PanelAverages } from '../panel/averages.js';
 import { checkPanel, daysOf, entryOf, type Panel } from '../panel/panel.js';
-import { marginOf, ownSeries, type Margin } from './margin.js';
+import { marginsOf, type Margin } from './margin.js';
 import { checkOutline, UNCHANGED } from './outline.js';
 import type { PortfolioFit } from './result.js';
 
@@ -27,12 +25,12 @@ const VALUES_PER_DAY = 8;
 
 /** It tells when a fit has been edited in place, so that its market no longer holds. */
 async function digestOfSources(market: Market): Promise<number> {
-  const { assets, fits, panel } = market.fit;
+  const { assets, fits, panel, ties, groups } = market.fit;
   const { returns, ranges, ...labels } = panel;
   const each = await eachInTurn(panel.assets, VALUES_PER_DAY * daysOf(market.panel), (asset) =>
     digestOf([entryOf(fits, asset), entryOf(returns, asset), entryOf(ranges, asset)]),
   );
-  return digestOf([assets, labels, each]);
+  return digestOf([assets, labels, ties, groups, each]);
 }
 
 export async function remember(market: Market): Promise<Market> {
@@ -51,17 +49,17 @@ export async function marketOf(
   if (known && known.digest === (await digestOfSources(known.market))) return known.market;
   try {
     const panel = checkPanel(fit.panel);
-    const averages = await panelAveragesOf(panel);
-    const margins = await eachAsset(fit.assets, quiet(control), (asset, one) => {
-      const [own, result] = [
-        ownSeries(panel, averages, asset),
-        checkFit(fit.fits[asset], `That is in the fit of ${asset}.`),
-      ];
-      const { returns } = result.series;
-      if (returns.some((y, day) => y !== own.returns[day]))
-        throw badSeries(`The fit of ${asset} is not of the panel's returns.`);
-      return marginOf(asset, result, own, daysOf(panel), one);
-    });
+    const averages = await panelAveragesOf(panel, fit.groups);
+    const owned = [
+      ...Object.entries(fit.fits),
+      ...fit.ties.map((tie) => [tie.asset, tie.fit] as const),
+    ];
+    await eachInTurn(
+      owned,
+      VALUES_PER_DAY * daysOf(panel),
+      ([asset, own]) => own && checkFit(own, `That is in the fit of ${asset}.`),
+    );
+    const margins = await marginsOf(fit, panel, averages, daysOf(panel), control);
     return await remember({ fit, panel, averages, margins });
   } catch (cause) {
     throw isFaultOfInput(cause) ? damaged(cause, remedy) : cause;

@@ -9,11 +9,14 @@ import {
   notice,
   oneOf,
   orAbsent,
+  orNull,
   record,
   satisfying,
   text,
 } from '../../schema.js';
-import { WARNING_LIST } from '../../warnings.js';
+import { isRecord } from '../../validate.js';
+import { checkWarnings, WARNING_LIST } from '../../warnings.js';
+import { entryOf } from '../panel/panel.js';
 import type { PortfolioFit } from './result.js';
 
 const PARAMETERS = record({
@@ -25,14 +28,56 @@ const PARAMETERS = record({
   marketFall: between(-10, 10),
 });
 
-function requireOutline(value: unknown): PortfolioFit {
+const TIE = record({
+  asset: text,
+  ...each(
+    ['same', 'before'],
+    satisfying(
+      'a weight for each asset',
+      (terms) => isRecord(terms) && Object.values(terms).every(Number.isFinite),
+    ),
+  ),
+  drift: finite,
+  undone: between(-1, 0.99),
+  keep: between(0, 0.99),
+  explained: between(0, 1),
+  from: satisfying('a day of the panel', (day) => Number.isInteger(day) && (day as number) >= 0),
+  fit: orNull(record({})),
+});
+
+function requireTiesInOrder({ assets, ties, groups, panel }: PortfolioFit): void {
+  const [fitted, waiting] = [assets, ties.map(({ asset }) => asset)].map((names) => new Set(names));
+  ties.forEach(({ asset, same, before, from }, k) => {
+    const isSound =
+      [asset, ...Object.keys(same), ...Object.keys(before)].every((name) => fitted.has(name)) &&
+      !Object.keys(same).some((name) => waiting.has(name)) &&
+      from < (entryOf(panel.returns, asset)?.length ?? 0) &&
+      waiting.delete(asset);
+    satisfying('a tie to fitted assets whose own ties come before it', () => isSound)(
+      ties[k],
+      `fit.ties[${k}]`,
+    );
+  });
+  for (const group of groups) listOf(finite, group.assets.length)(group.signs, "a group's signs");
+}
+
+/** Version 1 had no ties, and all of its assets watched each other. */
+function upgraded(fit: PortfolioFit): PortfolioFit {
+  if (fit.ties !== undefined || fit.groups !== undefined) return fit;
+  const { assets } = fit.panel;
+  const groups = assets.length > 1 ? [{ assets: [...assets], signs: assets.map(() => 1) }] : [];
+  return { ...fit, warnings: checkWarnings(fit.warnings), ties: [], groups };
+}
+
+function requireOutline(given: unknown): PortfolioFit {
   record({
     kind: oneOf(['portfolioFit']),
     assets: listOf(text),
     failures: record({}),
     panel: record({ assets: listOf(text), returns: record({}) }),
-  })(value, 'fit');
-  const { assets, failures, panel } = value as PortfolioFit;
+  })(given, 'fit');
+  const value = upgraded(given as PortfolioFit);
+  const { assets, failures, panel } = value;
   const size = assets.length;
   const listed = satisfying("one of the panel's assets", (asset) =>
     panel.assets.includes(asset as string),
@@ -43,6 +88,8 @@ function requireOutline(value: unknown): PortfolioFit {
     fits: record(each(assets, record({}))),
     failures: record(each(Object.keys(failures), notice)),
     warnings: WARNING_LIST,
+    groups: listOf(record({ assets: listOf(listed), signs: listOf(oneOf([-1, 0, 1])) })),
+    ties: listOf(TIE),
     reading: orAbsent(record({})),
     copula: record({
       parameters: PARAMETERS,
@@ -54,13 +101,14 @@ function requireOutline(value: unknown): PortfolioFit {
       pairedDays: listOf(finite, size),
     }),
   })(value, 'fit');
-  const { parameters, slow } = (value as PortfolioFit).copula;
+  const { parameters, slow } = value.copula;
   between(0, 1 - parameters.response)(parameters.persistence, 'fit.copula.parameters.persistence');
   listOf(between(1e-9, 1e6))(
     filled(size, (k) => slow[k * (size + 1)]),
     'the diagonal of fit.copula.slow',
   );
-  return value as PortfolioFit;
+  requireTiesInOrder(value);
+  return value;
 }
 
 export const UNCHANGED = "Pass a result of volgrid/portfolio's fit() or loadFit(), unchanged.";

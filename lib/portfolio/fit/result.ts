@@ -2,9 +2,11 @@
 import type { Failure } from '../../errors.js';
 import type { Fit } from '../../inference/result.js';
 import { plural } from '../../plural.js';
-import { asNote, judgedByAge, ofAsset, warning, type Warning } from '../../warnings.js';
+import { asNote, introduced, judgedByAge, ofAsset, warning, type Warning } from '../../warnings.js';
 import { departureWarning, hasLeft } from '../panel/gaps.js';
+import type { Group } from '../panel/groups.js';
 import { entryOf, type Panel, type StoredPanel } from '../panel/panel.js';
+import type { Tie } from '../ties/layer.js';
 import type { Copula } from './copula.js';
 
 /** Plain data, with no positions in it: one fit serves every book. */
@@ -17,11 +19,15 @@ export interface PortfolioFit {
   fits: Record<string, Fit>;
   /** The assets that could not be read or fitted, and why. No book can hold them. */
   failures: Record<string, Failure>;
+  /** For a tied asset, it joins what the tie leaves over. */
   copula: Copula;
   panel: StoredPanel;
   warnings: Warning[];
   /** How the command read the panel, so that an update reads the next alike. */
   reading?: Record<string, unknown>;
+  /** The assets that follow others. Each comes after those that it follows on the same day. */
+  ties: Tie[];
+  groups: Group[];
 }
 
 /** Under this many, a correlation has a standard error of over 0.1. */
@@ -31,12 +37,12 @@ export function assemble(
   panel: Panel,
   stored: StoredPanel,
   outcomes: readonly (Fit | Failure)[],
-  seed: number,
-  copula: Copula,
+  { seed, copula, ties, groups }: Pick<PortfolioFit, 'seed' | 'copula' | 'ties' | 'groups'>,
   shifts: readonly Warning[],
 ): PortfolioFit {
   const [fits, failed] = sorted(stored.assets, outcomes);
   const assets = stored.assets.filter((asset) => entryOf(fits, asset));
+  const exact = ties.filter(({ fit }) => !fit).length;
   const warnings = [
     ...judgedByAge(stored.warnings, panel.dates),
     ...assets.flatMap((asset) => departureWarning(panel, asset)),
@@ -47,11 +53,18 @@ export function assemble(
       ]),
     ),
     ...assets.flatMap((asset, k) => {
+      const tie = ties.find((own) => own.asset === asset);
+      // A fund that parts from its index shows only in what its tie leaves over.
+      const parted = (tie?.fit?.warnings ?? []).filter(({ code }) => code === 'EXTREME_RETURN');
       const message = `Only ${plural(copula.pairedDays[k], 'return')} of it can be paired with another asset's, so its correlations are little known. Use a longer history, on the same dates as the others.`;
-      const isFew = assets.length > 1 && copula.pairedDays[k] < FEW_PAIRED_DAYS;
+      const isFew = assets.length > 1 + exact && !tie && copula.pairedDays[k] < FEW_PAIRED_DAYS;
       // Its own fit takes the days after it left for a halt.
       const own = hasLeft(panel, asset) ? [] : fits[asset].warnings;
-      return ofAsset(asset, [...own, ...(isFew ? [warning('FEW_OBSERVATIONS', message)] : [])]);
+      return ofAsset(asset, [
+        ...own,
+        ...introduced('In what its tie leaves over', parted),
+        ...(isFew ? [warning('FEW_OBSERVATIONS', message)] : []),
+      ]);
     }),
   ];
   return {
@@ -68,6 +81,8 @@ export function assemble(
         ? asNote(own)
         : own,
     ),
+    ties,
+    groups,
   };
 }
 

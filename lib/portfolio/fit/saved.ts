@@ -9,8 +9,8 @@ import type { PortfolioFit } from './result.js';
 const SAVED_PORTFOLIO: Format<PortfolioFit> = {
   name: 'volgrid-portfolio',
   // The margins and the panel's averages are worked out again on loading, so a change to either needs a new version.
-  versions: [1],
-  versionOf: () => 1,
+  versions: [1, 2],
+  versionOf: () => 2,
   check: checkOutline,
   isBare: (value) => 'copula' in value,
   writtenBy: "volgrid/portfolio's saveFit, or volgrid portfolio fit --out",

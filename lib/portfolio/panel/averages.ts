@@ -1,9 +1,10 @@
-// How stormy the whole panel has been, which tells of each asset's next day.
+// How stormy each group of assets has been, which tells of its assets' next day.
 // native/kernel/joint_paths.h carries these averages on in simulations.
 import { filled, numbersOf } from '../../math/linear.js';
 import { clamp } from '../../math/statistics.js';
 import { eachInTurn } from '../../native/control.js';
 import { nestRegressors, type Regressors } from '../../series/regressors.js';
+import type { Group } from './groups.js';
 import { byAsset, daysOf, type Panel } from './panel.js';
 
 export const PANEL_DAYS = { fast: 4, slow: 45, move: 8 };
@@ -16,26 +17,60 @@ const COUNT_KEPT = 0.98;
 const LEAST_SIZE = 1e-3;
 
 /** Each has a value for every day and the day after, from the days before it alone. */
-export interface PanelAverages extends Record<keyof typeof PANEL_DAYS, Float64Array> {
+export type GroupAverages = Record<keyof typeof PANEL_DAYS, Float64Array>;
+
+export interface PanelAverages {
+  groups: GroupAverages[];
+  /** The group of each asset that has one. */
+  places: Map<string, { group: number; sign: number }>;
   usualSizes: Record<string, Float64Array>;
 }
 
-export async function panelAveragesOf(panel: Panel): Promise<PanelAverages> {
+function usualSizeOf(returns: Float64Array): Float64Array {
+  const usual = new Float64Array(returns.length + 1);
+  for (let day = 0, seen = 0, size = 0; day < returns.length; usual[++day] = size) {
+    if (returns[day]) size += (Math.abs(returns[day]) - size) / Math.min(++seen, USUAL_DAYS);
+  }
+  return usual;
+}
+
+export async function panelAveragesOf(
+  panel: Panel,
+  groups: readonly Group[],
+): Promise<PanelAverages> {
+  const sizes = await eachInTurn(panel.assets, daysOf(panel), (asset) =>
+    usualSizeOf(panel.returns[asset]),
+  );
+  const averages: PanelAverages = {
+    groups: [],
+    places: new Map(),
+    usualSizes: byAsset(panel.assets, (_, k) => sizes[k]),
+  };
+  for (const group of groups) {
+    group.assets.forEach((asset, k) =>
+      averages.places.set(asset, { group: averages.groups.length, sign: group.signs[k] }),
+    );
+    averages.groups.push(await averagesOfGroup(panel, group, averages.usualSizes));
+  }
+  return averages;
+}
+
+async function averagesOfGroup(
+  panel: Panel,
+  { assets, signs }: Group,
+  usualSizes: PanelAverages['usualSizes'],
+): Promise<GroupAverages> {
   const days = daysOf(panel);
   const [sizes, moves, counts] = filled(3, () => new Float64Array(days));
-  const usualSizes = await eachInTurn(panel.assets, days, (asset) => {
-    const returns = panel.returns[asset];
-    const usual = new Float64Array(days + 1);
-    for (let day = 0, seen = 0, size = 0; day < days; usual[++day] = size) {
-      const y = returns[day];
-      if (!y) continue;
-      size += (Math.abs(y) - size) / Math.min(++seen, USUAL_DAYS);
-      const relative = clamp(y / size, -LARGEST_MOVE, LARGEST_MOVE);
+  await eachInTurn(assets, days, (asset, k) => {
+    const [returns, usual, sign] = [panel.returns[asset], usualSizes[asset], signs[k]];
+    for (let day = 0; day < days && sign !== 0; day++) {
+      if (!returns[day]) continue;
+      const relative = clamp(returns[day] / usual[day + 1], -LARGEST_MOVE, LARGEST_MOVE);
       sizes[day] += Math.abs(relative);
-      moves[day] += relative;
+      moves[day] += sign * relative;
       counts[day]++;
     }
-    return usual;
   });
   const [fast, slow, move] = [1, 1, 0].map((start) => new Float64Array(days + 1).fill(start));
   for (let day = 0, most = 1; day < days; day++) {
@@ -46,7 +81,7 @@ export async function panelAveragesOf(panel: Panel): Promise<PanelAverages> {
     slow[day + 1] = Math.max(LEAST_SIZE, next(slow[day], sizes[day], PANEL_DAYS.slow));
     move[day + 1] = next(move[day], moves[day], PANEL_DAYS.move);
   }
-  return { fast, slow, move, usualSizes: byAsset(panel.assets, (_, k) => usualSizes[k]) };
+  return { fast, slow, move };
 }
 
 export const ON_RISE = 'variance.panelRise';
@@ -59,9 +94,13 @@ export const PANEL_PRIORS = {
 } as const;
 
 export function panelRegressors(
-  { fast, slow, move }: PanelAverages,
+  { groups, places }: PanelAverages,
+  asset: string,
   rows: readonly number[],
-): Regressors<Float64Array> {
+): Regressors<Float64Array> | null {
+  const place = places.get(asset);
+  if (!place) return null;
+  const { fast, slow, move } = groups[place.group];
   return nestRegressors({
     [ON_RISE]: numbersOf(rows.length, (k) => 2 * Math.log(fast[rows[k]] / slow[rows[k]])),
     [ON_MOVE]: numbersOf(rows.length, (k) => move[rows[k]] / slow[rows[k]]),

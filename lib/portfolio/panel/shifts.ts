@@ -3,7 +3,7 @@ import { dot, filled, numbersOf } from '../../math/linear.js';
 import { centred } from '../../math/statistics.js';
 import { eachInTurn } from '../../native/control.js';
 import { plural } from '../../plural.js';
-import { ofAsset, warning, type Warning } from '../../warnings.js';
+import { doubtIf, ofAsset, warning, type Warning } from '../../warnings.js';
 import { daysOf, type Panel } from './panel.js';
 
 /** Fewer miss some shifted shares, and more would hide a shift that began lately. */
@@ -22,8 +22,15 @@ function matchesOf(own: Float64Array, others: Float64Array): number[] {
   return SHIFTS.map((shift) => (shift < 0 ? after(b, a, -shift) : after(a, b, shift)));
 }
 
+/** A market that closes earlier shares only part of its day. One that is explained by more has shifted dates. */
+const MOST_FROM_HOURS = 0.6;
+
 /** A shifted asset looks unrelated to the rest, so a hedge seems useless and a concentration safe. */
-export async function shiftWarnings(panel: Panel, assets: readonly string[]): Promise<Warning[]> {
+export async function shiftWarnings(
+  panel: Panel,
+  assets: readonly string[],
+  ties: readonly { asset: string; before: object; explained: number }[] = [],
+): Promise<Warning[]> {
   const days = Math.min(RECENT_DAYS, daysOf(panel));
   const total = new Float64Array(days);
   // Signs need no scale, and no bad tick can sway them.
@@ -40,8 +47,18 @@ export async function shiftWarnings(panel: Panel, assets: readonly string[]): Pr
     if (!(best - matches[LONGEST_SHIFT] > BEYOND_CHANCE / Math.sqrt(shared))) return [];
     const shift = SHIFTS[matches.indexOf(best)];
     const span = plural(Math.abs(shift), 'day');
-    const message = `It moves ${span} ${shift > 0 ? 'after' : 'before'} the other assets, so the risk of a book that mixes them may be far off. Check that its dates are not shifted. If its market closes at another hour, use prices taken at one time of day.`;
-    return ofAsset(assets[k], [warning('LAGGED_MOVES', message)]);
+    const isTied = ties.some(
+      ({ asset, before, explained }) =>
+        explained < MOST_FROM_HOURS &&
+        (shift === 1
+          ? asset === assets[k] && Object.keys(before).length > 0
+          : shift === -1 && Object.hasOwn(before, assets[k])),
+    );
+    const effect = isTied
+      ? 'The model allows for that, as it should if the markets close at other hours.'
+      : 'So the risk of a book that mixes them may be far off.';
+    const message = `It moves ${span} ${shift > 0 ? 'after' : 'before'} the other assets. ${effect} Check that its dates are not shifted.`;
+    return ofAsset(assets[k], [warning('LAGGED_MOVES', message, { severity: doubtIf(!isTied) })]);
   });
   return warnings.flat();
 }

@@ -3,9 +3,10 @@ import type { CopulaParameters } from '../../native/requests.js';
 import { plural, someOf } from '../../plural.js';
 import type { PortfolioFit } from '../../portfolio/fit/result.js';
 import { daysOf, entryOf, type StoredPanel } from '../../portfolio/panel/panel.js';
+import type { Tie } from '../../portfolio/ties/layer.js';
 import type { CsvRow } from '../cells.js';
 import type { Kind, Table } from '../kind.js';
-import { figure, spanOf, unitsOf } from '../words.js';
+import { figure, percent, spanOf, unitsOf } from '../words.js';
 
 const MOST_SHOWN = 40;
 
@@ -59,6 +60,39 @@ function assetTable({ assets, fits, panel }: PortfolioFit): Table {
   };
 }
 
+const MOST_TERMS = 4;
+
+function termsInWords({ same, before }: Tie): string {
+  const terms = [
+    ...Object.entries(same).map(([asset, weight]) => `${figure(weight, 3)} ${asset}`),
+    ...Object.entries(before).map(
+      ([asset, weight]) => `${figure(weight, 3)} ${asset} the day before`,
+    ),
+  ];
+  const rest =
+    terms.length > MOST_TERMS ? [plural(terms.splice(MOST_TERMS - 1).length, 'other')] : [];
+  return [...terms, ...rest].join(' + ').replaceAll('+ -', '- ');
+}
+
+const tieTable = ({ ties }: PortfolioFit): Table => ({
+  title: 'Ties: assets whose gains follow from others',
+  header: ['asset', 'follows', 'explained', 'undone later'],
+  rows: ties
+    .slice(0, MOST_SHOWN)
+    .map((tie) => [
+      tie.asset,
+      termsInWords(tie),
+      tie.fit ? `${(Math.floor(1000 * tie.explained) / 10).toFixed(1)}%` : 'all',
+      tie.fit ? percent(tie.undone) : '',
+    ]),
+  notes: [
+    'The last column is the share of the rest that later days undo, as they do the noise in a closing price.',
+    ...(ties.length > MOST_SHOWN
+      ? [`And ${ties.length - MOST_SHOWN} more, which the JSON lists.`]
+      : []),
+  ],
+});
+
 const MEANINGS: Record<keyof CopulaParameters, string> = {
   response: "how far correlations move towards a day's",
   persistence: "how much of yesterday's they keep",
@@ -80,18 +114,25 @@ const copulaTable = ({ copula }: PortfolioFit): Table => ({
 
 const tables = (market: PortfolioFit): Table[] => [
   assetTable(market),
+  ...(market.ties.length > 0 ? [tieTable(market)] : []),
   ...(market.assets.length > 1 ? [copulaTable(market)] : []),
 ];
 
 export const PORTFOLIO_FIT: Kind<PortfolioFit> = {
   fields: ['assets', 'fits', 'copula'],
+  added: { ties: [] },
   rows: assetRows,
   tables,
-  judge: ({ assets, failures, panel }) => {
+  judge: ({ assets, failures, panel, ties }) => {
     const failed = Object.keys(failures);
     return {
       findings: [
         `Fitted ${plural(assets.length, 'asset')} on ${plural(daysOf(panel), 'day')}${spanOf(panel.dates)}.${failed.length > 0 ? ` ${someOf(failed)} could not be fitted.` : ''}`,
+        ...(ties.length > 0
+          ? [
+              `${someOf(ties.map(({ asset }) => asset))} ${ties.length > 1 ? 'are' : 'is'} tied to other assets, or to the day before.`,
+            ]
+          : []),
       ],
     };
   },

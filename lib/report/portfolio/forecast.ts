@@ -1,5 +1,5 @@
 // A book's forecast, as CSV, tables, pictures and words.
-import { sum } from '../../math/statistics.js';
+import { largest, sum } from '../../math/statistics.js';
 import { plural, someOf } from '../../plural.js';
 import type { BookRisk, PortfolioForecast } from '../../portfolio/book/forecast.js';
 import { heldIn } from '../../portfolio/book/positions.js';
@@ -9,6 +9,8 @@ import { amount, money, nounOf, percent } from '../words.js';
 import { barsDrawing, correlationDrawing } from './drawings.js';
 
 const MOST_SHOWN = 25;
+/** Of the book's VaR. */
+const NOTABLE_ERROR = 0.05;
 
 /** The figure that the page is about: the whole horizon, at the first level. */
 const mainRisk = ({ steps }: PortfolioForecast): BookRisk => steps[steps.length - 1].risk[0];
@@ -40,13 +42,20 @@ function moveInWords(move: number, measure: Measure): string {
 
 function findings(ahead: PortfolioForecast): string[] {
   const { origin, given, positions } = ahead;
-  const { level, valueAtRisk, expectedShortfall, contributions, diversification } = mainRisk(ahead);
+  const { level, valueAtRisk, expectedShortfall, contributions, diversification, meanLoss } =
+    mainRisk(ahead);
   const moves = Object.entries(given).map(
     ([asset, move]) => `${asset} first ${moveInWords(move, ahead)}`,
   );
   const [[largest]] = largestParts(ahead);
   return [
     `${moves.length > 0 ? `If ${moves.join(' and ')}, there` : 'There'} is a ${percent(level)} chance that the book loses more than ${money(valueAtRisk)} ${overHorizon(ahead)}${origin ? ` after ${origin}` : ''}${moves.length > 0 ? ', counting that first move' : ''}. When it does, it loses ${money(expectedShortfall)} on average.`,
+    // A forecast from 0.3.0 has no mean.
+    ...(moves.length > 0 && meanLoss !== undefined
+      ? [
+          `Under that stress, the book is expected to ${meanLoss < 0 ? 'gain' : 'lose'} ${money(Math.abs(meanLoss))}.`,
+        ]
+      : []),
     ...(heldIn(positions).length > 1
       ? [
           `The largest part of that risk is ${largest}'s: ${money(contributions[largest].valueAtRisk)}. Holding the positions together takes ${money(diversification.valueAtRisk)} off the sum of their own risks.`,
@@ -78,7 +87,8 @@ function stepTable({ steps, period, paths }: PortfolioForecast): Table {
 }
 
 function positionTable(ahead: PortfolioForecast): Table {
-  const { level, valueAtRisk, contributions, alone } = mainRisk(ahead);
+  const { level, valueAtRisk, contributions, alone, contributionErrors = {} } = mainRisk(ahead);
+  const error = largest(Object.values(contributionErrors).map((own) => own.valueAtRisk));
   const rowOf = ([name, assets]: [string, string[]]): string[] => {
     const total = (valueOf: (asset: string) => number): number => sum(assets.map(valueOf));
     const part = total((asset) => contributions[asset].valueAtRisk);
@@ -97,7 +107,12 @@ function positionTable(ahead: PortfolioForecast): Table {
     rows: [...largestParts(ahead), ['all', heldIn(ahead.positions)] as [string, string[]]].map(
       rowOf,
     ),
-    notes: [],
+    notes:
+      error > NOTABLE_ERROR * Math.abs(valueAtRisk)
+        ? [
+            `Simulation leaves an error of up to ${money(error)} in a part of the VaR, since the positions nearly cancel. Their sum is much better known.`,
+          ]
+        : [],
   };
 }
 
