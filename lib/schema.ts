@@ -60,6 +60,12 @@ export function record(fields: Record<string, Check>): Check {
   };
 }
 
+/** An object with any keys. */
+export function tableOf(check: Check): Check {
+  return (value, path) =>
+    record(each(isRecord(value) ? Object.keys(value) : [], check))(value, path);
+}
+
 export function each(keys: readonly string[], check: Check): Record<string, Check> {
   return Object.fromEntries(keys.map((key) => [key, check]));
 }

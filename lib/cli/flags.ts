@@ -5,13 +5,17 @@ import type { FitOptions } from '../inference/options.js';
 import type { ReadOptions, Timing } from '../io/table/options.js';
 import { DEFAULT_MODEL, NAME_FORM, type ModelChoice } from '../model/compose.js';
 import type { Parameters } from '../model/parameters.js';
+import type { ValuingOptions } from '../portfolio/book/book.js';
+import type { BookOptions } from '../portfolio/holdings/read.js';
+import type { PanelOptions } from '../portfolio/panel/read.js';
 import type { Side } from '../risk/sides.js';
-import type { Compounding } from '../series/data.js';
 
 /** Every flag of every command, as commander delivers it. */
 export interface Flags
   extends
-    Omit<ReadOptions, 'regressors'>,
+    Omit<PanelOptions, 'rates'>,
+    ValuingOptions,
+    Pick<BookOptions, 'asset' | 'amount' | 'amounts'>,
     Pick<
       FitOptions,
       'method' | 'priors' | 'draws' | 'proposal' | 'mcmc' | 'seed' | 'grid' | 'y0' | 'threads'
@@ -28,8 +32,6 @@ export interface Flags
   horizon?: number;
   side?: Side;
   position?: number;
-  units?: string;
-  compounding?: Compounding;
   periodsPerYear?: number;
   until?: string;
   levels?: number[];
@@ -45,11 +47,14 @@ export interface Flags
   notes?: boolean;
   out?: string;
   report?: string;
-  by?: string;
   allColumns?: boolean;
   resume?: boolean;
   timeout?: number;
-  calendar?: 'all' | 'common';
+  rates?: string[];
+  bookWhere?: BookOptions['where'];
+  bookSheet?: string;
+  bookDecimal?: BookOptions['decimal'];
+  bookEncoding?: string;
   positions?: (string | Record<string, number>)[];
   given?: Record<string, number>;
 }
@@ -89,16 +94,19 @@ const toNameOrJson = (text: string): unknown =>
   text.trimStart().startsWith('{') ? toJson(text) : text;
 
 /** "phi=0.98,sigma=0.2", or JSON. */
-export function toPairs(text: string): [string, number][] {
+export const toPairs = (text: string): [string, number][] => pairsIn(text, toNumber);
+
+export function pairsIn<Value>(text: string, read: (value: string) => Value): [string, Value][] {
   if (text.trimStart().startsWith('{'))
-    return Object.entries(toJson(text) as Record<string, number>);
+    return Object.entries(toJson(text) as Record<string, Value>);
   return toList(text).map((pair) => {
-    const [name, ...value] = pair.split('=');
-    if (value.length !== 1)
+    // A ticker such as GC=F has the sign too.
+    const split = pair.lastIndexOf('=');
+    if (split < 1)
       throw new InvalidArgumentError(
         'Write name=value pairs with commas between them, and none within a number.',
       );
-    return [name.trim(), toNumber(value[0])];
+    return [pair.slice(0, split).trim(), read(pair.slice(split + 1))];
   });
 }
 
@@ -153,7 +161,7 @@ export const seriesFlags = (): Option[] =>
     numeric('--periods-per-year <count>', 'for annualised figures (default: from the dates)'),
   );
 
-function addCondition(text: string, earlier: ReadOptions['where']): ReadOptions['where'] {
+export function addCondition(text: string, earlier: ReadOptions['where']): ReadOptions['where'] {
   const split = text.indexOf('=');
   if (split < 1)
     throw new InvalidArgumentError('Expected a column and a value, such as ticker=KO.');

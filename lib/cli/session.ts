@@ -1,5 +1,6 @@
 // The steps that the commands share, for one series or many: guard the files, get a fit, and show what comes out.
 import { basename } from 'node:path';
+import { isFolder } from '../io/files.js';
 import { savedKindOf, type SavedKind } from '../io/saved/kinds.js';
 import type { RunOptions } from '../native/control.js';
 import { writeReport } from '../report/report.js';
@@ -20,7 +21,11 @@ const NOT_FOR_SAVED = [
   ...(['model', 'method', 'priors', 'fix', 'draws', 'proposal', 'mcmc', 'grid', 'y0'] as const),
   ...(['column', 'input', 'decimal', 'dateOrder', 'where', 'sheet', 'encoding', 'high'] as const),
   ...(['low', 'mean', 'variance', 'by', 'calendar', 'until', 'units', 'compounding'] as const),
+  ...(['currency', 'currencies', 'rates', 'ratesPer'] as const),
 ];
+
+export const isSeveral = (files: readonly string[]): boolean =>
+  files.length > 1 || files.some(isFolder);
 
 /** How one kind of fit is kept and named. */
 interface Subject<Fitted> {
@@ -42,7 +47,10 @@ export abstract class Session<Fitted extends Reportable> {
     protected readonly flags: Flags,
   ) {
     const books = (flags.positions ?? []).filter((book) => typeof book === 'string');
-    checkOutputs([...files, ...books, flags.fit], [flags.out, flags.report]);
+    checkOutputs(
+      [...files, ...books, ...(flags.rates ?? []), flags.fit],
+      [flags.out, flags.report],
+    );
     checkReplaceable(flags.out, (bytes) => savedKindOf(bytes) === subject.format, subject.noun);
     checkReplaceable(flags.report, looksLikeReport, 'a report');
     this.running = { threads: flags.threads, onProgress: showProgress };
@@ -53,7 +61,7 @@ export abstract class Session<Fitted extends Reportable> {
   /** The input itself if it is a saved fit, or else a fit of it. */
   async savedOrNewFit(): Promise<Fitted> {
     const { files, flags } = this;
-    const bytes = files.length > 1 ? undefined : await bytesIfObject(await sourceOf(files[0]));
+    const bytes = isSeveral(files) ? undefined : await bytesIfObject(await sourceOf(files[0]));
     if (!bytes || !savedKindOf(bytes)) return this.newFit(bytes);
     const ignored = NOT_FOR_SAVED.filter((name) => flags[name] !== undefined);
     if (ignored.length > 0)

@@ -48,6 +48,14 @@ export function isRegularFile(path: string): boolean {
   }
 }
 
+export function isFolder(path: string): boolean {
+  try {
+    return statSync(path).isDirectory();
+  } catch {
+    return false;
+  }
+}
+
 /** Nothing, for a pipe or for a file that cannot be read. */
 export async function sizeOf(path: string): Promise<number> {
   const info = await stat(path).catch(() => undefined);

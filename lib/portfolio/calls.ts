@@ -11,7 +11,8 @@ import { mapConcurrently } from '../workers/stream.js';
 const DEEPEST = 3;
 
 function copied(value: unknown, depth = 0): unknown {
-  if (Array.isArray(value)) return value.slice();
+  if (Array.isArray(value))
+    return value.map((entry) => (depth > DEEPEST ? (entry as unknown) : copied(entry, depth + 1)));
   if (value instanceof URL) return new URL(value);
   if (!isRecord(value) || value instanceof Map || depth > DEEPEST) return value;
   return mapValues(value, (entry) => copied(entry, depth + 1));

@@ -3,7 +3,15 @@ import '../native/bundled.js';
 
 // # Panels
 export { readPanel, type PanelOptions } from './panel/read.js';
+export type { Source } from './panel/files.js';
+export type { CurrencyOptions } from './currencies/convert.js';
 export type { Panel, PanelInput, StoredPanel, AssetWarning } from './panel/panel.js';
+
+// # Books
+export { readBook, type BookOptions } from './holdings/read.js';
+export type { AmountKind } from './holdings/headings.js';
+export type { Book, BookInput, CashBalance, Unknown, ValuingOptions } from './book/book.js';
+export type { Valuation } from './book/valuation.js';
 
 // # Fitting many assets
 export { fit, type PortfolioFitOptions } from './fit/fit.js';

@@ -41,3 +41,16 @@ export function totalReturn(returns: Numbers, measure: Measure): number {
   for (const y of returns) growth *= 1 + gainOf(y, measure);
   return unit * (growth - 1);
 }
+
+/** The price before day `first`, from the one after the last return. Missing returns are passed over. */
+export function priceBefore(
+  lastPrice: number,
+  returns: ArrayLike<number>,
+  first: number,
+  measure: Measure,
+): number {
+  let price = lastPrice;
+  for (let day = returns.length - 1; day >= first; day--)
+    price /= 1 + gainOf(returns[day] || 0, measure);
+  return price;
+}

@@ -14,6 +14,7 @@ const OWN_SOURCE = [
   'package.json',
   'package-lock.json',
   'sample.csv',
+  'sample-holdings.csv',
   'sample-panel.csv',
   'scripts',
   'tsconfig.json',

@@ -2,6 +2,7 @@
 import { gzipSync } from 'node:zlib';
 import { strToU8, zipSync } from 'fflate';
 import { parquetWriteBuffer } from 'hyparquet-writer';
+import { workbook } from '../support/workbook.mjs';
 import { describe, expect, test } from 'vitest';
 import { fit, readSeries } from '../../dist/index.js';
 import { codes, expectRefusal, range, scratch, simulated, volgrid } from '../support/common.mjs';
@@ -63,28 +64,6 @@ describe('a file of several series', () => {
 });
 
 describe('a packed file', () => {
-  const cell = (column, row, value) =>
-    typeof value === 'string'
-      ? `<c r="${column}${row}" t="inlineStr"><is><t>${value}</t></is></c>`
-      : `<c r="${column}${row}"><v>${value}</v></c>`;
-  const sheetOf = (rows) =>
-    `<worksheet><sheetData>${rows.map(([a, b], k) => `<row r="${k + 1}">${cell('A', k + 1, a)}${cell('B', k + 1, b)}</row>`).join('')}</sheetData></worksheet>`;
-  function workbook(sheets) {
-    const each = (write) =>
-      Object.keys(sheets)
-        .map((name, k) => write(name, k + 1))
-        .join('');
-    const parts = {
-      'xl/workbook.xml': `<workbook xmlns:r="http://schemas.openxmlformats.org/officeDocument/2006/relationships"><sheets>${each((name, k) => `<sheet name="${name}" sheetId="${k}" r:id="rId${k}"/>`)}</sheets></workbook>`,
-      'xl/_rels/workbook.xml.rels': `<Relationships>${each((_, k) => `<Relationship Id="rId${k}" Type="http://schemas.openxmlformats.org/officeDocument/2006/relationships/worksheet" Target="worksheets/sheet${k}.xml"/>`)}</Relationships>`,
-      ...Object.fromEntries(
-        Object.values(sheets).map((rows, k) => [`xl/worksheets/sheet${k + 1}.xml`, sheetOf(rows)]),
-      ),
-    };
-    return zipSync(
-      Object.fromEntries(Object.entries(parts).map(([name, text]) => [name, strToU8(text)])),
-    );
-  }
   const prices = [
     ['Date', 'Close'],
     ...DAYS.map(({ date, price }) => [date / 864e5 + 25_569, price]),

@@ -356,9 +356,10 @@ describe('an awkward panel', async () => {
   });
 
   test('names what it cannot fit, and refuses a book that holds it', async () => {
-    expect(Object.keys(awkward.failures)).toEqual(['flat', 'weekly']);
+    expect(Object.keys(awkward.failures)).toEqual(['weekly']);
+    expect(awkward.cash).toEqual(['flat']);
     expect(awkward.warnings).toContainEqual(
-      expect.objectContaining({ code: 'ASSET_LEFT_OUT', asset: 'flat' }),
+      expect.objectContaining({ code: 'ASSET_LEFT_OUT', asset: 'weekly' }),
     );
     await expectRefusal(
       () => ahead({ A1: 1, weekly: 1 }),
@@ -414,39 +415,6 @@ test("more assets than days give an equal book about its history's risk", async 
   );
   expectNear(risk.valueAtRisk / sd, 2.5, 1);
 });
-
-test.each([
-  ['a.csv', 'asset,position\nBANK,1500000\nOIL,-500000\nTECH,1e6\nBANK,500000\n'],
-  ['b.csv', 'BANK;2.000.000,00\nOIL;-500.000,00\nTECH;1.000.000,00\n'],
-  ['c.csv', 'Desk,Value,Ticker\nx,"2,000,000",BANK\nx,"-500,000",OIL\nx,"1,000,000",TECH\n'],
-  ['d.json', JSON.stringify(BOOK)],
-  [
-    'export.csv',
-    `Date,Symbol,Side,Quantity,Price,Market Value,Ccy
-2024-09-02,BANK,Long,50000,40,$2000000,USD
-2024-09-03,OIL,Short,10000,50,($500000),USD
-2024-09-04,TECH,Long,10000,100,$1000000,USD`,
-  ],
-])('positions come from %s', async (name, text) => {
-  expect(
-    (await forecast(market, { positions: file(name, text), horizon: 1, paths: 100 })).positions,
-  ).toEqual(BOOK);
-});
-
-test.each([
-  ['BANK,60%\nOIL,40%', /Row 1.*in money/],
-  ['asset,position\nBANK,1m\nOIL,-500k', /plain amount/],
-  ['ticker,shares\nBANK,200', /"shares".*count/],
-  ['symbol,position,price\nBANK,200,40', /"position" has prices beside it/],
-  ['asset,type,position\nBANK,Long,200\nOIL,Short,100', /"type" says that "OIL" is short/],
-  ['ticker,B/S,notional\nBANK,B,200\nOIL,S,100', /"OIL" is short/],
-  ['asset,position,ccy\nBANK,200,USD\nOIL,100,JPY', /several currencies \(USD, JPY\)/],
-  ['asset,position\nBANK,$200\nOIL,€100', /several currencies/],
-  ['asset,position\nBANK,US$200\nOIL,HK$100', /several currencies \(US\$, HK\$\)/],
-  ['date,asset,position\n2024-09-30,BANK,200\n2024-10-01,BANK,200', /rows of one date/],
-])('positions that could be misread are refused: %j', (text, mentions) =>
-  expectRefusal(() => forecast(market, { positions: file('e.csv', text) }), 'BAD_FILE', mentions),
-);
 
 test.each([
   [{ positions: { bank: 1, OLI: 1 } }, 'INVALID_OPTION', /"bank", "OLI".*"BANK", "OIL"/],

@@ -39,3 +39,18 @@ export function tailOf(losses, level) {
     .subarray(-Math.round(level * losses.length));
   return { valueAtRisk: worst[0], expectedShortfall: worst.reduce((a, b) => a + b) / worst.length };
 }
+
+/** The prices that follow `start` by these log returns in percent, with four decimals. */
+export function pricesOf(returns, start = 100) {
+  let price = start;
+  return Array.from(returns, (y) => Number((price *= Math.exp(y / 100)).toFixed(4)));
+}
+
+export const csv = (...rows) => Buffer.from(rows.map((row) => row.join(',')).join('\n'));
+
+/** A wide file, with a column for each name. */
+export const wideFile = (dates, columns) =>
+  csv(
+    ['date', ...Object.keys(columns)],
+    ...dates.map((date, day) => [date, ...Object.values(columns).map((own) => own[day] ?? '')]),
+  );

@@ -3,9 +3,11 @@ import { HOLDOUT_OPTIONS } from '../../checking/holdout.js';
 import { whileLocked } from '../../io/lock.js';
 import { plural } from '../../plural.js';
 import { backtest } from '../../portfolio/book/backtest.js';
+import { VALUING_OPTIONS } from '../../portfolio/book/book.js';
 import { forecast } from '../../portfolio/book/forecast.js';
 import { heldIn } from '../../portfolio/book/positions.js';
 import { scenarios } from '../../portfolio/book/scenarios.js';
+import { conversionOf } from '../../portfolio/currencies/convert.js';
 import { fit } from '../../portfolio/fit/fit.js';
 import { loadFit } from '../../portfolio/fit/saved.js';
 import { update } from '../../portfolio/fit/update.js';
@@ -23,7 +25,10 @@ async function updateSaved([saved, ...files]: string[], flags: Flags): Promise<v
   checkOutputs([saved], [flags.report]);
   const session = new PortfolioSession(files, flags);
   const old = await loadFit(saved);
-  const { panel, reading } = await session.panel(undefined, old.reading);
+  const { panel, reading } = await session.panel(undefined, {
+    ...old.reading,
+    ...conversionOf(old.panel),
+  });
   const result = await update(old, panel, session.running);
   result.reading = reading;
   note(
@@ -46,13 +51,19 @@ export const COMMANDS: Record<string, Action> = {
 
   async forecast(files, flags) {
     const session = new PortfolioSession(files, flags);
-    const [[, positions], ...others] = session.books();
+    const [[, positions], ...others] = await session.books();
     if (others.length > 0)
       throw usageError(
         'A forecast is of one book. Give --positions once, with commas between the assets.',
       );
-    const options = { ...session.running, ...pick(flags, ...AHEAD, 'levels'), positions };
-    await session.finish(await forecast(await session.savedOrNewFit(), options));
+    const options = {
+      ...session.running,
+      ...pick(flags, ...AHEAD, ...VALUING_OPTIONS, 'levels'),
+      positions,
+    };
+    const ahead = await forecast(await session.savedOrNewFit(), options);
+    session.tell(ahead.notes);
+    await session.finish(ahead);
   },
 
   async scenarios(files, flags) {
@@ -63,16 +74,26 @@ export const COMMANDS: Record<string, Action> = {
 
   async backtest(files, flags) {
     const session = new PortfolioSession(files, flags);
-    const books = Object.fromEntries(session.books());
+    const books = Object.fromEntries(await session.books());
     const { panel } = await session.panel();
     const shared = { ...session.running, seed: flags.seed };
-    const tested = await backtest(panel, { ...shared, ...pick(flags, ...HOLDOUT_OPTIONS), books });
+    const tested = await backtest(panel, {
+      ...shared,
+      ...pick(flags, ...HOLDOUT_OPTIONS, ...VALUING_OPTIONS),
+      books,
+    });
+    session.tell(Object.values(tested.books).flatMap(({ notes }) => notes));
     // The report of one book leads with today's risk, if all of it still trades.
     await session.finish(tested, async () => {
       const [{ positions }, ...others] = Object.values(tested.books);
       if (others.length > 0 || heldIn(positions).some((asset) => hasLeft(panel, asset)))
         return [tested];
-      const options = { ...shared, positions, horizon: tested.horizon, levels: flags.levels };
+      const options = {
+        ...shared,
+        ...pick(flags, 'levels', ...VALUING_OPTIONS),
+        positions: Object.values(books)[0],
+        horizon: tested.horizon,
+      };
       return [tested, await forecast(await fit(panel, shared), options)];
     });
   },

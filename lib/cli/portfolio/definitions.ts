@@ -3,9 +3,11 @@ import { existsSync } from 'node:fs';
 import { Option } from 'commander';
 import { addedUp } from '../../math/totals.js';
 import {
+  addCondition,
   levelsFlag,
   numeric,
   outputFlags,
+  pairsIn,
   READING,
   readingFlags,
   reportFlag,
@@ -16,7 +18,7 @@ import {
   type Flags,
 } from '../flags.js';
 
-const PANEL = 'a long or a wide file of prices, or a file for each asset';
+const PANEL = 'a long or a wide file of prices, or a file for each asset, or a folder of those';
 const PANEL_OR_FIT = `a saved portfolio fit, or ${PANEL}`;
 
 const isInline = (book: string): boolean => book.includes('=') && !existsSync(book);
@@ -24,13 +26,51 @@ const isInline = (book: string): boolean => book.includes('=') && !existsSync(bo
 const positionsFlag = (help = ''): Option =>
   new Option(
     '--positions <file|asset=value,...>',
-    `the book, in money, negative if short: a file of assets and positions, or KO=2e6,IBM=-5e5${help}`,
+    `the book: a file of holdings, or money by asset, negative if short, as KO=2e6,IBM=-5e5${help}`,
   )
     .argParser((text, earlier: Flags['positions']) => [
       ...(earlier ?? []),
       isInline(text) ? addedUp(toPairs(text)) : text,
     ])
     .makeOptionMandatory();
+
+const bookFlags = (): Option[] =>
+  [
+    new Option('--asset <name|number>', "the column of the assets' names"),
+    new Option('--amount <name|number>', 'the column of the amounts'),
+    new Option('--amounts <kind>', 'money, quantities or weights'),
+    numeric('--capital <value>', "the book's value, for weights"),
+    new Option(
+      '--unknown <error|skip>',
+      'skip leaves out holdings that have no prices (default: error)',
+    ),
+    new Option('--book-where <column=value>', 'keep only these rows, such as account=A1').argParser(
+      addCondition,
+    ),
+    new Option('--book-sheet <name|number>', "a workbook's sheet"),
+    new Option('--book-decimal <mark>', 'the decimal mark: "." or ","'),
+    new Option('--book-encoding <name>', 'such as shift_jis'),
+  ].map((option) => option.helpGroup('Reading the holdings (each is worked out if left out):'));
+
+const currencyFlags = (): Option[] =>
+  [
+    new Option('--currency <code>', 'convert all prices to this one'),
+    new Option(
+      '--currencies <asset=code,...>',
+      "each asset's own, unless the file says: KO=USD,BP=GBp",
+    ).argParser((text, earlier: Flags['currencies']) => ({
+      ...earlier,
+      ...Object.fromEntries(pairsIn(text, (code) => code.trim())),
+    })),
+    new Option(
+      '--rates <file>',
+      'exchange rates by date; repeat it for a file of each pair',
+    ).argParser((path, earlier: Flags['rates']) => [...(earlier ?? []), path]),
+    new Option(
+      '--rates-per <code>',
+      "if the rates' columns are currencies: the one that they are units for",
+    ),
+  ].map((option) => option.helpGroup('Currencies:'));
 
 const aheadFlags = (paths: number): Option[] => [
   numeric('--horizon <days>', 'days ahead (default: 10)'),
@@ -50,6 +90,7 @@ const onPanel = (): Option[] => [
     ),
   ].map((option) => option.helpGroup(READING)),
   ...readingFlags(),
+  ...currencyFlags(),
   ...seriesFlags().slice(0, 3),
   numeric('--seed <number>', 'the same seed gives the same result (default: 1)'),
   numeric('--threads <count>', 'the most cores to use (default: all)'),
@@ -81,7 +122,7 @@ export const portfolioDefinitions = (): Definition[] => [
     name: 'forecast',
     summary: "a book's VaR and ES in money, and the positions that make them",
     operands: [['[files...]', PANEL_OR_FIT]],
-    options: [positionsFlag(), levelsFlag(), ...aheadFlags(100_000), ...onPanel()],
+    options: [positionsFlag(), levelsFlag(), ...aheadFlags(100_000), ...bookFlags(), ...onPanel()],
     example: 'market.json --positions book.csv --horizon 10 --report book.html',
   },
   {
@@ -102,6 +143,7 @@ export const portfolioDefinitions = (): Definition[] => [
       numeric('--horizon <days>', 'test the gain over this many days (default: 1)'),
       numeric('--paths <count>', 'simulated paths for each period (default: 20000)'),
       levelsFlag(),
+      ...bookFlags(),
       ...onPanel(),
     ],
     example: 'prices.csv --positions book.csv --holdout 1000 --refit-every 250',

@@ -1,9 +1,15 @@
 // What a column's name says of it, in the languages that vendors export.
 import { plainLetters } from './months.js';
 
+/** A name in two languages, such as 收盘Close, has no space between them. */
+const BETWEEN_SCRIPTS = /(?<=\p{Lo})(?=[a-z])|(?<=[a-z])(?=\p{Lo})/giu;
+
 /** "Adj. Close*" and "adjClose" both become "adj close". */
 export function wordsOf(name: string): string {
-  const spaced = name.replace(/(\p{Ll})(\p{Lu})/gu, '$1 $2').replace(/%/g, ' pct ');
+  const spaced = name
+    .replace(/(\p{Ll})(\p{Lu})/gu, '$1 $2')
+    .replace(BETWEEN_SCRIPTS, ' ')
+    .replace(/%/g, ' pct ');
   return plainLetters(spaced)
     .replace(/[^\p{L}\d]+/gu, ' ')
     .trim();
@@ -11,7 +17,7 @@ export function wordsOf(name: string): string {
 
 const alternatives = (words: string): string =>
   words.trim().split(/\s+/).map(plainLetters).join('|').replaceAll('_', ' ');
-const anyOf = (words: string): RegExp => new RegExp(`(^| )(${alternatives(words)})( |$)`);
+export const anyOf = (words: string): RegExp => new RegExp(`(^| )(${alternatives(words)})( |$)`);
 
 export const DATE =
   anyOf(`date dates datum data fecha datetime timestamp time ts epoch unix day month monat mois mes tag dt t period
@@ -19,6 +25,9 @@ export const DATE =
 export const ID =
   anyOf(`ticker tic symbol permno permco gvkey cusip isin sedol ric stkcd secid id code
  股票代码 证券代码 代码 コード 銘柄コード 종목코드 тикер sembol`);
+export const CURRENCY_NAME = anyOf(
+  'currency ccy cur curr crncy curcdd wahrung devise valuta moneda moeda divisa 通貨 币种',
+);
 export const COMPANY = anyOf(
   'group brothers bros plc inc corp corporation ltd holdings company co',
 );
@@ -60,7 +69,7 @@ const JUST_PRICE = new RegExp(
 );
 /** Beside "close" or "price", these mean some other figure. */
 const OTHER =
-  anyOf(`open opening high low bid ask prev previous pre prior vortag time date change chg pct return returns ret
+  anyOf(`open opening high low bid ask prev previous pre prior 1d yest yesterday vortag vorige veille anterior time date change chg pct return returns ret
   volume vol qty quantity traded factor ratio avg average ma sma ema eroffnung hoch tief`);
 const UNADJUSTED = anyOf('non_adjusted not_adjusted un_adjusted unadjusted unadj raw');
 

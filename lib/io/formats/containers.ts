@@ -4,10 +4,10 @@ import { pipeline } from 'node:stream';
 import { buffer } from 'node:stream/consumers';
 import { messageOf, VolgridError } from '../../errors.js';
 import { someOf } from '../../plural.js';
-import type { Block } from '../cells/row-store.js';
 import { describe } from '../../validate.js';
 import type { DecimalMark } from '../cells/numbers.js';
 import { badFile } from '../cells/refusals.js';
+import type { Block } from '../cells/row-store.js';
 import { Allowance, Outgrown } from './allowance.js';
 import { CHUNK_BYTES, peek, withHead, type Chunks } from './chunks.js';
 import { decodeChunks } from './decode.js';
@@ -42,7 +42,9 @@ async function* explained<T>(kind: string, items: AsyncIterable<T>): AsyncGenera
   }
 }
 
-interface FormatOptions {
+export interface FormatOptions {
+  /** The rows have names in them, so there are several columns, and a space is seldom a separator. */
+  hasNames?: boolean;
   sheet?: string | number;
   encoding?: string;
   decimal?: DecimalMark;
@@ -82,7 +84,7 @@ export async function* blocksOf(
   // Twice, for a workbook in a zip.
   for (let depth = 0; depth < 2 && hasSignature(head, ZIP); depth++) {
     const members = openZip(await buffer(chunks), allowance);
-    if (members.has('xl/workbook.xml')) {
+    if ([...members.keys()].some((name) => /^xl[/\\][^/\\]+\.xml$/i.test(name))) {
       const { workbookBlocks } = require('./workbook.js') as typeof import('./workbook.js');
       yield* explained(ZIPPED, workbookBlocks(members, options.sheet, allowance));
       return;
@@ -98,6 +100,6 @@ export async function* blocksOf(
     const { parquetBlocks } = require('./parquet.js') as typeof import('./parquet.js');
     yield* explained('Parquet', parquetBlocks(await buffer(chunks), allowance));
   } else {
-    yield* blocksOfText(decodeChunks(chunks, options.encoding), options.decimal, allowance);
+    yield* blocksOfText(decodeChunks(chunks, options.encoding), options, allowance);
   }
 }

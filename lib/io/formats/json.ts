@@ -109,8 +109,18 @@ function joined(tables: Found[]): Found | undefined {
   };
 }
 
-export function jsonRows(text: string, allowance: Allowance): Rows {
-  const all = search('', parseJson(text), 0, allowance);
+export function jsonRows(text: string, allowance: Allowance, hasNames: boolean): Rows {
+  const parsed = parseJson(text);
+  // An amount under each name, or a list of just one record.
+  if (hasNames && isRecord(parsed) && Object.values(parsed).every(isPlain))
+    return [['asset', 'position'], ...Object.entries(parsed).map((entry) => entry.map(toCell))];
+  const isOneRecord =
+    hasNames &&
+    Array.isArray(parsed) &&
+    parsed.length === 1 &&
+    isRecord(parsed[0]) &&
+    Object.values(parsed[0]).every(isPlain);
+  const all = isOneRecord ? [ofRecords('', parsed, allowance)] : search('', parsed, 0, allowance);
   const longest = all.reduce((most, { rows }) => Math.max(most, rows.length), 0);
   // A far shorter list is metadata.
   const tables = all.filter(({ rows }) => rows.length > longest / 4);

@@ -8,6 +8,9 @@ import { toCell } from '../cells/values.js';
 import { Allowance } from './allowance.js';
 import { blocksOfRows } from './gather.js';
 import { spellersOf } from './parquet-dates.js';
+import { checksumOf } from './zip.js';
+
+const NO_PRICES = ['INTERVAL', 'BSON'];
 
 /** LZ4's block format: runs of literal bytes, each followed by a copy of earlier ones. */
 function unpackLz4(packed: Uint8Array, size: number): Uint8Array {
@@ -74,6 +77,9 @@ async function requireBounded(
       throw new Error('a page has the wrong size');
     allowance.spend('unpacked', page.uncompressed_page_size);
     allowance.hold(page.dictionary_page_header?.num_values ?? 0);
+    const packed = new Uint8Array(file, start + reader.offset, page.compressed_page_size);
+    if (page.crc !== undefined && checksumOf(packed).readInt32LE() !== (page.crc | 0))
+      throw new Error('a page fails its checksum');
     reader.offset += page.compressed_page_size;
   }
 }
@@ -85,11 +91,14 @@ export async function* parquetBlocks(
   const [parquet, compressors] = await Promise.all([import('hyparquet'), compressorsOf()]);
   const file = new Uint8Array(bytes).buffer;
   const metadata = parquet.parquetMetadata(file);
-  // A list or a record holds no price, and can unpack to any size.
+  // A list, a record or a span of time holds no price, and can unpack to any size.
   const elements = parquet
     .parquetSchema(metadata)
     .children.filter(
-      ({ children, element }) => children.length === 0 && element.repetition_type !== 'REPEATED',
+      ({ children, element }) =>
+        children.length === 0 &&
+        element.repetition_type !== 'REPEATED' &&
+        !NO_PRICES.includes(element.converted_type ?? ''),
     )
     .map(({ element }) => element);
   const columns = elements.map(({ name }) => name);
@@ -107,19 +116,20 @@ export async function* parquetBlocks(
         );
       await requireBounded(file, chunk, rows, allowance);
     }
-    const records = await parquet.parquetReadObjects({
+    // As arrays, since an object would lose a column called __proto__.
+    let records: unknown[][] = [];
+    await parquet.parquetRead({
       file,
       metadata,
       columns,
       compressors,
       rowStart,
       rowEnd: (rowStart += rows),
+      onComplete: (read) => (records = read),
     });
     yield* blocksOfRows(
       records.map((record) =>
-        columns.map((name, k) =>
-          record[name] === null || record[name] === undefined ? '' : spellers[k](record[name]),
-        ),
+        record.map((value, k) => (value === null || value === undefined ? '' : spellers[k](value))),
       ),
     );
   }

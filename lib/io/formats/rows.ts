@@ -90,7 +90,7 @@ const withCommaHeader = (head: string): string =>
 /** The first piece must be long enough to show the layout. */
 export async function* blocksOfText(
   pieces: AsyncGenerator<string, void>,
-  decimal: DecimalMark | undefined,
+  { decimal, hasNames = false }: { decimal?: DecimalMark; hasNames?: boolean },
   allowance: Allowance,
 ): AsyncGenerator<Block> {
   let head = (await pieces.next()).value ?? '';
@@ -101,12 +101,12 @@ export async function* blocksOfText(
       allowance.spend('unpacked', piece.length);
       requireHeapToRead(BYTES_PER_JSON_CHARACTER * head.length);
     }
-    yield* blocksOfRows(jsonRows(head, allowance));
+    yield* blocksOfRows(jsonRows(head, allowance, hasNames));
     return;
   }
   const declared = /^"?sep=(.)"?(?=[\r\n])/i.exec(head);
   requireLineEnd(head);
-  const separator = declared?.[1] ?? findSeparator(withNewlines(head), decimal);
+  const separator = declared?.[1] ?? findSeparator(withNewlines(head), decimal, hasNames);
   const cut = cutterFor(separator);
   const body = head.slice(declared?.[0].length);
   for await (const text of wholeRows(separator === ',' ? withCommaHeader(body) : body, pieces))

@@ -41,16 +41,22 @@ function commaSeparates(lines: string[], sample: Rows, decimal: DecimalMark | un
   );
 }
 
-export function findSeparator(text: string, decimal: DecimalMark | undefined): string {
+export function findSeparator(
+  text: string,
+  decimal: DecimalMark | undefined,
+  hasNames: boolean,
+): string {
   const lines = text.split('\n', 2000).filter((line) => line.trim() !== '');
   // From the middle, clear of titles and footers.
   const figures = lines.filter((line) => /\d/.test(line));
   const telling = figures.length > 0 ? figures : lines;
   const from = Math.max(0, (telling.length - SAMPLE_LINES) >> 1);
   const sample = telling.slice(from, from + SAMPLE_LINES);
-  const present = SEPARATORS.filter(
+  const found = SEPARATORS.filter(
     (separator) => separator === NONE || sample.some((line) => line.includes(separator)),
   );
+  const marks = found.filter((separator) => separator !== NONE && separator !== SPACES);
+  const present = hasNames && marks.length > 0 ? marks : found;
   const trials = present.map((separator) => {
     const rows = sample.flatMap((line) => split(line, separator));
     return { separator, rows, fit: fitOf(rows) };

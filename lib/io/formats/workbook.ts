@@ -4,12 +4,13 @@ import { VolgridError } from '../../errors.js';
 import { filled } from '../../math/linear.js';
 import { clamp, largest } from '../../math/statistics.js';
 import { someOf } from '../../plural.js';
-import type { Block } from '../cells/row-store.js';
 import { DAY } from '../../series/calendar.js';
 import { FEWEST_RETURNS } from '../../series/screening.js';
 import { describe } from '../../validate.js';
 import { shortened, type Rows } from '../cells/cells.js';
+import { DATE, wordsOf } from '../cells/names.js';
 import { ambiguous, badFile } from '../cells/refusals.js';
+import type { Block } from '../cells/row-store.js';
 import { dateCell, timeCell, toCell } from '../cells/values.js';
 import { Allowance, requireWidth } from './allowance.js';
 import { blocksOfRows } from './gather.js';
@@ -24,6 +25,10 @@ interface Workbook {
   /** The serial number of 1970-01-01. */
   epoch: number;
 }
+
+const EPOCHS = { 1900: 25_569, 1904: 24_107 };
+/** A number without a format is a date if it is this many days from the date above it. */
+const NEAR_DAYS = 400;
 
 const BUILT_IN_DATES = [
   [14, 22],
@@ -91,24 +96,37 @@ async function stringsIn(member: Member | undefined): Promise<string[]> {
   return strings;
 }
 
-async function openWorkbook(members: Map<string, Member>): Promise<Workbook> {
+/** A part's name has no case, and some programs write it with backslashes. */
+const partName = (folder: string, name: string): string =>
+  posix.resolve('/', folder, name.replaceAll('\\', '/')).toLowerCase();
+
+async function openWorkbook(given: Map<string, Member>): Promise<Workbook> {
+  const members = new Map(Array.from(given, ([name, member]) => [partName('', name), member]));
+  let main = '/xl/workbook.xml';
+  await visit(members.get('/_rels/.rels'), {
+    open(_, attributes) {
+      const { Type = '', Target = '' } = attributes();
+      if (posix.basename(Type) === 'officeDocument') main = partName('', Target);
+    },
+  });
+  const { dir, base } = posix.parse(main);
   const parts = new Map<string | undefined, { type: string; member: Member }>();
-  await visit(members.get('xl/_rels/workbook.xml.rels'), {
+  await visit(members.get(`${dir}/_rels/${base}.rels`), {
     open(_, attributes) {
       const { Id, Type = '', Target = '' } = attributes();
       const type = posix.basename(Type);
       if (!['worksheet', 'styles', 'sharedStrings'].includes(type)) return;
-      const member = members.get(posix.resolve('/xl', Target).slice(1));
+      const member = members.get(partName(dir, Target));
       if (!member) throw new Error(`${Target} is missing`);
       parts.set(Id, { type, member });
     },
   });
   const sheets: Workbook['sheets'] = [];
-  let epoch = 25_569;
-  await visit(members.get('xl/workbook.xml'), {
+  let epoch = EPOCHS[1900];
+  await visit(members.get(main), {
     open(tag, attributes) {
       const { name = '', id, date1904 } = attributes();
-      if (tag === 'workbookPr' && (date1904 === '1' || date1904 === 'true')) epoch = 24_107;
+      if (tag === 'workbookPr' && (date1904 === '1' || date1904 === 'true')) epoch = EPOCHS[1904];
       const part = tag === 'sheet' ? parts.get(id) : undefined;
       if (part) sheets.push({ name, member: part.member });
     },
@@ -117,7 +135,7 @@ async function openWorkbook(members: Map<string, Member>): Promise<Workbook> {
     throw badFile('The workbook has no sheet of cells. Save the prices in one.');
   const ofType = (wanted: string): Member | undefined =>
     [...parts.values()].find(({ type }) => type === wanted)?.member ??
-    members.get(`xl/${wanted}.xml`);
+    members.get(partName(dir, `${wanted}.xml`));
   return {
     sheets,
     epoch,
@@ -126,17 +144,29 @@ async function openWorkbook(members: Map<string, Member>): Promise<Workbook> {
   };
 }
 
+/** `above` is the column's last date as a serial number, or Infinity under a heading for dates. It is brought up to date. */
 function cellOf(
   { strings, precisions, epoch }: Workbook,
   { t: type = 'n', s: style }: Attributes,
   text: string,
+  above: { serial: number },
 ): string {
   if (text === '') return '';
-  if (type === 's') return strings.at(Number(text)) ?? '';
   if (type === 'b') return String(text === '1');
-  if (type !== 'n') return text;
-  const precision = precisions[Number(style ?? 0)];
-  if (!precision) return toCell(Number(text));
+  if (type !== 'n') {
+    const written = type === 's' ? (strings.at(Number(text)) ?? '') : text;
+    // Bare serial numbers are read later, but only this file knows that they count from 1904.
+    above.serial = epoch === EPOCHS[1904] && DATE.test(wordsOf(written)) ? Infinity : NaN;
+    return written;
+  }
+  const serial = Number(text);
+  const isLikeDate =
+    serial > 18_000 &&
+    serial < 70_000 &&
+    (above.serial === Infinity || Math.abs(serial - above.serial) < NEAR_DAYS);
+  const precision = precisions[Number(style ?? 0)] || (isLikeDate ? 1000 : 0);
+  above.serial = precision ? serial : NaN;
+  if (!precision) return toCell(serial);
   const sinceMidnight = Math.round((Number(text) * DAY) / precision) * precision;
   return sinceMidnight >= 0 && sinceMidnight < DAY
     ? timeCell(sinceMidnight)
@@ -163,6 +193,7 @@ async function* rowsOfSheet(
 ): AsyncGenerator<Rows> {
   const collector = new TextCollector();
   const rows: Rows = [];
+  const above: Record<number, { serial: number }> = {};
   let row: string[] = [];
   let cell: Attributes = {};
   let [number, lastFilled, column, widest, held] = [0, 0, -1, 0, 0];
@@ -175,7 +206,10 @@ async function* rowsOfSheet(
     text: (text) => collector.add(text),
     close(name) {
       collector.step(name, -1);
-      const value = name === 'c' ? cellOf(workbook, cell, collector.take()) : '';
+      const value =
+        name === 'c'
+          ? cellOf(workbook, cell, collector.take(), (above[column] ??= { serial: NaN }))
+          : '';
       if (value !== '') {
         const place =
           column > Math.max(widest, row.length + MOST_EMPTY_CELLS)

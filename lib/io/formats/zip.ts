@@ -33,6 +33,9 @@ function widened(values: number[], extras: Buffer): number[] {
   );
 }
 
+/** The CRC-32 and the size, which end a gzip stream. Node has no other way to them before 20.15. */
+export const checksumOf = (bytes: Uint8Array): Buffer => gzipSync(bytes, { level: 0 }).subarray(-8);
+
 /** A gzip stream ends with the same checksum and size, so zlib can verify both. */
 function unpacked(
   packed: Buffer,
@@ -40,8 +43,7 @@ function unpacked(
   trailer: Buffer,
 ): AsyncIterable<Uint8Array> | Iterable<Uint8Array> {
   if (method === METHODS.stored) {
-    if (!gzipSync(packed, { level: 0 }).subarray(-8).equals(trailer))
-      throw new Error('incorrect data check');
+    if (!checksumOf(packed).equals(trailer)) throw new Error('incorrect data check');
     return chunksOfBytes(packed);
   }
   if (method !== METHODS.deflated)

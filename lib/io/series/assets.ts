@@ -1,6 +1,15 @@
 // The assets in one file: rows that an id tells apart, or a column for each.
 import { toFailure, VolgridError, type ErrorCode, type Failure } from '../../errors.js';
-import { isAdjusted, isColumnWord, namesPrices, RETURN, wordsOf } from '../cells/names.js';
+import {
+  CURRENCY_NAME,
+  DATE,
+  isAdjusted,
+  isColumnWord,
+  namesPrices,
+  ownerOf,
+  RETURN,
+  wordsOf,
+} from '../cells/names.js';
 import { Allowance } from '../formats/allowance.js';
 import {
   chooseColumn,
@@ -9,10 +18,11 @@ import {
   preferred,
   valueColumns,
 } from '../table/columns.js';
-import { idColumnOf, splitBy } from '../table/ids.js';
+import { idColumnOf, selectRows, splitBy } from '../table/ids.js';
 import type { ReadOptions } from '../table/options.js';
-import { readTable, sheetOf } from '../table/sheet.js';
-import type { Table } from '../table/table.js';
+import { readRows, sheetOf } from '../table/sheet.js';
+import { sideBySide } from '../table/side-by-side.js';
+import { findTable, type Table } from '../table/table.js';
 import { findTimeline } from '../table/timeline.js';
 import { defineReading, readAside } from './read-aside.js';
 import { seriesOf, type PackedSeries } from './series.js';
@@ -63,15 +73,32 @@ function assetNames(table: Table, columns: number[]): string[] {
   const rows = table.headers.map((row) => columns.map((column) => row[column] ?? ''));
   const names =
     rows.findLast(
-      (row) =>
+      (row, k) =>
         !row.includes('') &&
+        !CURRENCY_NAME.test(wordsOf(table.headers[k][0])) &&
         new Set(row).size === row.length &&
         (row.length > 1 || !isColumnWord(wordsOf(row[0]))),
     ) ?? columns.map((column) => nameOf(table, column) || String(column + 1));
+  // A data frame's two levels of names are saved as ('Close', 'KO').
   const bare = names.map((name) =>
-    name.replace(/[\s._]*(adj(usted)?[\s._]*close|close|adjusted)[\s._]*/i, ''),
+    name
+      .replace(/^\('(.*)', '(.*)'\)$/, '$1 $2')
+      .replace(/[\s._]*(adj(usted)?[\s._]*close|close|adjusted)[\s._]*/i, ''),
   );
   return bare.every((name, k) => name !== '' && name !== names[k]) ? bare : names;
+}
+
+/** Its name may stand over its prices or over its dates. */
+function assetOfItsOwn(table: Table, place: number, options: ReadOptions): AssetInFile {
+  const column = chooseColumn(table, options.column, options.input);
+  const names = [...assetNames(table, [column]), ...table.headers.flat()];
+  const asset = names.find(
+    (name) =>
+      /\p{L}/u.test(name) &&
+      ownerOf(wordsOf(name).replace(/^px /, '')) &&
+      !DATE.test(wordsOf(name)),
+  );
+  return attempt(asset ?? String(place + 1), () => seriesOf(sheetOf(table, options), column));
 }
 
 async function readHere(
@@ -79,7 +106,10 @@ async function readHere(
   { by, ...options }: AssetOptions,
   allowance?: Allowance,
 ): Promise<AssetInFile[]> {
-  const whole = await readTable(source, options, allowance);
+  const all = await readRows(source, options, allowance);
+  const apart = by === undefined && !options.where ? sideBySide(all) : undefined;
+  if (apart) return apart.map((rows, k) => assetOfItsOwn(findTable(rows), k, options));
+  const whole = selectRows(findTable(all), options.where);
   const id = by ?? idColumnOf(whole, findTimeline(whole, options.dateOrder).repeats)?.name;
   if (id === undefined) {
     const columns = assetColumns(whole, options);

@@ -21,6 +21,7 @@ import {
   outsideBarWarning,
   yieldWarning,
 } from './price-checks.js';
+import { quoteOf, type Quote } from './quote.js';
 import { hasLagged, regressorsOf } from './regressor-columns.js';
 import { rowWarnings } from './row-checks.js';
 import { splitWarning } from './splits.js';
@@ -38,6 +39,7 @@ export interface PackedSeries {
   compounding: Compounding;
   startDate: string | null;
   dateOrder: DateOrder | undefined;
+  quote: Quote;
 }
 
 export function seriesOf(sheet: Sheet, column: number): PackedSeries {
@@ -126,6 +128,7 @@ export function seriesOf(sheet: Sheet, column: number): PackedSeries {
   if (kind === 'prices') warnings.push(...outsideBarWarning(sheet, ranged.bars, values, rows));
 
   const { moments } = timeline;
+  const latest = present[present.length - 1];
   const kept = fromPrices ? present.length : rows.length;
   const understood = [
     fromPrices
@@ -168,6 +171,7 @@ export function seriesOf(sheet: Sheet, column: number): PackedSeries {
     compounding: !fromPrices && inPercent ? 'simple' : 'log',
     startDate: fromPrices && moments ? dayOf(sheet, before) : null,
     dateOrder: timeline.dateOrder,
+    quote: quoteOf(table, column, latest, kind === 'prices' ? values[latest] : null),
     columns,
     next,
   };

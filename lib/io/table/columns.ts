@@ -18,7 +18,7 @@ export function labelOf(table: Table, column: number): string {
   return name ? `column ${describe(name)}` : `column ${column + 1}`;
 }
 
-function listOf(table: Table, columns: number[]): string {
+export function listColumns(table: Table, columns: number[]): string {
   const shown = columns.slice(0, 20).map((column) => {
     const name = nameOf(table, column);
     return name
@@ -126,7 +126,7 @@ export function givenColumn(
       : [],
     all.filter((column) => String(column + 1) === String(wanted)),
   ].find((columns) => columns.length > 0);
-  const choices = (): string => listOf(table, ofAnyKind ? all : valueColumns(table));
+  const choices = (): string => listColumns(table, ofAnyKind ? all : valueColumns(table));
   // A ticker matches all of its columns.
   const matches = matching && preferred(table, matching, input);
   if (!matches)
@@ -138,7 +138,7 @@ export function givenColumn(
     throw ambiguous(
       `Several columns match ${describe(wanted)}.`,
       'column',
-      `one of: ${listOf(table, matches)}`,
+      `one of: ${listColumns(table, matches)}`,
     );
   if (table.dates?.columns.includes(matches[0])) {
     throw new VolgridError(
@@ -183,6 +183,6 @@ export function chooseColumn(
   throw ambiguous(
     `${columns.length} columns could be the series.`,
     'column',
-    `the name or number of one: ${listOf(table, columns)}. For the risk of a book of them, use volgrid portfolio`,
+    `the name or number of one: ${listColumns(table, columns)}. For the risk of a book of them, use volgrid portfolio`,
   );
 }

@@ -129,7 +129,10 @@ export function findDates(sample: Rows, names: string[]): DateColumn | undefined
     const dateWords = (index: number): string => names[index].split(' ')[0];
     const twin = options.find(
       ({ columns: [other], spelling }) =>
-        other > column + 1 && spelling === found.spelling && dateWords(other) === dateWords(column),
+        other > column + 1 &&
+        spelling === found.spelling &&
+        (dateWords(other) === dateWords(column) ||
+          ![other, column].some((each) => DATE.test(names[each]))),
     );
     return withTime({ ...found, second: twin?.columns[0] }, sample, names);
   }

@@ -24,7 +24,7 @@ export function numbersIn(
 }
 
 /** How many cells can be read with only the point, less how many with only the comma. */
-function leanToPoint(cells: readonly string[]): number {
+export function leanToPoint(cells: readonly string[]): number {
   let lean = 0;
   for (const cell of cells) {
     lean +=

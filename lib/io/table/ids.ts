@@ -61,7 +61,7 @@ function someValues(table: Table, column: number): string {
   );
 }
 
-export function selectRows(table: Table, where: Where): Table {
+export function selectRows(table: Table, where: Where = {}): Table {
   return Object.entries(where).reduce((rest, [name, value]) => {
     const column = givenColumn(rest, name, undefined, true);
     const key = keyOf(value);

@@ -46,7 +46,7 @@ function checkTimings(value: unknown): Regressors<Timing> {
   );
 }
 
-function checkNameOrNumber(name: string, value: unknown): string | number {
+export function checkNameOrNumber(name: string, value: unknown): string | number {
   if (typeof value === 'string' || (Number.isInteger(value) && Number(value) >= 1))
     return value as string | number;
   throw invalid(name, 'a name, or a number from 1', value);

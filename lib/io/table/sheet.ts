@@ -1,12 +1,13 @@
 // A file as a table with a timeline, before any column is chosen.
 import { describe } from '../../validate.js';
-import type { Warning } from '../../warnings.js';
+import { warning, type Warning } from '../../warnings.js';
 import { RETURN, wordsOf } from '../cells/names.js';
 import { isMissing, parseNumber, type DecimalMark } from '../cells/numbers.js';
 import { badFile } from '../cells/refusals.js';
+import { RowStore } from '../cells/row-store.js';
 import { Allowance } from '../formats/allowance.js';
 import { chunksOf } from '../formats/chunks.js';
-import { blocksOf } from '../formats/containers.js';
+import { blocksOf, type FormatOptions } from '../formats/containers.js';
 import { gather } from '../formats/gather.js';
 import { labelOf, nameOf } from './columns.js';
 import { dateIn } from './date-column.js';
@@ -23,28 +24,41 @@ export interface Sheet {
   options: ReadOptions;
 }
 
-/** The file's table, cut to the rows that `where` picks. */
-export async function readTable(
+/** Every row of the file, less most of those that `where` cannot pick. */
+export async function readRows(
   source: string | Uint8Array,
-  options: ReadOptions,
+  options: FormatOptions & Pick<ReadOptions, 'where'>,
   allowance = new Allowance(),
-): Promise<Table> {
-  const { where } = options;
+): Promise<RowStore> {
   const chunks = chunksOf(source);
   try {
-    const table = findTable(
-      await gather(blocksOf(chunks, options, allowance), allowance, where && mayMatch(where)),
+    return await gather(
+      blocksOf(chunks, options, allowance),
+      allowance,
+      options.where && mayMatch(options.where),
     );
-    return where ? selectRows(table, where) : table;
   } finally {
     await chunks.return();
   }
 }
 
+/** The file's table, cut to the rows that `where` picks. */
+export const readTable = async (
+  source: string | Uint8Array,
+  options: ReadOptions,
+  allowance?: Allowance,
+): Promise<Table> =>
+  selectRows(findTable(await readRows(source, options, allowance)), options.where);
+
 export function sheetOf(table: Table, options: ReadOptions): Sheet {
   const timeline = findTimeline(table, options.dateOrder);
   if (timeline.repeats.length > 0) refusePanel(table, timeline.repeats);
   timeline.warnings.push(...changingIdWarning(table));
+  if (table.nextTable !== undefined) {
+    timeline.remarks.push('the first table only');
+    const message = `Another table starts at row ${table.nextTable}, and was not read. To read it, save it by itself.`;
+    timeline.warnings.push(warning('CHECK_FILE', message, { severity: 'note' }));
+  }
   return { table, timeline, options };
 }
 

@@ -3,12 +3,13 @@ import { filled } from '../../math/linear.js';
 import { describe } from '../../validate.js';
 import { cellsOf, filledWidth, isBlank, mostly, SAMPLE_ROWS, type Rows } from '../cells/cells.js';
 import { writtenDate } from '../cells/dates.js';
+import { indicesUpTo } from '../cells/indices.js';
 import { DATE, wordsOf } from '../cells/names.js';
 import { isMissing, isNumber } from '../cells/numbers.js';
 import { endsWithDigit } from '../cells/plain.js';
 import { badFile } from '../cells/refusals.js';
 import type { RowStore } from '../cells/row-store.js';
-import { dateOf, findDates, stampIn, type DateColumn } from './date-column.js';
+import { dateIn, dateOf, findDates, stampIn, type DateColumn } from './date-column.js';
 import { pickStamps, stampsOf, type Stamps } from './stamps.js';
 
 export interface Table {
@@ -23,6 +24,8 @@ export interface Table {
   skipped: number;
   /** The numbers of the rows at either end that have a spreadsheet's error for their date. */
   undated: number[];
+  /** The number of the row where a second table starts, which is left out. */
+  nextTable?: number;
 }
 
 const hasValue = (row: string[]): boolean =>
@@ -124,6 +127,31 @@ function sampleOfData(all: RowStore): Rows {
   throw badFile('The file has no rows of numbers. It should have a column of prices or returns.');
 }
 
+/** The title of a second table, whose dates start again, or -1. Rows that name their series are one table. */
+function secondTitle(
+  all: RowStore,
+  first: number,
+  last: number,
+  dateOn: (row: number) => string,
+): number {
+  const title = all.find(
+    (row) =>
+      row > first &&
+      row < last &&
+      all.filledWidthOf(row) === 1 &&
+      /\p{L}/u.test(all.cell(row, 0)) &&
+      !dateOn(row),
+  );
+  if (title < 0) return -1;
+  const next = all.find((row) => row > title && dateOn(row));
+  const isNamed = all
+    .at(next)
+    .some((cell) => cell !== dateOn(next) && !isNumber(cell) && !isMissing(cell));
+  return !isNamed && all.find((row) => row < title && dateOn(row) === dateOn(next)) >= 0
+    ? title
+    : -1;
+}
+
 export function findTable(all: RowStore): Table {
   const sample = sampleOfData(all);
   const width = commonest(sample.map((row) => row.length));
@@ -163,6 +191,13 @@ export function findTable(all: RowStore): Table {
     row.every((cell) => isMissing(cell) || /^-?[\d.]+\S*$/.test(cell));
   while (isDated(first - 1)) first--;
   while (dates ? isDated(last + 1) : isLikeFigures(all.at(last + 1))) last++;
+
+  const title =
+    dates && stamps
+      ? secondTitle(all, first, last, (row) => (isDated(row) ? dateIn(all, row, dates) : ''))
+      : -1;
+  if (title > 0)
+    return { ...findTable(all.pick(indicesUpTo(title))), nextTable: all.numbers[title] };
 
   const undated: number[] = [];
   const takeUndated = (index: number): boolean => {

@@ -8,7 +8,6 @@ import { requireHeapForPeriods } from '../../checking/periods.js';
 import { OFTEN } from '../../checking/refits.js';
 import { walkForward, type Stage } from '../../checking/walk-forward.js';
 import { VolgridError, type Failure } from '../../errors.js';
-import type { Path } from '../../io/path.js';
 import { LIMITS } from '../../limits.js';
 import { sum } from '../../math/statistics.js';
 import { checkControl } from '../../native/control.js';
@@ -22,12 +21,13 @@ import { checkSeries } from '../../series/check.js';
 import { sliceSeries } from '../../series/data.js';
 import { checkCount, describe, invalid, isRecord } from '../../validate.js';
 import type { WarningCode } from '../../warning-codes.js';
-import { judgedByAge, ofAsset, warning, type Warning } from '../../warnings.js';
+import { introduced, judgedByAge, ofAsset, warning, type Warning } from '../../warnings.js';
 import { takeOptions } from '../calls.js';
 import { checkFitting } from '../fit/asset.js';
 import { fitPanel, PORTFOLIO_FIT_OPTIONS, type PortfolioFitOptions } from '../fit/fit.js';
 import { daysBefore, ownSeries } from '../fit/margin.js';
 import type { PortfolioFit } from '../fit/result.js';
+import { isCash } from '../panel/cash.js';
 import {
   byAsset,
   checkPanel,
@@ -36,13 +36,15 @@ import {
   type Panel,
   type PanelInput,
 } from '../panel/panel.js';
+import { VALUING_OPTIONS, type BookInput, type ValuingOptions } from './book.js';
 import { jointLabels, type JointLabels } from './joint-paths.js';
 import { clocksOf, forecastBlock, type Block, type BookDay, type Trial } from './periods.js';
-import { checkPositions, heldIn, type Positions } from './positions.js';
+import { heldIn } from './positions.js';
+import { valueBook, type Valuation, type Valued } from './valuation.js';
 
-export interface PortfolioBacktestOptions extends PortfolioFitOptions {
-  /** Each book's positions, or a file of them, under its name. They are bought afresh for each period. */
-  books: Record<string, Positions | Path>;
+export interface PortfolioBacktestOptions extends PortfolioFitOptions, ValuingOptions {
+  /** Each book, or a file of it, under its name. Money and weights are bought afresh for each period. */
+  books: Record<string, BookInput>;
   /** How many of the last days to test on. 250 periods by default, or a quarter of a short panel. */
   holdout?: number;
   /** Refit after this many days. Never by default. */
@@ -55,8 +57,7 @@ export interface PortfolioBacktestOptions extends PortfolioFitOptions {
   paths?: number;
 }
 
-export interface BookTests extends ResidualTests {
-  positions: Positions;
+export interface BookTests extends ResidualTests, Valuation {
   observations: number;
   levels: LevelTests[];
   qq: QqPoint[];
@@ -81,7 +82,7 @@ export interface PortfolioBacktest extends JointLabels {
 
 function testBook(
   name: string,
-  positions: Positions,
+  valuation: Valuation,
   days: BookDay[],
   levels: readonly number[],
   unfitted: string[],
@@ -90,18 +91,21 @@ function testBook(
     const cause =
       unfitted.length > 0
         ? `${someOf(unfitted)} could not be fitted on the days before`
-        : 'its assets have no prices there';
+        : 'it has nothing at risk there';
     throw new VolgridError(
       'SERIES_TOO_SHORT',
       `The book ${describe(name)} has no period to test in the holdout: ${cause}. Change the holdout, refit more often, or take those out.`,
     );
   }
   const periods = days.map((day) => ({ ...day, outcome: day.gain }));
-  return { positions, ...testPeriods(periods, levels, 'long'), days };
+  return { ...valuation, ...testPeriods(periods, levels, 'long'), days };
 }
 
 /** Holidays alone leave an asset more than this share of the days. */
 const MOSTLY_PRICED = 0.9;
+
+const ADJUSTED =
+  "Quantities were valued at adjusted prices, as if today's shares had been held with their dividends reinvested. Earlier positions differ from what the same counts then cost.";
 
 /** What is kept of each fit, since one of many assets is large. */
 interface Summary {
@@ -159,7 +163,11 @@ function trialWarnings(
   ];
 }
 
-async function checkBooks(value: unknown, panel: Panel): Promise<[string, Positions][]> {
+async function checkBooks(
+  given: Partial<Record<'books' | keyof ValuingOptions, unknown>>,
+  panel: Panel,
+): Promise<[string, Valued][]> {
+  const value = given.books;
   if (!isRecord(value) || Object.keys(value).length === 0)
     throw invalid(
       'books',
@@ -168,9 +176,9 @@ async function checkBooks(value: unknown, panel: Panel): Promise<[string, Positi
     );
   checkCount('the number of books', Object.keys(value).length, 1, LIMITS.books);
   return Promise.all(
-    Object.entries(value).map(async ([name, book]): Promise<[string, Positions]> => [
+    Object.entries(value).map(async ([name, book]): Promise<[string, Valued]> => [
       name,
-      await checkPositions(`books.${name}`, book, panel),
+      await valueBook(`books.${name}`, book, panel, given),
     ]),
   );
 }
@@ -189,23 +197,26 @@ export async function backtest(
   const given = takeOptions('backtest', options, [
     'books',
     ...HOLDOUT_OPTIONS,
+    ...VALUING_OPTIONS,
     ...PORTFOLIO_FIT_OPTIONS,
   ]);
   const [fitting, control] = [checkFitting(given), checkControl(given)];
   const whole = checkPanel(panel);
-  const books = await checkBooks(given.books, whole);
+  const books = await checkBooks(given, whole);
   const days = daysOf(whole);
   const { refitEvery, ...holdout } = checkHoldout(given, days, LIMITS.jointHorizon);
   const { start, horizon } = holdout;
+  const atRisk = books.map(([, { valuation }]) =>
+    Object.fromEntries(
+      Object.entries(valuation.positions).filter(([asset]) => !isCash(whole, asset)),
+    ),
+  );
   const trial: Trial = {
     ...holdout,
     panel: whole,
-    clocks: clocksOf(
-      whole,
-      books.map(([, positions]) => positions),
-      holdout,
-    ),
-    books: books.map(([, positions]) => positions),
+    clocks: clocksOf(whole, atRisk, holdout),
+    books: atRisk,
+    isCounted: books.map(([, { isCounted }]) => isCounted),
     seed: fitting.seed,
     control,
   };
@@ -224,10 +235,10 @@ export async function backtest(
     control,
   );
   const unfitted = [...new Set(blocks.flatMap((block) => block.unfitted))];
-  const tested = books.map(([name, positions], k) =>
+  const tested = books.map(([name, { valuation }], k) =>
     testBook(
       name,
-      positions,
+      valuation,
       blocks.flatMap((block) => block.days[k]),
       trial.levels,
       unfitted,
@@ -250,6 +261,14 @@ export async function backtest(
       copula: fitted?.copula ?? null,
       failure,
     })),
-    warnings: trialWarnings(trial, stages, tested, unfitted),
+    warnings: [
+      ...books.flatMap(([name, { warnings }]) =>
+        books.length > 1 ? introduced(name, warnings) : warnings,
+      ),
+      ...(whole.adjusted && trial.isCounted.includes(true)
+        ? [warning('ADJUSTED_PRICES', ADJUSTED, { severity: 'note' })]
+        : []),
+      ...trialWarnings(trial, stages, tested, unfitted),
+    ],
   };
 }

@@ -1,5 +1,4 @@
 import { VolgridError } from '../../errors.js';
-import type { Path } from '../../io/path.js';
 import { LIMITS } from '../../limits.js';
 import { filled, mapValues } from '../../math/linear.js';
 import { clamp, sum } from '../../math/statistics.js';
@@ -15,6 +14,7 @@ import { marketOf } from '../fit/market.js';
 import type { PortfolioFit } from '../fit/result.js';
 import { byAsset, entryOf } from '../panel/panel.js';
 import { throughTies } from '../ties/layer.js';
+import { VALUING_OPTIONS, type BookInput, type ValuingOptions } from './book.js';
 import { covarianceOf, misfitWarning, type Exposures } from './check.js';
 import { periodAhead } from './clock.js';
 import { worstDaysOf, type WorstDay } from './history.js';
@@ -29,11 +29,12 @@ import {
   type JointLabels,
   type JointOptions,
 } from './joint-paths.js';
-import { checkPositions, grossOf, heldIn, type Positions } from './positions.js';
+import { grossOf, type Positions } from './positions.js';
+import { valueBook, type Valuation } from './valuation.js';
 
-export interface PortfolioForecastOptions extends JointOptions {
-  /** The book, or a file of it. All prices and positions must be in one currency. */
-  positions: Positions | Path;
+export interface PortfolioForecastOptions extends JointOptions, ValuingOptions {
+  /** The book, or a file of it. */
+  positions: BookInput;
   /** Tail probabilities. [0.01, 0.05] by default. */
   levels?: readonly number[];
   /** 100,000 by default, or as many as the limit allows. */
@@ -60,13 +61,14 @@ export interface BookRisk extends BookLosses {
   contributionErrors: Record<string, BookLosses>;
   /** Over all the paths. Under a stress, it is what the stress is expected to cost. */
   meanLoss: number;
+  /** Both as fractions of the book's value. Null if that is next to nothing, as a hedge's is. */
+  shareOfValue: BookLosses | null;
 }
 
-export interface PortfolioForecast extends JointLabels {
+export interface PortfolioForecast extends JointLabels, Valuation {
   kind: 'portfolioForecast';
   horizon: number;
   paths: number;
-  positions: Positions;
   given: Record<string, number>;
   /** From now to the end of each step, with the positions held as bought. */
   steps: { step: number; risk: BookRisk[] }[];
@@ -83,6 +85,9 @@ const FEWEST_PATHS = 100;
 const LARGE_ERROR = 0.05;
 /** Of a book's gross size. An exact hedge has less risk than this, and no error matters. */
 const NEGLIGIBLE = 1e-4;
+
+/** Of a book's gross size. */
+const LEAST_VALUE = 0.05;
 
 /** A named value takes as long to make as this many plain ones. */
 const OBJECT_COST = 20;
@@ -106,8 +111,8 @@ function riskAt(
   positions: Positions,
   held: string[],
   isFixed: boolean[],
-): Omit<BookRisk, 'level' | 'meanLoss'> {
-  const gross = grossOf(positions);
+): Omit<BookRisk, 'level' | 'meanLoss' | 'shareOfValue'> {
+  const gross = grossOf(positions) || 1;
   const book = both((measure) => gross * out.book[measure][index]);
   const parts = (column: Float64Array): Float64Array =>
     column.slice(index * held.length, (index + 1) * held.length).map((value) => gross * value);
@@ -167,7 +172,7 @@ function byShareOfBook(
   positions: Positions,
   { alone, valueAtRisk }: BookRisk,
 ): Warning[] {
-  const gross = grossOf(positions);
+  const gross = grossOf(positions) || 1;
   const shares = new Map<WarningCode, number>();
   for (const { code, asset } of warnings.filter(isDoubt)) {
     const position = asset === undefined ? undefined : entryOf(positions, asset);
@@ -206,16 +211,25 @@ export async function forecast(
   market: PortfolioFit,
   options: PortfolioForecastOptions,
 ): Promise<PortfolioForecast> {
-  const given = takeOptions('forecast', options, ['positions', 'levels', ...JOINT_OPTIONS]);
+  const given = takeOptions('forecast', options, [
+    'positions',
+    'levels',
+    ...JOINT_OPTIONS,
+    ...VALUING_OPTIONS,
+  ]);
   const control = checkControl(given);
   const levels = checkLevels(given.levels);
   const known = await marketOf(market, control);
   const { fit, panel } = known;
-  const positions = await checkPositions('positions', given.positions, {
-    ...fit,
-    units: panel.units,
-  });
-  requireTrading(known, heldIn(positions), 'positions');
+  const { warnings, valuation } = await valueBook(
+    'positions',
+    given.positions,
+    { ...panel, ...fit, assets: [...fit.assets, ...fit.cash] },
+    given,
+  );
+  const { positions, value } = valuation;
+  const held = fit.assets.filter((asset) => entryOf(positions, asset));
+  requireTrading(known, held, 'positions');
   const most = Math.min(LIMITS.bookValues, LIMITS.assetSteps / fit.assets.length);
   const simulating = checkSimulating(given, known, {
     fewest: FEWEST_PATHS,
@@ -231,10 +245,10 @@ export async function forecast(
     );
 
   control.report('simulating', 0);
-  const held = fit.assets.filter((asset) => entryOf(positions, asset));
-  const period = periodAhead(panel, [...held, ...Object.keys(simulating.given)], horizon);
+  const timed = [...held, ...Object.keys(simulating.given)];
+  const period = periodAhead(panel, timed.length > 0 ? timed : fit.assets, horizon);
   const request = marketRequest(known, [period], new Set(held), simulating);
-  const gross = grossOf(positions);
+  const gross = grossOf(positions) || 1;
   const weights = Float64Array.from(
     fit.assets,
     (asset) => (entryOf(positions, asset) ?? 0) / gross,
@@ -245,7 +259,7 @@ export async function forecast(
       { ...request, positions: weights, levels: Float64Array.from(levels) },
       control,
     ),
-    worstDaysOf(panel, positions),
+    worstDaysOf(panel, positions, held),
     runJob('advanceCopula', { ...copulaRequest(fit.copula), scores: new Float64Array() }, control),
   ]);
   if (!out.book.expectedShortfall.every(Number.isFinite)) throw overflow();
@@ -253,19 +267,26 @@ export async function forecast(
   const places = new Map(fit.assets.map((asset, place) => [asset, place]));
   const exposuresOf = (amounts: Positions): Exposures =>
     Array.from(throughTies(amounts, fit.ties).loads, ([asset, load]): Exposures[number] => {
-      const place = places.get(asset) ?? 0;
-      return [place, load * out.sizes[place]];
+      const place = places.get(asset) ?? -1;
+      return [place, load * (out.sizes[place] ?? 0)];
     }).filter(([, size]) => size !== 0);
   const steps = await eachInTurn(
     filled(horizon, (step) => step),
     OBJECT_COST * held.length * levels.length,
     (step) => ({
       step: step + 1,
-      risk: levels.map((level, k) => ({
-        level,
-        ...riskAt(out, step * levels.length + k, positions, held, step === 0 ? isFixed : []),
-        meanLoss: gross * out.meanLoss[step],
-      })),
+      risk: levels.map((level, k) => {
+        const risk = riskAt(
+          out,
+          step * levels.length + k,
+          positions,
+          held,
+          step === 0 ? isFixed : [],
+        );
+        const shareOfValue =
+          value && value > LEAST_VALUE * gross ? both((measure) => risk[measure] / value) : null;
+        return { level, ...risk, meanLoss: gross * out.meanLoss[step], shareOfValue };
+      }),
     }),
   );
   const isRiskless = Math.abs(steps[horizon - 1].risk[0].valueAtRisk) < NEGLIGIBLE * gross;
@@ -275,12 +296,13 @@ export async function forecast(
     ...jointLabels(panel, period.origin),
     horizon,
     paths,
-    positions,
+    ...valuation,
     given: simulating.given,
     steps,
     correlations: await correlationsOf(Object.keys(positions), exposuresOf, correlations),
     worstDays,
     warnings: [
+      ...warnings,
       ...byShareOfBook(
         jointWarnings(known, held, simulating, period.origin),
         positions,

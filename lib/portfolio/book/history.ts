@@ -5,7 +5,7 @@ import { eachInTurn } from '../../native/control.js';
 import { gainOf, totalReturn, type Measure } from '../../risk/measure.js';
 import type { Panel } from '../panel/panel.js';
 import { stepsOf } from './clock.js';
-import { heldIn, type Positions } from './positions.js';
+import type { Positions } from './positions.js';
 
 export interface WorstDay {
   /** Its place among the panel's days. After a holiday in one position, the loss is since the day before that. */
@@ -25,8 +25,11 @@ export function gainOver(returns: Float64Array, { from, to }: Days, measure: Mea
   return known.length > 0 ? gainOf(totalReturn(known, measure), measure) : NaN;
 }
 
-export async function worstDaysOf(panel: Panel, positions: Positions): Promise<WorstDay[]> {
-  const held = heldIn(positions);
+export async function worstDaysOf(
+  panel: Panel,
+  positions: Positions,
+  held: readonly string[],
+): Promise<WorstDay[]> {
   const steps = stepsOf(panel, held);
   const gains = new Float64Array(steps.length);
   await eachInTurn(held, 4 * gains.length, (asset) => {

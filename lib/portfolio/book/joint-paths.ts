@@ -22,7 +22,7 @@ import { daysWithoutPrice, hasLeft, lastPriced } from '../panel/gaps.js';
 import { entryOf, type Panel } from '../panel/panel.js';
 import { pullOf } from '../ties/layer.js';
 import { isStale, type Period } from './clock.js';
-import { checkAmounts } from './positions.js';
+import { checkAmounts, requireAssets } from './positions.js';
 import { stressOf } from './stress.js';
 
 export interface JointOptions extends RunOptions {
@@ -162,7 +162,8 @@ export function checkSimulating(
       `${paths} paths of ${plural(horizon, 'step')} are too many for ${plural(market.fit.assets.length, 'asset')}. Ask for ${most} or fewer, or a shorter horizon.`,
     );
   }
-  const given = checkAmounts('given', moves, market.fit);
+  const given = checkAmounts('given', moves);
+  requireAssets(Object.keys(given), market.fit, 'given');
   requireTrading(market, Object.keys(given), 'given');
   return { horizon, paths, seed: checkSeed(options.seed), given };
 }

@@ -2,11 +2,11 @@
 import { isDeepStrictEqual } from 'node:util';
 import type { Holdout } from '../../checking/holdout.js';
 import type { Days } from '../../inference/update/reweighting.js';
-import { filled } from '../../math/linear.js';
+import { filled, mapValues } from '../../math/linear.js';
 import { sum } from '../../math/statistics.js';
 import { addon } from '../../native/addon.js';
 import { eachInTurn, quiet, type Control } from '../../native/control.js';
-import { logUnitOf } from '../../risk/measure.js';
+import { logUnitOf, priceBefore } from '../../risk/measure.js';
 import { runJob } from '../../workers/run-job.js';
 import { advanceCopula } from '../fit/copula.js';
 import { daysBefore, marginsOf, pairedScores, type Margin } from '../fit/margin.js';
@@ -35,6 +35,8 @@ export interface Trial extends Holdout {
   panel: Panel;
   clocks: Clock[];
   books: Positions[];
+  /** For each book: whether its positions are of the last day, and had other values before. */
+  isCounted: boolean[];
   seed: number;
   control: Control;
 }
@@ -78,6 +80,27 @@ const PERIOD_COST = 30;
 /** Of a book's gross size. A smaller loss is the rounding of prices or of single precision. */
 const ROUNDING = 1e-6;
 
+/** Gives the values of the last day's counts at the start of any day from `first` on. The days must not go back. */
+function countedPositions(
+  panel: Panel,
+  last: Positions,
+  first: number,
+): (day: number) => Positions {
+  let [reached, values] = [
+    first,
+    mapValues(last, (value, asset) => priceBefore(value, panel.returns[asset], first, panel)),
+  ];
+  return (day) => {
+    values = mapValues(
+      values,
+      (value, asset) =>
+        value * (1 + (gainOver(panel.returns[asset], { from: reached, to: day }, panel) || 0)),
+    );
+    reached = day;
+    return values;
+  };
+}
+
 /** The books of one clock, in the periods that start on the days of `block`. */
 async function forecastClock(
   trial: Trial,
@@ -91,14 +114,18 @@ async function forecastClock(
   const steps = clock.periods.filter(([{ from }]) => from >= block.from && from < block.to);
   const spans = steps.map((own) => ({ from: own[0].from, to: own[own.length - 1].to }));
   const placeOf = new Map(assets.map((asset, place) => [asset, place]));
-  const [grosses, held] = [books.map(grossOf), books.map(heldIn)];
+  const held = books.map(heldIn);
+  const onDay = clock.books.map((k) =>
+    trial.isCounted[k] ? countedPositions(panel, trial.books[k], block.from) : () => trial.books[k],
+  );
   const positions = new Float64Array(spans.length * books.length * assets.length);
   const outcomes = await eachInTurn(
     spans,
     PERIOD_COST * books.length * assets.length,
     (days, period) =>
-      books.map((book, k) => {
-        const outcome = { gain: 0, unfitted: [] as string[] };
+      books.map((_, k) => {
+        const book = onDay[k](days.from);
+        const outcome = { gain: 0, gross: grossOf(book), unfitted: [] as string[] };
         for (const asset of held[k]) {
           const [gain, place] = [gainOver(panel.returns[asset], days, panel), placeOf.get(asset)];
           // An asset without a price throughout a period neither gains nor loses in it, so it is not at risk.
@@ -107,7 +134,7 @@ async function forecastClock(
           if (place === undefined) outcome.unfitted.push(asset);
           else
             positions[(period * books.length + k) * assets.length + place] =
-              book[asset] / grosses[k];
+              book[asset] / outcome.gross;
         }
         return outcome;
       }),
@@ -121,23 +148,19 @@ async function forecastClock(
       origins: Float64Array.from(spans, ({ from }) => from - block.from),
       books: books.length,
       positions,
-      losses: Float64Array.from(
-        outcomes.flat(),
-        ({ gain }, at) => -gain / grosses[at % books.length],
-      ),
+      losses: Float64Array.from(outcomes.flat(), ({ gain, gross }) => -gain / gross),
       levels: Float64Array.from(levels),
     },
     quiet(trial.control),
   );
   if (!out.book.expectedShortfall.every(Number.isFinite)) throw overflow();
   const dayAt = (period: number, k: number): BookDay => {
-    const [{ from, to }, { gain }, at] = [
+    const [{ from, to }, { gain, gross }, at] = [
       spans[period],
       outcomes[period][k],
       period * books.length + k,
     ];
-    const inMoney = (loss: number): number =>
-      grosses[k] * (Math.abs(loss) < ROUNDING ? ROUNDING : loss);
+    const inMoney = (loss: number): number => gross * (Math.abs(loss) < ROUNDING ? ROUNDING : loss);
     return {
       index: from,
       date: panel.dates?.[from] ?? null,

@@ -1,15 +1,11 @@
-// A book of positions, and what it gains from given returns.
+// Amounts by asset, and the check of their names.
 import { VolgridError } from '../../errors.js';
-import { readBytes } from '../../io/files.js';
-import { checkPath } from '../../io/path.js';
 import { LIMITS } from '../../limits.js';
 import { mapValues } from '../../math/linear.js';
 import { sum } from '../../math/statistics.js';
 import { someOf } from '../../plural.js';
-import { unitSize } from '../../risk/measure.js';
 import { checkNumber, describe, invalid, isRecord } from '../../validate.js';
 import { entryOf, type Panel } from '../panel/panel.js';
-import { positionsIn } from './positions-file.js';
 
 /** The value held of each asset, negative if it is short. For differences ('points'), the units held. */
 export type Positions = Record<string, number>;
@@ -22,10 +18,11 @@ function isAlike(...names: [string, string]): boolean {
 }
 
 /** Throws unless all are among `assets`. `purpose` says where their names were given. */
-function requireAssets(
+export function requireAssets(
   names: string[],
   { assets, failures }: Pick<Panel, 'assets' | 'failures'>,
   purpose: string,
+  otherwise = '',
 ): void {
   const unknown = names.filter((name) => !assets.includes(name));
   if (unknown.length === 0) return;
@@ -42,49 +39,19 @@ function requireAssets(
       : `The panel has ${someOf(assets)}.`;
   throw new VolgridError(
     'INVALID_OPTION',
-    `Unknown asset${unknown.length > 1 ? 's' : ''} ${someOf(unknown.map(describe))} in ${purpose}. ${remedy}`,
+    `Unknown asset${unknown.length > 1 ? 's' : ''} ${unknown.map(describe).join(', ')} in ${purpose}. ${remedy}${otherwise}`,
   );
 }
 
-export function checkAmounts(
-  purpose: string,
-  value: unknown,
-  panel: Pick<Panel, 'assets' | 'failures'>,
-): Record<string, number> {
+export function checkAmounts(purpose: string, value: unknown): Record<string, number> {
   if (!isRecord(value) || value instanceof Map)
     throw invalid(purpose, 'a number for each asset, such as { KO: -10 },', value);
-  requireAssets(Object.keys(value), panel, purpose);
   return mapValues(value, (amount, asset) => {
     return checkNumber(`${purpose}.${asset}`, amount, {
       lowest: -LIMITS.returnSize,
       highest: LIMITS.returnSize,
     });
   });
-}
-
-export async function checkPositions(
-  purpose: string,
-  value: unknown,
-  panel: Pick<Panel, 'assets' | 'failures' | 'units'>,
-): Promise<Positions> {
-  if (unitSize(panel.units) === undefined && panel.units !== 'points')
-    throw new VolgridError(
-      'INVALID_OPTION',
-      "Figures in money need to know what the returns are. Give the panel units: 'percent', 'decimal' or 'points' (--units).",
-    );
-  const isFile = typeof value === 'string' || value instanceof URL;
-  const given = isFile
-    ? await positionsIn(
-        await readBytes(checkPath(value), LIMITS.positionsBytes),
-        panel.units !== 'points',
-      )
-    : value;
-  const positions = checkAmounts(purpose, given, panel);
-  if (Object.values(positions).some(Boolean)) return positions;
-  throw new VolgridError(
-    'INVALID_OPTION',
-    `There is nothing in ${purpose}. Give a value for each asset that is held, such as { KO: 2e6, IBM: -5e5 }.`,
-  );
 }
 
 export const heldIn = (positions: Positions): string[] =>

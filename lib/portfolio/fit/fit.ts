@@ -13,6 +13,7 @@ import {
 } from '../../native/control.js';
 import { eachAsset, takeOptions } from '../calls.js';
 import { panelAveragesOf } from '../panel/averages.js';
+import { isCash } from '../panel/cash.js';
 import { daysWithoutPrice, SHORTEST_GAP } from '../panel/gaps.js';
 import { groupsOf } from '../panel/groups.js';
 import { pairsOf } from '../panel/pairs.js';
@@ -48,6 +49,11 @@ const SENT_AT_ONCE = 64;
 
 /** The share of the progress that goes to the assets' own fits. */
 const SHARE_FOR_ASSETS = 0.85;
+
+const NEVER_MOVES: Failure = {
+  code: 'DEGENERATE_SERIES',
+  message: 'Its price hardly moves, so it is cash. Add an asset that has risk.',
+};
 
 /** Between these, ordinary days move only the filters and the copula's state. The parameters would hardly change. */
 const DAYS_BETWEEN_ESTIMATES = 20;
@@ -86,16 +92,18 @@ export async function fitPanel(
   };
   // A fit's regressors come from its group.
   const earlier = old && isDeepStrictEqual(old.groups, groups) ? old.fits : null;
+  const cash = panel.assets.filter((asset) => isCash(panel, asset));
+  const risky = panel.assets.filter((asset) => !cash.includes(asset));
   const outcomes = await eachAsset(
-    panel.assets,
+    risky,
     partOf(control, 0, SHARE_FOR_ASSETS),
     (asset, each) => outcomeOf(panel, asset, entryOf(earlier, asset), each),
     atOnce,
   );
-  const assets = panel.assets.filter((_, k) => 'kind' in outcomes[k]);
+  const assets = risky.filter((_, k) => 'kind' in outcomes[k]);
   if (assets.length === 0) {
-    const { code, message } = outcomes[0] as Failure;
-    throw new VolgridError(code, `No asset could be fitted. ${panel.assets[0]}: ${message}`);
+    const { code, message } = (outcomes.at(0) as Failure | undefined) ?? NEVER_MOVES;
+    throw new VolgridError(code, `No asset could be fitted. ${risky.at(0) ?? cash[0]}: ${message}`);
   }
   const terms: (Terms | Tie)[] = pairs
     ? await findTies(panel, pairs, assets, control)
@@ -123,7 +131,7 @@ export async function fitPanel(
   if (keeps && !(isDeepStrictEqual(keeps.assets, assets) && ties.length === terms.length))
     return fitPanel(panel, fitting, control, old, null);
 
-  const fits = byAsset(assets, (asset) => outcomes[panel.assets.indexOf(asset)] as Fit);
+  const fits = byAsset(assets, (asset) => outcomes[risky.indexOf(asset)] as Fit);
   const from = keeps ? daysOf(keeps.panel) : 0;
   const margins = await marginsOf({ assets, fits, ties }, panel, averages, from, control);
   const scores = await pairedScores(margins, from, days);
@@ -138,7 +146,7 @@ export async function fitPanel(
     panel,
     stored,
     outcomes,
-    { seed: fitting.seed, copula, ties, groups },
+    { seed: fitting.seed, copula, ties, groups, cash },
     shifts,
   );
   await remember({ fit: result, panel, averages, margins });

@@ -3,12 +3,14 @@ import { VolgridError } from '../../errors.js';
 import { mapValues, numbersOf } from '../../math/linear.js';
 import { largest } from '../../math/statistics.js';
 import { eachInTurn } from '../../native/control.js';
+import { someOf } from '../../plural.js';
+import { priceBefore } from '../../risk/measure.js';
 import { instantOf, skipsTime } from '../../series/calendar.js';
 import { badSeries } from '../../series/data.js';
 import { reconcile, requireNoLostReturn, type DatedColumns } from '../../series/reconcile.js';
 import { lasting, merged, ofAsset, warning, type Warning } from '../../warnings.js';
-import { lastPriced } from '../panel/gaps.js';
-import { entryOf, requireSize, type Panel } from '../panel/panel.js';
+import { daysWithoutPrice, lastPriced } from '../panel/gaps.js';
+import { daysOf, entryOf, requireSize, type Panel } from '../panel/panel.js';
 import type { Market } from './market.js';
 
 /** Comparing and copying a day takes as long as this many plain values. */
@@ -35,6 +37,22 @@ function placesOf(
     own.map((date) => rowOf.get(date) ?? 0),
   );
   return { dates, oldRows, freshRows };
+}
+
+/** A few days' returns in another currency would pass for the asset's own. */
+function requireSameCurrency(old: Panel, fresh: Panel): void {
+  const home = old.currency ?? fresh.currency;
+  const [before, now] = [old, fresh].map(
+    (panel) => (asset: string) =>
+      `${entryOf(panel.currencies ?? null, asset) ?? home} in ${panel.currency ?? home}`,
+  );
+  const other = fresh.assets.filter(
+    (asset) => old.assets.includes(asset) && before(asset) !== now(asset),
+  );
+  if (other.length > 0)
+    throw badSeries(
+      `The new prices of ${someOf(other)} are not converted as the fit's were. Read them with the currency and currencies of the fit's panel, and new rates (--rates).`,
+    );
 }
 
 /** An asset that the fit has is not lost when its new prices cannot be read. */
@@ -65,6 +83,7 @@ export async function withFreshDays(
   startDates: Record<string, string>,
 ): Promise<{ panel: Panel; changed: string[] }> {
   const { dates, oldRows, freshRows } = placesOf(old, fresh);
+  requireSameCurrency(old, fresh);
   requireNoLostReturn(
     old.assets.map((asset) => ({
       asset,
@@ -141,5 +160,32 @@ export async function withFreshDays(
     notes: fresh.notes,
     warnings: merged([lasting(old.warnings, false), stillOut, freshWarnings(old, fresh)]),
   };
-  return { panel, changed };
+  // A price stands at its own panel's last return, and moves on by any later ones.
+  const prices = assets.flatMap((asset, k) => {
+    const quoted = [
+      [fresh, freshRows],
+      [old, oldRows],
+    ] as const;
+    const known = quoted.flatMap(([own, ownRows]) => {
+      const price = entryOf(own.lastPrices ?? null, asset);
+      return price
+        ? { price, row: ownRows[daysOf(own) - 1 - daysWithoutPrice(own.returns[asset])] }
+        : [];
+    });
+    const [newest] = known.sort((a, b) => b.row - a.row);
+    return newest
+      ? [[asset, newest.price / priceBefore(1, joined[k].returns, newest.row + 1, old)] as const]
+      : [];
+  });
+  const quotes = {
+    ...(prices.length > 0 && {
+      lastPrices: Object.fromEntries(prices),
+      adjusted: fresh.adjusted ?? old.adjusted ?? false,
+    }),
+    ...(fresh.currency && {
+      currency: fresh.currency,
+      currencies: { ...old.currencies, ...fresh.currencies },
+    }),
+  };
+  return { panel: { ...panel, ...quotes }, changed };
 }

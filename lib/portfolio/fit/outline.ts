@@ -66,7 +66,7 @@ function upgraded(fit: PortfolioFit): PortfolioFit {
   if (fit.ties !== undefined || fit.groups !== undefined) return fit;
   const { assets } = fit.panel;
   const groups = assets.length > 1 ? [{ assets: [...assets], signs: assets.map(() => 1) }] : [];
-  return { ...fit, warnings: checkWarnings(fit.warnings), ties: [], groups };
+  return { ...fit, warnings: checkWarnings(fit.warnings), ties: [], groups, cash: [] };
 }
 
 function requireOutline(given: unknown): PortfolioFit {
@@ -90,6 +90,7 @@ function requireOutline(given: unknown): PortfolioFit {
     warnings: WARNING_LIST,
     groups: listOf(record({ assets: listOf(listed), signs: listOf(oneOf([-1, 0, 1])) })),
     ties: listOf(TIE),
+    cash: listOf(listed),
     reading: orAbsent(record({})),
     copula: record({
       parameters: PARAMETERS,

@@ -1,7 +1,11 @@
 // What a portfolio fit holds, and its warnings.
 import type { Failure } from '../../errors.js';
 import type { Fit } from '../../inference/result.js';
+import { sortedQuantile } from '../../math/statistics.js';
 import { plural } from '../../plural.js';
+import { unitSize } from '../../risk/measure.js';
+import { calendarOf } from '../../series/calendar.js';
+import { inRange } from '../../validate.js';
 import { asNote, introduced, judgedByAge, ofAsset, warning, type Warning } from '../../warnings.js';
 import { departureWarning, hasLeft } from '../panel/gaps.js';
 import type { Group } from '../panel/groups.js';
@@ -28,25 +32,65 @@ export interface PortfolioFit {
   /** The assets that follow others. Each comes after those that it follows on the same day. */
   ties: Tie[];
   groups: Group[];
+  /** The panel's assets whose prices hardly move. A book holds them without risk. */
+  cash: string[];
 }
 
 /** Under this many, a correlation has a standard error of over 0.1. */
 const FEW_PAIRED_DAYS = 100;
 
+/** The usual SD of a market's daily or longer returns, as a fraction, lies well within these. */
+const PLAUSIBLE_SD = { lowest: 6e-4, highest: 0.3 };
+
+/** The units of a file of returns are only the user's word. */
+function unitsDoubt({ units, dates, lastPrices }: Panel, fits: Fit[]): Warning[] {
+  const sd =
+    sortedQuantile(Float64Array.from(fits, ({ summary }) => summary.sd).sort(), 0.5) /
+    (unitSize(units) ?? NaN);
+  if (
+    lastPrices ||
+    Number.isNaN(sd) ||
+    inRange(sd, PLAUSIBLE_SD) ||
+    calendarOf(dates).period === 'intraday'
+  )
+    return [];
+  const message = `In ${units}, these returns would have a usual size of ${Number((100 * sd).toPrecision(2))}%, so they may be in other units. Figures in money would then be off a hundredfold. Check the units (--units).`;
+  return [warning('UNITS_MISMATCH', message)];
+}
+
 export function assemble(
   panel: Panel,
   stored: StoredPanel,
   outcomes: readonly (Fit | Failure)[],
-  { seed, copula, ties, groups }: Pick<PortfolioFit, 'seed' | 'copula' | 'ties' | 'groups'>,
+  {
+    seed,
+    copula,
+    ties,
+    groups,
+    cash,
+  }: Pick<PortfolioFit, 'seed' | 'copula' | 'ties' | 'groups' | 'cash'>,
   shifts: readonly Warning[],
 ): PortfolioFit {
-  const [fits, failed] = sorted(stored.assets, outcomes);
+  const [fits, failed] = sorted(
+    stored.assets.filter((asset) => !cash.includes(asset)),
+    outcomes,
+  );
   const assets = stored.assets.filter((asset) => entryOf(fits, asset));
   const exact = ties.filter(({ fit }) => !fit).length;
   const warnings = [
     ...judgedByAge(stored.warnings, panel.dates),
     ...assets.flatMap((asset) => departureWarning(panel, asset)),
     ...shifts,
+    ...unitsDoubt(panel, Object.values(fits)),
+    ...cash.flatMap((asset) =>
+      ofAsset(asset, [
+        warning(
+          'TAKEN_AS_CASH',
+          'Its price hardly moves, so it is taken as cash, without risk. If it does trade, check its prices.',
+          { severity: 'note' },
+        ),
+      ]),
+    ),
     ...Object.entries(failed).flatMap(([asset, { message }]) =>
       ofAsset(asset, [
         warning('ASSET_LEFT_OUT', `It could not be fitted, so no book can hold it. ${message}`),
@@ -83,6 +127,7 @@ export function assemble(
     ),
     ties,
     groups,
+    cash,
   };
 }
 

@@ -5,7 +5,18 @@ import { mapValues } from '../../math/linear.js';
 import { withNulls } from '../../model/stored-series.js';
 import { eachInTurn } from '../../native/control.js';
 import { plural } from '../../plural.js';
-import { listOf, notice, orNull, record, text } from '../../schema.js';
+import { priceBefore } from '../../risk/measure.js';
+import {
+  between,
+  flag,
+  listOf,
+  notice,
+  orAbsent,
+  orNull,
+  record,
+  tableOf,
+  text,
+} from '../../schema.js';
 import { firstOutOfOrder } from '../../series/calendar.js';
 import { checkMeasure, isReturn, returnError } from '../../series/check.js';
 import { badSeries, type Compounding, type Returns } from '../../series/data.js';
@@ -32,6 +43,14 @@ export interface Panel<Column = Float64Array> {
   warnings: Warning[];
   /** From files of prices: the date of each asset's first one. By it, `update` knows that no day is lost. */
   startDates?: Record<string, string>;
+  /** Each asset's price after its last return. Quantities are valued at them. */
+  lastPrices?: Record<string, number>;
+  /** Whether the earlier prices are adjusted for dividends and splits. */
+  adjusted?: boolean;
+  /** If they are known: the currency of all the prices, each asset's own, and readPanel's `ratesPer`. A foreign currency is an asset too. */
+  currency?: string;
+  currencies?: Record<string, string>;
+  ratesPer?: string;
 }
 
 /** A panel that is built by hand needs only its returns, and its units for figures in money. */
@@ -82,6 +101,16 @@ function checkColumn(name: string, value: unknown, days: number): Float64Array {
 }
 
 const NAMES = listOf(text);
+const QUOTES = mapValues(
+  {
+    lastPrices: tableOf(between(Number.MIN_VALUE, LIMITS.returnSize)),
+    adjusted: flag,
+    currency: text,
+    currencies: tableOf(text),
+    ratesPer: text,
+  },
+  orAbsent,
+);
 
 function checkLabels(
   given: Record<string, unknown>,
@@ -93,6 +122,9 @@ function checkLabels(
     notes = [],
     warnings = [],
   } = given;
+  const quotes = Object.entries(given).filter(
+    ([key, value]) => Object.hasOwn(QUOTES, key) && value !== undefined,
+  );
   try {
     record({
       assets: NAMES,
@@ -101,12 +133,19 @@ function checkLabels(
       notes: NAMES,
       warnings: WARNING_LIST,
     })({ assets, dates, failures, notes, warnings }, 'panel');
+    record(QUOTES)(given, 'panel');
     listOf(notice)(Object.values(failures as object), 'panel.failures');
   } catch (cause) {
     throw badSeries(messageOf(cause));
   }
   return {
-    ...(structuredClone({ assets, dates, failures, notes }) as Panel),
+    ...(structuredClone({
+      assets,
+      dates,
+      failures,
+      notes,
+      ...Object.fromEntries(quotes),
+    }) as Panel),
     warnings: checkWarnings(warnings),
   };
 }
@@ -131,6 +170,7 @@ export function checkPanel(value: unknown): Panel {
     'notes',
     'warnings',
     'startDates',
+    ...Object.keys(QUOTES),
   ];
   checkKeys('the panel', value, known, 'INVALID_SERIES');
   const { returns, ranges = null } = value;
@@ -194,5 +234,10 @@ export function panelBefore(panel: Panel, end: number): Panel {
     dates: panel.dates?.slice(0, end) ?? null,
     returns: cut(panel.returns),
     ranges: panel.ranges && cut(panel.ranges),
+    ...(panel.lastPrices && {
+      lastPrices: mapValues(panel.lastPrices, (price, asset) =>
+        priceBefore(price, entryOf(panel.returns, asset) ?? [], end, panel),
+      ),
+    }),
   };
 }

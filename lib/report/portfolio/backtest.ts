@@ -22,7 +22,7 @@ function asSeries({
     model: name,
     books: Object.keys(books).length,
     side: 'long',
-    units: 'money',
+    units: tests.inPercent ? 'percent of value' : 'money',
     horizon,
     period,
     periodsPerYear,

@@ -120,7 +120,7 @@ const tables = (market: PortfolioFit): Table[] => [
 
 export const PORTFOLIO_FIT: Kind<PortfolioFit> = {
   fields: ['assets', 'fits', 'copula'],
-  added: { ties: [] },
+  added: { ties: [], cash: [] },
   rows: assetRows,
   tables,
   judge: ({ assets, failures, panel, ties }) => {

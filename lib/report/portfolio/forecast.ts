@@ -5,7 +5,7 @@ import type { BookRisk, PortfolioForecast } from '../../portfolio/book/forecast.
 import { heldIn } from '../../portfolio/book/positions.js';
 import { gainOf, isLogarithmic, unitSize, type Measure } from '../../risk/measure.js';
 import type { Drawing, Kind, Table } from '../kind.js';
-import { amount, money, nounOf, percent } from '../words.js';
+import { amount, figure, money, nounOf, percent } from '../words.js';
 import { barsDrawing, correlationDrawing } from './drawings.js';
 
 const MOST_SHOWN = 25;
@@ -41,33 +41,54 @@ function moveInWords(move: number, measure: Measure): string {
 }
 
 function findings(ahead: PortfolioForecast): string[] {
-  const { origin, given, positions } = ahead;
-  const { level, valueAtRisk, expectedShortfall, contributions, diversification, meanLoss } =
-    mainRisk(ahead);
+  const { origin, given } = ahead;
+  const {
+    level,
+    valueAtRisk,
+    expectedShortfall,
+    contributions,
+    alone,
+    diversification,
+    meanLoss,
+    shareOfValue,
+  } = mainRisk(ahead);
   const moves = Object.entries(given).map(
     ([asset, move]) => `${asset} first ${moveInWords(move, ahead)}`,
   );
-  const [[largest]] = largestParts(ahead);
+  const greatest = largestParts(ahead).at(0)?.[0] ?? '';
+  const inMoney = (loss: number): string =>
+    ahead.inPercent
+      ? `${figure(loss, 3)}%`
+      : `${money(loss)}${ahead.currency ? ` ${ahead.currency}` : ''}`;
   return [
-    `${moves.length > 0 ? `If ${moves.join(' and ')}, there` : 'There'} is a ${percent(level)} chance that the book loses more than ${money(valueAtRisk)} ${overHorizon(ahead)}${origin ? ` after ${origin}` : ''}${moves.length > 0 ? ', counting that first move' : ''}. When it does, it loses ${money(expectedShortfall)} on average.`,
+    `${moves.length > 0 ? `If ${moves.join(' and ')}, there` : 'There'} is a ${percent(level)} chance that the book loses more than ${inMoney(valueAtRisk)} ${overHorizon(ahead)}${origin ? ` after ${origin}` : ''}${moves.length > 0 ? ', counting that first move' : ''}. When it does, it loses ${inMoney(expectedShortfall)} on average.`,
+    ...(ahead.inPercent
+      ? [
+          'The book is in weights, so every amount is in percent of its value. For money, give its capital (--capital).',
+        ]
+      : shareOfValue && ahead.value
+        ? [
+            `That VaR is ${figure(100 * shareOfValue.valueAtRisk, 3)}% of the book's value of ${inMoney(ahead.value)}${ahead.cash ? `, of which ${money(ahead.cash)} is cash` : ''}.`,
+          ]
+        : []),
     // A forecast from 0.3.0 has no mean.
     ...(moves.length > 0 && meanLoss !== undefined
       ? [
-          `Under that stress, the book is expected to ${meanLoss < 0 ? 'gain' : 'lose'} ${money(Math.abs(meanLoss))}.`,
+          `Under that stress, the book is expected to ${meanLoss < 0 ? 'gain' : 'lose'} ${inMoney(Math.abs(meanLoss))}.`,
         ]
       : []),
-    ...(heldIn(positions).length > 1
+    ...(Object.values(alone).filter((own) => own.valueAtRisk !== 0).length > 1
       ? [
-          `The largest part of that risk is ${largest}'s: ${money(contributions[largest].valueAtRisk)}. Holding the positions together takes ${money(diversification.valueAtRisk)} off the sum of their own risks.`,
+          `The largest part of that risk is ${greatest}'s: ${inMoney(contributions[greatest].valueAtRisk)}. Holding the positions together takes ${inMoney(diversification.valueAtRisk)} off the sum of their own risks.`,
         ]
       : []),
   ];
 }
 
-function stepTable({ steps, period, paths }: PortfolioForecast): Table {
+function stepTable({ steps, period, paths, inPercent, currency }: PortfolioForecast): Table {
   const { level: main, standardError } = steps[steps.length - 1].risk[0];
   return {
-    title: "The book's loss from now to each step, in money",
+    title: `The book's loss from now to each step, in ${inPercent ? 'percent' : (currency ?? 'money')}`,
     header: [
       nounOf(period),
       ...steps[0].risk.flatMap(({ level }) => [`VaR ${percent(level)}`, `ES ${percent(level)}`]),
@@ -81,7 +102,6 @@ function stepTable({ steps, period, paths }: PortfolioForecast): Table {
     ]),
     notes: [
       `These are from ${money(paths)} simulated paths, which leave an error of about ${money(standardError.valueAtRisk)} in the last ${percent(main)} VaR.`,
-      'All prices and positions must be in one currency.',
     ],
   };
 }
