@@ -55,6 +55,7 @@ export interface Flags
   bookSheet?: string;
   bookDecimal?: BookOptions['decimal'];
   bookEncoding?: string;
+  bookCurrency?: string;
   positions?: (string | Record<string, number>)[];
   given?: Record<string, number>;
 }

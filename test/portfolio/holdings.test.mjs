@@ -49,7 +49,7 @@ describe('a file of holdings', () => {
     ['a column of sides', 'ticker,B/S,notional\nAAA,B,600000.5\nBBB,S,400000'],
     [
       'brackets for a short',
-      'Symbol,Quantity,Price,Market Value\nAAA,10,1,"$600,000.50"\nBBB,10,1,($400000)',
+      'Symbol,Quantity,Price,Market Value\nAAA,10,60000,"$600,000.50"\nBBB,10,40000,($400000)',
     ],
   ])('with %s gives the clean amounts', async (_, text) => {
     expect(await book(text)).toMatchObject({ positions: HELD, cash: 0, warnings: [] });
@@ -76,6 +76,70 @@ describe('a file of holdings', () => {
       ),
       { numRuns: 30 },
     );
+  });
+
+  test.each([
+    [
+      'account types that are called cash',
+      'Symbol,Description,Last Price,Current Value,Type\nSPAXX**,HELD IN MONEY MARKET,,$50,Cash\nAAA,A,$2,$200,Cash\nBBB,B,$3,-$30,Short',
+      { AAA: 200, BBB: -30 },
+    ],
+    [
+      'a fund whose units are worth one',
+      'Symbol,Quantity,Price,Value\nAAA,100,2,200\nVMFXX,50.0000,1.00,50.00',
+      { AAA: 200 },
+    ],
+    [
+      'a total beside a name',
+      'Slice,Name,Value,Owned quantity\nAAA,Alpha,200,2\nTTE,Total,30,1\nTotal,My pie,230,-',
+      { AAA: 200, TTE: 30 },
+    ],
+    [
+      'sections, lots and their totals',
+      'Statement,Header,Field Name,Field Value\nOpen Positions,Header,Kind,Symbol,Quantity,Value\nOpen Positions,Data,Summary,AAA,2,200\nOpen Positions,Data,Lot,AAA,2,200\nOpen Positions,Total,,,,200\nTrades,Header,Kind,Symbol,Quantity,Proceeds',
+      { AAA: 200 },
+    ],
+    [
+      'a future, by its exposure',
+      'Ticker,Sector,Asset Class,Market Value,Notional Value,Price\nAAA,Energy,Equity,200,200,2\nES,Cash and/or Derivatives,Futures,0,900,9\nUSD,Cash and/or Derivatives,Cash,50,50,100',
+      { AAA: 200, ES: 900 },
+    ],
+    [
+      'a short footer',
+      'Stück;WKN;Typ;Kurs;Datum;Wert\n2;716460;Aktie;100,0;02.10.2026;200,00\n\nDepotwert;EUR;200,00',
+      { 716460: 200 },
+    ],
+  ])('in the shape of an export with %s', async (_, text, positions) => {
+    const found = await book(text);
+    expect([found.positions, found.warnings]).toEqual([positions, []]);
+  });
+
+  test.each([
+    [
+      'Namn;Volym;Marknadsvärde;GAV;Valuta\nAAA;10;2500,00;249,00;SEK\nBBB;10;23882,00;150,00;USD',
+      {},
+      'SEK',
+    ],
+    ['Name,Shares,Price,Value,Currency\nAAA,10,250,2500,SEK\nBBB,10,200,2000,USD', {}, 'USD'],
+    ['Name,Shares,Value,Currency\nAAA,10,2500,SEK\nBBB,10,21000,USD', { currency: 'SEK' }, 'SEK'],
+  ])("tells a value's currency from a listing's: %#", async (text, options, currency) => {
+    expect(await book(text, options)).toMatchObject({
+      currencies: { AAA: 'SEK', BBB: currency },
+      warnings: [],
+    });
+  });
+
+  test.each([
+    ['ticker,shares\nAAA,\nBBB,2', /no amount for AAA/],
+    ['Ticker,Name,Value\nMRK,One,5\nMRK,Other,6', /"MRK One" and "MRK Other" were added up/],
+    [
+      'Name,Shares,Value,Currency\nAAA,10,2500,SEK\nBBB,10,21000,USD',
+      /own row's currency.*--book-currency/,
+    ],
+  ])('that may be misread gets a doubt: %j', async (text, mentions) => {
+    expect((await book(text)).warnings).toMatchObject([
+      { severity: 'doubt', message: expect.stringMatching(mentions) },
+    ]);
   });
 
   test('warns when it nets several portfolios', async () => {
@@ -119,6 +183,19 @@ describe('a book', () => {
     const result = await ahead(file('shares.csv', 'ticker,shares\naaa,100\nBRK.B,-20'));
     expect(result.positions).toEqual({ AAA: 100 * last.AAA, 'BRK-B': -20 * last['BRK-B'] });
     expect(result.notes.join()).toMatch(/"shares".*valued at the last prices/);
+  });
+
+  test('of quantities is not valued at prices whose comma is unclear', async () => {
+    const text = [
+      'date;AAA',
+      ...dates.map((date, day) => `${date};${prices.AAA[day].toFixed(3).replace('.', ',')}`),
+    ].join('\n');
+    expect((await readPanel(Buffer.from(text))).lastPrices).toBeUndefined();
+    expectNear(
+      (await readPanel(Buffer.from(text), { decimal: ',' })).lastPrices.AAA,
+      last.AAA,
+      1e-3,
+    );
   });
 
   test('of weights is in percent, or in the money of its capital', async () => {

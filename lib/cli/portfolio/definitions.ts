@@ -47,6 +47,7 @@ const bookFlags = (): Option[] =>
     new Option('--book-where <column=value>', 'keep only these rows, such as account=A1').argParser(
       addCondition,
     ),
+    new Option('--book-currency <code>', 'the currency that all the values are in'),
     new Option('--book-sheet <name|number>', "a workbook's sheet"),
     new Option('--book-decimal <mark>', 'the decimal mark: "." or ","'),
     new Option('--book-encoding <name>', 'such as shift_jis'),

@@ -40,6 +40,7 @@ export class PortfolioSession extends Session<PortfolioFit> {
       bookSheet: sheet,
       bookDecimal: decimal,
       bookEncoding: encoding,
+      bookCurrency: currency,
       amounts = 'money',
     } = this.flags;
     const options = {
@@ -48,6 +49,7 @@ export class PortfolioSession extends Session<PortfolioFit> {
       sheet,
       decimal,
       encoding,
+      currency,
     };
     const books: [string, BookInput][] = [];
     for (const [k, given] of positions.entries()) {

@@ -1,6 +1,6 @@
 import { isUtf8 } from 'node:buffer';
 import { invalid } from '../../validate.js';
-import { isColumnWord, NO_CLOSE, VOLUME, wordsOf } from '../cells/names.js';
+import { ID, isColumnWord, NO_CLOSE, VOLUME, wordsOf } from '../cells/names.js';
 import { badFile } from '../cells/refusals.js';
 import type { Chunks } from './chunks.js';
 
@@ -69,7 +69,8 @@ function decoderOf(encoding: string): Decoder {
 
 /** Garbled text is full of single letters. */
 const isKnown = (word: string): boolean =>
-  word.length > 1 && (isColumnWord(word) || [NO_CLOSE, VOLUME].some((words) => words.test(word)));
+  word.length > 1 &&
+  (isColumnWord(word) || [NO_CLOSE, VOLUME, ID].some((words) => words.test(word)));
 
 function wideEncodingOf(head: Uint8Array, start: string): string | undefined {
   if (start.startsWith('fffe')) return 'utf-16le';

@@ -4,6 +4,7 @@ import { currencyCode, currencyIn } from '../cells/currencies.js';
 import { CURRENCY_NAME, isAdjusted, wordsOf } from '../cells/names.js';
 import { currencyOf, isMissing } from '../cells/numbers.js';
 import { nameOf } from '../table/columns.js';
+import { leanToPoint } from '../table/decimal.js';
 import type { Table } from '../table/table.js';
 
 export interface Quote {
@@ -11,6 +12,8 @@ export interface Quote {
   column: string;
   /** Null for a file of returns or differences. */
   lastPrice: number | null;
+  /** Whether a comma in it may mark decimals or thousands, which no return shows. */
+  isUnclear?: boolean;
   isAdjusted: boolean;
   /** Several, if its rows disagree. */
   currency: string | undefined;
@@ -42,9 +45,14 @@ export const quoteOf = (
   column: number,
   row: number,
   lastPrice: number | null,
+  decimal: string | undefined,
 ): Quote => ({
   column: nameOf(table, column) || String(column + 1),
   lastPrice,
+  isUnclear:
+    !decimal &&
+    /\d,\d{3}\D*$/.test(table.rows.cell(row, column)) &&
+    leanToPoint(table.rows.sample().flat()) === 0,
   isAdjusted: isAdjusted(wordsOf(nameOf(table, column))),
   currency: currencyOfColumn(table, column, row),
 });

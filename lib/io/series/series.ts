@@ -171,7 +171,13 @@ export function seriesOf(sheet: Sheet, column: number): PackedSeries {
     compounding: !fromPrices && inPercent ? 'simple' : 'log',
     startDate: fromPrices && moments ? dayOf(sheet, before) : null,
     dateOrder: timeline.dateOrder,
-    quote: quoteOf(table, column, latest, kind === 'prices' ? values[latest] : null),
+    quote: quoteOf(
+      table,
+      column,
+      latest,
+      kind === 'prices' ? values[latest] : null,
+      sheet.options.decimal,
+    ),
     columns,
     next,
   };

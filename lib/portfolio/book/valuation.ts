@@ -140,7 +140,7 @@ export async function valueBook(
     if (!price)
       throw new VolgridError(
         'INVALID_OPTION',
-        `Quantities need prices, and the panel has none for ${describe(entry[0])}. Fit or update from a file of prices, or give values in money.`,
+        `Quantities need prices, and the panel has none for ${describe(entry[0])}. Fit or update from a file of prices, with --decimal if they look like 43,280, or give values in money.`,
       );
     entry[1] *= price;
   }

@@ -35,7 +35,7 @@ export interface CurrencyOptions {
 
 export const CURRENCY_OPTIONS = ['currency', 'currencies', 'rates', 'ratesPer'] as const;
 
-function checkCurrency(name: string, value: unknown): string {
+export function checkCurrency(name: string, value: unknown): string {
   const code = typeof value === 'string' ? currencyCode(value) : '';
   if (isCurrencyCode(code)) return code;
   throw invalid(name, "a currency's code, such as 'USD', or 'GBp' for pence,", value);

@@ -102,7 +102,7 @@ export function amountsColumn(
         ? 'Several columns could be the amounts held.'
         : 'No column has a present value, a count or a weight. A cost is none of those.',
       'amount',
-      `one of: ${listed(table, found.length > 0 ? [found[0], ...rivals] : numeric)}`,
+      `one of: ${listed(table, [...new Set([...found, ...numeric])])}`,
     );
   };
   const column =

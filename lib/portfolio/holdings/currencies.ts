@@ -12,23 +12,24 @@ import { ranked, type Column } from './columns.js';
 import { HOME, LOCAL } from './headings.js';
 
 /** Two currencies' values that differ from count times price by this much more have been converted. */
-const CONVERTED = 1.02;
+const CONVERTED = { byPrice: 1.02, byCost: 4 };
 
-/** A column of currencies may be that of the prices, beside values that are all in the account's. */
+/** A column of currencies may be that of the prices, beside values that are all in the account's. Null if they are not. */
 function convertedTo(
   codes: (string | undefined)[],
   ratios: number[],
-): { currency: string | undefined } | undefined {
+  tolerance: number,
+): { currency: string | undefined } | null | undefined {
   const usual = [...new Set(codes)].flatMap((code) => {
     const own = ratios
       .filter((ratio, row) => codes[row] === code && ratio > 0 && ratio < Infinity)
       .sort((a, b) => a - b);
     return code && own.length > 0 ? { ...majorUnit(code), ratio: sortedQuantile(own, 0.5) } : [];
   });
-  const isSame = (ratio: number): boolean => Math.abs(Math.log(ratio)) < Math.log(CONVERTED);
+  const isSame = (ratio: number): boolean => Math.abs(Math.log(ratio)) < Math.log(tolerance);
   const isOwn = ({ ratio, size }: (typeof usual)[number]): boolean =>
     isSame(ratio / size) || isSame(ratio);
-  if (usual.every(({ ratio }) => isSame(ratio))) return undefined;
+  if (usual.every(({ ratio }) => isSame(ratio))) return usual.length > 1 ? null : undefined;
   return { currency: usual.find(isOwn)?.currency };
 }
 
@@ -37,18 +38,22 @@ export function currenciesOf(
   columns: Column[],
   amounts: Column,
   numbersOf: (column: Column | undefined) => number[],
-): { ofAmounts: (string | undefined)[]; ofRows: (string | undefined)[] } {
+  given: string | undefined,
+): { ofAmounts: (string | undefined)[]; ofRows: (string | undefined)[]; isUnsure?: boolean } {
   const codeOf = (cell: string): string | undefined =>
-    isMissing(cell) ? undefined : currencyCode(cell);
+    isMissing(cell) || /\d/.test(cell) ? undefined : currencyCode(cell);
   const isOfCodes = ({ cells }: Column): boolean =>
     cells.some(isCommonCurrency) && cells.every((cell) => isMissing(cell) || isCurrencyCode(cell));
+  const labelled = ranked(columns, 'currency');
+  // Some files follow each amount with its own currency.
   const named =
-    ranked(columns, 'currency').at(0) ??
+    labelled.find(({ place }) => labelled.length > 2 && place === amounts.place + 1) ??
+    labelled.at(0) ??
     columns.find((column) => column.kind !== 'name' && column.place > 0 && isOfCodes(column));
   const ofRows = amounts.cells.map(
     (cell, row) => codeOf(named?.cells[row] ?? '') ?? codeOf(currencyOf(cell)),
   );
-  const stated = currencyIn(amounts.heading);
+  const stated = given ?? currencyIn(amounts.heading);
   if (stated || HOME.test(amounts.words)) return { ofRows, ofAmounts: ofRows.map(() => stated) };
   if (new Set(ofRows.filter(Boolean)).size < 2 || LOCAL.test(amounts.words))
     return { ofRows, ofAmounts: ofRows };
@@ -64,10 +69,21 @@ export function currenciesOf(
     sizes.length > 1 && Math.max(...sizes) < 1.05 * Math.min(...sizes)
       ? { currency: undefined }
       : undefined;
-  const home =
+  const costs = numbersOf(ranked(columns, 'cost').find(({ heading }) => !currencyIn(heading)));
+  const [byPrice, byCost] = [prices, costs].map((each, k) =>
     convertedTo(
       ofRows,
-      values.map((value, row) => Math.abs(value / (counts[row] * prices[row]))),
-    ) ?? isInOne;
-  return { ofRows, ofAmounts: home ? ofRows.map(() => home.currency) : ofRows };
+      values.map((value, row) => Math.abs(value / (counts[row] * each[row]))),
+      k === 0 ? CONVERTED.byPrice : CONVERTED.byCost,
+    ),
+  );
+  // A cost for the whole holding gives no currency a ratio near one.
+  const home =
+    byPrice ?? isInOne ?? (byPrice === undefined && byCost?.currency ? byCost : undefined);
+  return {
+    ofRows,
+    ofAmounts: home ? ofRows.map(() => home.currency) : ofRows,
+    // A list of names, values and currencies alone can hardly mean anything else.
+    isUnsure: !home && byPrice === undefined && counts.some(Boolean),
+  };
 }

@@ -9,17 +9,17 @@ export type AmountKind = (typeof AMOUNT_KINDS)[number];
 /** The most wanted first. */
 const NAMES = [
   anyOf(
-    'ticker tickers tic symbol symbols symbool simbolo symbole sym tradingsymbol epic tidm ric kurzel 銘柄コード 代码 证券代码 종목코드',
+    'ticker tickers tic symbol symbols symbool simbolo symbole sym tradingsymbol epic tidm ric kurzel kortnamn emittententicker slice 銘柄コード 代码 证券代码 종목코드',
   ),
-  /^(asset|assets|instrument|security|stock|share|code|id|コード)$|(asset|security|instrument|stock|asx) (id|code)/,
+  /^(asset|assets|instrument|security|stock|share|code|codice|codigo|id|コード)$|(asset|security|instrument|stock|asx) (id|code)/,
   anyOf('isin cusip sedol wkn figi identifier'),
   anyOf(
-    'name naam nom nombre nome bezeichnung description product produkt producto produit holding investment company issuer wertpapier libelle titre namn navn instrument security asset 銘柄 銘柄名 名称',
+    'name naam nom nombre nome bezeichnung description product produkt producto prodotto produit holding investment company issuer wertpapier libelle titre namn navn handel instrument security asset 銘柄 銘柄名 名称',
   ),
 ];
 /** Beside those, these mean something other than the holding's own name. */
 const NOT_ITS_NAME = anyOf(
-  'account portfolio fund etf client owner underlying type class category sector currency exchange market country broker',
+  'account portfolio fund etf client owner underlying type class category sector currency exchange market country broker field',
 );
 
 const VALUE = anyOf(
@@ -30,7 +30,7 @@ const PRESENT = anyOf('market mkt current cur present fair aktueller actuelle');
 export const HOME = anyOf('base home reporting account portfolio fund');
 export const LOCAL = anyOf('local lokale lokal locale native trading');
 const QUANTITY = anyOf(
-  'quantity qty shares share units unit lots contracts sshprnamt prnamt aantal anzahl stuck stuckzahl bestand menge quantite cantidad quantita quantidade antal antall 数量 保有数量 股数 수량',
+  'quantity qty shares share units unit lots contracts sshprnamt prnamt aantal anzahl stuck stuckzahl bestand menge quantite cantidad quantita quantidade antal antall volym 数量 保有数量 保有株数 股数 수량',
 );
 export const FACE = anyOf('par face nominal nominale principal');
 const WEIGHT =
@@ -39,7 +39,7 @@ const WEIGHT =
 const POSITION = /^(net |open |current )?(positions?|pos|holdings?)$/;
 const AMOUNT = anyOf('amount size balance betrag montant importe position positions');
 const COST = anyOf(
-  'cost costs purchase purchased book invested paid acquisition basis average avg entry open opening einstand einstandswert kaufwert kauf aankoop achat revient compra carico 取得 成本',
+  'cost costs purchase purchased buy gav book invested paid acquisition basis average avg entry open opening einstand einstandswert kaufwert kauf aankoop achat revient compra carico 取得 成本',
 );
 const PRICE = anyOf('price px ltp last close nav koers kurs cours prix precio prezzo per');
 /** Beside any amount, these mean some other figure. */

@@ -1,7 +1,7 @@
 // From a broker's or a fund's file to a book, with an account of what was understood.
 import { VolgridError } from '../../errors.js';
 import { currencyIn } from '../../io/cells/currencies.js';
-import { isMissing, isNumber, parseNumber } from '../../io/cells/numbers.js';
+import { parseNumber } from '../../io/cells/numbers.js';
 import { badFile } from '../../io/cells/refusals.js';
 import { readBytes, tooLarge } from '../../io/files.js';
 import { Allowance, Outgrown } from '../../io/formats/allowance.js';
@@ -17,12 +17,13 @@ import { sum } from '../../math/statistics.js';
 import { addedUp } from '../../math/totals.js';
 import { plural, someOf } from '../../plural.js';
 import { checkChoice, checkKeys, describe, optional } from '../../validate.js';
-import { warning, type Warning } from '../../warnings.js';
+import { warning } from '../../warnings.js';
 import { checkUnknown, type Book, type CashBalance, type Unknown } from '../book/book.js';
-import { amountsColumn, columnsOf, namesColumn, ranked, type Column } from './columns.js';
+import { checkCurrency } from '../currencies/convert.js';
+import { amountsColumn, columnsOf, namesColumn, type Column } from './columns.js';
 import { currenciesOf } from './currencies.js';
-import { AMOUNT_KINDS, FACE, scaleOf, type AmountKind } from './headings.js';
-import { isShort, rowReader, type Nature } from './rows.js';
+import { distinct, holdingsIn, type Holding } from './entries.js';
+import { AMOUNT_KINDS, scaleOf, type AmountKind } from './headings.js';
 import { findHoldings } from './table.js';
 
 /** Each is worked out from the file if it is left out. */
@@ -32,6 +33,8 @@ export interface BookOptions extends Pick<ReadOptions, 'where' | 'sheet' | 'deci
   /** The column of the amounts. */
   amount?: string | number;
   amounts?: AmountKind;
+  /** The currency that all the values are in. */
+  currency?: string;
   /** With 'skip', options and bonds are kept under names that no panel has, for a forecast to leave out. */
   unknown?: Unknown;
 }
@@ -40,23 +43,20 @@ const FIELDS = { money: 'positions', quantities: 'quantities', weights: 'weights
 const IN_WORDS = { money: 'values in money', quantities: 'quantities', weights: 'weights' };
 
 function checkBookOptions(options: unknown): BookOptions {
-  const { asset, amount, amounts, unknown, ...rest } = checkKeys(
+  const { asset, amount, amounts, currency, unknown, ...rest } = checkKeys(
     'the options of readBook',
     options,
-    ['asset', 'amount', 'amounts', 'unknown', 'where', 'sheet', 'decimal', 'encoding'],
+    ['asset', 'amount', 'amounts', 'currency', 'unknown', 'where', 'sheet', 'decimal', 'encoding'],
   );
   return {
     ...checkOptions(rest),
     asset: optional(asset, (value) => checkNameOrNumber('asset', value)),
     amount: optional(amount, (value) => checkNameOrNumber('amount', value)),
     amounts: optional(amounts, (kind) => checkChoice('amounts', kind, AMOUNT_KINDS)),
+    currency: optional(currency, (code) => checkCurrency('currency', code)),
     unknown: checkUnknown(unknown),
   };
 }
-
-const distinct = <Value>(values: readonly (Value | undefined)[]): Value[] => [
-  ...new Set(values.filter((value): value is Value => !!value)),
-];
 
 /** Weights over this in all are percentages. */
 const LARGEST_LEVERAGE = 3.5;
@@ -70,112 +70,6 @@ function weightUnitOf({ words, cells }: Column, amounts: number[]): number {
   return isPercent ? 100 : 1;
 }
 
-interface Holding {
-  row: number;
-  name: string;
-  label: string;
-  nature: Nature;
-  amount: number;
-}
-
-function holdingsIn(
-  { rows, width }: Table,
-  columns: Column[],
-  names: Column,
-  amounts: Column,
-  kind: AmountKind,
-  numbersOf: (column: Column | undefined) => number[],
-): Holding[] {
-  const read = rowReader(columns, names);
-  const [values, counts, exposures] = [
-    amounts,
-    ranked(columns, 'quantities').at(0),
-    ranked(columns, 'money').find(({ words }) => /notional|exposure/.test(words)),
-  ].map(numbersOf);
-  const money = numbersOf(ranked(columns, 'money').at(0));
-  const holdings: Holding[] = [];
-  for (let row = 0, section = 0; row < rows.length; row++) {
-    const own = read(row);
-    const cell = amounts.cells[row];
-    const refusal = (cause: string): VolgridError =>
-      badFile(
-        `Row ${rows.numbers[row]} of the holdings${own.name && `, for ${describe(own.name)},`} ${cause}`,
-      );
-    const isSum = (from: number): boolean =>
-      Math.abs(sum(holdings.slice(from).map(({ amount }) => amount)) / values[row] - 1) < 1e-3;
-    if (own.nature === 'total' || (own.name === '' && (isSum(0) || isSum(section)))) {
-      section = holdings.length;
-      continue;
-    }
-    // A title or a footer has no figure, and an old holding has none but zeros.
-    const isEmpty = isMissing(cell)
-      ? !counts[row] && !(own.nature === 'cash' && money[row])
-      : Number.isNaN(values[row]) && !/^[-+($€£]*\d\S*$/.test(cell) && !rows.at(row).some(isNumber);
-    if (
-      own.nature === 'lot' ||
-      (isEmpty &&
-        (own.name === '' ||
-          own.name.includes(' ') ||
-          rows.filledWidthOf(row) < 2 ||
-          counts[row] === 0 ||
-          own.nature === 'cash'))
-    )
-      continue;
-    const isExposure = own.nature === 'future' && kind === 'money' && !Number.isNaN(exposures[row]);
-    const amount = isExposure
-      ? exposures[row]
-      : own.nature === 'cash' && kind === 'quantities'
-        ? money[row] || values[row]
-        : values[row];
-    if (
-      Number.isNaN(amount) ||
-      rows.filledWidthOf(row) > width ||
-      (kind !== 'weights' && cell.includes('%'))
-    )
-      throw refusal(
-        'has no plain amount. Write it as a number, such as -500000, and quote one that has commas.',
-      );
-    if (own.name === '' && own.nature !== 'cash' && amount !== 0)
-      throw refusal('has an amount but no name. Name it, or remove the row.');
-    const isFace =
-      kind === 'quantities' &&
-      own.nature === 'asset' &&
-      FACE.test(amounts.words) &&
-      amounts.rank > 0;
-    const nature = isExposure ? 'asset' : isFace ? 'bond' : own.nature;
-    if (own.name !== '' || amount !== 0)
-      holdings.push({
-        ...own,
-        row,
-        nature,
-        amount: isShort(columns, row) ? -Math.abs(amount) : amount,
-      });
-  }
-  return holdings;
-}
-
-/** Rows of one asset are added up, which is wrong if they are of other days or of other books. */
-function mixWarnings(columns: Column[], holdings: Holding[]): Warning[] {
-  const valuesIn = ({ cells }: Column): string[] => distinct(holdings.map(({ row }) => cells[row]));
-  const dated = ranked(columns, 'date').find(
-    (column) =>
-      !/acquir|purchas|open|trade|buy|bought/.test(column.words) && valuesIn(column).length > 1,
-  );
-  if (dated && distinct(holdings.map(({ name }) => name)).length < holdings.length)
-    throw badFile(
-      `The holdings have an asset twice, and several dates (${someOf(valuesIn(dated))}). Keep the rows of one date, with the where option (--where). If they are trades to add up, leave the column ${describe(dated.heading)} out.`,
-    );
-  const owner = columns.find(
-    (column) =>
-      /^(portfolio|account|acct|book|strategy|depot|konto|client)( (name|number|no|id|code))?$/.test(
-        column.words,
-      ) && valuesIn(column).length > 1,
-  );
-  if (!owner) return [];
-  const message = `The holdings of ${someOf(valuesIn(owner).map(describe))} in the column ${describe(owner.heading)} were netted as one book. For one of them, set the where option (--book-where).`;
-  return [warning('CHECK_FILE', message)];
-}
-
 function bookOf(table: Table, options: BookOptions): Book {
   const columns = columnsOf(table);
   const names = namesColumn(table, columns, options.asset);
@@ -186,8 +80,12 @@ function bookOf(table: Table, options: BookOptions): Book {
   const decimal = options.decimal ?? (lean < 0 ? ',' : '.');
   const numbersOf = (own: Column | undefined): number[] =>
     column.cells.map((_, row) => parseNumber(own?.cells[row] ?? '', decimal));
-  const holdings = holdingsIn(table, columns, names, column, kind, numbersOf);
-  const warnings = mixWarnings(columns, holdings);
+  const { holdings, warnings } = holdingsIn(
+    table,
+    columns,
+    { names, amounts: column, kind },
+    numbersOf,
+  );
   const unclear =
     lean === 0 &&
     !options.decimal &&
@@ -223,7 +121,19 @@ function bookOf(table: Table, options: BookOptions): Book {
           holdings.map(({ amount }) => amount),
         )
       : 1;
-  const { ofAmounts, ofRows } = currenciesOf(columns, column, numbersOf);
+  const { ofAmounts, ofRows, isUnsure } = currenciesOf(
+    columns,
+    column,
+    numbersOf,
+    options.currency,
+  );
+  if (isUnsure && kind === 'money')
+    warnings.push(
+      warning(
+        'CHECK_FILE',
+        `Each value in ${labelOf(table, column.place)} was taken to be in its own row's currency. If all are in one, set the currency option (--book-currency).`,
+      ),
+    );
   const assets = holdings.filter(({ nature }) => nature !== 'cash');
   const currencies =
     kind === 'money'

@@ -84,8 +84,18 @@ export function findHoldings(all: RowStore): { table: Table; warnings: Warning[]
     (score, row) => score >= 2 && (row < top || (end >= 0 && row >= end)),
   );
   const message = `Row ${all.numbers[other]} starts another table that looks like holdings, which was not read. If it is part of the book, put both under one header.`;
+  const cash = used.find(
+    (row) =>
+      (row < top || (end >= 0 && row >= end)) &&
+      all.at(row).some((cell) => /^(total )?cash:?$/i.test(cell)) &&
+      all.at(row).some(isNumber),
+  );
+  const aside = `Row ${all.numbers[cash ?? 0]} has cash outside the table of holdings, so the book's value leaves it out.`;
   return {
     table: tableOf([header], rows),
-    warnings: other < 0 ? [] : [warning('CHECK_FILE', message)],
+    warnings: [
+      ...(other < 0 ? [] : [warning('CHECK_FILE', message)]),
+      ...(cash === undefined ? [] : [warning('CHECK_FILE', aside, { severity: 'note' })]),
+    ],
   };
 }

@@ -123,7 +123,7 @@ export async function readPanel(source: Source, options: PanelOptions = {}): Pro
     ? 'the columns of those names'
     : `the column${headings.length > 1 ? 's' : ''} ${someOf(headings.map((heading) => (/^\d+$/.test(heading) ? heading : describe(heading))))}`;
   const priced = kept.flatMap(([asset, { quote }]) =>
-    quote.lastPrice === null ? [] : [[asset, quote.lastPrice] as const],
+    quote.lastPrice === null || quote.isUnclear ? [] : [[asset, quote.lastPrice] as const],
   );
   const understood = `Read ${plural(kept.length, 'asset')} (${someOf(table.assets)}) on ${plural(table.returns[table.assets[0]].length, isCommon ? 'common day' : 'day')}${span}, as ${first.quote.lastPrice === null && first.units !== 'points' ? 'returns' : 'prices'} from ${columns}.${early.length > 0 ? ` The prices of ${someOf(early)} end earlier.` : ''} ${inOne.remark}`;
   return {
