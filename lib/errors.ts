@@ -11,6 +11,7 @@ export type ErrorCode =
   | 'NUMERICAL_FAILURE'
   | 'MOMENT_UNDEFINED'
   | 'FILE_ERROR'
+  | 'FILE_CHANGED'
   | 'BAD_FILE'
   | 'AMBIGUOUS_FILE'
   | 'ABORTED'

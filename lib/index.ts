@@ -39,6 +39,7 @@ export type { StoredSeries } from './model/stored-series.js';
 export type { Calendar, Period } from './series/calendar.js';
 export type { Build } from './native/binding.js';
 export { saveFit, loadFit } from './io/saved/fit.js';
+export type { SaveOptions } from './io/saved/envelope.js';
 
 // # Models and parameters
 export type { ModelName, ModelChoice, ModelOf } from './model/compose.js';

@@ -1,13 +1,13 @@
 // The files that a command reads and writes, and what it must not write over.
-import { readFileSync, statSync } from 'node:fs';
+import { realpathSync, statSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { VolgridError } from '../errors.js';
 import { isRegularFile, readBytes, readStream } from '../io/files.js';
-import { headOf } from '../io/formats/chunks.js';
-import { opensAsObject, SAVED_KINDS, savedKindOf } from '../io/saved/kinds.js';
-import { checkWritable, descriptorOf } from '../io/write.js';
+import { edgesOf, SAVED_KINDS, savedKindOf, type SavedKind } from '../io/saved/kinds.js';
+import { checkWritable, descriptorOf, stampOf } from '../io/write.js';
 import { LIMITS } from '../limits.js';
 import { usageError } from './flags.js';
+import { note } from './output.js';
 
 export async function readInput(file = '-'): Promise<Buffer> {
   if (file !== '-') return readBytes(file, LIMITS.fileBytes);
@@ -16,28 +16,30 @@ export async function readInput(file = '-'): Promise<Buffer> {
   return readStream(process.stdin, 'Standard input', LIMITS.fileBytes);
 }
 
-/** A file's path, so that a large one is not held whole; or the bytes of a pipe. */
-export const sourceOf = async (file: string | undefined): Promise<string | Buffer> =>
-  file !== undefined && file !== '-' && isRegularFile(file) ? file : readInput(file);
+/** A pipe can be read only once, and an update may have to be done again. */
+const PIPED = new Map<string, Buffer>();
 
-/** The bytes of a pipe, or of a file that could be a saved fit. */
-export async function bytesIfObject(source: string | Buffer): Promise<Buffer | undefined> {
-  if (typeof source !== 'string') return source;
-  return opensAsObject(await headOf(source)) ? readInput(source) : undefined;
+/** A file's path, so that a large one is not held whole; or the bytes of a pipe. */
+export async function sourceOf(file = '-'): Promise<string | Buffer> {
+  if (file !== '-' && isRegularFile(file)) return file;
+  const bytes = PIPED.get(file) ?? (await readInput(file));
+  PIPED.set(file, bytes);
+  return bytes;
 }
+
+export const kindOfSource = (source: string | Buffer): SavedKind | undefined =>
+  savedKindOf(typeof source === 'string' ? edgesOf(source) : source);
 
 /** Reads prices or returns. If that fails on one of our own files, the error says which it is. */
 export async function readData<Data>(
   file: string | undefined,
-  bytes: Buffer | undefined,
   read: (source: string | Buffer) => Promise<Data>,
 ): Promise<Data> {
-  const source = bytes ?? (await sourceOf(file));
+  const source = await sourceOf(file);
   try {
     return await read(source);
   } catch (cause) {
-    const whole = await bytesIfObject(source);
-    const kind = whole && savedKindOf(whole);
+    const kind = kindOfSource(source);
     if (!kind) throw cause;
     const message = `${file ?? 'Standard input'} holds ${SAVED_KINDS[kind].holds}, but this command takes prices or returns. Give it the file that was fitted.`;
     throw new VolgridError('BAD_FILE', message, { cause });
@@ -80,8 +82,37 @@ export function checkReplaceable(
   kind: string,
 ): void {
   if (path === undefined || !isRegularFile(path) || descriptorOf(path) !== undefined) return;
-  const { size } = statSync(path);
-  if (size > LIMITS.fileBytes || (size > 0 && !isOurs(readFileSync(path)))) {
+  if (statSync(path).size > 0 && !isOurs(edgesOf(path))) {
     throw usageError(`${path} exists and is not ${kind}. Choose another name, or remove it first.`);
+  }
+}
+
+/** Each time, some other run has got its days in. */
+const MOST_REPEATS = 100;
+
+/** Runs an update of `saved`, and again if another process has written it in the meantime. */
+export async function updating(
+  saved: string,
+  out: string | undefined,
+  work: (isInPlace: boolean) => Promise<void>,
+): Promise<void> {
+  const isInPlace =
+    out !== undefined &&
+    isRegularFile(saved) &&
+    isRegularFile(out) &&
+    realpathSync(out) === realpathSync(saved);
+  for (let repeats = 0; ; repeats++) {
+    const stamp = stampOf(saved);
+    try {
+      return await work(isInPlace);
+    } catch (error) {
+      // A file that is written in place can be read half done.
+      const isOvertaken =
+        error instanceof VolgridError &&
+        ['FILE_CHANGED', 'INVALID_FIT'].includes(error.code) &&
+        stampOf(saved) !== stamp;
+      if (!isInPlace || !isOvertaken || repeats === MOST_REPEATS) throw error;
+      note(`Another run has just written ${saved}, so this one starts again from that.`);
+    }
   }
 }

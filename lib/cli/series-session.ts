@@ -3,7 +3,7 @@ import { fit } from '../inference/fit.js';
 import { warmUp } from '../inference/likelihood/warm-up.js';
 import type { FitOptions } from '../inference/options.js';
 import type { Fit } from '../inference/result.js';
-import { parseFit, saveFit } from '../io/saved/fit.js';
+import { SAVED_FIT } from '../io/saved/fit.js';
 import { readSeries } from '../io/series/read-series.js';
 import type { SeriesFile } from '../io/series/series-file.js';
 import { DEFAULT_MODEL } from '../model/compose.js';
@@ -16,11 +16,9 @@ import { seriesFrom } from './series.js';
 import { Session } from './session.js';
 
 const ONE_SERIES = {
-  format: 'volgrid-fit',
+  format: SAVED_FIT,
   noun: 'a saved fit of one series',
   title: 'Volatility report',
-  parse: parseFit,
-  save: saveFit,
 } as const;
 
 export class SeriesSession extends Session<Fit> {
@@ -34,12 +32,10 @@ export class SeriesSession extends Session<Fit> {
   }
 
   /** The returns, and all the options for fitting them but the model. */
-  async read(
-    bytes?: Buffer,
-  ): Promise<{ file: SeriesFile; returns: number[]; options: FitOptions }> {
+  async read(): Promise<{ file: SeriesFile; returns: number[]; options: FitOptions }> {
     const { flags } = this;
     const { file, options } = seriesFrom(
-      await readData(this.files[0], bytes, (source) => readSeries(source, readOptionsOf(flags))),
+      await readData(this.files[0], (source) => readSeries(source, readOptionsOf(flags))),
       flags,
     );
     this.reading = JSON.parse(
@@ -60,10 +56,10 @@ export class SeriesSession extends Session<Fit> {
     };
   }
 
-  async newFit(bytes?: Buffer): Promise<Fit> {
+  async newFit(): Promise<Fit> {
     // Another core would be idle while the file is read.
     if (checkControl(this.running).threads > 1) void warmUp(this.flags.model);
-    const { file, returns, options } = await this.read(bytes);
+    const { file, returns, options } = await this.read();
     const started = performance.now();
     const result = await fit(returns, { ...options, model: this.flags.model }).catch(
       (error: unknown) => {

@@ -1,14 +1,15 @@
 // The steps that the commands share, for one series or many: guard the files, get a fit, and show what comes out.
 import { basename } from 'node:path';
 import { isFolder } from '../io/files.js';
-import { savedKindOf, type SavedKind } from '../io/saved/kinds.js';
+import { load, parseSaved, save, type Format } from '../io/saved/envelope.js';
+import { savedKindOf } from '../io/saved/kinds.js';
 import type { RunOptions } from '../native/control.js';
 import { writeReport } from '../report/report.js';
 import type { Reportable } from '../report/results.js';
 import {
-  bytesIfObject,
   checkOutputs,
   checkReplaceable,
+  kindOfSource,
   looksLikeReport,
   sourceOf,
 } from './files.js';
@@ -29,16 +30,16 @@ export const isSeveral = (files: readonly string[]): boolean =>
 
 /** How one kind of fit is kept and named. */
 interface Subject<Fitted> {
-  format: SavedKind;
+  format: Format<Fitted>;
   noun: string;
   title: string;
-  parse(bytes: Uint8Array, name: string): Fitted | Promise<Fitted>;
-  save(path: string, fit: Fitted): Promise<void>;
 }
 
 export abstract class Session<Fitted extends Reportable> {
   /** What was understood of the input, for the top of a report. */
   protected notes: string[] = [];
+  /** The fit that was loaded from the file that --out names. */
+  replaces: Fitted | undefined;
   readonly running: Pick<RunOptions, 'threads' | 'onProgress'>;
 
   constructor(
@@ -51,18 +52,22 @@ export abstract class Session<Fitted extends Reportable> {
       [...files, ...books, ...(flags.rates ?? []), flags.fit],
       [flags.out, flags.report],
     );
-    checkReplaceable(flags.out, (bytes) => savedKindOf(bytes) === subject.format, subject.noun);
+    checkReplaceable(
+      flags.out,
+      (bytes) => savedKindOf(bytes) === subject.format.name,
+      subject.noun,
+    );
     checkReplaceable(flags.report, looksLikeReport, 'a report');
     this.running = { threads: flags.threads, onProgress: showProgress };
   }
 
-  abstract newFit(bytes?: Buffer): Promise<Fitted>;
+  abstract newFit(): Promise<Fitted>;
 
   /** The input itself if it is a saved fit, or else a fit of it. */
   async savedOrNewFit(): Promise<Fitted> {
     const { files, flags } = this;
-    const bytes = isSeveral(files) ? undefined : await bytesIfObject(await sourceOf(files[0]));
-    if (!bytes || !savedKindOf(bytes)) return this.newFit(bytes);
+    const source = isSeveral(files) ? undefined : await sourceOf(files[0]);
+    if (source === undefined || !kindOfSource(source)) return this.newFit();
     const ignored = NOT_FOR_SAVED.filter((name) => flags[name] !== undefined);
     if (ignored.length > 0)
       throw usageError(
@@ -70,7 +75,10 @@ export abstract class Session<Fitted extends Reportable> {
       );
     // Released scripts pass it, so it cannot be refused.
     if (flags.ranges === false) note('The input is already a fit, so --no-ranges changes nothing.');
-    return this.subject.parse(bytes, files[0] ?? 'Standard input');
+    const { format } = this.subject;
+    return typeof source === 'string'
+      ? load(format, source)
+      : parseSaved(format, source, files[0] ?? 'Standard input');
   }
 
   /** Only a command whose result is a fit has --out. */
@@ -81,7 +89,7 @@ export abstract class Session<Fitted extends Reportable> {
     const { files, flags, subject, notes } = this;
     return show(result, flags, async () => {
       if (flags.out !== undefined) {
-        await subject.save(flags.out, result as Fitted);
+        await save(subject.format, flags.out, result as Fitted, { replaces: this.replaces });
         note(`Wrote ${flags.out}.`);
       }
       if (flags.report === undefined) return;

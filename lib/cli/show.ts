@@ -1,5 +1,6 @@
 // Prints a result in the form that was asked for.
-import { toArray } from '../math/linear.js';
+import { VolgridError } from '../errors.js';
+import { jsonText } from '../io/json-text.js';
 import { csvChunks } from '../report/csv.js';
 import { kindOf } from '../report/kinds/index.js';
 import type { Reportable } from '../report/results.js';
@@ -8,9 +9,6 @@ import { isDoubt } from '../warnings.js';
 import type { Flags } from './flags.js';
 import { countNotes, print, tableText, warn } from './output.js';
 import { printable, sketchText, styled, withZones } from './terminal.js';
-
-const withPlainArrays = (_: string, value: unknown): unknown =>
-  value instanceof Float64Array ? toArray(value) : value;
 
 /** The answer, in the report's words, and then the tables. */
 function textOf(result: Reportable): string {
@@ -36,13 +34,16 @@ export async function show(
   { json, csv, notes }: Flags,
   writeFiles: () => Promise<void>,
 ): Promise<void> {
-  try {
-    await writeFiles();
-  } finally {
-    if (json)
-      await print(`${JSON.stringify(result, 'paths' in result ? withPlainArrays : undefined)}\n`);
+  const failure = await writeFiles().then(
+    () => undefined,
+    (error: unknown) => ({ error }),
+  );
+  // An update that was overtaken is about to be done again.
+  if (!(failure?.error instanceof VolgridError && failure.error.code === 'FILE_CHANGED')) {
+    if (json) await print(jsonText(result, 'Leave out --json, and save a fit with --out'));
     else if (csv) for (const chunk of csvChunks(result)) await print(chunk);
     else await print(textOf(result));
     countNotes(warn(condensed(result.warnings), notes));
   }
+  if (failure) throw failure.error;
 }

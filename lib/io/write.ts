@@ -4,21 +4,27 @@ import {
   accessSync,
   closeSync,
   constants,
-  openSync,
-  rmSync,
   fstatSync,
   fsync,
+  fsyncSync,
+  ftruncateSync,
   lstatSync,
+  openSync,
   statSync,
   writeFile as writeTo,
+  writeFileSync,
+  type BigIntStats,
   type Stats,
 } from 'node:fs';
-import { appendFile, open, readFile, realpath, rename, rm, writeFile } from 'node:fs/promises';
-import { dirname, join } from 'node:path';
-import { setImmediate, setTimeout } from 'node:timers/promises';
+import { appendFile, open, readFile, realpath, rename, writeFile } from 'node:fs/promises';
+import { dirname } from 'node:path';
+import { setTimeout } from 'node:timers/promises';
 import { promisify } from 'node:util';
 import { VolgridError } from '../errors.js';
 import { fileError } from './files.js';
+import { clearOthers, withTemporary } from './temporaries.js';
+
+type Contents = string | Uint8Array;
 
 /** Yarn's file handles have no sync(). */
 const flush = promisify(fsync);
@@ -39,7 +45,7 @@ export function descriptorOf(path: string): number | undefined {
   });
 }
 
-async function writeToDescriptor(descriptor: number, contents: string): Promise<void> {
+async function writeToDescriptor(descriptor: number, contents: Contents): Promise<void> {
   const stream = [undefined, process.stdout, process.stderr][descriptor];
   if (!stream) return promisify(writeTo)(descriptor, contents);
   await new Promise<void>((resolve, reject) => {
@@ -92,40 +98,56 @@ async function renameWhenFree(from: string, to: string): Promise<void> {
   await rename(from, to);
 }
 
-const ENDING_SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP'] as const;
-const temporaries = new Set<string>();
+/** It tells one state of a file from any other. */
+export type Stamp = string;
 
-function removeTemporaries(): void {
-  for (const path of temporaries) rmSync(path, { force: true });
-}
+const stampFrom = ({ ino, size, mtimeNs }: BigIntStats): Stamp => `${ino} ${size} ${mtimeNs}`;
 
-/** A host with a listener of its own decides whether it ends. Without one, the signal does what it would have. */
-function onSignal(signal: NodeJS.Signals): void {
-  if (process.listenerCount(signal) > 1) return;
-  removeTemporaries();
-  watchForTheEnd(false);
-  process.kill(process.pid, signal);
-}
-
-function watchForTheEnd(isWanted: boolean): void {
-  const change = isWanted ? 'prependListener' : 'off';
-  process[change]('exit', removeTemporaries);
-  for (const signal of ENDING_SIGNALS) process[change](signal, onSignal);
-}
-
-async function replace(
-  target: string,
-  contents: string,
-  existing: Stats | undefined,
-): Promise<void> {
-  const temporary = join(
-    dirname(target),
-    `.volgrid-${process.pid}-${Math.random().toString(36).slice(2)}.tmp`,
-  );
-  if (temporaries.add(temporary).size === 1) watchForTheEnd(true);
+/** Empty if there is no such file. */
+export function stampOf(path: string): Stamp {
   try {
-    // Made at once, so that a signal cannot come before it exists and yet leave it behind.
-    closeSync(openSync(temporary, 'wx', existing && 0o600));
+    return stampFrom(statSync(path, { bigint: true }));
+  } catch {
+    return '';
+  }
+}
+
+function requireUnchanged(path: string, expected: Stamp | undefined): void {
+  if (expected === undefined || stampOf(path) === expected) return;
+  throw new VolgridError(
+    'FILE_CHANGED',
+    `${path} has changed since it was read, so it was left as it is. Load it again, and repeat the update.`,
+  );
+}
+
+const MOST_ATTEMPTS = 30;
+const LONGEST_BACKOFF_MS = 100;
+
+/** Writes again whenever a rival has removed the temporary file. */
+async function despiteRivals(
+  target: string,
+  expected: Stamp | undefined,
+  mode: number | undefined,
+  write: (temporary: string) => Promise<Stamp>,
+): Promise<Stamp> {
+  for (let attempt = 1; ; attempt++) {
+    requireUnchanged(target, expected);
+    try {
+      return await withTemporary(target, { isUpdate: expected !== undefined, mode }, write);
+    } catch (error) {
+      if (codeOf(error) !== 'ENOENT' || attempt === MOST_ATTEMPTS) throw error;
+    }
+    await setTimeout(Math.random() * LONGEST_BACKOFF_MS);
+  }
+}
+
+function replace(
+  target: string,
+  contents: Contents,
+  existing: Stats | undefined,
+  expected: Stamp | undefined,
+): Promise<Stamp> {
+  return despiteRivals(target, expected, existing && 0o600, async (temporary) => {
     const file = await open(temporary, 'r+');
     try {
       await file.writeFile(contents);
@@ -137,44 +159,64 @@ async function replace(
     } finally {
       await file.close();
     }
+    const stamp = stampOf(temporary);
+    await clearOthers(temporary);
+    requireUnchanged(target, expected);
     await renameWhenFree(temporary, target);
-  } catch (error) {
-    await rm(temporary, { force: true }).catch(() => undefined);
-    throw error;
-  } finally {
-    // A signal that has just come must be heard before its listener goes.
-    await setImmediate();
-    temporaries.delete(temporary);
-    if (temporaries.size === 0) watchForTheEnd(false);
-  }
+    return stamp;
+  });
 }
 
 /** The old contents keep their space until the new are written, so that they can be put back. */
-async function overwrite(path: string, contents: string): Promise<void> {
-  const put = async (bytes: Buffer): Promise<void> => {
-    const file = await open(path, 'r+');
+async function overwrite(
+  path: string,
+  contents: Contents,
+  expected: Stamp | undefined,
+): Promise<Stamp> {
+  // No other work may come between the confirmation and the writing.
+  const put = (bytes: Uint8Array): void => {
+    const descriptor = openSync(path, 'r+');
     try {
-      await file.writeFile(bytes);
-      await file.truncate(bytes.length);
-      await flush(file.fd);
+      writeFileSync(descriptor, bytes);
+      ftruncateSync(descriptor, bytes.length);
+      fsyncSync(descriptor);
     } finally {
-      await file.close();
+      closeSync(descriptor);
     }
   };
-  const old = await readFile(path);
-  try {
-    await put(Buffer.from(contents));
-  } catch (error) {
-    await put(old).catch(() => undefined);
-    throw error;
-  }
+  const [old, bytes] = [await readFile(path), Buffer.from(contents)];
+  const write = (claim?: string): Stamp => {
+    requireUnchanged(path, expected);
+    if (claim !== undefined) statSync(claim);
+    try {
+      put(bytes);
+    } catch (error) {
+      put(old);
+      throw error;
+    }
+    return stampOf(path);
+  };
+  return despiteRivals(path, expected, undefined, async (claim) => {
+    await clearOthers(claim);
+    return write(claim);
+  }).catch((error: unknown) => {
+    if (!CANNOT_REPLACE.includes(codeOf(error))) throw error;
+    return write();
+  });
 }
 
 /** A bind mount, a folder that is not ours to write in, or an owner that is not ours to give. */
 const CANNOT_REPLACE = ['EBUSY', 'EXDEV', 'EACCES', 'EPERM', 'EROFS', 'EINVAL', 'ENOTSUP'];
 
-/** Where it can be replaced, the file holds either its old contents or all of the new, whatever happens. */
-export async function writeAtomically(path: string, contents: string): Promise<void> {
+/**
+ * Where it can be replaced, the file holds either its old contents or all of the new, whatever happens.
+ * With `expected`, it is replaced only if it still has that stamp. Gives its new one.
+ */
+export async function writeAtomically(
+  path: string,
+  contents: Contents,
+  expected?: Stamp,
+): Promise<Stamp> {
   const existing = checkWritable(path);
   const descriptor = descriptorOf(path);
   try {
@@ -184,15 +226,16 @@ export async function writeAtomically(path: string, contents: string): Promise<v
       // Renaming would replace the device, the pipe or the link to nothing.
       await writeFile(path, contents);
     } else if (!existing) {
-      await replace(path, contents, undefined);
-    } else if (existing.nlink > 1) {
-      await overwrite(path, contents);
+      return await replace(path, contents, undefined, expected);
     } else {
-      await replace(await realpath(path), contents, existing).catch((error: unknown) => {
+      const target = await realpath(path);
+      if (existing.nlink > 1) return await overwrite(target, contents, expected);
+      return await replace(target, contents, existing, expected).catch((error: unknown) => {
         if (!CANNOT_REPLACE.includes(codeOf(error))) throw error;
-        return overwrite(path, contents);
+        return overwrite(target, contents, expected);
       });
     }
+    return stampOf(path);
   } catch (error) {
     throw fileError('write', path, error);
   }

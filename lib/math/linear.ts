@@ -26,9 +26,15 @@ export function mapValues<From, To>(
 
 /** Several times quicker than Array.from. */
 export function toArray(values: Float64Array): number[] {
-  const array: number[] = [];
-  for (let index = 0; index < values.length; index++) array.push(values[index]);
+  const array = new Array<number>(values.length);
+  for (let index = 0; index < values.length; index++) array[index] = values[index];
   return array;
+}
+
+export function isSameList(a: ArrayLike<unknown>, b: ArrayLike<unknown>): boolean {
+  if (a === b) return true;
+  for (let index = 0; index < a.length; index++) if (!Object.is(a[index], b[index])) return false;
+  return a.length === b.length;
 }
 
 export function joined(first: Float64Array, second: Float64Array): Float64Array {
@@ -72,10 +78,13 @@ export function gram(matrix: Matrix): Matrix {
 
 /** The lower factor. It holds NaN if the matrix is not positive definite. */
 export function cholesky(matrix: Matrix): Matrix {
-  const lower = matrixOf(matrix.length, () => 0);
+  const lower = matrix.map(() => toArray(new Float64Array(matrix.length)));
   for (let row = 0; row < matrix.length; row++) {
     for (let column = 0; column <= row; column++) {
-      const rest = matrix[row][column] - dot(lower[row], lower[column]);
+      const [own, other] = [lower[row], lower[column]];
+      let known = 0;
+      for (let k = 0; k < column; k++) known += own[k] * other[k];
+      const rest = matrix[row][column] - known;
       lower[row][column] = row === column ? Math.sqrt(rest) : rest / lower[column][column];
     }
   }

@@ -25,6 +25,8 @@ export interface StoredSeries {
 }
 
 export function withNulls(column: Float64Array): (number | null)[] {
+  // An array of numbers alone takes a third of the memory.
+  if (!column.includes(NaN)) return toArray(column);
   return filled(column.length, (day) => (Number.isNaN(column[day]) ? null : column[day]));
 }
 

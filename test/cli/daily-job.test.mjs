@@ -7,7 +7,6 @@ import {
   codes,
   expectNear,
   expectRefusal,
-  node,
   range,
   scratch,
   simulated,
@@ -108,13 +107,10 @@ test('a fit remembers how its file was read, logarithms and all', async () => {
   );
 });
 
-test('two updates of one file at once lose no day, and an abandoned lock holds nobody up', async () => {
+test('two updates of one file at once lose no day', async () => {
   const saved = file('shared.json');
   await run('fit', file('early.csv', csvOf(BARS.slice(0, -4))), '-m', 'auto', '--out', saved);
-  const { stdout: gone } = await node(['-p', '`${process.pid} ${os.hostname()}`']);
-  file('shared.json.lock', gone.trim());
   const downloads = [file('long.csv', csvOf(BARS)), file('short.csv', csvOf(BARS.slice(0, -3)))];
   await Promise.all(downloads.map((prices) => run('update', saved, prices, '--out', saved)));
   expect((await loadFit(saved)).series.dates.at(-1)).toBe(BARS.at(-1).date);
-  expect(existsSync(`${saved}.lock`)).toBe(false);
 });

@@ -1,27 +1,8 @@
-// Fitting, saving, updating and backtesting a panel.
-import { readFileSync } from 'node:fs';
-import { join } from 'node:path';
+// Fitting, updating and backtesting a panel.
 import { describe, expect, test } from 'vitest';
 import { createPool } from '../../dist/index.js';
-import {
-  backtest,
-  fit,
-  forecast,
-  loadFit,
-  readPanel,
-  saveFit,
-  update,
-} from '../../dist/portfolio/index.js';
-import {
-  codes,
-  expectNear,
-  expectRefusal,
-  fixture,
-  range,
-  ROOT,
-  scratch,
-  sum,
-} from '../support/common.mjs';
+import { backtest, fit, forecast, readPanel, saveFit, update } from '../../dist/portfolio/index.js';
+import { codes, expectNear, expectRefusal, range, scratch, sum } from '../support/common.mjs';
 import { closedOn, mapped, simulatedPanel, sliced, withColumns } from '../support/panels.mjs';
 
 const file = scratch();
@@ -63,38 +44,6 @@ test.each([
 ])('fit refuses bad panel %#', (given, code, mentions) =>
   expectRefusal(() => fit(given), code, mentions),
 );
-
-describe('a saved fit', () => {
-  test('comes back whole, and forecasts as it did', async () => {
-    await saveFit(file('market.json'), today);
-    const loaded = await loadFit(file('market.json'));
-    expect(loaded).toEqual(today);
-    expect(await riskOf(loaded, 5)).toBe(await riskOf(today, 5));
-  });
-
-  test('of format 1 opens, with the risk that it had', async () => {
-    const loaded = await loadFit(join(ROOT, 'test/fixtures/portfolio-v1.json'));
-    expect(loaded).toMatchObject(fixture('portfolio-v1.json').fit);
-    expectNear((await riskOf(loaded)) / 3.4426, 1, 0.001);
-  });
-
-  test.each([
-    [(saved) => (saved.version = 3), /version 3.*Upgrade/],
-    [(saved) => saved.fit.copula.slow.pop(), /copula\.slow.*damaged/],
-    [(saved) => (saved.fit.copula.parameters.nu = null), /nu.*damaged/],
-    [(saved) => delete saved.fit.fits.A2, /fits\.A2/],
-    [(saved) => (saved.fit.fits.A2.estimate.phi = 7), /phi.*A2/],
-    [(saved) => (saved.fit.panel.returns.A1[5] = 9), /A1 is not of the panel/],
-  ])('is refused with damage %#', (damage, mentions) => {
-    const saved = JSON.parse(readFileSync(join(ROOT, 'test/fixtures/portfolio-v1.json'), 'utf8'));
-    damage(saved);
-    return expectRefusal(
-      () => loadFit(file('bad.json', JSON.stringify(saved))),
-      'INVALID_FIT',
-      mentions,
-    );
-  });
-});
 
 describe('a fit that is edited in place, after a forecast', () => {
   const edited = async (edit) => {

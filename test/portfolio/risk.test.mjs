@@ -4,16 +4,7 @@ import { fit as fitOne, forecast as forecastOne } from '../../dist/index.js';
 import { correlation, moments } from '../../dist/math/statistics.js';
 import { fit, forecast, readPanel, scenarios } from '../../dist/portfolio/index.js';
 import { shiftWarnings } from '../../dist/portfolio/panel/shifts.js';
-import {
-  codes,
-  expectNear,
-  expectRefusal,
-  mean,
-  PRICES,
-  range,
-  scratch,
-  sum,
-} from '../support/common.mjs';
+import { codes, expectNear, expectRefusal, mean, PRICES, range, sum } from '../support/common.mjs';
 import {
   closedOn,
   mapped,
@@ -23,7 +14,6 @@ import {
   withColumns,
 } from '../support/panels.mjs';
 
-const file = scratch();
 const panel = await readPanel(SAMPLE_PANEL);
 const market = await fit(panel);
 const BOOK = { BANK: 2e6, OIL: -5e5, TECH: 1e6 };

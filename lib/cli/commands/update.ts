@@ -1,11 +1,10 @@
 import type { Fit } from '../../inference/result.js';
 import { update } from '../../inference/update/update.js';
-import { whileLocked } from '../../io/lock.js';
 import { loadFit } from '../../io/saved/fit.js';
 import { checkOptions } from '../../io/table/options.js';
 import { plural } from '../../plural.js';
 import { regressorEntries } from '../../series/regressors.js';
-import { checkOutputs } from '../files.js';
+import { checkOutputs, updating } from '../files.js';
 import { usageError, type Action, type Flags } from '../flags.js';
 import { readOptionsOf } from '../options.js';
 import { note } from '../output.js';
@@ -33,11 +32,17 @@ function flagsFor({ reading = {}, series }: Fit, given: Flags): Flags {
   };
 }
 
-async function updateSaved(saved: string, path: string | undefined, given: Flags): Promise<void> {
+async function updateSaved(
+  saved: string,
+  path: string | undefined,
+  given: Flags,
+  isInPlace: boolean,
+): Promise<void> {
   const old = await loadFit(saved);
   const flags = flagsFor(old, given);
   checkOutputs([saved], [flags.report]);
   const session = new SeriesSession(path, flags);
+  if (isInPlace) session.replaces = old;
   const { file, options } = await session.read();
   const result = await update(old, file.returns, {
     ...session.running,
@@ -63,4 +68,4 @@ async function updateSaved(saved: string, path: string | undefined, given: Flags
 }
 
 export const run: Action = ([saved, path], flags) =>
-  whileLocked(flags.out, () => updateSaved(saved, path, flags));
+  updating(saved, flags.out, (isInPlace) => updateSaved(saved, path, flags, isInPlace));

@@ -1,6 +1,5 @@
 // What each subcommand of `volgrid portfolio` does.
 import { HOLDOUT_OPTIONS } from '../../checking/holdout.js';
-import { whileLocked } from '../../io/lock.js';
 import { plural } from '../../plural.js';
 import { backtest } from '../../portfolio/book/backtest.js';
 import { VALUING_OPTIONS } from '../../portfolio/book/book.js';
@@ -13,7 +12,7 @@ import { loadFit } from '../../portfolio/fit/saved.js';
 import { update } from '../../portfolio/fit/update.js';
 import { hasLeft } from '../../portfolio/panel/gaps.js';
 import { daysOf } from '../../portfolio/panel/panel.js';
-import { checkOutputs } from '../files.js';
+import { checkOutputs, updating } from '../files.js';
 import { usageError, type Action, type Flags } from '../flags.js';
 import { pick } from '../options.js';
 import { note } from '../output.js';
@@ -21,11 +20,16 @@ import { PortfolioSession } from './session.js';
 
 const AHEAD = ['horizon', 'paths', 'seed', 'given'] as const;
 
-async function updateSaved([saved, ...files]: string[], flags: Flags): Promise<void> {
+async function updateSaved(
+  [saved, ...files]: string[],
+  flags: Flags,
+  isInPlace: boolean,
+): Promise<void> {
   checkOutputs([saved], [flags.report]);
   const session = new PortfolioSession(files, flags);
   const old = await loadFit(saved);
-  const { panel, reading } = await session.panel(undefined, {
+  if (isInPlace) session.replaces = old;
+  const { panel, reading } = await session.panel({
     ...old.reading,
     ...conversionOf(old.panel),
   });
@@ -47,7 +51,8 @@ export const COMMANDS: Record<string, Action> = {
     await session.finish(await session.newFit());
   },
 
-  update: (files, flags) => whileLocked(flags.out, () => updateSaved(files, flags)),
+  update: (files, flags) =>
+    updating(files[0], flags.out, (isInPlace) => updateSaved(files, flags, isInPlace)),
 
   async forecast(files, flags) {
     const session = new PortfolioSession(files, flags);

@@ -3,7 +3,7 @@ import { parse } from 'node:path';
 import type { BookInput } from '../../portfolio/book/book.js';
 import { fit } from '../../portfolio/fit/fit.js';
 import type { PortfolioFit } from '../../portfolio/fit/result.js';
-import { parsePortfolio, saveFit } from '../../portfolio/fit/saved.js';
+import { SAVED_PORTFOLIO } from '../../portfolio/fit/saved.js';
 import { AMOUNT_KINDS } from '../../portfolio/holdings/headings.js';
 import { readBook } from '../../portfolio/holdings/read.js';
 import { panelBefore, type Panel } from '../../portfolio/panel/panel.js';
@@ -17,11 +17,9 @@ import { endAt } from '../series.js';
 import { isSeveral, Session } from '../session.js';
 
 const PORTFOLIO = {
-  format: 'volgrid-portfolio',
+  format: SAVED_PORTFOLIO,
   noun: 'a saved portfolio fit',
   title: 'Portfolio report',
-  parse: parsePortfolio,
-  save: saveFit,
 } as const;
 
 export class PortfolioSession extends Session<PortfolioFit> {
@@ -75,7 +73,6 @@ export class PortfolioSession extends Session<PortfolioFit> {
 
   /** `remembered` is how an earlier panel was read. */
   async panel(
-    bytes?: Buffer,
     remembered: PanelOptions = {},
   ): Promise<{ panel: Panel; reading: Record<string, unknown> }> {
     const { files, flags } = this;
@@ -92,7 +89,7 @@ export class PortfolioSession extends Session<PortfolioFit> {
     const options = { ...reading, rates: rates?.length === 1 ? rates[0] : rates };
     const whole = await (isSeveral(files)
       ? readPanel(files.length > 1 ? files : files[0], options)
-      : readData(files[0], bytes, (source) => readPanel(source, options)));
+      : readData(files[0], (source) => readPanel(source, options)));
     const panel = until === undefined ? whole : panelBefore(whole, endAt(whole.dates, until));
     this.notes = [
       `${whole.notes[0]}${until === undefined ? '' : ` Only the days up to ${until} are used.`}`,
@@ -101,8 +98,8 @@ export class PortfolioSession extends Session<PortfolioFit> {
     return { panel, reading };
   }
 
-  async newFit(bytes?: Buffer): Promise<PortfolioFit> {
-    const { panel, reading } = await this.panel(bytes);
+  async newFit(): Promise<PortfolioFit> {
+    const { panel, reading } = await this.panel();
     return Object.assign(await fit(panel, { ...this.running, seed: this.flags.seed }), { reading });
   }
 }

@@ -2,31 +2,56 @@
 import { constants } from 'node:buffer';
 import { VolgridError } from '../../errors.js';
 import { requireHeap } from '../../native/heap.js';
-import { describe, isRecord } from '../../validate.js';
+import { checkKeys, describe, invalid, isRecord } from '../../validate.js';
 import { readBytes } from '../files.js';
 import { decode } from '../formats/decode.js';
 import { checkPath, type Path } from '../path.js';
-import { writeAtomically } from '../write.js';
+import { stampOf, writeAtomically, type Stamp } from '../write.js';
 import { SAVED_KINDS, savedKindOf, type SavedKind } from './kinds.js';
 
 export interface Format<Saved> {
   name: SavedKind;
   versions: readonly number[];
-  /** The oldest version that can hold it, so that older releases open what they can. */
-  versionOf(fit: Saved): number;
-  /** Throws unless the value is whole and usable, ending its message with the remedy. */
-  check(value: unknown, remedy?: string): Saved;
+  /** The whole file. It checks the value first. */
+  write(value: Saved): string | Promise<Uint8Array>;
+  /** Throws unless it is whole and usable, ending its message with the remedy. A bare result has no version. */
+  read(fit: unknown, remedy: string, version?: number): Saved | Promise<Saved>;
   isBare(value: object): boolean;
   writtenBy: string;
 }
 
-export async function save<Saved>(format: Format<Saved>, path: Path, value: Saved): Promise<void> {
-  const fit = format.check(value);
-  const saved = { format: format.name, version: format.versionOf(fit), fit };
-  await writeAtomically(checkPath(path), `${JSON.stringify(saved)}\n`);
+export interface SaveOptions<Saved> {
+  /** The fit that was loaded from this file, or last saved to it. If the file has changed since, it is left alone, and the error is FILE_CHANGED. */
+  replaces?: Saved;
 }
 
-export function parseSaved<Saved>(format: Format<Saved>, bytes: Uint8Array, name: string): Saved {
+/** The state of the file that each fit was loaded from or saved to. */
+const STAMPS = new WeakMap<object, Stamp>();
+
+export const isAsSaved = (fit: object, path: string): boolean => STAMPS.get(fit) === stampOf(path);
+
+export async function save<Saved extends object>(
+  format: Format<Saved>,
+  path: Path,
+  value: Saved,
+  options: SaveOptions<Saved>,
+): Promise<void> {
+  const { replaces } = checkKeys('the options of saveFit', options, ['replaces']);
+  const expected = STAMPS.get(replaces as object);
+  if (replaces !== undefined && expected === undefined)
+    throw invalid('replaces', 'a fit that loadFit gave or saveFit took', replaces);
+  STAMPS.set(value, await writeAtomically(checkPath(path), await format.write(value), expected));
+}
+
+/** The text and the values parsed from it are on the heap together. */
+const HEAP_PER_BYTE = 2.5;
+
+export async function parseSaved<Saved>(
+  format: Format<Saved>,
+  bytes: Uint8Array,
+  name: string,
+): Promise<Saved> {
+  requireHeap(HEAP_PER_BYTE * bytes.length, `Opening ${name}`, 'Fit fewer days or draws');
   const foreign = (advice: string, cause?: unknown): VolgridError => {
     const kind = savedKindOf(bytes);
     const message =
@@ -42,7 +67,7 @@ export function parseSaved<Saved>(format: Format<Saved>, bytes: Uint8Array, name
     throw foreign(': it is not whole JSON. If it was cut short, fit and save again.', cause);
   }
   const remedy = `${name} is damaged: fit and save again.`;
-  if (isRecord(saved) && format.isBare(saved)) return format.check(saved, remedy);
+  if (isRecord(saved) && format.isBare(saved)) return format.read(saved, remedy);
   if (!isRecord(saved) || saved.format !== format.name)
     throw foreign(`. Write one with ${format.writtenBy}.`);
   if (!format.versions.includes(saved.version as number)) {
@@ -51,15 +76,16 @@ export function parseSaved<Saved>(format: Format<Saved>, bytes: Uint8Array, name
       `${name} has format version ${describe(saved.version)}, and this volgrid reads up to version ${format.versions.at(-1)}. Upgrade volgrid.`,
     );
   }
-  return format.check(saved.fit, remedy);
+  return format.read(saved.fit, remedy, saved.version as number);
 }
 
-/** The text and the values parsed from it are on the heap together. */
-const HEAP_PER_BYTE = 2.5;
-
-export async function load<Saved>(format: Format<Saved>, path: Path): Promise<Saved> {
+export async function load<Saved extends object>(
+  format: Format<Saved>,
+  path: Path,
+): Promise<Saved> {
   const name = checkPath(path);
-  const bytes = await readBytes(name, constants.MAX_STRING_LENGTH);
-  requireHeap(HEAP_PER_BYTE * bytes.length, `Opening ${name}`, 'Fit again with fewer draws');
-  return parseSaved(format, bytes, name);
+  const stamp = stampOf(name);
+  const fit = await parseSaved(format, await readBytes(name, constants.MAX_STRING_LENGTH), name);
+  STAMPS.set(fit, stamp);
+  return fit;
 }

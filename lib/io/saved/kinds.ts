@@ -1,4 +1,6 @@
 // Which of volgrid's own files some bytes are meant as, whole or damaged.
+import { closeSync, fstatSync, openSync, readSync } from 'node:fs';
+import { fileError } from '../files.js';
 import { decode } from '../formats/decode.js';
 
 export const SAVED_KINDS = {
@@ -32,10 +34,33 @@ function textOf(bytes: Uint8Array): string {
 export const opensAsObject = (head: Uint8Array): boolean =>
   textOf(head.subarray(0, OPENING_BYTES)).trimStart().startsWith('{');
 
+/** A file says what it is within this many bytes of its start or, with its keys sorted, of its end. */
+const EDGE_BYTES = 2 ** 21;
+
+/** Enough of a file for savedKindOf. */
+export function edgesOf(path: string): Buffer {
+  let descriptor: number | undefined;
+  try {
+    descriptor = openSync(path, 'r');
+    const { size } = fstatSync(descriptor);
+    const edges = Buffer.alloc(Math.min(size, 2 * EDGE_BYTES));
+    const head = readSync(descriptor, edges, 0, Math.min(size, EDGE_BYTES), 0);
+    readSync(descriptor, edges, head, edges.length - head, size - edges.length + head);
+    return edges;
+  } catch (error) {
+    throw fileError('read', path, error);
+  } finally {
+    if (descriptor !== undefined) closeSync(descriptor);
+  }
+}
+
 /** Each is known by its format's name, or by fields that no file of prices has, in any order. */
 export function savedKindOf(bytes: Uint8Array): SavedKind | undefined {
   if (!opensAsObject(bytes)) return undefined;
-  const text = textOf(bytes);
+  const isLong = bytes.length > 2 * EDGE_BYTES;
+  const text = textOf(
+    isLong ? Buffer.concat([bytes.subarray(0, EDGE_BYTES), bytes.subarray(-EDGE_BYTES)]) : bytes,
+  );
   const hasKey = (key: string): boolean => new RegExp(`"${key}"\\s*:`).test(text);
   // The first two hold fits, or most of one.
   if (/^\{"status":"(ok|failed)","file":/.test(text)) return 'batch';

@@ -1,5 +1,6 @@
 // From the reader's typed arrays to plain ones.
 import { setImmediate } from 'node:timers/promises';
+import { isSameList } from '../../math/linear.js';
 import { requireHeapForDays } from '../../native/heap.js';
 import { nestRegressors } from '../../series/regressors.js';
 import { spellerOf, type Moments } from '../table/moments.js';
@@ -21,8 +22,32 @@ async function listOf(values: Float64Array): Promise<number[]> {
   return list;
 }
 
-async function datesOf(moments: Moments): Promise<string[]> {
-  const spell = spellerOf(moments);
+/** What the assets of one panel have spelt so far, since they have nearly the same dates. */
+export class SharedDates {
+  private last?: [Moments, string[]];
+  private readonly spelt = [new Map<number, string>(), new Map<number, string>()];
+
+  async datesOf(moments: Moments): Promise<string[]> {
+    const [known, same] = this.last ?? [];
+    if (
+      same &&
+      known?.isIntraday === moments.isIntraday &&
+      isSameList(known.instants, moments.instants)
+    )
+      return same;
+    const spelt = this.spelt[Number(moments.isIntraday)];
+    const spell = spellerOf(moments);
+    const dates = await datesOf(moments, (day) => {
+      const date = spelt.get(moments.instants[day]) ?? spell(day);
+      spelt.set(moments.instants[day], date);
+      return date;
+    });
+    this.last = [moments, dates];
+    return dates;
+  }
+}
+
+async function datesOf(moments: Moments, spell = spellerOf(moments)): Promise<string[]> {
   const dates = new Array<string>(moments.instants.length);
   for (let day = 0; day < dates.length; day++) {
     dates[day] = spell(day);
@@ -32,14 +57,10 @@ async function datesOf(moments: Moments): Promise<string[]> {
 }
 
 /** It gives the event loop turns as it goes. */
-export async function unpackSeries({
-  returns,
-  moments,
-  ranges,
-  columns,
-  next,
-  ...rest
-}: PackedSeries): Promise<SeriesFile> {
+export async function unpackSeries(
+  { returns, moments, ranges, columns, next, ...rest }: PackedSeries,
+  shared?: SharedDates,
+): Promise<SeriesFile> {
   const { length } = returns;
   requireHeapForDays(
     length,
@@ -49,7 +70,7 @@ export async function unpackSeries({
   for (const [name, values] of columns) regressors.push([name, await listOf(values)]);
   return {
     returns: await listOf(returns),
-    dates: moments && (await datesOf(moments)),
+    dates: moments && (await (shared?.datesOf(moments) ?? datesOf(moments))),
     units: rest.units,
     notes: rest.notes,
     warnings: rest.warnings,

@@ -33,6 +33,7 @@ import { checkFitting, fitAsset, updateAsset, type AssetFitter, type Fitting } f
 import { advanceCopula, fitCopula } from './copula.js';
 import { marginsOf, ownSeries, pairedScores } from './margin.js';
 import { remember } from './market.js';
+import { requireHeapForFit, sharingColumns } from './memory.js';
 import { assemble, type PortfolioFit } from './result.js';
 
 export interface PortfolioFitOptions extends RunOptions {
@@ -74,12 +75,15 @@ export async function fitPanel(
   old?: PortfolioFit,
   keeps = old && stillServes(old, panel) ? old : null,
 ): Promise<PortfolioFit> {
+  requireHeapForFit(panel, 'A fit');
   const days = daysOf(panel);
+  const stored = await storePanel(panel);
+  const share = sharingColumns(stored);
   const pairs = keeps ? undefined : await pairsOf(panel);
   const groups = pairs ? await groupsOf(pairs) : (keeps?.groups ?? []);
   const averages = await panelAveragesOf(panel, groups);
   const atOnce = fitting.pool && (fitting.pool.workers ?? SENT_AT_ONCE);
-  const outcomeOf = (
+  const outcomeOf = async (
     source: Panel,
     asset: string,
     known: Fit | null | undefined,
@@ -88,7 +92,8 @@ export async function fitPanel(
   ): Promise<Fit | Failure> => {
     const own = ownSeries(source, averages, asset);
     const anew = (): Promise<Fit | Failure> => fitAsset(panel, own, fitting, each, priors);
-    return known ? updateAsset(known, own, keeps !== null, anew, each) : anew();
+    const outcome = await (known ? updateAsset(known, own, keeps !== null, anew, each) : anew());
+    return 'kind' in outcome && outcome !== known ? share(outcome) : outcome;
   };
   // A fit's regressors come from its group.
   const earlier = old && isDeepStrictEqual(old.groups, groups) ? old.fits : null;
@@ -135,11 +140,10 @@ export async function fitPanel(
   const from = keeps ? daysOf(keeps.panel) : 0;
   const margins = await marginsOf({ assets, fits, ties }, panel, averages, from, control);
   const scores = await pairedScores(margins, from, days);
-  const [copula, stored, shifts] = await Promise.all([
+  const [copula, shifts] = await Promise.all([
     keeps
       ? advanceCopula(keeps.copula, scores, control)
       : fitCopula(scores, margins.length, partOf(control, SHARE_FOR_ASSETS, 1)),
-    storePanel(panel),
     shiftWarnings(panel, assets, ties),
   ]);
   const result = assemble(

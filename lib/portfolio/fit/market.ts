@@ -1,6 +1,7 @@
 // A fit with all that a forecast works out from it.
 import { isFaultOfInput } from '../../errors.js';
 import { checkFit } from '../../inference/check-fit.js';
+import type { Fit } from '../../inference/result.js';
 import { digestOf } from '../../math/digest.js';
 import { eachInTurn, type Control } from '../../native/control.js';
 import { damaged } from '../../schema.js';
@@ -18,25 +19,66 @@ export interface Market {
 }
 
 /** Working one out takes longer than a one-day forecast, and one fit serves many books. */
-const KNOWN_MARKETS = new WeakMap<PortfolioFit, { market: Market; digest: number }>();
+const KNOWN_MARKETS = new WeakMap<object, { market: Market; digest: number }>();
 
 /** About as many values as an asset's fit and columns hold for each day. */
 const VALUES_PER_DAY = 8;
 
-/** It tells when a fit has been edited in place, so that its market no longer holds. */
-async function digestOfSources(market: Market): Promise<number> {
-  const { assets, fits, panel, ties, groups } = market.fit;
+/** Of what a market rests on. It tells when a fit has been edited in place, so that its market no longer holds. */
+async function digestOfSources(source: PortfolioFit): Promise<number> {
+  const { kind, assets, fits, copula, panel, ties, groups, cash } = source;
   const { returns, ranges, ...labels } = panel;
-  const each = await eachInTurn(panel.assets, VALUES_PER_DAY * daysOf(market.panel), (asset) =>
-    digestOf([entryOf(fits, asset), entryOf(returns, asset), entryOf(ranges, asset)]),
+  const ofFit = (fit: Fit | null | undefined): unknown[] => {
+    const { model, estimate, summary, posterior, series } = fit ?? {};
+    return [model, estimate, summary, posterior, series?.averages, series?.returns, series?.ranges];
+  };
+  const each = await eachInTurn(panel.assets, panel.dates?.length ?? 1, (asset) =>
+    digestOf([ofFit(entryOf(fits, asset)), entryOf(returns, asset), entryOf(ranges, asset)]),
   );
-  return digestOf([assets, labels, ties, groups, each]);
+  return digestOf([
+    [kind, assets, copula, groups, cash],
+    labels,
+    ties.map((tie) => ({ ...tie, fit: ofFit(tie.fit) })),
+    each,
+  ]);
 }
 
 export async function remember(market: Market): Promise<Market> {
-  KNOWN_MARKETS.set(market.fit, { market, digest: await digestOfSources(market) });
+  KNOWN_MARKETS.set(market.fit, { market, digest: await digestOfSources(market.fit) });
   return market;
 }
+
+export async function checkEachFit({ fit, panel }: Pick<Market, 'fit' | 'panel'>): Promise<void> {
+  const owned = [
+    ...Object.entries(fit.fits),
+    ...fit.ties.map((tie) => [tie.asset, tie.fit] as const),
+  ];
+  await eachInTurn(
+    owned,
+    VALUES_PER_DAY * daysOf(panel),
+    ([asset, own]) => own && checkFit(own, `That is in the fit of ${asset}.`),
+  );
+}
+
+export async function completeMarket(
+  known: Omit<Market, 'margins'>,
+  control: Control,
+): Promise<Market> {
+  const { fit, panel, averages } = known;
+  await checkEachFit(known);
+  return remember({
+    ...known,
+    margins: await marginsOf(fit, panel, averages, daysOf(panel), control),
+  });
+}
+
+export const asDamage =
+  (remedy: string) =>
+  (cause: unknown): never => {
+    const isDamage =
+      cause instanceof TypeError || (isFaultOfInput(cause) && cause.code !== 'LIMIT_EXCEEDED');
+    throw isDamage ? damaged(cause, remedy) : cause;
+  };
 
 /** Checks all of a fit, and works out what its forecasts start from. */
 export async function marketOf(
@@ -44,24 +86,17 @@ export async function marketOf(
   control: Control,
   remedy = UNCHANGED,
 ): Promise<Market> {
-  const fit = checkOutline(value, remedy);
-  const known = KNOWN_MARKETS.get(fit);
-  if (known && known.digest === (await digestOfSources(known.market))) return known.market;
+  const known = KNOWN_MARKETS.get(value as object);
+  if (known && known.digest === (await digestOfSources(value as PortfolioFit).catch(() => NaN)))
+    return known.market;
   try {
+    const fit = checkOutline(value);
     const panel = checkPanel(fit.panel);
-    const averages = await panelAveragesOf(panel, fit.groups);
-    const owned = [
-      ...Object.entries(fit.fits),
-      ...fit.ties.map((tie) => [tie.asset, tie.fit] as const),
-    ];
-    await eachInTurn(
-      owned,
-      VALUES_PER_DAY * daysOf(panel),
-      ([asset, own]) => own && checkFit(own, `That is in the fit of ${asset}.`),
+    return await completeMarket(
+      { fit, panel, averages: await panelAveragesOf(panel, fit.groups) },
+      control,
     );
-    const margins = await marginsOf(fit, panel, averages, daysOf(panel), control);
-    return await remember({ fit, panel, averages, margins });
   } catch (cause) {
-    throw isFaultOfInput(cause) ? damaged(cause, remedy) : cause;
+    return asDamage(remedy)(cause);
   }
 }

@@ -1,8 +1,7 @@
 // Whether a value has the shape of a portfolio fit.
-import { filled } from '../../math/linear.js';
+import { cholesky, filled } from '../../math/linear.js';
 import {
   between,
-  damaged,
   each,
   finite,
   listOf,
@@ -45,6 +44,18 @@ const TIE = record({
   fit: orNull(record({})),
 });
 
+/** The addon rounds to single precision, and twins leave a matrix only just possible. */
+const ROUNDING = 1e-3;
+
+const COVARIANCES = satisfying('covariances that are possible together', (value) => {
+  const square = value as number[];
+  const size = Math.sqrt(square.length);
+  const rows = filled(size, (row) => square.slice(row * size, (row + 1) * size));
+  const isSymmetric = rows.every((row, i) => row.every((entry, j) => entry === rows[j][i]));
+  rows.forEach((row, k) => (row[k] *= 1 + ROUNDING));
+  return isSymmetric && cholesky(rows).every((row, k) => row[k] > 0);
+});
+
 function requireTiesInOrder({ assets, ties, groups, panel }: PortfolioFit): void {
   const [fitted, waiting] = [assets, ties.map(({ asset }) => asset)].map((names) => new Set(names));
   ties.forEach(({ asset, same, before, from }, k) => {
@@ -66,10 +77,12 @@ function upgraded(fit: PortfolioFit): PortfolioFit {
   if (fit.ties !== undefined || fit.groups !== undefined) return fit;
   const { assets } = fit.panel;
   const groups = assets.length > 1 ? [{ assets: [...assets], signs: assets.map(() => 1) }] : [];
-  return { ...fit, warnings: checkWarnings(fit.warnings), ties: [], groups, cash: [] };
+  const panel = { ...fit.panel, warnings: checkWarnings(fit.panel.warnings) };
+  return { ...fit, panel, warnings: checkWarnings(fit.warnings), ties: [], groups, cash: [] };
 }
 
-function requireOutline(given: unknown): PortfolioFit {
+/** All but the assets' own fits and the panel's columns. */
+export function checkOutline(given: unknown): PortfolioFit {
   record({
     kind: oneOf(['portfolioFit']),
     assets: listOf(text),
@@ -79,9 +92,9 @@ function requireOutline(given: unknown): PortfolioFit {
   const value = upgraded(given as PortfolioFit);
   const { assets, failures, panel } = value;
   const size = assets.length;
-  const listed = satisfying("one of the panel's assets", (asset) =>
-    panel.assets.includes(asset as string),
-  );
+  const places = new Map<unknown, number>(panel.assets.map((asset, place) => [asset, place]));
+  const days = entryOf(panel.returns, panel.assets[0])?.length ?? 0;
+  const listed = satisfying("one of the panel's assets", (asset) => places.has(asset));
   record({
     assets: listOf(listed, Math.max(1, size)),
     seed: between(0, Number.MAX_SAFE_INTEGER),
@@ -98,27 +111,33 @@ function requireOutline(given: unknown): PortfolioFit {
       axis: listOf(between(-1.001, 1.001), size),
       slow: listOf(between(-1e6, 1e6), size * size),
       marketTerm: between(-2, 2),
-      estimatedOn: finite,
-      pairedDays: listOf(finite, size),
+      estimatedOn: between(0, days),
+      pairedDays: listOf(between(0, days), size),
     }),
   })(value, 'fit');
-  const { parameters, slow } = value.copula;
+  const { parameters, longRun, slow, axis } = value.copula;
   between(0, 1 - parameters.response)(parameters.persistence, 'fit.copula.parameters.persistence');
-  listOf(between(1e-9, 1e6))(
-    filled(size, (k) => slow[k * (size + 1)]),
-    'the diagonal of fit.copula.slow',
+  between(0.999, 1.001)(Math.hypot(...axis), 'the length of fit.copula.axis');
+  listOf(between(0.999, 1))(
+    filled(size, (k) => longRun[k * (size + 1)]),
+    'the diagonal of fit.copula.longRun',
   );
+  COVARIANCES(longRun, 'fit.copula.longRun');
+  COVARIANCES(slow, 'fit.copula.slow');
+  satisfying(
+    "the panel's fitted assets, each once and in its order",
+    () =>
+      assets.every(
+        (asset, k) => k === 0 || (places.get(asset) ?? 0) > (places.get(assets[k - 1]) ?? 0),
+      ) && Object.keys(value.fits).length === size,
+  )(assets, 'fit.assets');
+  const named = [...assets, ...value.cash];
+  const watching = value.groups.flatMap((group) => group.assets);
+  satisfying('no asset twice', () =>
+    [named, watching].every((own) => new Set(own).size === own.length),
+  )(value.cash, 'fit.cash and fit.groups');
   requireTiesInOrder(value);
   return value;
 }
 
 export const UNCHANGED = "Pass a result of volgrid/portfolio's fit() or loadFit(), unchanged.";
-
-/** All but the assets' own fits and the panel's columns. */
-export function checkOutline(value: unknown, remedy = UNCHANGED): PortfolioFit {
-  try {
-    return requireOutline(value);
-  } catch (cause) {
-    throw damaged(cause, remedy);
-  }
-}

@@ -116,10 +116,11 @@ export async function aligned(
 ): Promise<Pick<Panel, 'assets' | 'dates' | 'returns' | 'ranges'>> {
   const seen = new Set<string>();
   const longest = largest(files.map(([, { returns }]) => returns.length));
+  const calendars = [...new Set(files.map(([, file]) => datesOf(file)))];
   await eachInTurn(
-    files,
+    calendars,
     LOOKUP_COST * longest,
-    ([, file]) => datesOf(file).map((date) => seen.add(date)).length,
+    (own) => own.map((date) => seen.add(date)).length,
   );
   requireSize(files.length, seen.size);
   const isDated = files[0][1].dates !== null;
@@ -134,6 +135,8 @@ export async function aligned(
         files.filter(([, file]) => file[kind]),
         LOOKUP_COST * longest,
         ([asset, file]) => {
+          if (file[kind]?.length === dates.length)
+            return [asset, new Float64Array(file[kind])] as const;
           const column = new Float64Array(dates.length).fill(NaN);
           datesOf(file).forEach(
             (date, day) => (column[rowOf.get(date) ?? 0] = file[kind]?.[day] ?? NaN),

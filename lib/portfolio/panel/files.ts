@@ -10,8 +10,11 @@ import { failureOfAsset, readAssets, type AssetInFile } from '../../io/series/as
 import type { Quote } from '../../io/series/quote.js';
 import { readPacked } from '../../io/series/read-aside.js';
 import type { SeriesFile } from '../../io/series/series-file.js';
-import { unpackSeries } from '../../io/series/unpack-series.js';
+import { SharedDates, unpackSeries } from '../../io/series/unpack-series.js';
 import type { ReadOptions } from '../../io/table/options.js';
+import { largest, sum } from '../../math/statistics.js';
+import { requireHeap } from '../../native/heap.js';
+import { plural } from '../../plural.js';
 import { describe, invalid } from '../../validate.js';
 import { requireSize } from './panel.js';
 
@@ -19,6 +22,9 @@ export type Source = Path | Uint8Array | readonly Path[];
 export type Read = [asset: string, file: SeriesFile & { quote: Quote }];
 
 const EXTENSIONS = /(\.(csv|tsv|txt|jsonl?|xlsx|parquet|gz|zip|zst))+$/i;
+
+/** A return, a range and a date, and their copies in another currency. */
+const BYTES_PER_VALUE = 48;
 
 export const nameOfFile = (path: string): string => basename(path).replace(EXTENSIONS, '');
 
@@ -62,11 +68,19 @@ export async function readFiles(
   const twice = names.find((asset, k) => names.indexOf(asset) < k);
   if (twice !== undefined)
     throw badFile(`Two series are called ${describe(twice)}. Give each asset a name of its own.`);
+  const lengths = found.map(({ series }) => ('code' in series ? 0 : series.returns.length));
+  requireSize(found.length, largest(lengths));
+  requireHeap(
+    BYTES_PER_VALUE * sum(lengths),
+    `Reading ${plural(found.length, 'asset')}`,
+    'Keep fewer assets or days',
+  );
+  const shared = new SharedDates();
   const files: Read[] = [];
   const failed: [string, Failure][] = [];
   for (const { asset, series } of found) {
     if ('code' in series) failed.push([asset, series]);
-    else files.push([asset, { ...(await unpackSeries(series)), quote: series.quote }]);
+    else files.push([asset, { ...(await unpackSeries(series, shared)), quote: series.quote }]);
     await setImmediate();
   }
   if (files.length > 0) return { files, failed };
