@@ -206,9 +206,12 @@ async function coldStart(posterior: Posterior): Promise<Search | undefined> {
   return peak && { peak, rivals };
 }
 
-/** The moment filter cannot follow a wild day, or a run of zeros that draws the log variance down. */
+const POWER_TAILS = ['t', 's'];
+
+/** The moment filter cannot follow a run of zeros that draws the log variance down, or a wild day that no heavy tail explains. */
 function lowestTierFor({ subject, space, screening }: Posterior): number {
-  const isWild = screening.hasExtreme || screening.hasTies;
+  const isWild =
+    (screening.hasExtreme && !POWER_TAILS.includes(space.model.family.name)) || screening.hasTies;
   return subject.grid || space.size === 0 || isWild ? 0 : MOMENT_TIER;
 }
 

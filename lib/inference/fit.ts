@@ -21,6 +21,7 @@ import { approximate, type WarmStart } from './approximate.js';
 import { Budget } from './budget.js';
 import { examine } from './examine.js';
 import { withDaysWeighed } from './influence.js';
+import { MOMENT_TIER } from './likelihood/resolution.js';
 import { judgeGrid } from './likelihood/verification.js';
 import { misfitWarnings } from './misfit.js';
 import {
@@ -171,7 +172,7 @@ async function fitAsSet(
     },
     series: storeSeries(model, series),
   };
-  const weighed = await withDaysWeighed(result, subject, control);
+  const weighed = await withDaysWeighed(result, subject, control, warmStart.tier === MOMENT_TIER);
   control.report('done', 1);
   return { result: weighed, warmStart, posterior };
 }

@@ -7,7 +7,13 @@ import { daysIn } from '../series/odd-days.js';
 import { doubtIf, type Warning } from '../warnings.js';
 import { runJob } from '../workers/run-job.js';
 import { evenDraws, resolutionFor } from './from-fit.js';
-import { LANES, logLikelihoods, toProblem, type Subject } from './likelihood/batch.js';
+import {
+  LANES,
+  logLikelihoods,
+  logLikelihoodsByMoments,
+  toProblem,
+  type Subject,
+} from './likelihood/batch.js';
 import { remembered } from './likelihood/forgetting.js';
 import { TIERS } from './likelihood/resolution.js';
 import type { Fit } from './result.js';
@@ -24,6 +30,7 @@ async function matters(
   subject: Subject,
   days: readonly number[],
   control: Control,
+  isByMoments: boolean,
 ): Promise<boolean> {
   const { model, series } = subject;
   if (series.returns.length - largest(days) <= LATEST_DAYS) return true;
@@ -37,12 +44,15 @@ async function matters(
       const recent = { ...subject, series: remembered(own, estimate) };
       const [{ filtered }, { values }] = await Promise.all([
         runJob('smooth', toProblem(recent, estimate, resolutionFor(fit)), control),
-        logLikelihoods(
-          { ...subject, series: own },
-          draws,
-          TIERS[fit.diagnostics.gridLevel],
-          control,
-        ),
+        // Only how the days tilt the likelihood counts, and the moment filter's own error cancels in that.
+        isByMoments
+          ? logLikelihoodsByMoments({ ...subject, series: own }, draws, control)
+          : logLikelihoods(
+              { ...subject, series: own },
+              draws,
+              TIERS[fit.diagnostics.gridLevel],
+              control,
+            ),
       ]);
       return { volatility: filtered.mean[filtered.mean.length - 1], values };
     }),
@@ -59,12 +69,22 @@ async function matters(
   );
 }
 
-export async function withDaysWeighed(fit: Fit, subject: Subject, control: Control): Promise<Fit> {
+export async function withDaysWeighed(
+  fit: Fit,
+  subject: Subject,
+  control: Control,
+  isByMoments = false,
+): Promise<Fit> {
   const warnings: Warning[] = [];
   for (const own of fit.warnings) {
     const days = daysIn(own);
     warnings.push(
-      days ? { ...own, severity: doubtIf(await matters(fit, subject, days, quiet(control))) } : own,
+      days
+        ? {
+            ...own,
+            severity: doubtIf(await matters(fit, subject, days, quiet(control), isByMoments)),
+          }
+        : own,
     );
   }
   return { ...fit, warnings };

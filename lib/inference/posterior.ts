@@ -88,6 +88,28 @@ export class Posterior {
     return (await this.evaluate(points)).map(({ logPosterior }) => logPosterior);
   }
 
+  /** By the moment filter: each point's log density, and the log likelihood of each of `count` stretches of days. */
+  async byBlocks(
+    points: readonly Vector[],
+    count: number,
+  ): Promise<{ value: number; blocks: Float64Array }[]> {
+    const unpacked = points.map((point) => this.space.unpack(point));
+    if (unpacked.some(({ logPrior }) => logPrior === -Infinity))
+      return points.map(() => ({ value: -Infinity, blocks: new Float64Array(count) }));
+    const { values } = await this.byMoments(
+      unpacked.map(({ draw }) => draw),
+      quiet(this.control),
+      count,
+    );
+    return unpacked.map(({ logPrior }, k) => {
+      const totals = values.subarray(k * count, (k + 1) * count);
+      return {
+        value: logPrior + totals[count - 1],
+        blocks: totals.map((total, block) => total - (totals[block - 1] ?? 0)),
+      };
+    });
+  }
+
   async likelihoods(draws: readonly Draw[], control = quiet(this.control)): Promise<Likelihoods> {
     const { subject, tier, budget } = this;
     this.count.evaluations += draws.length;
@@ -99,10 +121,11 @@ export class Posterior {
   private async byMoments(
     draws: readonly Draw[],
     control: Control,
+    blocks?: number,
   ): Promise<Pick<Likelihoods, 'values'>> {
     if (this.budget.allowance === 0) throw new OverBudget();
     this.count.evaluations += draws.length;
-    const found = await logLikelihoodsByMoments(this.subject, draws, control);
+    const found = await logLikelihoodsByMoments(this.subject, draws, control, blocks);
     this.budget.spend(draws.length, found.work, draws.length > LANES);
     return found;
   }

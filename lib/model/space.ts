@@ -5,7 +5,6 @@ import { inRange } from '../validate.js';
 import type { Model } from './compose.js';
 import { byParameter, named, type ByParameter } from './parameters.js';
 import { SHAPES, type Draw } from './parts/part.js';
-import { shiftOf } from './parts/regressors.js';
 import { buildPrior, type Prior } from './priors/density.js';
 import type { PriorSpec } from './priors/spec.js';
 
@@ -26,12 +25,14 @@ export class Space {
   private readonly mu: number;
   private readonly beta0: number;
   private readonly beta2: number;
+  /** The regressors' coefficients, each with its column's mean. */
+  private readonly leaning: { name: string; regressor: string; centre: number }[];
 
   constructor(
     readonly model: Model,
     specs: ByParameter<PriorSpec>,
     scale: number,
-    private readonly spreads: Spreads = {},
+    spreads: Spreads = {},
   ) {
     this.fixed = byParameter(model, (parameter) => {
       const spec = named(specs)[parameter.name];
@@ -44,6 +45,9 @@ export class Space {
     this.mu = this.indexOf('mu');
     this.beta0 = this.indexOf('beta0');
     this.beta2 = this.indexOf('beta2');
+    this.leaning = model.parameters.flatMap(({ name, regressor }) =>
+      regressor ? { name, regressor, centre: spreads[name]?.mean ?? 0 } : [],
+    );
   }
 
   get size(): number {
@@ -114,10 +118,13 @@ export class Space {
 
   /** A fixed mu or beta0 is held as it is reported. */
   private recentre(draw: Draw, direction: 1 | -1): void {
-    const meanOf = (name: string): number => direction * (this.spreads[name]?.mean ?? 0);
-    const { parameters } = this.model;
-    if (this.mu >= 0) draw.mu += shiftOf(parameters, 'variance', draw, meanOf);
-    if (this.beta0 >= 0) draw.beta0 += shiftOf(parameters, 'mean', draw, meanOf);
+    let [variance, mean] = [0, 0];
+    for (const { name, regressor, centre } of this.leaning) {
+      if (regressor === 'mean') mean += draw[name] * (direction * centre);
+      else variance += draw[name] * (direction * centre);
+    }
+    if (this.mu >= 0) draw.mu += variance;
+    if (this.beta0 >= 0) draw.beta0 += mean;
   }
 
   private shiftAt(point: Vector): number {

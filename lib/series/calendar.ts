@@ -1,5 +1,5 @@
 // What the dates say: how long a period is, and how many make a year.
-import { filled } from '../math/linear.js';
+import { filled, numbersOf } from '../math/linear.js';
 import { mean, sortedQuantile } from '../math/statistics.js';
 
 export const PERIODS = ['intraday', 'day', 'week', 'month', 'quarter', 'year'] as const;
@@ -8,10 +8,19 @@ export type Period = (typeof PERIODS)[number];
 export const DAY = 86_400_000;
 const YEAR = 365.25 * DAY;
 
+/** Every asset of a panel asks for the same dates, and parsing one is slow. */
+const PARSED = new Map<string, number>();
+const MOST_PARSED = 16_384;
+
 /** Milliseconds since 1970, or NaN for a label that is not an ISO date. One without a zone is UTC. */
 export function instantOf(date: string): number {
+  let instant = PARSED.get(date);
+  if (instant !== undefined) return instant;
   if (!/^\d{4}-\d\d/.test(date)) return NaN;
-  return Date.parse(/[T ]\d\d:[\d:.]+$/.test(date) ? `${date.replace(' ', 'T')}Z` : date);
+  instant = Date.parse(/[T ]\d\d:[\d:.]+$/.test(date) ? `${date.replace(' ', 'T')}Z` : date);
+  if (PARSED.size === MOST_PARSED) PARSED.clear();
+  if (date.length <= 'YYYY-MM-DD'.length) PARSED.set(date, instant);
+  return instant;
 }
 
 /** The usual step between dates, in days, and the periods that a year is taken to have. */
@@ -37,7 +46,10 @@ export interface Calendar {
 }
 
 function stepsOf(instants: number[]): Float64Array {
-  return Float64Array.from(instants.slice(1), (instant, k) => (instant - instants[k]) / DAY).sort();
+  return numbersOf(
+    Math.max(0, instants.length - 1),
+    (k) => (instants[k + 1] - instants[k]) / DAY,
+  ).sort();
 }
 
 /** The rate at which the dates come, or a conventional figure that they cannot be told from. */

@@ -163,8 +163,15 @@ Computation prepareAdvanceCopula(const Request& request) {
 Computation prepareBookRisk(const Request& request) {
   return [plan = marketAtOneOrigin(request, 1),
           positions = within(request, "positions", assetCount(request), -1, 1),
-          levels = request.probabilities("levels")](const Work& work) {
-    return bookRisk(plan, positions, levels, work);
+          levels = request.probabilities("levels"),
+          keeping = Keeping{request.numbers("market"), request.number("keptBytes", 0, 1e12)}](
+             const Work& work) { return bookRisk(plan, positions, levels, keeping, work); };
+}
+
+Computation prepareForgetPaths(const Request& request) {
+  return [market = request.numbers("market")](const Work& /*work*/) {
+    KeptPaths::forget(market);
+    return Result{};
   };
 }
 

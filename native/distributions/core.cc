@@ -54,11 +54,12 @@ std::optional<Core> coreOf(const ChebyshevSeries& series, const CurveOfZ& curve,
                            double tolerance) {
   const double first = isScore ? 0 : followed(curve, isScore, 0);
   const double last = followed(curve, isScore, kCoreLimit);
-  const int terms = isEnough(kFewerCoreTerms, series, isScore, first, last, tolerance)
-                        ? kFewerCoreTerms
-                        : kCoreTerms;
-  if (!isEnough(terms, series, isScore, first, last, tolerance)) return std::nullopt;
-
+  int terms = 0;
+  for (const int each :
+       {kCoreTerms, kFewerCoreTerms, isScore ? kFewestScoreTerms : kFewerCoreTerms}) {
+    if (isEnough(each, series, isScore, first, last, tolerance)) terms = each;
+  }
+  if (terms == 0) return std::nullopt;
   // T[k + 1] = 2 u T[k] - T[k - 1], in powers of u.
   using Powers = decltype(Core::powers);
   Powers powers{};

@@ -14,6 +14,7 @@ namespace volgrid {
 constexpr double kCoreLimit = 3.5;  // of |z|
 constexpr int kCoreTerms = 12;
 constexpr int kFewerCoreTerms = 8;
+constexpr int kFewestScoreTerms = 5;
 // With the pieces' own error, this tolerance keeps either curve within 1e-6.
 constexpr double kExactCore = 6e-7;
 

@@ -16,9 +16,12 @@ struct KernelOf {
   using Doubles = typename VectorOf<double, Bytes>::Type;
 
   static void run(const Problem& problem, const std::vector<Span>& spans, const Parameters* draws,
-                  const Work& work, Meter& meter, DrawResult* results) {
-    if (problem.byMoments) {
-      runByMoments<Singles>(problem, spans, draws, work, results);
+                  int count, const Work& work, Meter& meter, DrawResult* results) {
+    if (problem.byMoments && count > kLanes<Singles>) {
+      runByMoments<Singles>(problem, spans, draws, work, results,
+                            std::make_integer_sequence<int, vectorsByMoments(Bytes)>());
+    } else if (problem.byMoments) {
+      runByMoments<Singles>(problem, spans, draws, work, results, std::integer_sequence<int, 0>());
     } else if (problem.setting.resolution.singlePrecision) {
       runLanes<Singles>(problem, spans, draws, work, meter, results);
     } else {

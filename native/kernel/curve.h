@@ -48,7 +48,11 @@ class CurveTable {
     if (coreTerms_ == kCoreTerms) {
       for (int k = kCoreTerms - 2; k >= kFewerCoreTerms - 1; --k) sum = sum.timesPlus(u, c[k]);
     }
-    for (int k = kFewerCoreTerms - 2; k >= 0; --k) sum = sum.timesPlus(u, c[k]);
+    if (Which == Curve::kLog2Density || coreTerms_ >= kFewerCoreTerms) {
+      for (int k = kFewerCoreTerms - 2; k >= kFewestScoreTerms - 1; --k)
+        sum = sum.timesPlus(u, c[k]);
+    }
+    for (int k = kFewestScoreTerms - 2; k >= 0; --k) sum = sum.timesPlus(u, c[k]);
     if constexpr (Which == Curve::kNormalScore) return sum;
     const Many squared = sum * sum;
     return (squared * squared).inverse();

@@ -10,6 +10,9 @@
 
 namespace volgrid {
 
+// The moment filter runs this many vectors side by side.
+constexpr int vectorsByMoments(int vectorBytes) { return vectorBytes < 64 ? 2 : 1; }
+
 struct DrawResult {
   std::vector<double> logLikelihoods;  // one for each span
   Grid visited;                        // the states that held probability on any day
@@ -91,7 +94,7 @@ class Smoother {
 struct Kernel {
   int vectorBytes;
   void (*run)(const Problem& problem, const std::vector<Span>& spans, const Parameters* draws,
-              const Work& work, Meter& meter, DrawResult* results);
+              int count, const Work& work, Meter& meter, DrawResult* results);
   // Only the first `count` draws are summed, and they must share a grid.
   Smoother* (*startSmoother)(const Problem& problem, const Parameters* draws, int count,
                              const Work& work);

@@ -59,7 +59,7 @@ std::vector<std::vector<DrawResult>> runParts(const Problem& problem,
     if (oneByOne) {
       results[part][group] = runAlone(problem, parts[part], problem.draws[group], kernel, work);
     } else {
-      kernel.run(problem, parts[part], vectors.drawsOf(group), work, meter,
+      kernel.run(problem, parts[part], vectors.drawsOf(group), vectors.sizeOf(group), work, meter,
                  &results[part][vectors.firstOf(group)]);
     }
   });
@@ -98,7 +98,8 @@ std::vector<DrawResult> runDivided(const Problem& problem, const Kernel& kernel,
 }  // namespace
 
 Vectors::Vectors(const Problem& problem, const Kernel& kernel)
-    : lanes_(kernel.vectorBytes / (problem.setting.resolution.singlePrecision ? 4 : 8)),
+    : lanes_(kernel.vectorBytes / (problem.setting.resolution.singlePrecision ? 4 : 8) *
+             (problem.byMoments ? vectorsByMoments(kernel.vectorBytes) : 1)),
       given_(static_cast<int>(problem.draws.size())),
       draws_(problem.draws) {
   while (draws_.size() % lanes_ != 0) draws_.push_back(problem.draws.back());

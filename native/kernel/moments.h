@@ -1,5 +1,5 @@
 // The likelihood without a grid, with a draw in each lane. The log variance is carried as its mean,
-// variance and third moment, and each day's integral is a sum over eight nodes that move with them.
+// variance and third moment, and each day's integral is a sum over seven nodes that move with them.
 // It is an approximation, which the caller checks against the grid.
 #pragma once
 
@@ -13,13 +13,13 @@
 namespace volgrid {
 
 // In SDs from the mean. They reach further upwards, where a large return sends the log variance.
-constexpr int kNodes = 8;
-constexpr double kFirstNode = -3.5;
+constexpr int kNodes = 7;
+constexpr double kFirstNode = -3.1;
 constexpr double kNodeSpacing = 1.2;
-// With these weights they have a normal distribution's first seven moments.
-constexpr std::array<float, kNodes> kNodeWeights{0.00112372904F,  0.0336707463F, 0.262130161F,
-                                                 0.475495759F,    0.206195991F,  0.0208374678F,
-                                                 0.000546000955F, 1.44385991e-7F};
+// With these weights they have a normal distribution's first six moments.
+constexpr std::array<float, kNodes> kNodeWeights{0.00425299267F, 0.0777493421F, 0.376260563F,
+                                                 0.421081171F,   0.113599243F,  0.00691775028F,
+                                                 0.000138938472F};
 
 template <class V>
 class MomentFilter {
@@ -35,7 +35,7 @@ class MomentFilter {
         leverage_(anyAbove(magnitude(dynamics_.pull()), V{})),
         feedsBack_(anyAbove(magnitude(mean_.feedback(broadcast<V>(1))), V{})),
         densities_(*setting.family, Curve::kLog2Density, each, true, kCoreTolerance),
-        scores_(*setting.family, Curve::kNormalScore, each, leverage_, kCoreTolerance),
+        scores_(*setting.family, Curve::kNormalScore, each, leverage_, kScoreTolerance),
         hasCores_(densities_.hasCore() && (!leverage_ || scores_.hasCore())),
         draws_(each),
         centre_(setting.centre),
@@ -59,69 +59,51 @@ class MomentFilter {
     third_ *= phi * phi * phi;
   }
 
-  // The day's density, in units of the centre.
-  VOLGRID_INLINE V step(double y, double lag, const Shift<V>& shift) {
-    const V residual =
-        limited(mean_.residual(inUnits(y), inUnits(lag)) - shift.mean, kLargestValue<V>);
-    const V inverseSd = inverseSqrt(variance_);
-    const V sd = minimum(variance_ * inverseSd, broadcast<V>(kWidestSd));
-    const V tilt = third_ * inverseSd * (inverseSd * inverseSd);
+  // The day's densities, in units of the centre. A day is one long chain of operations, which
+  // leaves a processor waiting unless several filters take each link together.
+  template <int Count>
+  VOLGRID_INLINE static Several<V, Count> step(MomentFilter* __restrict filters, double y,
+                                               double lag, const Shift<V>* shifts) {
+    using Each = Several<V, Count>;
     constexpr auto kToLog2Scale = static_cast<float>(kLog2E / 2);
-    const V lowest = limited(
-        (location_ + shift.logVariance + static_cast<float>(kFirstNode) * sd) * kToLog2Scale,
-        kLargestLog2Scale);
-    const V gap = sd * static_cast<float>(kNodeSpacing * kToLog2Scale);
-    const Nodes inverseScales = powers(exp2Of(-lowest), exp2Of(-gap));
-
-    Nodes z;
-    Nodes weights = Nodes::of([&](int k) {
-      // Gram and Charlier's series, which must not turn negative in a far tail.
-      const float x = nodeAt(k);
-      return inverseScales.each[k] *
-             maximum(tilt * (kNodeWeights[k] * x * (x * x - 3) / 6) + kNodeWeights[k],
-                     broadcast<V>(kLeastTilt * kNodeWeights[k]));
+    const V today = filters->inUnits(y);
+    const V before = filters->inUnits(lag);
+    const Each inverseSd = Each::of([&](int i) { return inverseSqrt(filters[i].variance_); });
+    const Each residual = Each::of([&](int i) {
+      return limited(filters[i].mean_.residual(today, before) - shifts[i].mean, kLargestValue<V>);
     });
-    if (feedsBack_) {
-      const Nodes feedback = powers(mean_.feedback(exp2Of(lowest)), exp2Of(gap));
-      z = Nodes::of(
-          [&](int k) { return innovationOf(residual, inverseScales.each[k], feedback.each[k]); });
-    } else {
-      z = inverseScales * Nodes::all(residual);
-    }
-    if (skew_.present()) {
-#pragma GCC unroll 8
-      for (int k = 0; k < kNodes; ++k) {
-        const auto u = skew_.undo(z.each[k]);
-        z.each[k] = u.value;
-        weights.each[k] *= u.slope;
-      }
-    }
-    Nodes scores = Nodes::all(V{});
-    weights = weights * densitiesOf(z, scores);
+    const Each sd = Each::of([&](int i) {
+      return minimum(filters[i].variance_ * inverseSd.each[i], broadcast<V>(kWidestSd));
+    });
+    const Each tilt =
+        Each::of([&](int i) { return filters[i].third_; }) * inverseSd * (inverseSd * inverseSd);
+    const Each lowest = Each::of([&](int i) {
+      const V location = filters[i].location_ + shifts[i].logVariance;
+      return limited((location + static_cast<float>(kFirstNode) * sd.each[i]) * kToLog2Scale,
+                     kLargestLog2Scale);
+    });
+    const Each gap = sd * Each::all(broadcast<V>(kNodeSpacing * kToLog2Scale));
+    const Each first = Each::of([&](int i) { return exp2Of(-lowest.each[i]); });
+    const Each ratio = Each::of([&](int i) { return exp2Of(-gap.each[i]); });
 
-    // Sums of the powers of each node's next log variance, about where the mean would revert to.
-    const V stride = dynamics_.persistence() * sd;
-    V total{};
-    V first{};
-    V second{};
-    V third{};
-#pragma GCC unroll 8
-    for (int k = 0; k < kNodes; ++k) {
-      const V next = stride * nodeAt(k) + dynamics_.pull() * scores.each[k];
-      const V once = weights.each[k] * next;
-      const V twice = once * next;
-      total += weights.each[k];
-      first += once;
-      second += twice;
-      third += twice * next;
+    // NOLINTBEGIN(modernize-avoid-c-arrays): std::array would lose V's alignment
+    Nodes z[Count];
+    Nodes weights[Count];
+    Quartet<V> sums[Count];
+    // NOLINTEND(modernize-avoid-c-arrays)
+#pragma GCC unroll 2
+    for (int i = 0; i < Count; ++i) {
+      filters[i].placeNodes(powers(first.each[i], ratio.each[i]), residual.each[i], tilt.each[i],
+                            lowest.each[i], gap.each[i], z[i], weights[i]);
     }
-    total = maximum(total, broadcast<V>(kTiny<V>));
-    const V inverseTotal = reciprocal(total);
-    first *= inverseTotal;
-    second = second * inverseTotal - first * first;
-    location_ += dynamics_.reversion(location_) + first;
-    variance_ = maximum(second, V{}) + ownShock_;
-    third_ = third * inverseTotal - first * (3 * second + first * first);
+#pragma GCC unroll 2
+    for (int i = 0; i < Count; ++i) filters[i].weighNodes(z[i], weights[i], sd.each[i], sums[i]);
+
+    const Each total =
+        Each::of([&](int i) { return maximum(sums[i].first, broadcast<V>(kTiny<V>)); });
+    const Each inverseTotal = total.inverse();
+#pragma GCC unroll 2
+    for (int i = 0; i < Count; ++i) filters[i].advance(sums[i], inverseTotal.each[i]);
     return total;
   }
 
@@ -130,6 +112,8 @@ class MomentFilter {
 
   // An error of this size on each day is smooth in nu, and far below the method's own.
   static constexpr double kCoreTolerance = 2e-5;
+  // A score only steers the next log variance, through sigma rho.
+  static constexpr double kScoreTolerance = 2e-3;
   static constexpr double kLeastTilt = 0.02;
   // These keep every product finite. The check refuses any series that comes near them.
   static constexpr double kWidestSd = 4;
@@ -146,9 +130,60 @@ class MomentFilter {
 #pragma GCC unroll 3
     for (int done = 1; done < kNodes; done *= 2, ratio *= ratio) {
 #pragma GCC unroll 4
-      for (int k = 0; k < done; ++k) all.each[done + k] = all.each[k] * ratio;
+      for (int k = 0; k < done; ++k) {
+        if (done + k < kNodes) all.each[done + k] = all.each[k] * ratio;
+      }
     }
     return all;
+  }
+
+  // Each node's symmetric innovation, and its weight before the day's density.
+  VOLGRID_INLINE void placeNodes(const Nodes& inverseScales, V residual, V tilt, V lowest, V gap,
+                                 Nodes& z, Nodes& weights) const {
+    const Nodes feedback =
+        feedsBack_ ? powers(mean_.feedback(exp2Of(lowest)), exp2Of(gap)) : Nodes::all(V{});
+#pragma GCC unroll 8
+    for (int k = 0; k < kNodes; ++k) {
+      // Gram and Charlier's series, which must not turn negative in a far tail.
+      const float x = nodeAt(k);
+      const V prior = maximum(tilt * (kNodeWeights[k] * x * (x * x - 3) / 6) + kNodeWeights[k],
+                              broadcast<V>(kLeastTilt * kNodeWeights[k]));
+      z.each[k] = innovationOf(residual, inverseScales.each[k], feedback.each[k]);
+      weights.each[k] = inverseScales.each[k] * prior;
+    }
+    if (!skew_.present()) return;
+#pragma GCC unroll 8
+    for (int k = 0; k < kNodes; ++k) {
+      const auto u = skew_.undo(z.each[k]);
+      z.each[k] = u.value;
+      weights.each[k] *= u.slope;
+    }
+  }
+
+  // Sums of the powers of each node's next log variance, about where the mean would revert to.
+  VOLGRID_INLINE void weighNodes(const Nodes& z, const Nodes& priors, V sd, Quartet<V>& sums) {
+    Nodes scores = Nodes::all(V{});
+    const Nodes weights = priors * densitiesOf(z, scores);
+    const V stride = dynamics_.persistence() * sd;
+    sums.first = sums.second = sums.third = sums.fourth = V{};
+#pragma GCC unroll 8
+    for (int k = 0; k < kNodes; ++k) {
+      const V next = stride * nodeAt(k) + dynamics_.pull() * scores.each[k];
+      const V once = weights.each[k] * next;
+      const V twice = once * next;
+      sums.first += weights.each[k];
+      sums.second += once;
+      sums.third += twice;
+      sums.fourth += twice * next;
+    }
+  }
+
+  VOLGRID_INLINE void advance(const Quartet<V>& sums, V inverseTotal) {
+    const V mean = sums.second * inverseTotal;
+    const V spread = sums.third * inverseTotal - mean * mean;
+    variance_ = maximum(spread, V{}) + ownShock_;
+    location_ += dynamics_.reversion(location_) + mean;
+    third_ = sums.fourth * inverseTotal - mean * (3 * spread + mean * mean);
   }
 
   VOLGRID_INLINE Nodes densitiesOf(const Nodes& z, Nodes& scores) {
@@ -202,18 +237,22 @@ class MomentFilter {
   Buffer<V> spare_{3 * std::size_t{kNodes}};
 };
 
-template <class V>
+template <class V, int... Vector>
 void runByMoments(const Problem& problem, const std::vector<Span>& spans, const Parameters* draws,
-                  const Work& work, DrawResult* results) {
-  MomentFilter<V> filter(problem.setting, draws);
-  const Regression<V> regression(problem.regressors, draws, filter.inverseUnit());
-  LogProduct<V> likelihood;
+                  const Work& work, DrawResult* results,
+                  std::integer_sequence<int, Vector...> /*all*/) {
+  constexpr int kCount = sizeof...(Vector);
+  // NOLINTBEGIN(modernize-avoid-c-arrays): std::array would lose V's alignment
+  MomentFilter<V> filters[]{MomentFilter<V>(problem.setting, draws + Vector * kLanes<V>)...};
+  const Regression<V> regressions[]{
+      Regression<V>(problem.regressors, draws + Vector * kLanes<V>, filters[0].inverseUnit())...};
+  LogProduct<V> likelihoods[kCount];
   Span done{0, 0};
   double observed = 0;
   for (const Span& span : spans) {
     if (done.end == 0 || span.begin != done.begin || span.end < done.end) {
-      filter.start();
-      likelihood = {};
+      (filters[Vector].start(), ...);
+      ((likelihoods[Vector] = {}), ...);
       observed = 0;
       done.end = span.begin;
     }
@@ -221,15 +260,19 @@ void runByMoments(const Problem& problem, const std::vector<Span>& spans, const 
       work.stopIfCancelled();
       const double y = problem.returns[day];
       if (std::isnan(y)) {
-        filter.stepOver();
+        (filters[Vector].stepOver(), ...);
         continue;
       }
-      likelihood.multiply(filter.step(y, problem.lagOn(day), regression.on(day)), V{});
+      const Shift<V> shifts[]{regressions[Vector].on(day)...};
+      const auto densities =
+          MomentFilter<V>::template step<kCount>(filters, y, problem.lagOn(day), shifts);
+      (likelihoods[Vector].multiply(densities.each[Vector], V{}), ...);
       ++observed;
     }
+    // NOLINTEND(modernize-avoid-c-arrays)
     done = span;
-    for (int lane = 0; lane < kLanes<V>; ++lane) {
-      results[lane].logLikelihoods.push_back(likelihood.log(lane) -
+    for (int draw = 0; draw < kCount * kLanes<V>; ++draw) {
+      results[draw].logLikelihoods.push_back(likelihoods[draw / kLanes<V>].log(draw % kLanes<V>) -
                                              observed * problem.setting.centre / 2);
     }
   }

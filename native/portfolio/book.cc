@@ -1,7 +1,9 @@
 #include "book.h"
 
+#include <optional>
+#include <utility>
+
 #include "../risk/tails.h"
-#include "../risk/tally.h"
 
 namespace volgrid {
 namespace {
@@ -14,19 +16,25 @@ constexpr std::size_t kMostTallies = 10'000;
 class Book {
  public:
   Book(const MarketPlan& plan, const std::vector<double>& positions,
-       const std::vector<double>& levels, const Work& work)
+       const std::vector<double>& levels, const Keeping& keeping, const Work& work)
       : plan_(plan),
         positions_(positions),
         levels_(levels),
         work_(work),
-        market_(plan, work),
-        request_(market_.requestOn(0, plan.state, work)),
+        kept_(KeptPaths::of(plan, keeping, work)),
         tails_(tailsOf(levels, plan.paths)),
         logScale_(logScaleOf(plan, positions.data())),
         worst_(plan.horizon) {
     for (std::size_t asset = 0; asset < positions.size(); ++asset) {
       if (positions[asset] != 0) held_.push_back(asset);
     }
+    if (kept_) {
+      result_.columns["sizes"] = kept_->sizes();
+      return;
+    }
+    request_ = market_.emplace(plan, work).requestOn(0, plan.state, work);
+    for (const FirstShock& shock : market_->firstShocks(request_))
+      result_.columns["sizes"].push_back(shock.sd);
   }
 
   Result risk() {
@@ -42,35 +50,39 @@ class Book {
     }
     result_.columns["book.expectedShortfall"] = shortfalls_;
     runWorstPaths();
-    for (const FirstShock& shock : market_.firstShocks(request_))
-      result_.columns["sizes"].push_back(shock.sd);
     return std::move(result_);
   }
 
  private:
-  // Finds the worst paths of each step, and each position's risk alone.
-  void runAllPaths() {
+  // Adds up each path's losses. Gives the tallies of the held assets, step after step.
+  std::vector<Tally> simulate(std::vector<float>& losses) const {
     std::vector<Tally> empty;
-    for (std::size_t k = 0; k < plan_.horizon * held_.size(); ++k) {
-      const double size =
-          std::exp(plan_.assets[held_[k % held_.size()]].problem.setting.centre / 2);
-      empty.emplace_back(0, size / std::max({1.0, plan_.logUnit, plan_.simpleUnit}) / 4);
-    }
+    for (std::size_t k = 0; k < plan_.horizon * held_.size(); ++k)
+      empty.push_back(tallyFor(plan_, held_[k % held_.size()]));
     const std::size_t parts =
         std::clamp<std::size_t>(kMostTallies / (empty.size() + 1), 1, work_.threads);
     std::vector<std::vector<Tally>> tallies(parts - 1, empty);
     tallies.push_back(std::move(empty));
-    std::vector<float> losses(plan_.horizon * plan_.paths);
     work_.forEach(static_cast<int>(parts), [&](int part) {
       runPaths(plan_, request_, part, parts, work_,
                [&](std::size_t step, std::size_t first, std::size_t count, const JointDay& day) {
-                 addLosses(positions_.data(), positions_.size(), day, count,
+                 addLosses(positions_.data(), positions_.size(), day.gains, count,
                            &losses[step * plan_.paths + first]);
                  for (std::size_t k = 0; k < held_.size(); ++k)
                    tallies[part][step * held_.size() + k].add(day.gains + held_[k] * kJointBlock,
                                                               count);
                });
     });
+    for (std::size_t part = 1; part < parts; ++part) {
+      for (std::size_t k = 0; k < tallies[0].size(); ++k) tallies[0][k].merge(tallies[part][k]);
+    }
+    return std::move(tallies[0]);
+  }
+
+  // Finds the worst paths of each step, and each position's risk alone.
+  void runAllPaths() {
+    std::vector<float> losses(plan_.horizon * plan_.paths);
+    const std::vector<Tally> tallies = kept_ ? std::vector<Tally>() : simulate(losses);
     const std::size_t size = plan_.horizon * levels_.size() * held_.size();
     std::vector<double>& bounds = result_.columns["alone.valueAtRisk"] = std::vector<double>(size);
     std::vector<double>& means = result_.columns["alone.expectedShortfall"] = bounds;
@@ -78,12 +90,15 @@ class Book {
         std::vector<double>(plan_.horizon);
     work_.forEach(static_cast<int>(plan_.horizon), [&](std::size_t step) {
       work_.stopIfCancelled();
+      for (std::size_t first = 0; kept_ && first < plan_.paths; first += kJointBlock) {
+        addLosses(positions_.data(), positions_.size(), kept_->gains(step, first),
+                  std::min(kJointBlock, plan_.paths - first), &losses[step * plan_.paths + first]);
+      }
       meanLosses[step] = meanOf(&losses[step * plan_.paths]);
       worst_[step] = worstOf(&losses[step * plan_.paths], plan_.paths, tails_);
       for (std::size_t k = 0; k < held_.size(); ++k) {
-        Tally& tally = tallies[0][step * held_.size() + k];
-        for (std::size_t part = 1; part < parts; ++part)
-          tally.merge(tallies[part][step * held_.size() + k]);
+        const Tally& tally =
+            kept_ ? kept_->tally(step, held_[k]) : tallies[step * held_.size() + k];
         const double position = positions_[held_[k]];
         const ReturnSummary own = tally.summarise({}, 1, {{}, levels_, position < 0, 0});
         for (std::size_t level = 0; level < levels_.size(); ++level) {
@@ -105,21 +120,20 @@ class Book {
     return sum / static_cast<double>(plan_.paths);
   }
 
-  // Runs those again to see which positions lost, since keeping every asset's paths would not fit.
+  // Sees which positions lost on those paths. Unless they are kept, they are run again.
   void runWorstPaths() {
-    std::vector<std::uint32_t> numbers;
+    std::vector<std::uint32_t> places(plan_.paths);
     for (const std::vector<RankedLoss>& worst : worst_) {
-      for (const RankedLoss& each : worst) numbers.push_back(each.path);
+      for (const RankedLoss& each : worst) places[each.path] = 1;
     }
-    std::sort(numbers.begin(), numbers.end());
-    numbers.erase(std::unique(numbers.begin(), numbers.end()), numbers.end());
+    std::vector<std::uint32_t> numbers;
+    for (std::uint32_t path = 0; path < plan_.paths; ++path) {
+      if (std::exchange(places[path], numbers.size()) != 0) numbers.push_back(path);
+    }
     std::vector<std::uint32_t> ranks(plan_.horizon * numbers.size(), UINT32_MAX);
     for (std::size_t step = 0; step < plan_.horizon; ++step) {
-      for (std::uint32_t rank = 0; rank < worst_[step].size(); ++rank) {
-        const auto found =
-            std::lower_bound(numbers.begin(), numbers.end(), worst_[step][rank].path);
-        ranks[step * numbers.size() + (found - numbers.begin())] = rank;
-      }
+      for (std::uint32_t rank = 0; rank < worst_[step].size(); ++rank)
+        ranks[step * numbers.size() + places[worst_[step][rank].path]] = rank;
     }
     const std::size_t size = placeOf(plan_.horizon, 0);
     std::vector<Contributions> parts(kParts, Contributions(size));
@@ -129,7 +143,19 @@ class Book {
         for (std::size_t k = 0; k < count; ++k)
           contribute(step, ranks[step * numbers.size() + first + k], day.gains + k, parts[part]);
       };
-      runPaths(plan_, request_, part, kParts, work_, visit, &numbers);
+      if (!kept_) {
+        runPaths(plan_, request_, part, kParts, work_, visit, &numbers);
+        return;
+      }
+      // In the same order, so that the sums are the same.
+      const auto startOf = [&](std::size_t each) {
+        return std::min(numbers.size(), blocksOf(numbers.size()) * each / kParts * kJointBlock);
+      };
+      for (std::size_t step = 0; step < plan_.horizon; ++step) {
+        for (std::size_t k = startOf(part); k < startOf(part + 1); ++k)
+          contribute(step, ranks[step * numbers.size() + k], kept_->gains(step, numbers[k]),
+                     parts[part]);
+      }
     });
     for (std::size_t at = 0; at < size; ++at) {
       const Tail& tail = tails_[at / held_.size() % tails_.size()];
@@ -169,7 +195,7 @@ class Book {
         const double loss = -positions_[held_[k]] * gains[held_[k] * kJointBlock];
         Contribution& own = sums[placeOf(step, level) + k];
         if (tail.isNear(rank)) own.near += {loss, loss * loss};
-        if (rank < tail.count) own.beyond += {weight * loss, std::pow(weight * loss, 2)};
+        if (rank < tail.count) own.beyond += {weight * loss, weight * loss * (weight * loss)};
       }
     }
   }
@@ -182,8 +208,10 @@ class Book {
   const std::vector<double>& positions_;
   const std::vector<double>& levels_;
   const Work& work_;
-  Market market_;
-  JointRequest request_;
+  std::shared_ptr<const KeptPaths> kept_;
+  // Without those, the paths are run from these.
+  std::optional<Market> market_;
+  JointRequest request_{};
   std::vector<Tail> tails_;
   double logScale_;
   std::vector<std::size_t> held_;
@@ -195,8 +223,8 @@ class Book {
 }  // namespace
 
 Result bookRisk(const MarketPlan& plan, const std::vector<double>& positions,
-                const std::vector<double>& levels, const Work& work) {
-  return Book(plan, positions, levels, work).risk();
+                const std::vector<double>& levels, const Keeping& keeping, const Work& work) {
+  return Book(plan, positions, levels, keeping, work).risk();
 }
 
 }  // namespace volgrid

@@ -1,7 +1,7 @@
 // The risk of one book of positions, and what makes it.
 #pragma once
 
-#include "market.h"
+#include "kept.h"
 
 namespace volgrid {
 
@@ -9,6 +9,6 @@ namespace volgrid {
 // VaR and ES run through the assets that are held, within that. "sizes" has the SD of each
 // asset's first shock.
 Result bookRisk(const MarketPlan& plan, const std::vector<double>& positions,
-                const std::vector<double>& levels, const Work& work);
+                const std::vector<double>& levels, const Keeping& keeping, const Work& work);
 
 }  // namespace volgrid

@@ -177,13 +177,12 @@ double logScaleOf(const MarketPlan& plan, const double* positions) {
   return plan.logUnit > 0 && shorts > 0 ? std::max(longs, shorts) : 0;
 }
 
-void addLosses(const double* positions, std::size_t assets, const JointDay& day, std::size_t count,
+void addLosses(const double* positions, std::size_t assets, const float* gains, std::size_t count,
                float* losses) {
   for (std::size_t asset = 0; asset < assets; ++asset) {
     const auto position = static_cast<float>(positions[asset]);
     if (position == 0) continue;
-    for (std::size_t k = 0; k < count; ++k)
-      losses[k] -= position * day.gains[asset * kJointBlock + k];
+    for (std::size_t k = 0; k < count; ++k) losses[k] -= position * gains[asset * kJointBlock + k];
   }
 }
 

@@ -69,8 +69,8 @@ void runPaths(const MarketPlan& plan, const JointRequest& request, std::size_t p
 // For riskOf: the larger side of a book whose loss has no mean, and otherwise zero.
 double logScaleOf(const MarketPlan& plan, const double* positions);
 
-// Adds what the positions have lost by this day to each of `count` paths' losses.
-void addLosses(const double* positions, std::size_t assets, const JointDay& day, std::size_t count,
+// Adds what the positions have lost by a JointDay's gains to each of `count` paths' losses.
+void addLosses(const double* positions, std::size_t assets, const float* gains, std::size_t count,
                float* losses);
 
 // Each asset's returns under its number, laid out as one series' scenarios are.

@@ -21,8 +21,8 @@ Result eachBookPeriod(const MarketPlan& plan, const Periods& periods, const Work
     runPaths(plan, market.requestOn(period, state, work), 0, 1, work,
              [&](std::size_t step, std::size_t first, std::size_t count, const JointDay& day) {
                for (std::size_t book = 0; book < books && step + 1 == plan.horizon; ++book) {
-                 addLosses(&periods.positions[(period * books + book) * assets], assets, day, count,
-                           &losses[book * plan.paths + first]);
+                 addLosses(&periods.positions[(period * books + book) * assets], assets, day.gains,
+                           count, &losses[book * plan.paths + first]);
                }
              });
     for (std::size_t book = 0; book < books; ++book) {

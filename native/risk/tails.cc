@@ -1,5 +1,7 @@
 #include "tails.h"
 
+#include <functional>
+
 namespace volgrid {
 
 std::vector<Tail> tailsOf(const std::vector<double>& levels, std::size_t paths) {
@@ -15,12 +17,22 @@ std::vector<RankedLoss> worstOf(const float* losses, std::size_t paths,
   for (const Tail& tail : tails) wanted = std::max(wanted, tail.end());
   if (!std::all_of(losses, losses + paths, [](float loss) { return std::isfinite(loss); }))
     return std::vector<RankedLoss>(wanted, {NAN, 0});
-  std::vector<float> copy(losses, losses + paths);
-  const auto place = copy.end() - static_cast<std::ptrdiff_t>(wanted);
-  std::nth_element(copy.begin(), place, copy.end());
+  // A sample gives a bound that nearly always lets enough through.
+  constexpr std::size_t kStride = 16;
+  std::vector<float> sample;
+  for (std::size_t path = 0; path < paths; path += kStride) sample.push_back(losses[path]);
+  const double expected = static_cast<double>(wanted) / kStride;
+  const auto rank =
+      std::min(sample.size() - 1, static_cast<std::size_t>(expected + 4 * std::sqrt(expected) + 2));
+  std::nth_element(sample.begin(), sample.begin() + static_cast<std::ptrdiff_t>(rank), sample.end(),
+                   std::greater());
   std::vector<RankedLoss> worst;
-  for (std::uint32_t path = 0; path < paths; ++path) {
-    if (losses[path] >= *place) worst.push_back({losses[path], path});
+  for (const float bound : {sample[rank], -INFINITY}) {
+    if (worst.size() >= wanted && bound == -INFINITY) break;
+    worst.clear();
+    for (std::uint32_t path = 0; path < paths; ++path) {
+      if (losses[path] >= bound) worst.push_back({losses[path], path});
+    }
   }
   std::stable_sort(worst.begin(), worst.end(),
                    [](const RankedLoss& a, const RankedLoss& b) { return a.loss > b.loss; });

@@ -10,6 +10,7 @@ constexpr int kBinBits = 6;
 constexpr int kDroppedBits = kMantissaBits<VectorOf<float, 16>::Type> - kBinBits;
 constexpr int kOctavesEachSide = 40;
 constexpr int kBinsEachSide = kOctavesEachSide << kBinBits;
+static_assert(Tally::kBytes == 2 * std::size_t{kBinsEachSide} * sizeof(std::uint32_t));
 constexpr std::int32_t kBitsOfOne = 0x3F800000;
 constexpr double kWidthsPerSpread = 32;
 // Single precision has overflowed, or is about to.

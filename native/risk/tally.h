@@ -23,6 +23,8 @@ struct Moments {
 
 class Tally {
  public:
+  static constexpr std::size_t kBytes = 20'480;
+
   // Bins are narrowest at the centre, and stop narrowing well within `spread` of it.
   Tally(double centre, double spread);
 

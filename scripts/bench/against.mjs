@@ -8,6 +8,7 @@ import * as current from 'volgrid';
 import { ROOT, run } from '../system.mjs';
 import { overMarkets } from './markets.mjs';
 import { medians, ms, PRICES, RETURNS, show, times } from './measure.mjs';
+import { morning } from './morning.mjs';
 
 /** @typedef {typeof current} Volgrid */
 /** @typedef {(volgrid: Volgrid, root: string) => Promise<() => unknown>} Prepare */
@@ -119,9 +120,10 @@ const works = (folder, pools) => [
   ],
 ];
 
-/** @type {(commit: string, markets?: string) => Promise<void>} */
-export async function against(commit, markets) {
+/** @type {(commit: string, files: { markets?: string, panel?: string }) => Promise<void>} */
+export async function against(commit, { markets, panel }) {
   const root = buildOf(commit);
+  if (panel) return morning(panel, commit, root);
   if (markets) return overMarkets(markets, commit, root);
   const other = /** @type {Volgrid} */ (createRequire(import.meta.url)(root));
   const folder = mkdtempSync(join(tmpdir(), 'volgrid-bench-'));

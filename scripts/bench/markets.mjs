@@ -1,7 +1,6 @@
 // This tree against another commit on each file of a folder, since the cost of a fit depends on the market.
-import { mkdtempSync, readdirSync, rmSync } from 'node:fs';
+import { readdirSync } from 'node:fs';
 import { createRequire } from 'node:module';
-import { tmpdir } from 'node:os';
 import { join, parse } from 'node:path';
 import * as current from 'volgrid';
 import { fitRival } from '../forecasts/garch.mjs';
@@ -9,7 +8,7 @@ import { fromCaller, ROOT } from '../system.mjs';
 import { median, medians, ms, node, show, times } from './measure.mjs';
 
 /** @typedef {typeof current} Volgrid */
-/** @typedef {{ volgrid: Volgrid, root: string, path: string, file: import('volgrid').SeriesFile, report: string }} Trial */
+/** @typedef {{ volgrid: Volgrid, root: string, path: string, file: import('volgrid').SeriesFile }} Trial */
 
 const threads = 1;
 const ROUNDS = 3;
@@ -21,6 +20,11 @@ const WORKS = {
     async ({ volgrid, file }) =>
     () =>
       volgrid.fit(file.returns, { model: 'auto', ranges: file.ranges, threads }),
+  'the same with an unadjusted split': async ({ volgrid, file: { returns, ranges } }) => {
+    const day = Math.floor(0.6 * returns.length);
+    const split = returns.with(day, returns[day] - 100 * Math.LN2);
+    return () => volgrid.fit(split, { model: 'auto', ranges, threads });
+  },
   'auto on 1,000 closes, one thread':
     async ({ volgrid, file }) =>
     () =>
@@ -33,10 +37,10 @@ const WORKS = {
     async ({ volgrid, file }) =>
     () =>
       volgrid.fit(file.returns, { model: 'svm-t-lev', threads }),
-  'volgrid fit --model auto --report':
-    async ({ root, path, report }) =>
+  'volgrid forecast --model auto':
+    async ({ root, path }) =>
     () =>
-      node(join(root, 'dist/cli/main.js'), 'fit', path, '--model', 'auto', '--report', report),
+      node(join(root, 'dist/cli/main.js'), 'forecast', path, '--model', 'auto'),
   'update by a day, and forecast a day': async ({ volgrid, file: { returns, dates, ranges } }) => {
     /** @type {(from: number, to?: number) => import('volgrid').UpdateOptions} */
     const days = (from, to) => ({ dates: dates?.slice(from, to), ranges: ranges?.slice(from, to) });
@@ -49,8 +53,6 @@ const WORKS = {
 /** @type {(given: string, commit: string, root: string) => Promise<void>} */
 export async function overMarkets(given, commit, root) {
   const folder = fromCaller(given);
-  const scratch = mkdtempSync(join(tmpdir(), 'volgrid-bench-'));
-  const report = join(scratch, 'report.html');
   const other = /** @type {Volgrid} */ (createRequire(import.meta.url)(root));
   const names = readdirSync(folder).sort();
   const rows = [];
@@ -59,7 +61,7 @@ export async function overMarkets(given, commit, root) {
     const spent = [];
     for (const name of names) {
       const path = join(folder, name);
-      const shared = { path, report, file: await current.readSeries(path) };
+      const shared = { path, file: await current.readSeries(path) };
       const works = [
         await prepare({ ...shared, volgrid: other, root }),
         await prepare({ ...shared, volgrid: current, root: ROOT }),
@@ -81,7 +83,6 @@ export async function overMarkets(given, commit, root) {
     if (title === AUTO)
       rows.push(['our threshold GARCH, in JavaScript', '', ms(median(garch)), worst(garch), '']);
   }
-  rmSync(scratch, { recursive: true });
   show(
     `Medians over ${names.length} markets`,
     ['', commit, 'this tree', 'its worst', 'speed-up'],

@@ -1,4 +1,4 @@
-// npm run bench [-- part ... | --against <commit> [--markets <folder>]]. Compare ratios within a run: times move with the machine's load.
+// npm run bench [-- part ... | --against <commit> [--markets <folder> | --panel <file>]]. Compare ratios within a run: times move with the machine's load.
 import { cpus } from 'node:os';
 import { parseArgs } from 'node:util';
 import { availableCores, instructionSet } from '../../dist/native/machine.js';
@@ -31,7 +31,7 @@ const PARTS = {
 };
 
 const { values, positionals } = parseArgs({
-  options: { against: { type: 'string' }, markets: { type: 'string' } },
+  options: { against: { type: 'string' }, markets: { type: 'string' }, panel: { type: 'string' } },
   allowPositionals: true,
 });
 const wanted = positionals.length > 0 || values.against ? positionals : Object.keys(PARTS);
@@ -43,4 +43,4 @@ console.log(
   `${cpus()[0]?.model}, ${availableCores()} cores, ${instructionSet()}, Node ${process.version}. ${RETURNS.length} S&P 500 returns.\n`,
 );
 for (const name of wanted) await PARTS[name]();
-if (values.against) await against(values.against, values.markets);
+if (values.against) await against(values.against, values);

@@ -1,5 +1,4 @@
 // What a vendor's files do to a saved fit from one day to the next.
-import { existsSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { fit, loadFit, update } from '../../dist/index.js';
 import { BARS, changed, csvOf, fitBars, halted, nextVaR, readBars } from '../support/bars.mjs';

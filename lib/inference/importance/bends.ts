@@ -1,7 +1,7 @@
 // How the posterior curves: as nu, phi, sigma or rho leaves the mode, the later coordinates shift and
 // spread. A small sigma, for one, says little of rho, and lets it wander.
 import { filled, type Vector } from '../../math/linear.js';
-import { clamp, largest, sum } from '../../math/statistics.js';
+import { clamp, largest } from '../../math/statistics.js';
 import { armFor } from '../mode/newton.js';
 import type { Peak } from '../mode/start.js';
 import { Posterior } from '../posterior.js';
@@ -16,8 +16,8 @@ const MOST = { spread: 2.5, shift: 3 };
 
 /** The centre and the log SD of each coordinate, with the others held. */
 interface Slice {
-  centres: Vector;
-  logSds: Vector;
+  centres: Float64Array;
+  logSds: Float64Array;
 }
 
 class Bends implements Bending {
@@ -29,28 +29,32 @@ class Bends implements Bending {
   /** The largest shift that was measured, in SDs. */
   get size(): number {
     const slices = this.axes.flatMap(({ below, above }) => [below, above]);
-    return largest(slices.flatMap(({ centres }) => centres.map(Math.abs)));
+    return largest(slices.map(({ centres }) => largest(centres.map(Math.abs))));
   }
 
   /** The map is triangular, so its Jacobian is the product of the spreads. */
   apply(x: Vector): { bent: Vector; logJacobian: number } {
     const { centres, logSds } = this.atMode;
-    const [shifts, spreads] = [[...centres], [...logSds]];
-    for (const { axis, below, above } of this.axes) {
-      const t = x[axis] / ANCHOR;
-      const near = clamp(t, -TRUSTED, TRUSTED);
-      const squared = near * (2 * t - near);
-      const side = t < 0 ? below : above;
-      for (let i = axis + 1; i < x.length; i++) {
-        const [down, up] = [below.centres[i] - centres[i], above.centres[i] - centres[i]];
-        shifts[i] += (t * (up - down) + squared * (up + down)) / 2;
-        spreads[i] += Math.abs(near) * (side.logSds[i] - logSds[i]);
+    const { axes } = this;
+    const bent = x.slice();
+    let logJacobian = 0;
+    for (let i = 0; i < x.length; i++) {
+      const centre = centres[i];
+      let shift = centre;
+      let spread = logSds[i];
+      for (let k = 0; k < axes.length && axes[k].axis < i; k++) {
+        const { axis, below, above } = axes[k];
+        const t = x[axis] / ANCHOR;
+        const near = Math.min(Math.max(t, -TRUSTED), TRUSTED);
+        const down = below.centres[i] - centre;
+        const up = above.centres[i] - centre;
+        shift += (t * (up - down) + near * (2 * t - near) * (up + down)) / 2;
+        spread += Math.abs(near) * ((t < 0 ? below : above).logSds[i] - logSds[i]);
       }
+      bent[i] = shift + x[i] * Math.exp(spread);
+      logJacobian += spread;
     }
-    return {
-      bent: x.map((value, i) => shifts[i] + value * Math.exp(spreads[i])),
-      logJacobian: sum(spreads),
-    };
+    return { bent, logJacobian };
   }
 }
 
@@ -81,7 +85,7 @@ async function measure(posterior: Posterior, frame: Frame): Promise<Bends | unde
   if (!heights.every(Number.isFinite)) return undefined;
   const [atMode, ...slices] = anchors.map(([axis]): Slice => {
     const [middle] = heights.splice(0, 1);
-    const slice = { centres: filled(size, () => 0), logSds: filled(size, () => 0) };
+    const slice = { centres: new Float64Array(size), logSds: new Float64Array(size) };
     for (let i = axis + 1; i < size; i++) {
       const [below, above] = heights.splice(0, 2);
       const curvature = clamp(

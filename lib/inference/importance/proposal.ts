@@ -7,6 +7,7 @@ import {
   filled,
   logDiagonal,
   matrixOf,
+  numbersOf,
   solveLower,
   type Matrix,
   type Vector,
@@ -38,6 +39,34 @@ export const FIRST_WIDE = { overall: 1.1, share: 1 / 4, scale: 1.4 };
 export const NO_WIDER = { overall: 1, share: 0, scale: 1 };
 const ADAPTED_WIDE = { overall: 1.05, share: 1 / 4, scale: 1.6 };
 
+let latest = { key: '', normals: [] as Float64Array[] };
+/** More than this are not worth their memory. */
+const MOST_KEPT = 1024;
+
+/** A column of Sobol points for each axis, as normal variables. The assets of a panel all ask for the same. */
+function normalsFor(
+  size: number,
+  count: number,
+  seed: number,
+): (axis: number, index: number) => number {
+  const key = [size, count, seed].join();
+  const native = addon();
+  const columns = () => filled(size, (axis) => sobolCoordinate(axis, count, seed));
+  if (count > MOST_KEPT) {
+    const uniforms = columns();
+    return (axis, index) => native.normalQuantile(uniforms[axis][index]);
+  }
+  if (key !== latest.key)
+    latest = {
+      key,
+      normals: columns().map((own) =>
+        numbersOf(count, (index) => native.normalQuantile(own[index])),
+      ),
+    };
+  const { normals } = latest;
+  return (axis, index) => normals[axis][index];
+}
+
 export function propose(
   proposal: Proposal,
   count: number,
@@ -45,9 +74,8 @@ export function propose(
   control: Control,
 ): Promise<Proposed[]> {
   const { frame, marginals, wide, affine } = proposal;
-  const native = addon();
   const size = marginals.length;
-  const uniforms = filled(size, (axis) => sobolCoordinate(axis, count, seed));
+  const normalAt = normalsFor(size, count, seed);
   const wideCount = Math.round(wide.share * count);
   const wideOdds = wideCount / (count - wideCount) / wide.scale ** frame.oddAxes;
   const logConstant =
@@ -60,9 +88,7 @@ export function propose(
     let stretch = 1;
     for (let axis = 0; axis < size; axis++) {
       const isOdd = axis < frame.oddAxes;
-      const normal =
-        (isOdd && index < wideCount ? wide.scale : 1) *
-        native.normalQuantile(uniforms[axis][index]);
+      const normal = (isOdd && index < wideCount ? wide.scale : 1) * normalAt(axis, index);
       const { value, slope } = marginals[axis].at(wide.overall * normal);
       shaped.push(value);
       if (isOdd) oddSquared += normal * normal;

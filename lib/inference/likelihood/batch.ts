@@ -1,4 +1,5 @@
 // The likelihood of many draws at one resolution.
+import { numbersOf } from '../../math/linear.js';
 import { ascendingOrder, clamp, mean } from '../../math/statistics.js';
 import type { Model } from '../../model/compose.js';
 import { packDraws, packRegressors } from '../../model/parameters.js';
@@ -140,20 +141,26 @@ export async function logLikelihoods(
 /** A day costs the moment filter about this share of what it costs the first grid. */
 const WORK_BY_MOMENTS = 0.2;
 
-/** The same, approximately, from the moment filter. Its cost does not depend on the draws. */
+/** The same, approximately, from the moment filter. Each draw gets its running total at the end of each of `blocks` equal stretches of days. */
 export async function logLikelihoodsByMoments(
   subject: Subject,
   draws: readonly Draw[],
   control: Control,
+  blocks = 1,
 ): Promise<Pick<Likelihoods, 'values' | 'work'>> {
-  const workOfDraw = WORK_BY_MOMENTS * subject.series.returns.length;
+  const days = subject.series.returns.length;
+  const spans = numbersOf(
+    2 * blocks,
+    (at) => (at % 2) * Math.round((days * (at + 1)) / (2 * blocks)),
+  );
+  const workOfDraw = WORK_BY_MOMENTS * days;
   const perJob = LANES * Math.ceil(WORK_PER_TURN / (LANES * workOfDraw)) * control.threads;
-  const values = new Float64Array(draws.length);
+  const values = new Float64Array(draws.length * blocks);
   for (let done = 0; done < draws.length; done += perJob) {
     const problem = toProblem(subject, draws.slice(done, done + perJob), TIERS[0]);
     values.set(
-      (await runJob('likelihood', { ...problem, byMoments: true }, control)).logLikelihood,
-      done,
+      (await runJob('likelihood', { ...problem, spans, byMoments: true }, control)).logLikelihood,
+      done * blocks,
     );
     control.report('likelihood', Math.min(1, (done + perJob) / draws.length));
   }

@@ -21,6 +21,10 @@ import { judgeChanges, spreadOver, verify, type Verification } from './verificat
 
 /** An error of this SD moves no mean by more than this many posterior SDs, and is left alone. */
 const NEGLIGIBLE = 0.02;
+/** Seven draws put an error of that size below this once in 25 times. */
+const CLEARLY_NEGLIGIBLE = NEGLIGIBLE / 2;
+/** Or this share of a small sample's own error. */
+const WITHIN_SAMPLING = 0.38;
 /** Beyond this, a plane would be a guess. */
 const HOPELESS = 0.5;
 /** Draws on the grid for each coefficient of the plane. */
@@ -86,7 +90,11 @@ export async function calibrate(
   const exactly = async (draw: Draw): Promise<number> =>
     (await logLikelihoods(grid.subject, [draw], LONE_RESOLUTION, quiet(grid.control))).values[0];
   const centre = grid.space.centreOf(given.draws, given.weights);
-  const [first, atCentre] = await Promise.all([verify(posterior, given, centre), exactly(centre)]);
+  const check = async (): Promise<Verification> => {
+    const glance = await verify(posterior, given, centre, LANES / 2);
+    return glance.error < CLEARLY_NEGLIGIBLE ? glance : verify(posterior, given, centre);
+  };
+  const [first, atCentre] = await Promise.all([check(), exactly(centre)]);
   // The first grid is itself checked, at the centre.
   const gridBias = atCentre - first.atEstimate;
   const isSound = judgeChanges([gridBias], grid.subject.series.returns.length, 0).passed;
@@ -96,7 +104,11 @@ export async function calibrate(
     bias: first.bias + gridBias,
     passed: isSound,
   };
-  if (first.error <= NEGLIGIBLE + grid.noise) return { sample: given, verification };
+  const negligible = Math.max(
+    NEGLIGIBLE,
+    Math.min(GRID_TOLERANCE, WITHIN_SAMPLING / Math.sqrt(given.ess)),
+  );
+  if (first.error <= negligible + grid.noise) return { sample: given, verification };
   const mended = isSound && first.error < HOPELESS ? await tilted(grid, given) : undefined;
   if (!mended) return { sample: given, verification: { ...verification, passed: false } };
   const { sample, error } = mended;

@@ -51,9 +51,10 @@ export async function verify(
   posterior: Posterior,
   sample: WeightedDraws,
   estimate = posterior.space.centreOf(sample.draws, sample.weights),
+  count = LANES,
 ): Promise<Verification> {
   const { draws, logLikelihoods } = sample;
-  const chosen = spreadOver(sample, LANES - 1);
+  const chosen = spreadOver(sample, count - 1);
   const checked = [estimate, ...chosen.map((index) => draws[index])];
   const { values, visited } = await posterior.finer().likelihoods(checked);
   const changes = chosen.map((index, k) => values[k + 1] - logLikelihoods[index]);

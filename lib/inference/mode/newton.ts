@@ -16,7 +16,8 @@ import {
   type Matrix,
   type Vector,
 } from '../../math/linear.js';
-import { clamp, largest } from '../../math/statistics.js';
+import { centred, clamp, largest } from '../../math/statistics.js';
+import { MOMENT_TIER } from '../likelihood/resolution.js';
 import type { Posterior } from '../posterior.js';
 import type { Peak } from './start.js';
 
@@ -28,7 +29,7 @@ const SIGNAL_TO_NOISE = 30;
 export const armFor = (noise: number, shortest = SHORTEST_ARM): number =>
   Math.max(shortest, Math.sqrt(SIGNAL_TO_NOISE * noise));
 /** A step of fewer SDs than this is the last. It is still taken, and the proposal is fitted around where it lands. */
-const CLOSE_ENOUGH = 1;
+const CLOSE_ENOUGH = 2;
 /** On the unconstrained scale, where 1 is a factor of about e. */
 const LONGEST_STEP = 1.5;
 const LONGEST_AXIS = 3;
@@ -101,6 +102,48 @@ function newtonStep(axes: Matrix, { gradient, curvature }: Quadratic) {
 const scaled = (axes: Matrix, factor: number): Matrix =>
   axes.map((row) => row.map((x) => x * factor));
 
+/** Stretches of days whose slopes are taken as independent, and the fewest days in each. */
+const BLOCKS = { count: 128, days: 4 };
+/** In SDs. A one-sided difference puts the mode off by half of it. */
+const SHORT_ARM = 0.1;
+const MOST_APPROACHES = 6;
+/** Nearer than this many SDs, the true curvature is worth its cost. */
+const NEAR = 3;
+
+/**
+ * Comes near the mode by Berndt, Hall, Hall and Hausman's method. The spread of the blocks' slopes
+ * stands for the curvature, so a step needs one likelihood for each parameter, not for each pair.
+ */
+async function approach(posterior: Posterior, start: Peak): Promise<Peak> {
+  const { space, subject, tier } = posterior;
+  if (tier !== MOMENT_TIER || subject.series.returns.length < BLOCKS.count * BLOCKS.days)
+    return start;
+  let [peak, best] = [start, { peak: start, value: -Infinity }];
+  for (let count = 0; count < MOST_APPROACHES; count++) {
+    const { point, axes } = peak;
+    const arms = transpose(axes);
+    const [centre, ...ahead] = await posterior.byBlocks(
+      [point, ...arms.map((arm) => addScaled(point, SHORT_ARM, arm))],
+      BLOCKS.count,
+    );
+    const gradient = ahead.map(({ value }) => (value - centre.value) / SHORT_ARM);
+    if (!(centre.value > best.value) || !gradient.every(Number.isFinite)) return best.peak;
+    const slopes = ahead.map(({ blocks }) =>
+      centred(blocks.map((own, k) => (own - centre.blocks[k]) / SHORT_ARM)),
+    );
+    const inPriorSds = arms.map((arm) => arm.map((x, k) => x / space.priors[k].sd));
+    const curvature = matrixOf(
+      point.length,
+      (i, j) => dot(slopes[i], slopes[j]) + dot(inPriorSds[i], inPriorSds[j]),
+    );
+    const next = newtonStep(axes, { value: centre.value, gradient, curvature });
+    best = { peak: { point, axes: next.axes }, value: centre.value };
+    peak = { point: addScaled(point, 1, next.step), axes: next.axes };
+    if (next.settled && next.distance < NEAR) break;
+  }
+  return peak;
+}
+
 /** The best estimate of the mode and its axes. The weights judge whether it was good enough. */
 async function climb(posterior: Posterior, start: Peak): Promise<Peak> {
   let peak = start;
@@ -148,7 +191,7 @@ export interface Mode {
 
 export async function findMode(posterior: Posterior, starts: Peak[]): Promise<Mode> {
   const peaks: Peak[] = [];
-  for (const start of starts) peaks.push(await climb(posterior, start));
+  for (const start of starts) peaks.push(await climb(posterior, await approach(posterior, start)));
   if (peaks.length === 1) return { peak: peaks[0] };
   const heights = await posterior.logDensities(peaks.map(({ point }) => point));
   const lowers = peaks.map(({ axes }) => cholesky(gram(axes)));

@@ -29,6 +29,7 @@ import {
   type JointLabels,
   type JointOptions,
 } from './joint-paths.js';
+import { keepingFor } from './kept-paths.js';
 import { grossOf, type Positions } from './positions.js';
 import { valueBook, type Valuation } from './valuation.js';
 
@@ -256,7 +257,7 @@ export async function forecast(
   const [out, worstDays, { correlations }] = await Promise.all([
     runJob(
       'bookRisk',
-      { ...request, positions: weights, levels: Float64Array.from(levels) },
+      { ...request, ...keepingFor(known), positions: weights, levels: Float64Array.from(levels) },
       control,
     ),
     worstDaysOf(panel, positions, held),

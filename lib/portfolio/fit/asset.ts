@@ -75,7 +75,7 @@ const asArrays = ({ ranges, regressors }: OwnSeries['options']): SeriesOptions =
 });
 
 /** A portfolio uses only each posterior's centre, which takes fewer draws than its intervals. */
-const CENTRE_DRAWS = 256;
+const CENTRE_DRAWS = 160;
 
 export async function fitAsset(
   panel: Panel,

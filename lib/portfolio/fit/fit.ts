@@ -138,7 +138,7 @@ export async function fitPanel(
 
   const fits = byAsset(assets, (asset) => outcomes[risky.indexOf(asset)] as Fit);
   const from = keeps ? daysOf(keeps.panel) : 0;
-  const margins = await marginsOf({ assets, fits, ties }, panel, averages, from, control);
+  const margins = await marginsOf({ assets, fits, ties }, panel, averages, from, control, !keeps);
   const scores = await pairedScores(margins, from, days);
   const [copula, shifts] = await Promise.all([
     keeps
@@ -153,7 +153,7 @@ export async function fitPanel(
     { seed: fitting.seed, copula, ties, groups, cash },
     shifts,
   );
-  await remember({ fit: result, panel, averages, margins });
+  await remember({ fit: result, panel, averages, ...(!keeps && { margins }) });
   control.report('done', 1);
   return result;
 }

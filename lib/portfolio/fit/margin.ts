@@ -25,8 +25,9 @@ import { eachAsset } from '../calls.js';
 import { ON_MOVE, ON_RISE, panelRegressors, type PanelAverages } from '../panel/averages.js';
 import { LONGEST_GAP, SHORTEST_GAP } from '../panel/gaps.js';
 import { keepCommonestSpans } from '../panel/pairs.js';
-import { entryOf, type Panel } from '../panel/panel.js';
-import { historyOf, leftOverPanel, type TieHistory } from '../ties/layer.js';
+import { daysOf, entryOf, type Panel } from '../panel/panel.js';
+import { historyOf, leftOverPanel, type Terms, type TieHistory } from '../ties/layer.js';
+import type { Checked } from './market.js';
 import type { PortfolioFit } from './result.js';
 
 export interface OwnSeries {
@@ -113,12 +114,13 @@ function forecastRatiosOf(
   });
 }
 
-/** `own` may run on past the fit. Its ranks reach back at least to the panel's day `from`. */
+/** `own` may run on past the fit. Its ranks reach back at least to the panel's day `from`, and over the fit's last `remembered` days. */
 async function marginOf(
   asset: string,
   fit: Fit,
   own: OwnSeries,
   from: number,
+  remembered: number,
   control: Control,
 ): Promise<Margin> {
   const model = modelOf(fit.model, fit.estimate);
@@ -132,7 +134,7 @@ async function marginOf(
   const past = sliceSeries(series, 0, fitted);
   const subject = { ...subjectAt(model, past, estimate), series };
   const wanted = daysBefore(own.rows, from);
-  const first = Math.max(0, Math.min(wanted, fitted - RATIO_DAYS) - WARM_UP_DAYS);
+  const first = Math.max(0, Math.min(wanted, fitted - remembered) - WARM_UP_DAYS);
   const recent = { ...subject, series: sliceSeries(series, first, own.rows.length) };
   const ranks = await runJob('ranks', toProblem(recent, [estimate], LIVE_RESOLUTION), control);
   const memory = memoryOf(
@@ -153,31 +155,68 @@ async function marginOf(
   };
 }
 
-/** The margins of a fit's assets on a panel, which may run on past it. */
+export const leftOverSeries = (
+  panel: Panel,
+  averages: PanelAverages | null,
+  tie: Terms,
+  history = historyOf(panel, tie),
+): OwnSeries => ownSeries(leftOverPanel(panel, tie, history), averages, tie.asset);
+
+/** Throws unless each fit is of the first days of its own series. */
+export async function requireOwnReturns({
+  fit: { assets, fits, ties },
+  panel,
+}: Pick<Checked, 'fit' | 'panel'>): Promise<void> {
+  const require = (
+    asset: string,
+    { series }: Fit,
+    { returns }: OwnSeries,
+    tolerance: number,
+  ): void => {
+    for (let day = 0; day < series.returns.length; day++)
+      if (!(Math.abs((series.returns[day] ?? NaN) - returns[day]) <= tolerance))
+        throw badSeries(`The fit of ${asset} is not of the panel's returns.`);
+  };
+  const undated = { ...panel, dates: null, ranges: null };
+  await eachInTurn(assets, daysOf(panel), (asset) =>
+    require(asset, fits[asset], ownSeries(undated, null, asset), 0),
+  );
+  // Another machine's exp() can differ in its last digit.
+  await eachInTurn(
+    ties,
+    daysOf(panel),
+    (tie) =>
+      tie.fit &&
+      require(tie.asset, tie.fit, leftOverSeries(undated, null, tie), 1e-6 * tie.fit.summary.sd),
+  );
+}
+
+/** The margins of a fit's assets on a panel, which may run on past it. Without `forPaths`, they serve only to rank the days from `from`. */
 export function marginsOf(
   { assets, fits, ties }: Pick<PortfolioFit, 'assets' | 'fits' | 'ties'>,
   panel: Panel,
   averages: PanelAverages,
   from: number,
   control: Control,
+  forPaths = true,
 ): Promise<Margin[]> {
   const tieOf = new Map(ties.map((tie) => [tie.asset, tie]));
+  const undated = { ...panel, dates: null };
   return eachAsset(assets, quiet(control), async (asset, each) => {
     const tie = tieOf.get(asset);
     const history = tie && historyOf(panel, tie);
-    const source = tie?.fit && history ? leftOverPanel(panel, tie, history) : panel;
-    const [fit, own] = [tie?.fit ?? fits[asset], ownSeries(source, averages, asset)];
-    // Another machine's exp() can differ in its last digit.
-    const tolerance = tie?.fit ? 1e-6 * fit.summary.sd : 0;
-    if (
-      fit.series.returns.some((y, day) => !(Math.abs((y ?? NaN) - own.returns[day]) <= tolerance))
-    )
-      throw badSeries(`The fit of ${asset} is not of the panel's returns.`);
-    return {
-      ...(await marginOf(asset, fit, own, from, each)),
-      tie: history,
-      isExact: tie?.fit === null,
-    };
+    const own = tie?.fit
+      ? leftOverSeries(undated, averages, tie, history)
+      : ownSeries(undated, averages, asset);
+    const margin = await marginOf(
+      asset,
+      tie?.fit ?? fits[asset],
+      own,
+      from,
+      forPaths ? RATIO_DAYS : 0,
+      each,
+    );
+    return { ...margin, tie: history, isExact: tie?.fit === null };
   });
 }
 

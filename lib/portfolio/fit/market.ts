@@ -7,19 +7,23 @@ import { eachInTurn, type Control } from '../../native/control.js';
 import { damaged } from '../../schema.js';
 import { panelAveragesOf, type PanelAverages } from '../panel/averages.js';
 import { checkPanel, daysOf, entryOf, type Panel } from '../panel/panel.js';
-import { marginsOf, type Margin } from './margin.js';
+import { marginsOf, requireOwnReturns, type Margin } from './margin.js';
 import { checkOutline, UNCHANGED } from './outline.js';
 import type { PortfolioFit } from './result.js';
 
-export interface Market {
+/** A fit that has been checked, with its panel as columns. */
+export interface Checked {
   fit: PortfolioFit;
   panel: Panel;
   averages: PanelAverages;
+}
+
+export interface Market extends Checked {
   margins: Margin[];
 }
 
 /** Working one out takes longer than a one-day forecast, and one fit serves many books. */
-const KNOWN_MARKETS = new WeakMap<object, { market: Market; digest: number }>();
+const KNOWN_MARKETS = new WeakMap<object, { known: Checked; digest: number }>();
 
 /** About as many values as an asset's fit and columns hold for each day. */
 const VALUES_PER_DAY = 8;
@@ -43,9 +47,9 @@ async function digestOfSources(source: PortfolioFit): Promise<number> {
   ]);
 }
 
-export async function remember(market: Market): Promise<Market> {
-  KNOWN_MARKETS.set(market.fit, { market, digest: await digestOfSources(market.fit) });
-  return market;
+export async function remember<Known extends Checked>(known: Known): Promise<Known> {
+  KNOWN_MARKETS.set(known.fit, { known, digest: await digestOfSources(known.fit) });
+  return known;
 }
 
 export async function checkEachFit({ fit, panel }: Pick<Market, 'fit' | 'panel'>): Promise<void> {
@@ -60,18 +64,6 @@ export async function checkEachFit({ fit, panel }: Pick<Market, 'fit' | 'panel'>
   );
 }
 
-export async function completeMarket(
-  known: Omit<Market, 'margins'>,
-  control: Control,
-): Promise<Market> {
-  const { fit, panel, averages } = known;
-  await checkEachFit(known);
-  return remember({
-    ...known,
-    margins: await marginsOf(fit, panel, averages, daysOf(panel), control),
-  });
-}
-
 export const asDamage =
   (remedy: string) =>
   (cause: unknown): never => {
@@ -80,23 +72,30 @@ export const asDamage =
     throw isDamage ? damaged(cause, remedy) : cause;
   };
 
-/** Checks all of a fit, and works out what its forecasts start from. */
-export async function marketOf(
-  value: unknown,
-  control: Control,
-  remedy = UNCHANGED,
-): Promise<Market> {
-  const known = KNOWN_MARKETS.get(value as object);
-  if (known && known.digest === (await digestOfSources(value as PortfolioFit).catch(() => NaN)))
-    return known.market;
+/** Checks all of a fit. */
+export async function checkedOf(value: unknown, remedy = UNCHANGED): Promise<Checked> {
+  const earlier = KNOWN_MARKETS.get(value as object);
+  if (earlier && earlier.digest === (await digestOfSources(value as PortfolioFit).catch(() => NaN)))
+    return earlier.known;
   try {
     const fit = checkOutline(value);
     const panel = checkPanel(fit.panel);
-    return await completeMarket(
-      { fit, panel, averages: await panelAveragesOf(panel, fit.groups) },
-      control,
-    );
+    const known = { fit, panel, averages: await panelAveragesOf(panel, fit.groups) };
+    await checkEachFit(known);
+    await requireOwnReturns(known);
+    return await remember(known);
   } catch (cause) {
     return asDamage(remedy)(cause);
   }
+}
+
+/** That, and where its forecasts start from. */
+export async function marketOf(value: unknown, control: Control): Promise<Market> {
+  const known = await checkedOf(value);
+  if ('margins' in known) return known as Market;
+  const { fit, panel, averages } = known;
+  const margins = await marginsOf(fit, panel, averages, daysOf(panel), control).catch(
+    asDamage(UNCHANGED),
+  );
+  return Object.assign(known, { margins });
 }

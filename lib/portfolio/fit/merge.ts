@@ -11,7 +11,7 @@ import { reconcile, requireNoLostReturn, type DatedColumns } from '../../series/
 import { lasting, merged, ofAsset, warning, type Warning } from '../../warnings.js';
 import { daysWithoutPrice, lastPriced } from '../panel/gaps.js';
 import { daysOf, entryOf, requireSize, type Panel } from '../panel/panel.js';
-import type { Market } from './market.js';
+import type { Checked } from './market.js';
 
 /** Comparing and copying a day takes as long as this many plain values. */
 const RECONCILING_COST = 10;
@@ -78,7 +78,7 @@ function pricedDays(panel: Panel, asset: string, rows: number[]): DatedColumns {
 
 /** The old panel with the fresh one's days, and the assets whose earlier days those change. */
 export async function withFreshDays(
-  { panel: old, averages }: Market,
+  { panel: old, averages }: Checked,
   fresh: Panel,
   startDates: Record<string, string>,
 ): Promise<{ panel: Panel; changed: string[] }> {

@@ -7,11 +7,11 @@ import { mapValues, toArray } from '../../math/linear.js';
 import { withNulls, type StoredSeries } from '../../model/stored-series.js';
 import { eachInTurn } from '../../native/control.js';
 import { between, listOf, orAbsent, record, satisfying, text } from '../../schema.js';
-import { panelAveragesOf, type PanelAverages } from '../panel/averages.js';
+import { panelAveragesOf } from '../panel/averages.js';
 import { byAsset, checkPanel, daysOf, entryOf, storePanel, type Panel } from '../panel/panel.js';
-import { historyOf, leftOverPanel, type Terms } from '../ties/layer.js';
-import { ownSeries, type OwnSeries } from './margin.js';
-import type { Market } from './market.js';
+import type { Terms } from '../ties/layer.js';
+import { leftOverSeries, ownSeries, type OwnSeries } from './margin.js';
+import type { Checked } from './market.js';
 import { requireHeapForFit, sharingColumns } from './memory.js';
 import { checkOutline } from './outline.js';
 import type { PortfolioFit } from './result.js';
@@ -114,14 +114,11 @@ function unpackFit({ days, ...packed }: PackedFit, own: OwnSeries, path: string)
   return { ...packed, posterior, series: series as StoredSeries } as Fit;
 }
 
-const leftOverSeries = (panel: Panel, averages: PanelAverages, tie: Terms): OwnSeries =>
-  ownSeries(leftOverPanel(panel, tie, historyOf(panel, tie)), averages, tie.asset);
-
 /** Working out an asset's columns takes as long as this many plain values a day. */
 const COLUMNS_COST = 4;
 
 /** The text of the packed fit, in pieces that are off the heap. */
-export async function packPortfolio({ fit, panel, averages }: Market): Promise<Buffer[]> {
+export async function packPortfolio({ fit, panel, averages }: Checked): Promise<Buffer[]> {
   const { assets, fits, ties, copula } = fit;
   const cost = COLUMNS_COST * daysOf(panel);
   const places = new Map(assets.map((asset, place) => [asset, place]));
@@ -181,7 +178,7 @@ const OUTLINE = record({
   assets: listOf(record({ name: text, fit: orAbsent(record({})) })),
 });
 
-export async function unpackPortfolio(value: unknown): Promise<Omit<Market, 'margins'>> {
+export async function unpackPortfolio(value: unknown): Promise<Checked> {
   OUTLINE(value, 'fit');
   const { assets: entries, ...packed } = value as PackedPortfolio;
   const columnsOf = (key: 'returns' | 'ranges'): Panel['returns'] =>

@@ -1,8 +1,8 @@
 // A portfolio fit's file. docs/portfolios.md describes the format.
 import type { Path } from '../../io/path.js';
 import { load, save, type Format, type SaveOptions } from '../../io/saved/envelope.js';
-import { checkControl } from '../../native/control.js';
-import { asDamage, checkEachFit, completeMarket, marketOf } from './market.js';
+import { requireOwnReturns } from './margin.js';
+import { asDamage, checkEachFit, checkedOf, remember } from './market.js';
 import { checkOutline, UNCHANGED } from './outline.js';
 import { packPortfolio, unpackPortfolio } from './packed.js';
 import type { PortfolioFit } from './result.js';
@@ -11,7 +11,7 @@ export const SAVED_PORTFOLIO: Format<PortfolioFit> = {
   name: 'volgrid-portfolio',
   versions: [1, 2],
   async write(value) {
-    const market = await marketOf(value, checkControl({}));
+    const market = await checkedOf(value);
     // What no forecast reads may have been edited since it was checked.
     await checkEachFit(market)
       .then(() => checkOutline(market.fit))
@@ -24,10 +24,12 @@ export const SAVED_PORTFOLIO: Format<PortfolioFit> = {
     ]);
   },
   async read(value, remedy, version) {
-    const control = checkControl({});
-    if (version !== 2) return (await marketOf(value, control, remedy)).fit;
-    const whole = unpackPortfolio(value).then((known) => completeMarket(known, control));
-    return (await whole.catch(asDamage(remedy))).fit;
+    if (version !== 2) return (await checkedOf(value, remedy)).fit;
+    const known = await unpackPortfolio(value).catch(asDamage(remedy));
+    await checkEachFit(known)
+      .then(() => requireOwnReturns(known))
+      .catch(asDamage(remedy));
+    return (await remember(known)).fit;
   },
   isBare: (value) => 'copula' in value,
   writtenBy: "volgrid/portfolio's saveFit, or volgrid portfolio fit --out",

@@ -7,7 +7,7 @@ import { takeOptions } from '../calls.js';
 import { checkPanel, daysOf, startDatesOf, type PanelInput } from '../panel/panel.js';
 import { checkFitting } from './asset.js';
 import { fitPanel, type PortfolioFitOptions } from './fit.js';
-import { marketOf } from './market.js';
+import { checkedOf } from './market.js';
 import { withFreshDays } from './merge.js';
 import type { PortfolioFit } from './result.js';
 
@@ -27,7 +27,7 @@ export async function update(
   const control = checkControl(given);
   const [fresh, startDates] = [checkPanel(panel), startDatesOf(panel)];
   const measure = { units: panel.units, compounding: panel.compounding };
-  const old = await marketOf(market, control);
+  const old = await checkedOf(market);
   const fitting = checkFitting({ ...given, seed: old.fit.seed });
   requireSameMeasure(old.panel, measure);
   const { panel: whole, changed } = await withFreshDays(old, fresh, startDates);

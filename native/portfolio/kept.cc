@@ -1,0 +1,113 @@
+#include "kept.h"
+
+#include <list>
+#include <mutex>
+
+namespace volgrid {
+namespace {
+
+struct Entry {
+  std::vector<double> market;
+  std::vector<double> key;
+  std::shared_ptr<const KeptPaths> paths;
+};
+
+struct Store {
+  std::mutex mutex;
+  std::list<Entry> entries;  // the last used first
+  // It also counts paths that are being made, or are still in use after they were dropped.
+  std::atomic<std::size_t> bytes{0};
+};
+
+// Never destroyed, since a job may outlive the process's exit handlers.
+Store& store() {
+  static auto* const kStore = new Store;
+  return *kStore;
+}
+
+// All that a caller may choose for one fit.
+std::vector<double> keyOf(const MarketPlan& plan) {
+  std::vector<double> key{plan.seeds.front(), static_cast<double>(plan.horizon),
+                          static_cast<double>(plan.paths),
+                          static_cast<double>(plan.kernel.vectorBytes)};
+  const auto add = [&](const std::vector<double>& values) {
+    key.insert(key.end(), values.begin(), values.end());
+  };
+  for (const AssetAtOrigins& asset : plan.assets) {
+    add(asset.spans);
+    add(asset.means);
+  }
+  add(plan.stress.values);
+  add(plan.stress.loads);
+  return key;
+}
+
+}  // namespace
+
+Tally tallyFor(const MarketPlan& plan, std::size_t asset) {
+  const double size = std::exp(plan.assets[asset].problem.setting.centre / 2);
+  return {0, size / std::max({1.0, plan.logUnit, plan.simpleUnit}) / 4};
+}
+
+KeptPaths::KeptPaths(const MarketPlan& plan, const Work& work)
+    : assets_(plan.assets.size()),
+      blocks_(blocksOf(plan.paths)),
+      gains_(new float[placeOf(plan.horizon, 0)]) {
+  const Market market(plan, work);
+  const JointRequest request = market.requestOn(0, plan.state, work);
+  for (const FirstShock& shock : market.firstShocks(request)) sizes_.push_back(shock.sd);
+  work.forEach(work.threads, [&](int part) {
+    runPaths(plan, request, part, work.threads, work,
+             [&](std::size_t step, std::size_t first, std::size_t /*count*/, const JointDay& day) {
+               std::copy_n(day.gains, assets_ * kJointBlock, &gains_[placeOf(step, first)]);
+             });
+  });
+  for (std::size_t at = 0; at < plan.horizon * assets_; ++at)
+    tallies_.push_back(tallyFor(plan, at % assets_));
+  work.forEach(static_cast<int>(tallies_.size()), [&](std::size_t at) {
+    work.stopIfCancelled();
+    for (std::size_t first = 0; first < plan.paths; first += kJointBlock)
+      tallies_[at].add(gains(at / assets_, first) + at % assets_ * kJointBlock,
+                       std::min(kJointBlock, plan.paths - first));
+  });
+}
+
+std::shared_ptr<const KeptPaths> KeptPaths::of(const MarketPlan& plan, const Keeping& keeping,
+                                               const Work& work) {
+  auto& [mutex, entries, bytes] = store();
+  const std::vector<double> key = keyOf(plan);
+  const auto isWanted = [&](const Entry& entry) {
+    return entry.market == keeping.market && entry.key == key;
+  };
+  const std::size_t needed = plan.horizon * plan.assets.size() *
+                             (blocksOf(plan.paths) * kJointBlock * sizeof(float) + Tally::kBytes);
+  const auto fits = [&](std::size_t used) {
+    return static_cast<double>(used + needed) <= keeping.mostBytes;
+  };
+  if (!fits(0)) return nullptr;
+  {
+    const std::lock_guard lock(mutex);
+    const auto found = std::find_if(entries.begin(), entries.end(), isWanted);
+    if (found != entries.end()) {
+      entries.splice(entries.begin(), entries, found);
+      return found->paths;
+    }
+    while (!fits(bytes) && !entries.empty()) entries.pop_back();
+    if (!fits(bytes)) return nullptr;
+    bytes += needed;
+  }
+  const std::shared_ptr<void> room(nullptr, [needed](void* /*none*/) { store().bytes -= needed; });
+  std::shared_ptr<const KeptPaths> paths(new KeptPaths(plan, work),
+                                         [room](const KeptPaths* own) { delete own; });
+  const std::lock_guard lock(mutex);
+  entries.remove_if(isWanted);
+  entries.push_front({keeping.market, key, paths});
+  return paths;
+}
+
+void KeptPaths::forget(const std::vector<double>& market) {
+  const std::lock_guard lock(store().mutex);
+  store().entries.remove_if([&](const Entry& entry) { return entry.market == market; });
+}
+
+}  // namespace volgrid
