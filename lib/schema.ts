@@ -10,6 +10,26 @@ export function satisfying(expected: string, test: (value: unknown) => boolean):
   };
 }
 
+/** For a long column: one loop, with no call for each value. */
+export function numberList(
+  lowest: number,
+  highest: number,
+  length?: number,
+  mayBeNull = false,
+): Check {
+  const one = between(lowest, highest);
+  const slowly = listOf(mayBeNull ? orNull(one) : one, length);
+  return (value, path) => {
+    if (!Array.isArray(value) || value.length !== (length ?? value.length))
+      return slowly(value, path);
+    for (let index = 0; index < value.length; index++) {
+      const own: unknown = value[index];
+      if (typeof own === 'number' ? !(own >= lowest && own <= highest) : own !== null || !mayBeNull)
+        return slowly(value, path);
+    }
+  };
+}
+
 export const finite = satisfying('a finite number', Number.isFinite);
 export const text = satisfying('text', (value) => typeof value === 'string');
 export const flag = satisfying('true or false', (value) => typeof value === 'boolean');

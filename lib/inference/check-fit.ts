@@ -14,6 +14,7 @@ import {
   finite,
   flag,
   listOf,
+  numberList,
   oneOf,
   orAbsent,
   orNull,
@@ -56,7 +57,11 @@ const OUTLINE = record({
   ),
   reading: orAbsent(record({})),
   posterior: record({ weights: listOf(between(0, 1)) }),
-  series: record({ returns: listOf(orNull(aReturn)), units: orNull(text), y0: aReturn }),
+  series: record({
+    returns: numberList(-LIMITS.returnSize, LIMITS.returnSize, undefined, true),
+    units: orNull(text),
+    y0: aReturn,
+  }),
 });
 
 /** Tables show every entry, so one that the model lacks must be whole too. */
@@ -125,9 +130,7 @@ function detailOf(fit: Fit, model: Model): Check {
         periodsPerYear: orNull(between(1e-3, 1e9)),
         compounding: oneOf(COMPOUNDINGS),
       }),
-      ranges: usesRanges(model)
-        ? listOf(orNull(between(0, LIMITS.returnSize)), days)
-        : oneOf([undefined]),
+      ranges: usesRanges(model) ? numberList(0, LIMITS.returnSize, days, true) : oneOf([undefined]),
       returns: satisfying(
         `the ${fit.summary.observations + fit.summary.missing} returns that were fitted`,
         () => days > 0 && days === fit.summary.observations + fit.summary.missing,

@@ -1,5 +1,5 @@
 // The unnormalised posterior density, evaluated in batches.
-import type { Vector } from '../math/linear.js';
+import { numbersOf, type Vector } from '../math/linear.js';
 import type { Draw } from '../model/parts/part.js';
 import type { Space } from '../model/space.js';
 import { DRAW_COST, eachInTurn, quiet, type Control } from '../native/control.js';
@@ -105,7 +105,7 @@ export class Posterior {
       const totals = values.subarray(k * count, (k + 1) * count);
       return {
         value: logPrior + totals[count - 1],
-        blocks: totals.map((total, block) => total - (totals[block - 1] ?? 0)),
+        blocks: numbersOf(count, (block) => totals[block] - (block > 0 ? totals[block - 1] : 0)),
       };
     });
   }

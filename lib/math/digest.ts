@@ -11,7 +11,19 @@ function mixed(digest: number, word: number): number {
   return product ^ (product >>> 15);
 }
 
+/** A list of this many that starts with a number is a column, and is copied whole. Null then counts as zero. */
+const SHORTEST_COLUMN = 64;
+
+function digestOfColumn(column: readonly unknown[]): number {
+  const words = new Int32Array(new Float64Array(column as number[]).buffer);
+  let digest = column.length;
+  for (let k = 0; k < words.length; k++) digest = mixed(digest, words[k]);
+  return digest;
+}
+
 export function digestOf(items: readonly unknown[], depth = 0): number {
+  if (items.length >= SHORTEST_COLUMN && (items[0] === null || typeof items[0] === 'number'))
+    return digestOfColumn(items);
   let digest = items.length;
   for (let k = 0; k < items.length; k++) {
     const item = items[k];

@@ -37,6 +37,14 @@ export function isSameList(a: ArrayLike<unknown>, b: ArrayLike<unknown>): boolea
   return a.length === b.length;
 }
 
+/** The values at ascending places, which are usually an unbroken run. */
+export function valuesOn(column: Float64Array, places: readonly number[]): Float64Array {
+  const { length } = places;
+  if (places[length - 1] - places[0] === length - 1)
+    return column.slice(places[0], places[0] + length);
+  return numbersOf(length, (k) => column[places[k]]);
+}
+
 export function joined(first: Float64Array, second: Float64Array): Float64Array {
   const both = new Float64Array(first.length + second.length);
   both.set(first);
@@ -54,7 +62,10 @@ export function diagonal(values: Vector): Matrix {
 
 export function dot(a: ArrayLike<number>, b: ArrayLike<number>): number {
   let sum = 0;
-  for (let i = 0; i < a.length; i++) sum += a[i] * b[i];
+  // A loop that sees every kind of array is several times slower, so long columns have their own.
+  if (a instanceof Float64Array && b instanceof Float64Array)
+    for (let i = 0; i < a.length; i++) sum += a[i] * b[i];
+  else for (let i = 0; i < a.length; i++) sum += a[i] * b[i];
   return sum;
 }
 
@@ -115,9 +126,10 @@ export function solveCholesky(lower: Matrix, vector: Vector): Vector {
 
 /** Jacobi's method. Each row of `vectors` is an eigenvector. */
 export function symmetricEigen(matrix: Matrix): { values: Vector; vectors: Matrix } {
-  const a = matrix.map((row) => [...row]);
-  const vectors = diagonal(a.map(() => 1));
-  const rotate = (first: Vector, second: Vector, cos: number, sin: number): void => {
+  const [a, vectors] = [matrix, diagonal(matrix.map(() => 1))].map((rows) =>
+    rows.map((row) => new Float64Array(row)),
+  );
+  const rotate = (first: Float64Array, second: Float64Array, cos: number, sin: number): void => {
     for (let k = 0; k < first.length; k++) {
       const kept = first[k];
       first[k] = cos * kept - sin * second[k];
@@ -134,7 +146,8 @@ export function symmetricEigen(matrix: Matrix): { values: Vector; vectors: Matri
         const cos = Math.cos(angle);
         const sin = Math.sin(angle);
         rotate(a[p], a[q], cos, sin);
-        for (const row of a) {
+        for (let k = 0; k < a.length; k++) {
+          const row = a[k];
           const kept = row[p];
           row[p] = cos * kept - sin * row[q];
           row[q] = sin * kept + cos * row[q];
@@ -143,5 +156,5 @@ export function symmetricEigen(matrix: Matrix): { values: Vector; vectors: Matri
       }
     }
   }
-  return { values: a.map((row, i) => row[i]), vectors };
+  return { values: a.map((row, i) => row[i]), vectors: vectors.map(toArray) };
 }

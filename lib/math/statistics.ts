@@ -8,7 +8,9 @@ export const GOLDEN_SECTION = 0.6180339887498949;
 
 export function sum(values: Numbers): number {
   let total = 0;
-  for (let i = 0; i < values.length; i++) total += values[i];
+  // As in dot(), long columns have a loop of their own.
+  if (values instanceof Float64Array) for (let i = 0; i < values.length; i++) total += values[i];
+  else for (let i = 0; i < values.length; i++) total += values[i];
   return total;
 }
 
@@ -51,9 +53,9 @@ export function moments(
 }
 
 export function centred(values: Numbers): Float64Array {
-  const centre = mean(values);
-  const offsets = new Float64Array(values.length);
-  for (let i = 0; i < offsets.length; i++) offsets[i] = values[i] - centre;
+  const offsets = new Float64Array(values);
+  const centre = mean(offsets);
+  for (let i = 0; i < offsets.length; i++) offsets[i] -= centre;
   return offsets;
 }
 
@@ -65,12 +67,7 @@ export function correlation(a: Numbers, b: Numbers): number {
 /** At lags 0 to `lags`, each divided by n. */
 export function autocovariances(values: Numbers, lags: number): number[] {
   const offsets = centred(values);
-  // Not dot(), which sees every kind of array and so runs at a third of the speed.
-  return filled(lags + 1, (lag) => {
-    let total = 0;
-    for (let i = lag; i < offsets.length; i++) total += offsets[i] * offsets[i - lag];
-    return total / offsets.length;
-  });
+  return filled(lags + 1, (lag) => dot(offsets.subarray(lag), offsets) / offsets.length);
 }
 
 export function chiSquaredTail(statistic: number, degrees: number): number {
@@ -121,14 +118,15 @@ export function sortedQuantile(sorted: Numbers, probability: number): number {
 /** The indices that sort values which are not NaN. Ties keep their order. */
 export function ascendingOrder(values: Numbers): number[] {
   // A typed sort and a search beat a sort that calls back threefold.
-  const sorted = new Float64Array(values).sort();
+  const own = new Float64Array(values);
+  const sorted = own.slice().sort();
   const ties = new Uint32Array(values.length);
   const order = new Array<number>(values.length).fill(0);
   for (let index = 0; index < values.length; index++) {
     let low = 0;
     for (let high = values.length - 1; low < high;) {
       const middle = (low + high) >> 1;
-      if (sorted[middle] < values[index]) low = middle + 1;
+      if (sorted[middle] < own[index]) low = middle + 1;
       else high = middle;
     }
     order[low + ties[low]++] = index;

@@ -54,7 +54,7 @@ class VectorJointPaths : public JointPaths {
       setRegressors(groups_[at]);
     }
     for (std::size_t at = 0; at < size_ * kVectors; ++at) {
-      states_[at] = starts_[at / kVectors];
+      if (!isOneDay() || !request_.given.sums.empty()) states_[at] = starts_[at / kVectors];
       column(kTotals)[at] = column(kLearnt)[at] = V{};
     }
   }
@@ -91,6 +91,7 @@ class VectorJointPaths : public JointPaths {
     V riseRegressor, moveRegressor, sizeToday, moveToday;  // of one step
   };
 
+  bool isOneDay() const { return request_.rootOfStep.size() == 1; }
   V* column(int which) const { return columns_.data() + which * size_ * kVectors; }
 
   // `revised` may replace the standardised return that was drawn.
@@ -104,25 +105,44 @@ class VectorJointPaths : public JointPaths {
     const float rootSpan = std::sqrt(span);
     // Learning the mean as it goes gives a path the spread of one whose mean is uncertain.
     const auto learning = static_cast<float>(1 / (own.days + static_cast<double>(step_) + 1));
+    const std::size_t first = asset * kVectors;
+    // Each loop is short, so that a processor can work on several vectors at once.
+    for (std::size_t index = 0; index < kVectors; ++index)
+      places_[index] = placeOf(scores_.score(asset, index));
     for (std::size_t index = 0; index < kVectors; ++index) {
-      const std::size_t at = asset * kVectors + index;
-      const Group& group = groups_[own.group * kVectors + index];
       V along;
-      const Quartet<V> row = rowAt(*own.responses[step_], scores_.score(asset, index), along);
-      Shocks<V> shocks{revised(at, row.first + along * row.second), V{}, row.third * inverseSigma,
-                       V{},
-                       static_cast<float>(own.onRise) * group.riseRegressor +
-                           static_cast<float>(own.onMove) * group.moveRegressor};
-      if (needsRange)
-        shocks.rangeRatio =
-            rangeRatioAt(ratios, placeNear(row.fourth, scores_.uniform(asset, index)));
-      const SimulatedDay<V> day = simulators_[asset].step(request_.origin, shocks, states[at]);
-      const V shock = units_[asset] * rootSpan * (day.value - day.mean);
-      const V y = span * (units_[asset] * day.mean + column(kLearnt)[at]) + shock;
-      column(kLearnt)[at] += learning * shock;
-      column(kReturns)[at] = y;
-      column(kGains)[at] = gains_.of(y, own.isTied);
+      const Quartet<V> row = rowAt(*own.responses[step_], places_[index], along);
+      const Group& group = groups_[own.group * kVectors + index];
+      Shocks<V>& shocks = shocks_[index];
+      shocks.symmetric = revised(first + index, row.first + along * row.second);
+      shocks.score = V{};
+      shocks.noise = row.third * inverseSigma;
+      shocks.outside = static_cast<float>(own.onRise) * group.riseRegressor +
+                       static_cast<float>(own.onMove) * group.moveRegressor;
+      shocks.rangeRatio =
+          needsRange ? rangeRatioAt(ratios, placeNear(row.fourth, scores_.uniform(asset, index)))
+                     : V{};
     }
+    const auto keep = [&](std::size_t at, V value, V mean) {
+      const V shock = units_[asset] * rootSpan * (value - mean);
+      column(kReturns)[at] = span * (units_[asset] * mean + column(kLearnt)[at]) + shock;
+      column(kLearnt)[at] += learning * shock;
+    };
+    if (isOneDay()) {
+      // Every path starts alike, and none goes on.
+      PathState<V> state = starts_[asset];
+      const SimulatedDay<V> day = simulators_[asset].step(request_.origin, shocks_[0], state);
+      for (std::size_t index = 0; index < kVectors; ++index)
+        keep(first + index, returnOf(day.mean, day.scale, shocks_[index].symmetric), day.mean);
+    } else {
+      for (std::size_t index = 0; index < kVectors; ++index) {
+        const SimulatedDay<V> day =
+            simulators_[asset].step(request_.origin, shocks_[index], states[first + index]);
+        keep(first + index, day.value, day.mean);
+      }
+    }
+    for (std::size_t at = first; at < first + kVectors; ++at)
+      column(kGains)[at] = gains_.of(column(kReturns)[at], own.isTied);
   }
 
   // Ranks cannot hold a sum, or a move far beyond the forecast. So after a trial step, a regression
@@ -201,6 +221,7 @@ class VectorJointPaths : public JointPaths {
       const std::size_t at = asset * kVectors + index;
       const V gain = column(kLastGains)[at] = column(kGains)[at];
       column(kTotals)[at] = gains_.extended(column(kTotals)[at], gain);
+      if (step_ + 1 == request_.rootOfStep.size()) continue;
       const V relative = limited(column(kReturns)[at] * static_cast<float>(own.inverseSize),
                                  request_.panel.largestMove);
       Group& group = groups_[own.group * kVectors + index];
@@ -209,10 +230,14 @@ class VectorJointPaths : public JointPaths {
     }
   }
 
-  VOLGRID_INLINE static Quartet<V> rowAt(const Response& response, V score, V& along) {
+  // Among the rows of a Response.
+  VOLGRID_INLINE static V placeOf(V score) {
     constexpr float kMiddle = kResponseRows / 2.0F;
     const V octaves = withSignOf(log2Of(1 + magnitude(score) / 2), score);
-    const V position = limited(octaves * kRowsPerOctave, kMiddle - 0.01) + kMiddle;
+    return limited(octaves * kRowsPerOctave, kMiddle - 0.01) + kMiddle;
+  }
+
+  VOLGRID_INLINE static Quartet<V> rowAt(const Response& response, V position, V& along) {
     const auto rows = __builtin_convertvector(position, Integers<V>);
     along = position - __builtin_convertvector(rows, V);
     // The mask keeps a score that has overflowed inside the table.
@@ -248,6 +273,9 @@ class VectorJointPaths : public JointPaths {
   Buffer<PathState<V>> states_;
   Buffer<V> columns_;
   Buffer<Group> groups_;
+  // Of one asset and step.
+  Buffer<V> places_{kVectors};
+  Buffer<Shocks<V>> shocks_{kVectors};
   std::vector<std::size_t> counted_;  // each group's assets
   std::vector<float> units_;
   std::size_t built_ = 0;

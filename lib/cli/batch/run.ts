@@ -29,7 +29,7 @@ async function* itemsOf(files: string[], flags: Flags, settings: string): AsyncG
   for (const file of files) {
     try {
       const bytes = await readInput(file);
-      const found = await seriesIn(bytes, readOptionsOf(flags), flags);
+      const found = await seriesIn(bytes, readOptionsOf(flags), flags, files.length);
       const contents = digest(file, bytes);
       const share = 1 / found.length / files.length;
       // Taken off the list as they go, so that what each has parsed can be freed.

@@ -10,6 +10,7 @@ import {
   gram,
   logDiagonal,
   matrixOf,
+  numbersOf,
   solveLower,
   symmetricEigen,
   transpose,
@@ -129,9 +130,9 @@ async function approach(posterior: Posterior, start: Peak): Promise<Peak> {
     const gradient = ahead.map(({ value }) => (value - centre.value) / SHORT_ARM);
     if (!(centre.value > best.value) || !gradient.every(Number.isFinite)) return best.peak;
     const slopes = ahead.map(({ blocks }) =>
-      centred(blocks.map((own, k) => (own - centre.blocks[k]) / SHORT_ARM)),
+      centred(numbersOf(BLOCKS.count, (k) => (blocks[k] - centre.blocks[k]) / SHORT_ARM)),
     );
-    const inPriorSds = arms.map((arm) => arm.map((x, k) => x / space.priors[k].sd));
+    const inPriorSds = arms.map((arm) => numbersOf(arm.length, (k) => arm[k] / space.priors[k].sd));
     const curvature = matrixOf(
       point.length,
       (i, j) => dot(slopes[i], slopes[j]) + dot(inPriorSds[i], inPriorSds[j]),

@@ -7,12 +7,15 @@ import type { Place } from './row-store.js';
 /** Up to here digits and their power of ten are exact, so that one division rounds rightly. */
 const EXACT_DIGITS = 15;
 const POWERS_OF_TEN = filled(EXACT_DIGITS + 1, (power) => Number(`1e${power}`));
-const [MINUS, PLUS, POINT, COMMA, SLASH, COLON, SPACE, ZERO, T, Z] = Buffer.from('-+.,/: 0TZ');
+const [MINUS, PLUS, POINT, COMMA, SLASH, COLON, SPACE, ZERO, A, T, Z] = Buffer.from('-+.,/: 0ATZ');
 
 const isDigit = (code: number): boolean => code >= ZERO && code <= ZERO + 9;
 
 export const endsWithDigit = ({ bytes, from, to }: Place): boolean =>
   from < to && isDigit(bytes[to - 1]);
+
+export const startsWithLetter = ({ bytes, from, to }: Place): boolean =>
+  from < to && bytes[from] >= A;
 
 /** Digits around at most one mark, from `from` up to `to` in the text. Otherwise NaN. */
 export function plainNumber(bytes: Buffer, from: number, to: number, decimal: DecimalMark): number {

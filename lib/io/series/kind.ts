@@ -1,21 +1,32 @@
 // Whether a column holds prices or returns.
-import { autocovariances, clamp, sortedQuantile } from '../../math/statistics.js';
+import { numbersOf } from '../../math/linear.js';
+import { autocovariances, clamp, GOLDEN_SECTION, sortedQuantile } from '../../math/statistics.js';
 import { isLikePrices } from '../../series/screening.js';
 import { countWhere } from '../cells/indices.js';
 import { namesPrices, RETURN, wordsOf } from '../cells/names.js';
 import { ambiguous } from '../cells/refusals.js';
 import type { InputKind } from '../table/options.js';
 
-const medianOf = (values: number[]): number =>
-  sortedQuantile(Float64Array.from(values).sort(), 0.5);
+/** Enough for a median. */
+const SAMPLE_SIZE = 1000;
 
 /** A typical step beside the spread of the values: 1.4 for independent ones, small for prices. */
 function isPersistent(all: Float64Array): boolean {
-  const values = Array.from(all.subarray(-20_000));
-  const centre = medianOf(values);
-  const step = medianOf(values.slice(1).map((value, i) => Math.abs(value - values[i])));
-  const spread = medianOf(values.map((value) => Math.abs(value - centre)));
-  const capped = values.map((value) => clamp(value - centre, -8 * spread, 8 * spread));
+  const values = all.subarray(-20_000);
+  const medianOver = (count: number, valueAt: (at: number) => number): number => {
+    const placeOf = (k: number): number =>
+      count > SAMPLE_SIZE ? Math.floor(((k * GOLDEN_SECTION) % 1) * count) : k;
+    return sortedQuantile(
+      numbersOf(Math.min(count, SAMPLE_SIZE), (k) => valueAt(placeOf(k))).sort(),
+      0.5,
+    );
+  };
+  const centre = medianOver(values.length, (at) => values[at]);
+  const step = medianOver(values.length - 1, (at) => Math.abs(values[at + 1] - values[at]));
+  const spread = medianOver(values.length, (at) => Math.abs(values[at] - centre));
+  const capped = numbersOf(values.length, (at) =>
+    clamp(values[at] - centre, -8 * spread, 8 * spread),
+  );
   const [variance, covariance] = autocovariances(capped, 1);
   return step <= 0.8 * spread || isLikePrices(covariance / variance, values.length);
 }

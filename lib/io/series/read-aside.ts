@@ -21,7 +21,7 @@ const LARGE_BYTES = 2 ** 20;
 /** About how many times more work a byte is in an archive, a workbook or Parquet. */
 const PACKING = 16;
 /** After more than this the thread is ended, so that its memory comes back at once. */
-const HUGE_BYTES = 2 ** 24;
+const HUGE_BYTES = 2 ** 23;
 const BYTES_PER_TURN = 2 ** 22;
 
 export interface Reading<Options> {
@@ -77,19 +77,22 @@ let readers: Workers | undefined;
 export const readPacked = (
   source: string | Uint8Array,
   options: ReadOptions,
-): Promise<PackedSeries> => readAside(readTask, readHere, source, options);
+  files?: number,
+): Promise<PackedSeries> => readAside(readTask, readHere, source, options, files);
 
-/** `task` must be defined from `read`. */
+/** `task` must be defined from `read`. Many small `files` are together as much work as a large one. */
 export async function readAside<Options, Output>(
   task: Task<Reading<Options>, Output>,
   read: Reader<Options, Output>,
   source: string | Uint8Array,
   options: Options,
+  files = 1,
 ): Promise<Output> {
   const work = await workIn(source);
   if (insideWorker() || work === 0) return read(source, options);
+  const isSmall = files * work <= LARGE_BYTES;
   try {
-    if (work <= LARGE_BYTES) return await read(source, options, new Allowance(2 * LARGE_BYTES));
+    if (isSmall) return await read(source, options, new Allowance(2 * LARGE_BYTES));
   } catch (error) {
     if (!(error instanceof Outgrown)) throw error;
   }
@@ -101,7 +104,7 @@ export async function readAside<Options, Output>(
     // A small file that has outgrown this thread may have become anything.
     return await readers.run(task, reading, control, {
       computes: false,
-      endsThread: work > HUGE_BYTES || work <= LARGE_BYTES,
+      endsThread: work > HUGE_BYTES || isSmall,
     });
   } catch (error) {
     if (

@@ -6,7 +6,7 @@ import { writtenDate } from '../cells/dates.js';
 import { indicesUpTo } from '../cells/indices.js';
 import { DATE, wordsOf } from '../cells/names.js';
 import { isMissing, isNumber } from '../cells/numbers.js';
-import { endsWithDigit } from '../cells/plain.js';
+import { endsWithDigit, startsWithLetter } from '../cells/plain.js';
 import { badFile } from '../cells/refusals.js';
 import type { RowStore } from '../cells/row-store.js';
 import { dateIn, dateOf, findDates, stampIn, type DateColumn } from './date-column.js';
@@ -79,7 +79,9 @@ function isEvent(all: RowStore, row: number): boolean {
   const width = all.widthOf(row);
   const isFigure = (column: number): boolean =>
     endsWithDigit(all.locate(row, Math.min(column, width - 1)));
-  if (isFigure(width - 1) && (width > 3 || (isFigure(0) && isFigure(1)))) return false;
+  const startsAsName = (column: number): boolean => startsWithLetter(all.locate(row, column));
+  if (isFigure(width - 1) && (width > 3 || (isFigure(0) && (isFigure(1) || startsAsName(1)))))
+    return false;
   return (
     all.filledWidthOf(row) <= 3 &&
     all.at(row).some((cell) => /^[\d.,:/ ]+(dividend|stock splits?|capital gain)$/i.test(cell))
@@ -132,15 +134,17 @@ function secondTitle(
   all: RowStore,
   first: number,
   last: number,
-  dateOn: (row: number) => string,
+  dates: DateColumn,
+  isDated: (row: number) => boolean,
 ): number {
+  const dateOn = (row: number): string => (isDated(row) ? dateIn(all, row, dates) : '');
   const title = all.find(
     (row) =>
       row > first &&
       row < last &&
+      !isDated(row) &&
       all.filledWidthOf(row) === 1 &&
-      /\p{L}/u.test(all.cell(row, 0)) &&
-      !dateOn(row),
+      /\p{L}/u.test(all.cell(row, 0)),
   );
   if (title < 0) return -1;
   const next = all.find((row) => row > title && dateOn(row));
@@ -192,10 +196,7 @@ export function findTable(all: RowStore): Table {
   while (isDated(first - 1)) first--;
   while (dates ? isDated(last + 1) : isLikeFigures(all.at(last + 1))) last++;
 
-  const title =
-    dates && stamps
-      ? secondTitle(all, first, last, (row) => (isDated(row) ? dateIn(all, row, dates) : ''))
-      : -1;
+  const title = dates && stamps ? secondTitle(all, first, last, dates, isDated) : -1;
   if (title > 0)
     return { ...findTable(all.pick(indicesUpTo(title))), nextTable: all.numbers[title] };
 

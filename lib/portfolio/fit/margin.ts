@@ -1,7 +1,7 @@
 // One asset of a panel: its series on its own calendar, and the rank of each return in its forecast.
 import { subjectAt, toProblem, type Subject } from '../../inference/likelihood/batch.js';
 import type { Fit } from '../../inference/result.js';
-import { filled, mapValues, numbersOf } from '../../math/linear.js';
+import { filled, mapValues, numbersOf, valuesOn } from '../../math/linear.js';
 import { ascendingOrder } from '../../math/statistics.js';
 import {
   averagesOn,
@@ -53,22 +53,27 @@ export function ownSeries(panel: Panel, averages: PanelAverages | null, asset: s
   }
   const { dates, units, compounding } = panel;
   const ranges = entryOf(panel.ranges, asset);
+  const isWhole = rows.length === column.length;
+  const returns = valuesOn(column, rows);
   return {
     rows,
-    returns: numbersOf(rows.length, (day) => column[rows[day]] || 0),
+    returns: returns.includes(NaN) ? returns.map((y) => y || 0) : returns,
     options: {
-      dates: dates && rows.map((row) => dates[row]),
+      dates: dates && (isWhole ? dates : rows.map((row) => dates[row])),
       units,
       compounding,
-      ranges: ranges ? numbersOf(rows.length, (day) => ranges[rows[day]]) : null,
+      ranges: ranges ? valuesOn(ranges, rows) : null,
       regressors: averages && panelRegressors(averages, asset, rows),
     },
   };
 }
 
 /** How many of an asset's own days come before the panel's day `end`. */
-export const daysBefore = (rows: readonly number[], end: number): number =>
-  rows.findLastIndex((row) => row < end) + 1;
+export function daysBefore(rows: readonly number[], end: number): number {
+  let count = Math.min(rows.length, end - (rows[0] ?? 0));
+  while (count > 0 && rows[count - 1] >= end) count--;
+  return Math.max(0, count);
+}
 
 export interface Margin {
   asset: string;
@@ -128,7 +133,7 @@ async function marginOf(
   // The fit may have left out ranges that it doubts.
   const ranges = own.options.ranges?.slice();
   fit.series.ranges?.forEach((range, day) => ranges && (ranges[day] = range ?? NaN));
-  const given = checkSeries(own.returns, { ...own.options, ranges, dates: null });
+  const given = checkSeries(own.returns, { ...own.options, ranges });
   const series = withAverages(model, given, fit.series.averages);
   const fitted = fit.series.returns.length;
   const past = sliceSeries(series, 0, fitted);

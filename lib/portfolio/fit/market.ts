@@ -28,19 +28,22 @@ const KNOWN_MARKETS = new WeakMap<object, { known: Checked; digest: number }>();
 /** About as many values as an asset's fit and columns hold for each day. */
 const VALUES_PER_DAY = 8;
 
-/** Of what a market rests on. It tells when a fit has been edited in place, so that its market no longer holds. */
+/** Of all but the columns that follow from the panel. It tells when a fit has been edited in place, so that its market no longer holds. */
 async function digestOfSources(source: PortfolioFit): Promise<number> {
   const { kind, assets, fits, copula, panel, ties, groups, cash } = source;
   const { returns, ranges, ...labels } = panel;
   const ofFit = (fit: Fit | null | undefined): unknown[] => {
-    const { model, estimate, summary, posterior, series } = fit ?? {};
-    return [model, estimate, summary, posterior, series?.averages, series?.returns, series?.ranges];
+    const { dates, regressors, ...series } = fit?.series ?? {};
+    const lengths = [dates, ...Object.values(regressors?.variance ?? {})].map(
+      (column) => column?.length,
+    );
+    return [{ ...fit, series }, lengths];
   };
   const each = await eachInTurn(panel.assets, panel.dates?.length ?? 1, (asset) =>
     digestOf([ofFit(entryOf(fits, asset)), entryOf(returns, asset), entryOf(ranges, asset)]),
   );
   return digestOf([
-    [kind, assets, copula, groups, cash],
+    [kind, assets, copula, groups, cash, source.seed, source.failures],
     labels,
     ties.map((tie) => ({ ...tie, fit: ofFit(tie.fit) })),
     each,

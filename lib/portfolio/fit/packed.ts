@@ -1,12 +1,14 @@
 // Version 2 of a saved portfolio, which stores each fact once. docs/portfolios.md describes it.
 // An asset's series is worked out from the panel by ownSeries, panelAveragesOf and historyOf, so a
 // change to any of those needs a new version.
+import { checkFit } from '../../inference/check-fit.js';
 import type { Fit } from '../../inference/result.js';
 import { packNumbers, unpackNumbers } from '../../io/saved/numbers.js';
 import { mapValues, toArray } from '../../math/linear.js';
 import { withNulls, type StoredSeries } from '../../model/stored-series.js';
 import { eachInTurn } from '../../native/control.js';
 import { between, listOf, orAbsent, record, satisfying, text } from '../../schema.js';
+import { WARNING_LIST } from '../../warnings.js';
 import { panelAveragesOf } from '../panel/averages.js';
 import { byAsset, checkPanel, daysOf, entryOf, storePanel, type Panel } from '../panel/panel.js';
 import type { Terms } from '../ties/layer.js';
@@ -73,7 +75,14 @@ function changesIn(column: Value[], derived: ArrayLike<Value>): Changes {
   return changes;
 }
 
-function packFit({ posterior, series, ...rest }: Fit, own: OwnSeries): PackedFit {
+function packFit(fit: Fit, own: OwnSeries): PackedFit {
+  const { posterior, series, ...rest } = fit;
+  const changes = (column: Value[], derived: ArrayLike<Value>): Changes => {
+    const found = changesIn(column, derived);
+    // It may have been edited since it was checked, and must open again.
+    if (found.length > 0) checkFit(fit);
+    return found;
+  };
   const { weights, draws, logLikelihoods } = posterior;
   return {
     ...rest,
@@ -82,7 +91,7 @@ function packFit({ posterior, series, ...rest }: Fit, own: OwnSeries): PackedFit
       draws: mapValues(draws as Record<string, number[]>, packNumbers),
       ...(logLikelihoods && { logLikelihoods: packNumbers(logLikelihoods) }),
     },
-    series: eachColumn(series, own, changesIn),
+    series: eachColumn(series, own, changes),
     days: series.returns.length,
   };
 }
@@ -120,6 +129,7 @@ const COLUMNS_COST = 4;
 /** The text of the packed fit, in pieces that are off the heap. */
 export async function packPortfolio({ fit, panel, averages }: Checked): Promise<Buffer[]> {
   const { assets, fits, ties, copula } = fit;
+  record({ warnings: WARNING_LIST, reading: orAbsent(record({})) })(fit, 'fit');
   const cost = COLUMNS_COST * daysOf(panel);
   const places = new Map(assets.map((asset, place) => [asset, place]));
   const piece = (value: object, k: number): Buffer =>

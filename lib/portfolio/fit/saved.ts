@@ -3,7 +3,7 @@ import type { Path } from '../../io/path.js';
 import { load, save, type Format, type SaveOptions } from '../../io/saved/envelope.js';
 import { requireOwnReturns } from './margin.js';
 import { asDamage, checkEachFit, checkedOf, remember } from './market.js';
-import { checkOutline, UNCHANGED } from './outline.js';
+import { UNCHANGED } from './outline.js';
 import { packPortfolio, unpackPortfolio } from './packed.js';
 import type { PortfolioFit } from './result.js';
 
@@ -12,11 +12,7 @@ export const SAVED_PORTFOLIO: Format<PortfolioFit> = {
   versions: [1, 2],
   async write(value) {
     const market = await checkedOf(value);
-    // What no forecast reads may have been edited since it was checked.
-    await checkEachFit(market)
-      .then(() => checkOutline(market.fit))
-      .catch(asDamage(UNCHANGED));
-    const pieces = await packPortfolio(market);
+    const pieces = await packPortfolio(market).catch(asDamage(UNCHANGED));
     return Buffer.concat([
       Buffer.from(`{"format":"${this.name}","version":2,"fit":`),
       ...pieces,

@@ -1,6 +1,6 @@
 // How stormy each group of assets has been, which tells of its assets' next day.
 // native/kernel/joint_paths.h carries these averages on in simulations.
-import { filled, numbersOf } from '../../math/linear.js';
+import { filled, mapValues, numbersOf, valuesOn } from '../../math/linear.js';
 import { clamp } from '../../math/statistics.js';
 import { eachInTurn } from '../../native/control.js';
 import { nestRegressors, type Regressors } from '../../series/regressors.js';
@@ -20,7 +20,7 @@ const LEAST_SIZE = 1e-3;
 export type GroupAverages = Record<keyof typeof PANEL_DAYS, Float64Array>;
 
 export interface PanelAverages {
-  groups: GroupAverages[];
+  groups: (GroupAverages & { regressors: Record<string, Float64Array> })[];
   /** The group of each asset that has one. */
   places: Map<string, { group: number; sign: number }>;
   usualSizes: Record<string, Float64Array>;
@@ -59,7 +59,7 @@ async function averagesOfGroup(
   panel: Panel,
   { assets, signs }: Group,
   usualSizes: PanelAverages['usualSizes'],
-): Promise<GroupAverages> {
+): Promise<PanelAverages['groups'][number]> {
   const days = daysOf(panel);
   const [sizes, moves, counts] = filled(3, () => new Float64Array(days));
   await eachInTurn(assets, days, (asset, k) => {
@@ -81,7 +81,11 @@ async function averagesOfGroup(
     slow[day + 1] = Math.max(LEAST_SIZE, next(slow[day], sizes[day], PANEL_DAYS.slow));
     move[day + 1] = next(move[day], moves[day], PANEL_DAYS.move);
   }
-  return { fast, slow, move };
+  const regressors = {
+    [ON_RISE]: numbersOf(days, (day) => 2 * Math.log(fast[day] / slow[day])),
+    [ON_MOVE]: numbersOf(days, (day) => move[day] / slow[day]),
+  };
+  return { fast, slow, move, regressors };
 }
 
 export const ON_RISE = 'variance.panelRise';
@@ -100,9 +104,6 @@ export function panelRegressors(
 ): Regressors<Float64Array> | null {
   const place = places.get(asset);
   if (!place) return null;
-  const { fast, slow, move } = groups[place.group];
-  return nestRegressors({
-    [ON_RISE]: numbersOf(rows.length, (k) => 2 * Math.log(fast[rows[k]] / slow[rows[k]])),
-    [ON_MOVE]: numbersOf(rows.length, (k) => move[rows[k]] / slow[rows[k]]),
-  });
+  const { regressors } = groups[place.group];
+  return nestRegressors(mapValues(regressors, (column) => valuesOn(column, rows)));
 }

@@ -53,7 +53,7 @@ async function assetsIn(
   for (const path of paths)
     assets.push({
       asset: nameOfFile(path),
-      series: await readPacked(path, options).catch(failureOfAsset),
+      series: await readPacked(path, options, paths.length).catch(failureOfAsset),
     });
   return assets;
 }
