@@ -3,6 +3,7 @@ import { basename } from 'node:path';
 import { isFolder } from '../io/files.js';
 import { load, parseSaved, save, type Format } from '../io/saved/envelope.js';
 import { savedKindOf } from '../io/saved/kinds.js';
+import { preferReadingHere } from '../io/series/read-aside.js';
 import type { RunOptions } from '../native/control.js';
 import { writeReport } from '../report/report.js';
 import type { Reportable } from '../report/results.js';
@@ -58,6 +59,7 @@ export abstract class Session<Fitted extends Reportable> {
       subject.noun,
     );
     checkReplaceable(flags.report, looksLikeReport, 'a report');
+    preferReadingHere();
     this.running = { threads: flags.threads, onProgress: showProgress };
   }
 

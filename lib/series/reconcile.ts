@@ -43,13 +43,13 @@ export function reconcile(
   while (sent.keys[theirs] < held.keys[0]) theirs++;
   for (; ours < held.keys.length && theirs < sent.keys.length; shared++) {
     const key = Math.min(held.keys[ours], sent.keys[theirs]);
-    const [own, other] = [
-      held.keys[ours] === key ? ours++ : -1,
-      sent.keys[theirs] === key ? theirs++ : -1,
-    ];
+    const own = held.keys[ours] === key ? ours++ : -1;
+    const other = sent.keys[theirs] === key ? theirs++ : -1;
     for (let k = 0; k < names.length; k++) {
-      const [a, b] = [held.columns[names[k]][own] ?? NaN, sent.columns[names[k]][other] ?? NaN];
-      if (differs(a, b, RESTATED * sizes[names[k]])) changed[k].push(key);
+      const name = names[k];
+      const a = own < 0 ? NaN : held.columns[name][own];
+      const b = other < 0 ? NaN : sent.columns[name][other];
+      if (differs(a, b, RESTATED * sizes[name])) changed[k].push(key);
     }
   }
   names.forEach((name, k) => {

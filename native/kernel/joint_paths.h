@@ -128,16 +128,17 @@ class VectorJointPaths : public JointPaths {
       column(kReturns)[at] = span * (units_[asset] * mean + column(kLearnt)[at]) + shock;
       column(kLearnt)[at] += learning * shock;
     };
+    const auto common = simulators_[asset].commonOn(request_.origin);
     if (isOneDay()) {
       // Every path starts alike, and none goes on.
       PathState<V> state = starts_[asset];
-      const SimulatedDay<V> day = simulators_[asset].step(request_.origin, shocks_[0], state);
+      const SimulatedDay<V> day = simulators_[asset].step(common, shocks_[0], state);
       for (std::size_t index = 0; index < kVectors; ++index)
         keep(first + index, returnOf(day.mean, day.scale, shocks_[index].symmetric), day.mean);
     } else {
       for (std::size_t index = 0; index < kVectors; ++index) {
         const SimulatedDay<V> day =
-            simulators_[asset].step(request_.origin, shocks_[index], states[first + index]);
+            simulators_[asset].step(common, shocks_[index], states[first + index]);
         keep(first + index, day.value, day.mean);
       }
     }

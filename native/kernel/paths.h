@@ -48,6 +48,7 @@ class VectorPaths : public Paths {
   PathDay next() override {
     const std::array<std::uint32_t, 3> keys{nextKey(), nextKey(), nextKey()};
     Bits<V> paths = laneNumbers<V>() + firstPath_;
+    const auto common = simulator_.commonOn(day_);
     for (std::size_t index = 0; index < vectors_; ++index, paths += kLanes<V>) {
       const Bits<V> ranks = randomBits<V>(paths, keys[0]);
       const V score = normalOf<V>(ranks);
@@ -56,7 +57,7 @@ class VectorPaths : public Paths {
         shocks.rangeRatio = rangeRatioAt(
             ratios_, placeNear(uniformOf<V>(ranks), uniformOf<V>(randomBits<V>(paths, keys[2]))));
       }
-      const SimulatedDay<V> drawn = simulator_.step(day_, shocks, states_[index]);
+      const SimulatedDay<V> drawn = simulator_.step(common, shocks, states_[index]);
       column(kReturns)[index] = drawn.value;
       column(kSums)[index] = compounded(column(kSums)[index], drawn.value, asFraction_);
       column(kMeans)[index] = drawn.mean;

@@ -57,12 +57,45 @@ class DaySimulator {
     for (const Regressor& regressor : regressors) {
       if (regressor.name == kSpan) span_ = &regressor;
     }
+    for (std::size_t k = 0; k < memory.averages.size(); ++k) {
+      const Average& rule = memory.averages[k];
+      const double perUnit = draw.coefficients[rule.regressor] / regressors[rule.regressor].unit;
+      rules_[k] = {static_cast<Real<V>>(bounded<V>(2 * kLn2 * perUnit)),
+                   static_cast<Real<V>>(1 / rule.days),
+                   inUnits(rule.lowest) + static_cast<Real<V>>(kTiny<V>), inUnits(rule.highest)};
+    }
   }
 
-  // `day` indexes the regressors. The state moves on to the next day.
-  VOLGRID_INLINE SimulatedDay<V> step(std::size_t day, const Shocks<V>& shocks,
+  // What is the same on every path.
+  struct Common {
+    Shift<V> shift;  // with each average at one
+    V usual;         // v with h and the averages at their usual levels
+    Real<V> perDay;  // the averages are of single days
+  };
+
+  // `day` indexes the regressors.
+  VOLGRID_INLINE Common commonOn(std::size_t day) const {
+    const auto shiftWith = [&](bool isUsual) {
+      return regression_.from([&](std::size_t index) {
+        const Regressor& regressor = regressors_[index];
+        for (const Average& average : memory_.averages) {
+          if (average.regressor == index)
+            return static_cast<Real<V>>(isUsual ? average.usual
+                                                : (centre_ - regressor.centre) / regressor.unit);
+        }
+        return static_cast<Real<V>>(regressor.values[day]);
+      });
+    };
+    return {shiftWith(false), mu_ + shiftWith(true).logVariance,
+            static_cast<Real<V>>(span_ == nullptr ? 1 : 1 / span_->averageOn(day))};
+  }
+
+  // The state moves on to the next day.
+  VOLGRID_INLINE SimulatedDay<V> step(const Common& common, const Shocks<V>& shocks,
                                       PathState<V>& state) const {
-    Shift<V> shift = shiftOn(day, state);
+    Shift<V> shift = common.shift;
+    for (std::size_t k = 0; k < memory_.averages.size(); ++k)
+      shift.logVariance += log2Of(state.averages[k]) * rules_[k].slope;
     shift.logVariance += state.level + shocks.outside;
     const V logVariance = state.logVariance + shift.logVariance;
     const V scale = scaleOf(logVariance);
@@ -73,18 +106,16 @@ class DaySimulator {
     state.logVariance +=
         dynamics_.move(state.logVariance, shocks.score) + transitionSd_ * shocks.noise;
 
-    // The averages are of single days.
-    const auto perDay = static_cast<Real<V>>(span_ == nullptr ? 1 : 1 / span_->averageOn(day));
     V range{};
     if (!memory_.rangeRatios.empty()) {
       const V seen = memory_.rangesFollowState ? scale : scaleOf(mu_ + shift.logVariance);
       const V squared = seen * seen + y * y + kTiny<V>;
       range = shocks.rangeRatio * squared * inverseSqrt(squared);
     }
-    remember(y * perDay, range * perDay, state);
+    remember(y * common.perDay, range * common.perDay, state);
     if (memory_.reversion > 0) {
       state.level = state.level * static_cast<Real<V>>(kLevelPersistence) +
-                    reversionFrom(logVariance - usualOn(day));
+                    reversionFrom(logVariance - common.usual);
     }
     return {y, mean, logVariance, scale, range};
   }
@@ -94,29 +125,6 @@ class DaySimulator {
 
   Real<V> inUnits(double size) const {
     return static_cast<Real<V>>(bounded<V>(size * inverseUnit_));
-  }
-
-  VOLGRID_INLINE Shift<V> shiftOn(std::size_t day, const PathState<V>& state) const {
-    return regression_.from([&](std::size_t index) {
-      const Regressor& regressor = regressors_[index];
-      for (std::size_t k = 0; k < memory_.averages.size(); ++k) {
-        if (memory_.averages[k].regressor != index) continue;
-        return log2Of(state.averages[k]) * static_cast<Real<V>>(2 * kLn2 / regressor.unit) +
-               static_cast<Real<V>>((centre_ - regressor.centre) / regressor.unit);
-      }
-      return broadcast<V>(regressor.values[day]);
-    });
-  }
-
-  // v with h and the averages at their usual levels.
-  VOLGRID_INLINE V usualOn(std::size_t day) const {
-    const auto valueOf = [&](std::size_t index) {
-      for (const Average& average : memory_.averages) {
-        if (average.regressor == index) return static_cast<Real<V>>(average.usual);
-      }
-      return static_cast<Real<V>>(regressors_[index].values[day]);
-    };
-    return mu_ + regression_.from(valueOf).logVariance;
   }
 
   // The change in v when the variance goes a share of the way to its target.
@@ -133,11 +141,9 @@ class DaySimulator {
     // it.
     const V netRange = range - minimum(range, size) / 2;
     for (std::size_t k = 0; k < memory_.averages.size(); ++k) {
-      const Average& rule = memory_.averages[k];
       V average = state.averages[k];
-      average += ((rule.ofRange ? netRange : size) - average) * static_cast<Real<V>>(1 / rule.days);
-      average = minimum(maximum(average, inUnits(rule.lowest) + kTiny<V> - V{}),
-                        inUnits(rule.highest) - V{});
+      average += ((memory_.averages[k].ofRange ? netRange : size) - average) * rules_[k].rate;
+      average = minimum(maximum(average, rules_[k].lowest - V{}), rules_[k].highest - V{});
       state.averages[k] = average;
     }
   }
@@ -153,6 +159,10 @@ class DaySimulator {
   const Memory& memory_;
   double centre_;
   const Regressor* span_ = nullptr;
+  struct Rule {
+    Real<V> slope, rate, lowest, highest;  // the slope is of v on log2(average)
+  };
+  std::array<Rule, kMostAverages> rules_{};
 };
 
 }  // namespace volgrid

@@ -51,8 +51,10 @@ Tally tallyFor(const MarketPlan& plan, std::size_t asset) {
 
 KeptPaths::KeptPaths(const MarketPlan& plan, const Work& work)
     : assets_(plan.assets.size()),
+      paths_(plan.paths),
       blocks_(blocksOf(plan.paths)),
-      gains_(new float[placeOf(plan.horizon, 0)]) {
+      gains_(new float[placeOf(plan.horizon, 0)]),
+      counted_(plan.horizon * assets_) {
   const Market market(plan, work);
   const JointRequest request = market.requestOn(0, plan.state, work);
   for (const FirstShock& shock : market.firstShocks(request)) sizes_.push_back(shock.sd);
@@ -64,12 +66,16 @@ KeptPaths::KeptPaths(const MarketPlan& plan, const Work& work)
   });
   for (std::size_t at = 0; at < plan.horizon * assets_; ++at)
     tallies_.push_back(tallyFor(plan, at % assets_));
-  work.forEach(static_cast<int>(tallies_.size()), [&](std::size_t at) {
-    work.stopIfCancelled();
-    for (std::size_t first = 0; first < plan.paths; first += kJointBlock)
-      tallies_[at].add(gains(at / assets_, first) + at % assets_ * kJointBlock,
-                       std::min(kJointBlock, plan.paths - first));
+}
+
+const Tally& KeptPaths::tally(std::size_t step, std::size_t asset) const {
+  const std::size_t at = step * assets_ + asset;
+  std::call_once(counted_[at], [&] {
+    for (std::size_t first = 0; first < paths_; first += kJointBlock)
+      tallies_[at].add(gains(step, first) + asset * kJointBlock,
+                       std::min(kJointBlock, paths_ - first));
   });
+  return tallies_[at];
 }
 
 std::shared_ptr<const KeptPaths> KeptPaths::of(const MarketPlan& plan, const Keeping& keeping,

@@ -1,6 +1,8 @@
 // Paths do not depend on the book, so the latest are kept for the next book that asks for them.
 #pragma once
 
+#include <mutex>
+
 #include "../risk/tally.h"
 #include "market.h"
 
@@ -27,9 +29,8 @@ class KeptPaths {
   const float* gains(std::size_t step, std::size_t path) const {
     return &gains_[placeOf(step, path)];
   }
-  const Tally& tally(std::size_t step, std::size_t asset) const {
-    return tallies_[step * assets_ + asset];
-  }
+  // It is counted when it is first wanted.
+  const Tally& tally(std::size_t step, std::size_t asset) const;
   // The SD of each asset's first shock.
   const std::vector<double>& sizes() const { return sizes_; }
 
@@ -39,10 +40,12 @@ class KeptPaths {
   }
 
   std::size_t assets_;
+  std::size_t paths_;
   std::size_t blocks_;
   std::unique_ptr<float[]>
       gains_;  // NOLINT(modernize-avoid-c-arrays): a vector would zero it first
-  std::vector<Tally> tallies_;
+  mutable std::vector<Tally> tallies_;
+  mutable std::vector<std::once_flag> counted_;
   std::vector<double> sizes_;
 };
 

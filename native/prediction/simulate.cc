@@ -37,7 +37,7 @@ Result simulateSeries(const Family& family, const Parameters& p,
     shocks.noise = gsl_ran_gaussian_ziggurat(random, 1);
     if (!ratios.empty()) shocks.rangeRatio = ratios[gsl_rng_uniform_int(random, ratios.size())];
 
-    const SimulatedDay<double> drawn = simulator.step(day, shocks, state);
+    const SimulatedDay<double> drawn = simulator.step(simulator.commonOn(day), shocks, state);
     // The exponential stops at the largest double, where it should overflow.
     returns.push_back(drawn.scale < std::numeric_limits<double>::max() / 4 ? drawn.value : NAN);
     logVariance.push_back(drawn.logVariance);

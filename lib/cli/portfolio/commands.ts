@@ -6,7 +6,9 @@ import { VALUING_OPTIONS } from '../../portfolio/book/book.js';
 import { forecast } from '../../portfolio/book/forecast.js';
 import { heldIn } from '../../portfolio/book/positions.js';
 import { scenarios } from '../../portfolio/book/scenarios.js';
+import { conversionOf } from '../../portfolio/currencies/convert.js';
 import { fit } from '../../portfolio/fit/fit.js';
+import { loadFit } from '../../portfolio/fit/saved.js';
 import { update } from '../../portfolio/fit/update.js';
 import { hasLeft } from '../../portfolio/panel/gaps.js';
 import { daysOf } from '../../portfolio/panel/panel.js';
@@ -25,8 +27,9 @@ async function updateSaved(
 ): Promise<void> {
   checkOutputs([saved], [flags.report]);
   const session = new PortfolioSession(files, flags);
-  const { old, panel, reading } = await session.savedFitAndPanel(saved);
+  const old = await loadFit(saved);
   if (isInPlace) session.replaces = old;
+  const { panel, reading } = await session.panel({ ...old.reading, ...conversionOf(old.panel) });
   const result = await update(old, panel, session.running);
   result.reading = reading;
   note(

@@ -1,9 +1,6 @@
 // How the portfolio commands read a panel and the books.
 import { parse } from 'node:path';
-import { setTimeout } from 'node:timers/promises';
-import { load } from '../../io/saved/envelope.js';
 import type { BookInput } from '../../portfolio/book/book.js';
-import { conversionOf } from '../../portfolio/currencies/convert.js';
 import { fit } from '../../portfolio/fit/fit.js';
 import type { PortfolioFit } from '../../portfolio/fit/result.js';
 import { SAVED_PORTFOLIO } from '../../portfolio/fit/saved.js';
@@ -18,9 +15,6 @@ import { pick, readOptionsOf } from '../options.js';
 import { note } from '../output.js';
 import { endAt } from '../series.js';
 import { isSeveral, Session } from '../session.js';
-
-/** Time for a reader's thread to be started. */
-const STARTING_MS = 5;
 
 const PORTFOLIO = {
   format: SAVED_PORTFOLIO,
@@ -102,23 +96,6 @@ export class PortfolioSession extends Session<PortfolioFit> {
     ];
     note(this.notes[0]);
     return { panel, reading };
-  }
-
-  /** A fit says how its prices are read, so those can be read while the rest of it is checked. */
-  async savedFitAndPanel(
-    saved: string,
-  ): Promise<{ old: PortfolioFit; panel: Panel; reading: Record<string, unknown> }> {
-    let fresh: ReturnType<PortfolioSession['panel']> | undefined;
-    const read: typeof SAVED_PORTFOLIO.read = async (value, ...rest) => {
-      const { reading, panel } = (value ?? {}) as Partial<PortfolioFit>;
-      fresh = this.panel({ ...reading, ...conversionOf(panel ?? {}) });
-      // What is wrong with the fit is said first.
-      fresh.catch(() => undefined);
-      await setTimeout(STARTING_MS);
-      return SAVED_PORTFOLIO.read(value, ...rest);
-    };
-    const old = await load({ ...SAVED_PORTFOLIO, read }, saved);
-    return { old, ...(await (fresh ?? this.panel())) };
   }
 
   async newFit(): Promise<PortfolioFit> {

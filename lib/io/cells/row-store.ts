@@ -45,7 +45,25 @@ const QUOTE = 34;
 const quotesOf = ({ bytes, starts, isRaw }: Block, index: number): number =>
   isRaw && bytes[starts[index]] === QUOTE ? 1 : 0;
 
+/** A long file repeats its tickers on every row, and making a string takes longer than all else. These are known by their bytes. */
+const WORDS = { known: new Map<number, string>(), most: 4096, bytes: 6, firstLetter: 65 };
+
 function cellIn(block: Block, index: number): string {
+  const { bytes, starts, isRaw } = block;
+  const from = starts[index];
+  const size = starts[index + 1] - 1 - from;
+  if (!isRaw || size < 1 || size > WORDS.bytes || bytes[from] < WORDS.firstLetter)
+    return textIn(block, index);
+  const key = bytes.readUIntLE(from, size);
+  let word = WORDS.known.get(key);
+  if (word === undefined) {
+    if (WORDS.known.size === WORDS.most) WORDS.known.clear();
+    WORDS.known.set(key, (word = textIn(block, index)));
+  }
+  return word;
+}
+
+function textIn(block: Block, index: number): string {
   const { bytes, starts, isRaw } = block;
   const quotes = quotesOf(block, index);
   const cell = bytes.toString('utf8', starts[index] + quotes, starts[index + 1] - 1 - quotes);

@@ -21,7 +21,7 @@ const LARGE_BYTES = 2 ** 20;
 /** About how many times more work a byte is in an archive, a workbook or Parquet. */
 const PACKING = 16;
 /** After more than this the thread is ended, so that its memory comes back at once. */
-const HUGE_BYTES = 2 ** 23;
+const HUGE_BYTES = 2 ** 24;
 const BYTES_PER_TURN = 2 ** 22;
 
 export interface Reading<Options> {
@@ -72,6 +72,13 @@ async function share(bytes: Uint8Array): Promise<SharedArrayBuffer> {
   return shared.buffer;
 }
 
+let smallBytes = LARGE_BYTES;
+
+/** For a command that has nothing else to do meanwhile: only a huge file is then worth a thread. */
+export function preferReadingHere(): void {
+  smallBytes = HUGE_BYTES;
+}
+
 let readers: Workers | undefined;
 
 export const readPacked = (
@@ -90,9 +97,9 @@ export async function readAside<Options, Output>(
 ): Promise<Output> {
   const work = await workIn(source);
   if (insideWorker() || work === 0) return read(source, options);
-  const isSmall = files * work <= LARGE_BYTES;
+  const isSmall = files * work <= smallBytes;
   try {
-    if (isSmall) return await read(source, options, new Allowance(2 * LARGE_BYTES));
+    if (isSmall) return await read(source, options, new Allowance(2 * smallBytes));
   } catch (error) {
     if (!(error instanceof Outgrown)) throw error;
   }

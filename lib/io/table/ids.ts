@@ -78,13 +78,8 @@ export function selectRows(table: Table, where: Where = {}): Table {
 export function splitBy(table: Table, name: string): [id: string, table: Table][] {
   const column = givenColumn(table, name, undefined, true);
   const groups = new Map<string, number[]>();
-  // Making a string of each cell would take longer than all the rest, so short ones are known by their bytes.
-  const known = new Map<number, string>();
   for (let row = 0; row < table.rows.length; row++) {
-    const { bytes, from, to } = table.rows.locate(row, column);
-    const key = to > from && to - from <= 6 ? bytes.readUIntLE(from, to - from) : NaN;
-    const id = known.get(key) ?? table.rows.cell(row, column);
-    if (key > 0 && !groups.has(id)) known.set(key, id);
+    const id = table.rows.cell(row, column);
     if (!groups.get(id)?.push(row)) groups.set(id, [row]);
   }
   return Array.from(groups, ([id, rows]) => [id, withRows(table, new Int32Array(rows))]);

@@ -167,33 +167,35 @@ export const leftOverSeries = (
   history = historyOf(panel, tie),
 ): OwnSeries => ownSeries(leftOverPanel(panel, tie, history), averages, tie.asset);
 
-/** Throws unless each fit is of the first days of its own series. */
+/** Throws unless a fit's returns are the first of its own series. Another machine's exp() can change a tie's last digit. */
+export function requireFitOf(
+  name: string,
+  fitted: readonly (number | null)[],
+  { returns }: OwnSeries,
+  sd: number,
+): void {
+  for (let day = 0; day < fitted.length; day++)
+    if (!(Math.abs((fitted[day] ?? NaN) - returns[day]) <= 1e-6 * sd))
+      throw badSeries(`The fit of ${name} is not of the panel's returns.`);
+}
+
 export async function requireOwnReturns({
   fit: { assets, fits, ties },
   panel,
-}: Pick<Checked, 'fit' | 'panel'>): Promise<void> {
-  const require = (
-    asset: string,
-    { series }: Fit,
-    { returns }: OwnSeries,
-    tolerance: number,
-  ): void => {
-    for (let day = 0; day < series.returns.length; day++)
-      if (!(Math.abs((series.returns[day] ?? NaN) - returns[day]) <= tolerance))
-        throw badSeries(`The fit of ${asset} is not of the panel's returns.`);
-  };
+}: Checked): Promise<void> {
   const undated = { ...panel, dates: null, ranges: null };
   await eachInTurn(assets, daysOf(panel), (asset) =>
-    require(asset, fits[asset], ownSeries(undated, null, asset), 0),
+    requireFitOf(asset, fits[asset].series.returns, ownSeries(undated, null, asset), 0),
   );
-  // Another machine's exp() can differ in its last digit.
-  await eachInTurn(
-    ties,
-    daysOf(panel),
-    (tie) =>
-      tie.fit &&
-      require(tie.asset, tie.fit, leftOverSeries(undated, null, tie), 1e-6 * tie.fit.summary.sd),
-  );
+  await eachInTurn(ties, daysOf(panel), (tie) => {
+    if (tie.fit)
+      requireFitOf(
+        tie.asset,
+        tie.fit.series.returns,
+        leftOverSeries(undated, null, tie),
+        tie.fit.summary.sd,
+      );
+  });
 }
 
 /** The margins of a fit's assets on a panel, which may run on past it. Without `forPaths`, they serve only to rank the days from `from`. */

@@ -1,6 +1,6 @@
 // Joins a fresh panel's days to those that a fit has.
 import { VolgridError } from '../../errors.js';
-import { mapValues, numbersOf } from '../../math/linear.js';
+import { mapValues, valuesOn } from '../../math/linear.js';
 import { largest } from '../../math/statistics.js';
 import { eachInTurn } from '../../native/control.js';
 import { someOf } from '../../plural.js';
@@ -68,11 +68,13 @@ const freshWarnings = (old: Panel, fresh: Panel): Warning[] =>
 /** The days on which an asset has a price, under their rows in the joined panel. */
 function pricedDays(panel: Panel, asset: string, rows: number[]): DatedColumns {
   const [returns, ranges] = [entryOf(panel.returns, asset), entryOf(panel.ranges, asset)];
-  const days = returns ? [...rows.keys()].filter((day) => !Number.isNaN(returns[day])) : [];
+  const days: number[] = [];
+  for (let day = 0; returns && day < rows.length; day++)
+    if (!Number.isNaN(returns[day])) days.push(day);
   const columns = { ...(returns && { returns }), ...(ranges && { ranges }) };
   return {
-    keys: days.map((day) => rows[day]),
-    columns: mapValues(columns, (column) => numbersOf(days.length, (k) => column[days[k]])),
+    keys: days.length === rows.length ? rows : days.map((day) => rows[day]),
+    columns: mapValues(columns, (column) => valuesOn(column, days)),
   };
 }
 
@@ -141,7 +143,7 @@ export async function withFreshDays(
   const tableOf = (name: string): Panel['returns'] =>
     Object.fromEntries(
       joined.flatMap(({ [name]: column }, k) =>
-        column ? [[assets[k], numbersOf(rows.length, (day) => column[rows[day]])]] : [],
+        column ? [[assets[k], valuesOn(column, rows)]] : [],
       ),
     );
   const failures = Object.entries({ ...old.failures, ...fresh.failures }).filter(

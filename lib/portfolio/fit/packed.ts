@@ -12,7 +12,7 @@ import { WARNING_LIST } from '../../warnings.js';
 import { panelAveragesOf } from '../panel/averages.js';
 import { byAsset, checkPanel, daysOf, entryOf, storePanel, type Panel } from '../panel/panel.js';
 import type { Terms } from '../ties/layer.js';
-import { leftOverSeries, ownSeries, type OwnSeries } from './margin.js';
+import { leftOverSeries, ownSeries, requireFitOf, type OwnSeries } from './margin.js';
 import type { Checked } from './market.js';
 import { requireHeapForFit, sharingColumns } from './memory.js';
 import { checkOutline } from './outline.js';
@@ -24,6 +24,7 @@ type Changes = [day: number, value: Value][];
 
 interface PackedFit {
   days: number;
+  summary: Fit['summary'];
   posterior: { weights: string; draws: Record<string, string>; logLikelihoods?: string };
   series: object;
 }
@@ -101,7 +102,8 @@ const CHANGES = listOf(
 );
 
 /** checkFit looks at what comes out. */
-function unpackFit({ days, ...packed }: PackedFit, own: OwnSeries, path: string): Fit {
+function unpackFit({ days, ...packed }: PackedFit, own: OwnSeries, name: string): Fit {
+  const path = `the fit of ${name}`;
   record({ posterior: record({ draws: record({}) }), series: record({}) })(packed, path);
   between(1, own.rows.length)(days, `${path}.days`);
   const numbers = (text: string): number[] => toArray(unpackNumbers(text, `${path}.posterior`));
@@ -113,6 +115,8 @@ function unpackFit({ days, ...packed }: PackedFit, own: OwnSeries, path: string)
         ? withNulls(derived.subarray(0, days))
         : (derived as Value[]).slice(0, days);
     for (const [day, value] of changes) if (day >= 0 && day < days) column[day] = value;
+    if (derived === own.returns && changes.length > 0)
+      requireFitOf(name, column as number[], own, packed.summary.sd);
     return column;
   });
   const posterior = {
@@ -237,13 +241,11 @@ export async function unpackPortfolio(value: unknown): Promise<Checked> {
   const share = sharingColumns(fit.panel);
   const cost = COLUMNS_COST * daysOf(panel);
   const fits = await eachInTurn(fitted, cost, ({ name, fit: own }) =>
-    share(unpackFit(own, ownSeries(panel, averages, name), `the fit of ${name}`)),
+    share(unpackFit(own, ownSeries(panel, averages, name), name)),
   );
   const ties = await eachInTurn(packed.ties, cost, (tie) => ({
     ...tie,
-    fit:
-      tie.fit &&
-      share(unpackFit(tie.fit, leftOverSeries(panel, averages, tie), `the tie of ${tie.asset}`)),
+    fit: tie.fit && share(unpackFit(tie.fit, leftOverSeries(panel, averages, tie), tie.asset)),
   }));
   return { fit: { ...fit, fits: byAsset(assets, (_, k) => fits[k]), ties }, panel, averages };
 }

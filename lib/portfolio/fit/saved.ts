@@ -1,7 +1,6 @@
 // A portfolio fit's file. docs/portfolios.md describes the format.
 import type { Path } from '../../io/path.js';
 import { load, save, type Format, type SaveOptions } from '../../io/saved/envelope.js';
-import { requireOwnReturns } from './margin.js';
 import { asDamage, checkEachFit, checkedOf, remember } from './market.js';
 import { UNCHANGED } from './outline.js';
 import { packPortfolio, unpackPortfolio } from './packed.js';
@@ -22,9 +21,7 @@ export const SAVED_PORTFOLIO: Format<PortfolioFit> = {
   async read(value, remedy, version) {
     if (version !== 2) return (await checkedOf(value, remedy)).fit;
     const known = await unpackPortfolio(value).catch(asDamage(remedy));
-    await checkEachFit(known)
-      .then(() => requireOwnReturns(known))
-      .catch(asDamage(remedy));
+    await checkEachFit(known).catch(asDamage(remedy));
     return (await remember(known)).fit;
   },
   isBare: (value) => 'copula' in value,
