@@ -1,5 +1,5 @@
 import fc from 'fast-check';
-import { describe, expect, test } from 'vitest';
+import { describe, expect, test, vi } from 'vitest';
 import { fit as fitOne, forecast as forecastOne } from '../../dist/index.js';
 import { correlation, moments } from '../../dist/math/statistics.js';
 import { fit, forecast, readPanel, scenarios } from '../../dist/portfolio/index.js';
@@ -394,6 +394,27 @@ describe('an awkward panel', async () => {
     const [{ alone }] = result.steps[0].risk;
     expectNear(alone.halted.valueAtRisk / alone.resumed.valueAtRisk, Math.sqrt(17), 1.2);
   });
+});
+
+test('paths that are kept for the next book change no figure', async () => {
+  const own = structuredClone(market);
+  const ask = (positions, options) =>
+    forecast(own, { positions, horizon: 3, paths: 3000, ...options });
+  const others = [
+    { seed: 2 },
+    { given: { OIL: -3 } },
+    { given: { BANK: -3 } },
+    { paths: 3001 },
+    {},
+  ];
+  for (const options of others) await ask({ WATER: 1 }, options);
+  const kept = [];
+  for (const options of others) kept.push(await ask(BOOK, options));
+  // With too little memory to keep any, every path is run again.
+  const scarce = vi.spyOn(process, 'constrainedMemory').mockReturnValue(1);
+  for (const [k, options] of others.entries()) expect(await ask(BOOK, options)).toEqual(kept[k]);
+  scarce.mockRestore();
+  expect(new Set(kept.map(({ steps }) => steps[2].risk[0].valueAtRisk)).size).toBe(others.length);
 });
 
 test("more assets than days give an equal book about its history's risk", async () => {

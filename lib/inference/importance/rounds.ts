@@ -152,18 +152,24 @@ export function firstRound(
   return drawRound(posterior, proposal, plan.draws, deriveSeed(plan.seed, 0), control);
 }
 
-/** Intervals need `times` the draws if the weights show a missed shoulder, or if mu has heavy tails, as when phi nears 1. */
+/** Intervals need `times` the draws if the weights show a missed shoulder, or if mu or log nu has heavy tails, as when phi nears 1 or the errors are nearly normal. */
 const UNEVEN = { k: 0.3, kurtosis: 6, times: 1.6 };
 
 function isUneven({ draws, weights, paretoK }: Sample): boolean {
-  const values = draws.map(({ mu }) => mu);
-  const centre = dot(values, weights);
-  const moment = (power: number): number =>
-    dot(
-      values.map((mu) => (mu - centre) ** power),
-      weights,
-    );
-  return paretoK > UNEVEN.k || moment(4) > UNEVEN.kurtosis * moment(2) ** 2;
+  const hasHeavyTails = (values: number[]): boolean => {
+    const centre = dot(values, weights);
+    const moment = (power: number): number =>
+      dot(
+        values.map((value) => (value - centre) ** power),
+        weights,
+      );
+    return moment(4) > UNEVEN.kurtosis * moment(2) ** 2 && values[0] !== values[1];
+  };
+  return (
+    paretoK > UNEVEN.k ||
+    hasHeavyTails(draws.map(({ mu }) => mu)) ||
+    hasHeavyTails(draws.map(({ nu = 1 }) => Math.log(nu)))
+  );
 }
 
 /** 1 or more for a sample that is good enough. */
