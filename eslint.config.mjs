@@ -22,6 +22,7 @@ const LAYERS = [
   'pool',
   'portfolio',
   'report',
+  'server',
   'cli',
 ];
 
@@ -35,7 +36,10 @@ export default defineConfig(
   { ignores: ['dist', 'build', 'build-dev'] },
   js.configs.recommended,
   { languageOptions: { globals: globals.node } },
-  { files: ['test/report/**'], languageOptions: { globals: globals.browser } },
+  {
+    files: ['test/report/**', 'test/server/page.test.mjs'],
+    languageOptions: { globals: globals.browser },
+  },
   {
     files: ['lib/**/*.ts'],
     extends: [typescript.configs.recommendedTypeChecked],

@@ -8,13 +8,13 @@ import ts from 'typescript';
 import { ROOT } from './system.mjs';
 
 const PAGE = join(ROOT, 'docs/api.md');
-const ENTRIES = ['index', 'portfolio/index'];
+const ENTRIES = ['index', 'portfolio/index', 'server/index'];
 const OPENING = `# API reference
 
 <!-- Made from the source by \`npm run docs\`. Edit the source's comments, not this page. -->
 
 The package loads with \`import\` or \`require\`, in the main thread or a worker. An unknown option is an error.
-Every type here is exported, from \`volgrid\` or, from [Panels](#panels) on, from \`volgrid/portfolio\`. [The tutorial](tutorial.md) shows the calls in use, and [the glossary](glossary.md) has the terms.
+Every type here is exported, from \`volgrid\` or, from [Panels](#panels) on, from \`volgrid/portfolio\`. [The service](#the-service) is in \`volgrid/server\`. [The tutorial](tutorial.md) shows the calls in use, and [the glossary](glossary.md) has the terms.
 `;
 
 const declarations = ENTRIES.map((name) => join(ROOT, `dist/${name}.d.ts`));

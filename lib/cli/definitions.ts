@@ -215,4 +215,25 @@ export const seriesDefinitions = (): Definition[] => [
     ],
     example: '--model svm-s --length 3000 --replicates 300',
   },
+  {
+    name: 'serve',
+    summary: 'run the risk service and its page; VOLGRID_TOKEN sets a bearer token',
+    options: [
+      numeric('--port <number>', '0 takes any free one (default: PORT, or 3000)'),
+      new Option('--host <address>', 'any but loopback needs a token (default: 127.0.0.1)'),
+      new Option('--data <folder>', 'keep the markets there (default: in memory)'),
+      numeric(
+        '--workers <count>',
+        'requests that are worked on at once (default: one for each core)',
+      ),
+      numeric('--max-queue <count>', 'requests that may wait (default: 32)'),
+      numeric(
+        '--timeout <ms>',
+        "the longest that one may run (default: 30 s, or 10 minutes for a market's fit or backtest)",
+      ),
+      numeric('--body-limit <bytes>', 'the largest body (default: 4 MiB, or 64 MiB for a file)'),
+      numeric('--max-markets <count>', 'markets that may be held (default: 32)'),
+    ],
+    example: '--data markets',
+  },
 ];

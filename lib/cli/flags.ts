@@ -50,6 +50,13 @@ export interface Flags
   allColumns?: boolean;
   resume?: boolean;
   timeout?: number;
+  host?: string;
+  port?: number;
+  data?: string;
+  workers?: number;
+  maxQueue?: number;
+  bodyLimit?: number;
+  maxMarkets?: number;
   rates?: string[];
   bookWhere?: BookOptions['where'];
   bookSheet?: string;

@@ -3,5 +3,5 @@
 import { setFlagsFromString } from 'node:v8';
 
 const { node, bun, deno } = process.versions;
-if (node.startsWith('20.') && !bun && !deno && process.argv[2] !== 'portfolio')
+if (node.startsWith('20.') && !bun && !deno && !['portfolio', 'serve'].includes(process.argv[2]))
   setFlagsFromString('--interrupt-budget=1000000');

@@ -79,6 +79,22 @@ declare global {
 const checkTimeout = (value: unknown): number | undefined =>
   optional(value, (ms) => checkCount('timeout', ms, 1, 2 ** 31 - 1));
 
+export function checkPoolOptions({
+  workers = availableCores(),
+  maxQueue = 1024,
+  timeout,
+}: Partial<Record<keyof PoolOptions, unknown>>): {
+  workers: number;
+  maxQueue: number;
+  timeout: number | undefined;
+} {
+  return {
+    workers: checkCount('workers', workers, 1, LIMITS.threads),
+    maxQueue: checkCount('maxQueue', maxQueue, 0, Number.MAX_SAFE_INTEGER),
+    timeout: checkTimeout(timeout),
+  };
+}
+
 /**
  * Worker threads for many calls at once.
  *
@@ -88,12 +104,8 @@ const checkTimeout = (value: unknown): number | undefined =>
  */
 export function createPool(options: PoolOptions = {}): Pool {
   const given = checkKeys('the options of createPool', options, ['workers', 'maxQueue', 'timeout']);
-  const { workers: size = availableCores(), maxQueue = 1024 } = given;
-  const defaultTimeout = checkTimeout(given.timeout);
-  const workers = new Workers(
-    checkCount('workers', size, 1, LIMITS.threads),
-    checkCount('maxQueue', maxQueue, 0, Number.MAX_SAFE_INTEGER),
-  );
+  const { workers: size, maxQueue, timeout: defaultTimeout } = checkPoolOptions(given);
+  const workers = new Workers(size, maxQueue);
 
   async function call<Output>(
     name: keyof Calls,

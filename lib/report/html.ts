@@ -25,7 +25,7 @@ const tags = (tag: string, texts: readonly string[]): string =>
 
 export function tableHtml({ title, header, rows, notes }: Table): string {
   const body = rows.map((row) => `<tr>${tags('td', row)}</tr>`).join('\n');
-  return `${tags('h3', [title])}<div class="scroll"><table><thead><tr>${tags('th', header)}</tr></thead><tbody>${body}</tbody></table></div><div class="notes">${tags('p', notes)}</div>`;
+  return `${tags('h3', [title])}<div class="scroll" tabindex="0"><table><thead><tr>${tags('th', header)}</tr></thead><tbody>${body}</tbody></table></div><div class="notes">${tags('p', notes)}</div>`;
 }
 
 export function chartHtml(spec: ChartSpec): string {
@@ -88,11 +88,11 @@ figure { margin: 0; min-width: 0; overflow: hidden; break-inside: avoid }
 .legend .dashed { border-top-style: dashed } .legend .area { border-top-width: 10px }
 .legend .dots, .legend .marks { width: 0; border: 3px solid; border-radius: 50% }`;
 
-export async function pageHtml(
+/** A whole page with the report's style and charts. Its policy lets it fetch only what `connects` allows. */
+export async function documentHtml(
   title: string,
-  notes: readonly string[],
-  verdict: Verdict,
-  sections: string[],
+  body: string,
+  { style = '', script = '', connects = "'none'" } = {},
 ): Promise<string> {
   const [library, libraryStyle, draw] = await Promise.all(
     [
@@ -106,19 +106,30 @@ export async function pageHtml(
 <head>
 <meta charset="utf-8">
 <meta name="viewport" content="width=device-width, initial-scale=1">
-<meta http-equiv="Content-Security-Policy" content="default-src 'none'; script-src 'unsafe-inline'; style-src 'unsafe-inline'">
+<meta http-equiv="Content-Security-Policy" content="default-src 'none'; script-src 'unsafe-inline'; style-src 'unsafe-inline'; connect-src ${connects}">
 ${tags('title', [title])}
-<style>${libraryStyle}${STYLE}</style>
+<style>${libraryStyle}${STYLE}${style}</style>
 </head>
 <body>
-${tags('h1', [title])}<div class="notes">${tags('p', notes)}</div>
-${verdictHtml(verdict)}
-${sections.join('\n')}
-<div id="notes">${sectionHtml('Notes', ...verdict.notes.map(warningHtml))}</div>
-<noscript>The charts need JavaScript.</noscript>
+${body}
 <script>${library}</script>
-<script type="module">${draw}</script>
+<script type="module">${draw}</script>${script && `\n<script type="module">${script}</script>`}
 </body>
 </html>
 `;
 }
+
+export const pageHtml = (
+  title: string,
+  notes: readonly string[],
+  verdict: Verdict,
+  sections: string[],
+): Promise<string> =>
+  documentHtml(
+    title,
+    `${tags('h1', [title])}<div class="notes">${tags('p', notes)}</div>
+${verdictHtml(verdict)}
+${sections.join('\n')}
+<div id="notes">${sectionHtml('Notes', ...verdict.notes.map(warningHtml))}</div>
+<noscript>The charts need JavaScript.</noscript>`,
+  );

@@ -32,6 +32,35 @@ function byKind(given: readonly unknown[]): Partial<Results> {
   return results;
 }
 
+export async function reportOf(
+  results: Reportable | readonly Reportable[],
+  options: ReportOptions,
+): Promise<string> {
+  const given = checkKeys('the options of writeReport', options, [
+    'title',
+    'notes',
+    'warnings',
+    ...RUN_OPTIONS,
+  ]);
+  const { title = 'Volatility report', notes = [], warnings, ...run } = given;
+  if (!Array.isArray(notes)) throw invalid('notes', 'an array of strings', notes);
+  const others = checkWarnings(warnings);
+  const parts = byKind([results].flat());
+  if (parts.fit) {
+    const fit = (parts.fit = checkFit(parts.fit));
+    [parts.volatility, parts.residuals] = await Promise.all([
+      parts.volatility ?? volatilityToDraw(fit, checkControl(run)),
+      parts.residuals ?? residuals(fit, { ...(run as RunOptions), onProgress: undefined }),
+    ]);
+  }
+  return renderPage(
+    Object.values(parts) as Reportable[],
+    checkText('title', title),
+    notes.map(String),
+    others,
+  );
+}
+
 /**
  * Writes one self-contained HTML page that works offline. A fit brings its volatility path and residuals along.
  *
@@ -43,31 +72,5 @@ export async function writeReport(
   results: Reportable | readonly Reportable[],
   options: ReportOptions = {},
 ): Promise<void> {
-  const given = checkKeys('the options of writeReport', options, [
-    'title',
-    'notes',
-    'warnings',
-    ...RUN_OPTIONS,
-  ]);
-  const { title = 'Volatility report', notes = [], warnings, ...run } = given;
-  if (!Array.isArray(notes)) throw invalid('notes', 'an array of strings', notes);
-  const others = checkWarnings(warnings);
-  const file = checkPath(path);
-  const parts = byKind([results].flat());
-  if (parts.fit) {
-    const fit = (parts.fit = checkFit(parts.fit));
-    [parts.volatility, parts.residuals] = await Promise.all([
-      parts.volatility ?? volatilityToDraw(fit, checkControl(run)),
-      parts.residuals ?? residuals(fit, { ...(run as RunOptions), onProgress: undefined }),
-    ]);
-  }
-  await writeAtomically(
-    file,
-    await renderPage(
-      Object.values(parts) as Reportable[],
-      checkText('title', title),
-      notes.map(String),
-      others,
-    ),
-  );
+  await writeAtomically(checkPath(path), await reportOf(results, options));
 }

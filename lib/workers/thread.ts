@@ -25,12 +25,12 @@ export class Thread {
   private worker: Tinypool['threads'][number] | undefined;
   private fail: ((error: unknown) => void) | undefined;
 
-  constructor(Pool: typeof Tinypool) {
+  constructor(Pool: typeof Tinypool, idleMs = IDLE_MS) {
     // The parent's flags, such as --eval or --inspect, are not meant for workers.
     this.pool = new Pool({
       minThreads: 0,
       maxThreads: 1,
-      idleTimeout: IDLE_MS,
+      idleTimeout: idleMs,
       execArgv: [],
       useAtomics: false,
     });

@@ -45,6 +45,7 @@ export class Workers {
   constructor(
     readonly size: number,
     private readonly maxQueue: number,
+    private readonly idleMs?: number,
   ) {
     loadTinypool().catch(() => undefined);
   }
@@ -163,7 +164,7 @@ export class Workers {
     let reply: Reply<Output>;
     let thread = this.resting.pop();
     try {
-      thread ??= new Thread(await loadTinypool());
+      thread ??= new Thread(await loadTinypool(), this.idleMs);
       const envelope = { input, port: farPort, stopFlag, wantsProgress };
       reply = (await thread.run(
         envelope,

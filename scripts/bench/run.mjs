@@ -10,7 +10,8 @@ import { RETURNS } from './measure.mjs';
 import { peers } from './peers.mjs';
 import { prediction, refits } from './prediction.mjs';
 import { reading } from './reading.mjs';
-import { memory, server, throughput } from './throughput.mjs';
+import { server } from './service.mjs';
+import { memory, throughput } from './throughput.mjs';
 
 /** @type {Record<string, () => Promise<void>>} */
 const PARTS = {

@@ -1,10 +1,7 @@
-// Many fits: in a pool, as plain calls, and behind the example server.
-import { fork } from 'node:child_process';
-import { once } from 'node:events';
+// Many fits: in a pool, and as plain calls.
 import { monitorEventLoopDelay } from 'node:perf_hooks';
 import { isDeepStrictEqual } from 'node:util';
 import { createPool, fit } from 'volgrid';
-import { buildServer } from '../../examples/server.mjs';
 import { median, medians, megabytes, ms, RETURNS, show, times } from './measure.mjs';
 
 const SEEDS = Array.from({ length: 30 }, (_, seed) => seed);
@@ -45,29 +42,6 @@ export async function throughput() {
   }
   await pool.close();
   show('Throughput (svm-t)', ['', 'fits a second', 'ratio', 'loop delay, 99%', 'identical'], rows);
-}
-
-export async function server() {
-  const app = buildServer({ workers: 2 });
-  const address = await app.listen({ host: '127.0.0.1', port: 0 });
-  // The load comes from another process, so the delay measured here is the server's own.
-  const client = fork(new URL('load.mjs', import.meta.url), [`${address}/fit`]);
-  await once(client, 'message');
-  let report = { answered: 0, sent: 0, milliseconds: 0 };
-  const delay = await loopDelay(async () => ([report] = await once(client, 'message')));
-  await app.close();
-  show(
-    'The example server, 8 clients',
-    ['requests', 'answered', 'a second', 'loop delay, 99%'],
-    [
-      [
-        String(report.sent),
-        String(report.answered),
-        ((1000 * report.answered) / report.milliseconds).toFixed(1),
-        delay,
-      ],
-    ],
-  );
 }
 
 export async function memory() {

@@ -1,4 +1,5 @@
 // The soak's clients. They know only the address that run.mjs has opened on loopback.
+import { readFileSync } from 'node:fs';
 import { request } from 'node:http';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { fit } from 'volgrid';
@@ -26,7 +27,27 @@ const kind = (name, share, route, body, right, leaves = false) => ({
 });
 /** @typedef {{ name: string, share: number, route: string, body: Buffer, right: (number | string)[], leaves: boolean }} Kind */
 
+const prices = readFileSync(new URL('../../sample-panel.csv', import.meta.url), 'utf8');
+const early = prices.split('\n').slice(0, -30).join('\n');
+await fetch(`${address}/markets/desk`, { method: 'PUT', body: early });
+const positions = { BANK: 2e6, OIL: -5e5 };
+
 const KINDS = [
+  kind('market', 1, 'PUT /markets/desk', early, [200, FULL]),
+  kind('new days', 1, '/markets/desk/days', prices, [200, FULL]),
+  kind('book', 8, '/markets/desk/forecast', { positions }, [200, FULL]),
+  kind('stress', 2, '/markets/desk/forecast', { positions, horizon: 1, given: { OIL: -5 } }, [
+    200,
+    FULL,
+  ]),
+  kind(
+    'abandoned backtest',
+    1,
+    '/markets/desk/backtest',
+    { books: { positions } },
+    ['left', 200, FULL],
+    true,
+  ),
   kind('fit', 8, '/fit', { returns }, [200, FULL]),
   kind('auto', 3, '/fit', { returns: short, options: { model: 'auto' } }, [200, FULL]),
   kind('forecast', 6, '/forecast', { fit: saved }, [200, FULL]),
@@ -65,7 +86,7 @@ const KINDS = [
 const ask = ({ route, body, leaves }, patience) =>
   new Promise((resolve) => {
     const options = {
-      method: 'POST',
+      method: route.startsWith('PUT') ? 'PUT' : 'POST',
       headers: { 'content-type': 'application/json' },
       signal: AbortSignal.timeout(patience),
     };
@@ -74,7 +95,7 @@ const ask = ({ route, body, leaves }, patience) =>
       resolve(
         options.signal.aborted ? (leaves ? 'left' : 'no answer') : (error.code ?? error.message),
       );
-    request(address + route, options, (response) => {
+    request(address + route.replace('PUT ', ''), options, (response) => {
       response
         .on('error', failed)
         .on('end', () => resolve(response.statusCode ?? 0))

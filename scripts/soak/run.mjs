@@ -1,8 +1,8 @@
-// npm run soak [-- minutes]: the example server under mixed and hostile load, on loopback.
+// npm run soak [-- minutes]: the service under mixed and hostile load, on loopback.
 import { fork } from 'node:child_process';
 import { once } from 'node:events';
 import { monitorEventLoopDelay } from 'node:perf_hooks';
-import { buildServer } from '../../examples/server.mjs';
+import { listen } from '../../dist/server/listen.js';
 import { median, megabytes, ms, show } from '../bench/measure.mjs';
 
 const MOST_DELAY_MS = 20;
@@ -10,10 +10,9 @@ const MOST_DELAY_MS = 20;
 const MOST_GROWTH = 1.15;
 
 const minutes = Number(process.argv[2] ?? 10);
-const app = buildServer({ maxQueue: 4 });
-const address = await app.listen({ host: '127.0.0.1', port: 0 });
+const app = await listen('127.0.0.1', 0, { maxQueue: 4 });
 // The load comes from another process, so the delay and the memory here are the server's own.
-const clients = fork(new URL('clients.mjs', import.meta.url), [address, String(minutes)]);
+const clients = fork(new URL('clients.mjs', import.meta.url), [app.address, String(minutes)]);
 await once(clients, 'message');
 
 const delays = monitorEventLoopDelay({ resolution: 1 });

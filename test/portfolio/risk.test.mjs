@@ -404,7 +404,7 @@ test('paths that are kept for the next book change no figure', async () => {
     { seed: 2 },
     { given: { OIL: -3 } },
     { given: { BANK: -3 } },
-    { paths: 3001 },
+    { paths: 4000 },
     {},
   ];
   for (const options of others) await ask({ WATER: 1 }, options);

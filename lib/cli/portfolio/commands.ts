@@ -4,13 +4,12 @@ import { plural } from '../../plural.js';
 import { backtest } from '../../portfolio/book/backtest.js';
 import { VALUING_OPTIONS } from '../../portfolio/book/book.js';
 import { forecast } from '../../portfolio/book/forecast.js';
-import { heldIn } from '../../portfolio/book/positions.js';
 import { scenarios } from '../../portfolio/book/scenarios.js';
+import { withTodaysRisk } from '../../portfolio/book/today.js';
 import { conversionOf } from '../../portfolio/currencies/convert.js';
 import { fit } from '../../portfolio/fit/fit.js';
 import { loadFit } from '../../portfolio/fit/saved.js';
 import { update } from '../../portfolio/fit/update.js';
-import { hasLeft } from '../../portfolio/panel/gaps.js';
 import { daysOf } from '../../portfolio/panel/panel.js';
 import { checkOutputs, updating } from '../files.js';
 import { usageError, type Action, type Flags } from '../flags.js';
@@ -79,24 +78,9 @@ export const COMMANDS: Record<string, Action> = {
     const books = Object.fromEntries(await session.books());
     const { panel } = await session.panel();
     const shared = { ...session.running, seed: flags.seed };
-    const tested = await backtest(panel, {
-      ...shared,
-      ...pick(flags, ...HOLDOUT_OPTIONS, ...VALUING_OPTIONS),
-      books,
-    });
+    const options = { ...shared, ...pick(flags, ...HOLDOUT_OPTIONS, ...VALUING_OPTIONS), books };
+    const tested = await backtest(panel, options);
     session.tell(Object.values(tested.books).flatMap(({ notes }) => notes));
-    // The report of one book leads with today's risk, if all of it still trades.
-    await session.finish(tested, async () => {
-      const [{ positions }, ...others] = Object.values(tested.books);
-      if (others.length > 0 || heldIn(positions).some((asset) => hasLeft(panel, asset)))
-        return [tested];
-      const options = {
-        ...shared,
-        ...pick(flags, 'levels', ...VALUING_OPTIONS),
-        positions: Object.values(books)[0],
-        horizon: tested.horizon,
-      };
-      return [tested, await forecast(await fit(panel, shared), options)];
-    });
+    await session.finish(tested, () => withTodaysRisk(tested, options, () => fit(panel, shared)));
   },
 };

@@ -12,3 +12,15 @@ export function ambiguous(cause: string, option: string, values: string): Volgri
     `${cause} Set the ${option} option (--${flag}) to ${values}.`,
   );
 }
+
+/** From such an error's message: its option, and any values that it offers. */
+export function choiceIn(message: string): { option: string; choices: string[] } | undefined {
+  const [, option, values] = / Set the (\w+) option \(--[\w-]+\) to (.*)$/.exec(message) ?? [];
+  if (option === undefined) return undefined;
+  // A column without a name is offered by its number.
+  const offered = values.matchAll(/(\d+) \(starts "(?:[^"\\]|\\.)*"\)|("(?:[^"\\]|\\.)*")/g);
+  return {
+    option,
+    choices: Array.from(offered, ([, number, quoted]) => number ?? (JSON.parse(quoted) as string)),
+  };
+}

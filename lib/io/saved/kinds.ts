@@ -38,13 +38,13 @@ export const opensAsObject = (head: Uint8Array): boolean =>
 const EDGE_BYTES = 2 ** 21;
 
 /** Enough of a file for savedKindOf. */
-export function edgesOf(path: string): Buffer {
+export function edgesOf(path: string, each = EDGE_BYTES): Buffer {
   let descriptor: number | undefined;
   try {
     descriptor = openSync(path, 'r');
     const { size } = fstatSync(descriptor);
-    const edges = Buffer.alloc(Math.min(size, 2 * EDGE_BYTES));
-    const head = readSync(descriptor, edges, 0, Math.min(size, EDGE_BYTES), 0);
+    const edges = Buffer.alloc(Math.min(size, 2 * each));
+    const head = readSync(descriptor, edges, 0, Math.min(size, each), 0);
     readSync(descriptor, edges, head, edges.length - head, size - edges.length + head);
     return edges;
   } catch (error) {

@@ -90,4 +90,7 @@ function draw(figure: HTMLElement): void {
   }).observe(figure);
 }
 
-document.querySelectorAll('figure').forEach(draw);
+const drawAll = (): void => document.querySelectorAll('figure').forEach(draw);
+drawAll();
+// The service's page puts in one report after another.
+addEventListener('volgrid-report', drawAll);

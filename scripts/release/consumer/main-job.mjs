@@ -6,6 +6,7 @@ import process from 'node:process';
 import { gzipSync } from 'node:zlib';
 import * as volgrid from 'volgrid';
 import * as portfolio from 'volgrid/portfolio';
+import { createService } from 'volgrid/server';
 
 assert.equal(createRequire(import.meta.url)('volgrid').fit, volgrid.fit);
 const whole = await volgrid.readSeries('prices.csv');
@@ -93,6 +94,19 @@ assert.equal(
 );
 const tested = await portfolio.backtest(panel, { books: { positions }, holdout: 20, paths: 1000 });
 assert.equal(tested.books.positions.observations, 20);
+
+const service = createService({ workers: 1 });
+/** @type {(method: string, path: string, body?: string) => Promise<string>} */
+const ask = async (method, path, body) =>
+  (await service.fetch(new Request(`http://localhost${path}`, { method, body }))).text();
+assert.match(await ask('GET', '/'), /Try the sample.*volgrid-report/s);
+await ask('PUT', '/markets/desk', await ask('GET', '/sample-panel.csv'));
+const held = JSON.parse(await ask('POST', '/read/book', await ask('GET', '/sample-holdings.csv')));
+const served = JSON.parse(
+  await ask('POST', '/markets/desk/forecast', JSON.stringify({ positions: held, paths: 50_000 })),
+);
+assertNear(served.steps[9].risk[0].valueAtRisk, 319_000, 0.03);
+await service.close();
 
 // It would take minutes. The timer shows that the event loop is free, and the next call that the work has stopped.
 const endless = volgrid.forecast(result, {
