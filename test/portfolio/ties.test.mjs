@@ -163,6 +163,13 @@ describe('funds on one market', async () => {
   });
 });
 
+test('a twin with one bad tick, long past, is still a twin', async () => {
+  const M = noise(12);
+  const market = await fit(panelOf({ M, twin: M.with(500, M[500] + 3) }));
+  expect(market.ties).toHaveLength(1);
+  expect((await riskOf(market, { M: 1e6, twin: -1e6 })).valueAtRisk).toBeLessThan(20);
+});
+
 test("the log score is of the user's own returns, tied or not", async () => {
   const [M, own] = [noise(6), noise(7, 0.1)];
   const { logScore } = await backtest(panelOf({ M, fund: plus(M, own) }), {

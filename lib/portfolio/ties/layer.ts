@@ -82,17 +82,20 @@ export function historyOf(panel: Panel, tie: Terms): TieHistory {
   }
 }
 
+/** As a fraction: about the rounding of a price. An exact tie with one bad tick would otherwise leave only zeros to fit. */
+const LEAST_LEFT = 1e-6;
+
 /** A panel of the one series that a tie leaves over. Highs and lows tell of it only if it is most of the move. */
-export const leftOverPanel = (
-  panel: Panel,
-  { asset, same }: Terms,
-  { left }: TieHistory,
-): Panel => ({
-  ...panel,
-  compounding: 'simple',
-  returns: { [asset]: left },
-  ranges: Object.keys(same).length > 0 ? null : panel.ranges,
-});
+export function leftOverPanel(panel: Panel, { asset, same }: Terms, { left }: TieHistory): Panel {
+  const least = LEAST_LEFT * (unitSize(panel.units) ?? 0);
+  const floored = left.map((value, day) => (Math.abs(value) < least ? least * (-1) ** day : value));
+  return {
+    ...panel,
+    compounding: 'simple',
+    returns: { [asset]: floored },
+    ranges: Object.keys(same).length > 0 ? null : panel.ranges,
+  };
+}
 
 /** A sum of the assets' next gains, as loads on their own shocks and a part that is known. */
 export function throughTies(
