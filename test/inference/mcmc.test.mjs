@@ -164,41 +164,38 @@ test('the diagnostics know an AR(1) chain, and chains that disagree or drift', (
 
 const returns = (await realSeries()).returns.slice(-900).with(100, NaN);
 
-test.each(FAMILIES)(
-  'MCMC and importance sampling agree on real returns under svm-%s',
-  async (family) => {
-    const model = `svm-${family}`;
-    // The slash nu mixes slowest, along its long tail.
-    const exact = await fit(returns, {
-      model,
-      method: 'mcmc',
-      mcmc: { chains: 2, warmup: 200, iterations: family === 's' ? 5000 : 1500 },
-    });
-    const fast = await fit(returns, { model, draws: 4096 });
-    expect(codes(exact)).toEqual(['MISSING_RETURNS']);
-    for (const [name, { mean: expected, mcse }] of Object.entries(fast.parameters)) {
-      expectNear(
-        exact.parameters[name].mean,
-        expected,
-        4 * Math.hypot(mcse, exact.parameters[name].mcse),
-        name,
-      );
-    }
-    expectNear(exact.criteria.dic, fast.criteria.dic, 1);
-    // At the chains' own draws, so that this tests the sampled path and not nu again.
-    const { smoothed } = await volatility(exact);
-    for (const key of ['mean', 'lower', 'upper']) {
-      const sampled = exact.diagnostics.mcmc.volatility[key];
-      expect(
-        mean(sampled.map((value, t) => Math.abs(value / smoothed[key][t] - 1))),
-        key,
-      ).toBeLessThan(key === 'mean' ? 0.01 : 0.04);
-    }
-    const risk = async (result) =>
-      (await forecast(result, { horizon: 1 })).steps[0].daily.risk[0].valueAtRisk;
-    expectNear((await risk(exact)) / (await risk(fast)), 1, 0.02);
-  },
-);
+// Each family's chains are also held to a reference posterior, in reference.test.mjs.
+test('MCMC and importance sampling agree on real returns', async () => {
+  const model = 'svm-t';
+  const exact = await fit(returns, {
+    model,
+    method: 'mcmc',
+    mcmc: { chains: 2, warmup: 200, iterations: 1500 },
+  });
+  const fast = await fit(returns, { model, draws: 4096 });
+  expect(codes(exact)).toEqual(['MISSING_RETURNS']);
+  for (const [name, { mean: expected, mcse }] of Object.entries(fast.parameters)) {
+    expectNear(
+      exact.parameters[name].mean,
+      expected,
+      4 * Math.hypot(mcse, exact.parameters[name].mcse),
+      name,
+    );
+  }
+  expectNear(exact.criteria.dic, fast.criteria.dic, 1);
+  // At the chains' own draws, so that this tests the sampled path and not nu again.
+  const { smoothed } = await volatility(exact);
+  for (const key of ['mean', 'lower', 'upper']) {
+    const sampled = exact.diagnostics.mcmc.volatility[key];
+    expect(
+      mean(sampled.map((value, t) => Math.abs(value / smoothed[key][t] - 1))),
+      key,
+    ).toBeLessThan(key === 'mean' ? 0.01 : 0.04);
+  }
+  const risk = async (result) =>
+    (await forecast(result, { horizon: 1 })).steps[0].daily.risk[0].valueAtRisk;
+  expectNear((await risk(exact)) / (await risk(fast)), 1, 0.02);
+});
 
 describe('a short run', () => {
   const short = { model: 'sv-t', method: 'mcmc', mcmc: { warmup: 10, iterations: 40, thin: 2 } };
