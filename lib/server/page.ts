@@ -17,7 +17,7 @@ label { display: block; min-width: 0; font-size: .9em; font-weight: 600 } label 
 .files label { border: 2px dashed #98a2b3; border-radius: 8px; padding: 10px } .files label.over { border-color: #175cd3; background: #eff8ff }
 .files small { display: block; color: #475467; margin-bottom: 6px }
 #positions { max-height: 210px; overflow-y: auto; padding: 3px }
-#positions label { overflow: hidden; text-overflow: ellipsis; white-space: nowrap; padding: 2px }
+#positions label { align-self: end; overflow-wrap: anywhere }
 summary { cursor: pointer; color: #175cd3 } progress { width: 100% } #status { min-height: 1.5em; margin: .3em 0; color: #475467 }
 #problem { border-left: 5px solid #b42318; background: #fef3f2; padding: 2px 16px 12px; margin: 10px 0 } #problem button { margin: 4px 6px 0 0 }
 #report.stale { opacity: .35 } #report > h1, #report > h1 + .notes, #report noscript { display: none }`;

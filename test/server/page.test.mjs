@@ -39,6 +39,11 @@ test("the sample gives the library's risk by keyboard, and follows each change",
   await shows(await answer({ positions: join(ROOT, 'sample-holdings.csv') }));
   expect(await page.textContent('#read')).toMatch(/Read 5 assets.*"Market Value"/);
 
+  const [label, field] = await Promise.all(
+    ['label', 'input'].map((tag) => page.locator(`#positions ${tag}`).first().boundingBox()),
+  );
+  expect(field.x + field.width).toBeLessThanOrEqual(label.x + label.width);
+
   const positions = { BANK: -1e6, TECH: 1_022_628, OIL: -499_577 };
   await page.getByLabel('BANK', { exact: true }).fill('-1000000');
   await page.getByLabel('Days ahead').fill('1');

@@ -111,7 +111,7 @@ function showPosition(amounts: Amounts, asset: string): HTMLInputElement {
     amounts[asset] = Number(input.value);
     soon();
   };
-  byId('positions').append(made('label', { title: asset }, asset, input));
+  byId('positions').append(made('label', {}, asset, input));
   return input;
 }
 
