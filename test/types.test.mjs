@@ -20,13 +20,16 @@ declare global {
   const pool: volgrid.Pool, manySeries: volgrid.SeriesToFit[], signal: AbortSignal;
   const onProgress: (progress: volgrid.Progress) => void;
   const writeFile: typeof import('node:fs/promises').writeFile;
+  const createService: typeof import('volgrid/server').createService, token: string;
+  const app: { use(path: string, listener: import('node:http').RequestListener): void };
+  const fastify: import('fastify').FastifyInstance;
   const queue: import('bullmq').Queue, connection: import('bullmq').ConnectionOptions;
 }`;
 
 async function compile(name, sources, options) {
   mkdirSync(file(`${name}/node_modules`), { recursive: true });
   symlinkSync(ROOT, file(`${name}/node_modules/volgrid`));
-  for (const other of options.types ? [] : ['@types', 'bullmq'])
+  for (const other of options.types ? [] : ['@types', 'bullmq', 'fastify'])
     symlinkSync(join(ROOT, 'node_modules', other), file(`${name}/node_modules/${other}`));
   for (const [path, code] of Object.entries(sources)) file(`${name}/${path}`, code);
   const compilerOptions = {
@@ -42,7 +45,7 @@ async function compile(name, sources, options) {
   return node([join(ROOT, 'node_modules/typescript/bin/tsc'), '--project', file(name)]);
 }
 
-const PORTFOLIO_GIVEN = `import { backtest, fit, forecast, loadFit, readPanel, saveFit, scenarios, update } from 'volgrid/portfolio';
+const PORTFOLIO_GIVEN = `import { backtest, fit, forecast, loadFit, readBook, readPanel, saveFit, scenarios, update } from 'volgrid/portfolio';
   declare global {
     var market: import('volgrid/portfolio').PortfolioFit, panel: import('volgrid/portfolio').Panel;
     var positions: Record<string, number>, events: import('bullmq').QueueEvents;
@@ -50,7 +53,7 @@ const PORTFOLIO_GIVEN = `import { backtest, fit, forecast, loadFit, readPanel, s
 /** The portfolio's calls have the names of one series'. */
 const withPortfolio = (code) =>
   /\b(market|panel|readPanel)\b/.test(code) && !code.includes('import ')
-    ? `${PORTFOLIO_GIVEN}\n${code.replace('yesterday', 'market')}`
+    ? `${PORTFOLIO_GIVEN}\n${code.replaceAll('yesterday', 'market')}`
     : code;
 
 const CLEAN = { status: 0, stdout: '', stderr: '' };

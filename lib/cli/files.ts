@@ -72,13 +72,13 @@ export function checkOutputs(
   }
 }
 
-export const looksLikeReport = (bytes: Buffer): boolean =>
-  /^\s*<!doctype html/i.test(bytes.toString('utf8', 0, 64));
+export const looksLikeReport = (bytes: Uint8Array): boolean =>
+  /^\s*<!doctype html/i.test(new TextDecoder().decode(bytes.subarray(0, 64)));
 
 /** `--out *.csv` would otherwise write over the first of the user's own files. */
 export function checkReplaceable(
   path: string | undefined,
-  isOurs: (bytes: Buffer) => boolean,
+  isOurs: (bytes: Uint8Array) => boolean,
   kind: string,
 ): void {
   if (path === undefined || !isRegularFile(path) || descriptorOf(path) !== undefined) return;

@@ -38,7 +38,7 @@ export const opensAsObject = (head: Uint8Array): boolean =>
 const EDGE_BYTES = 2 ** 21;
 
 /** Enough of a file for savedKindOf. */
-export function edgesOf(path: string, each = EDGE_BYTES): Buffer {
+export function edgesOf(path: string, each = EDGE_BYTES): Uint8Array {
   let descriptor: number | undefined;
   try {
     descriptor = openSync(path, 'r');
