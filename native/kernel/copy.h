@@ -17,6 +17,7 @@ struct KernelOf {
 
   static void run(const Problem& problem, const std::vector<Span>& spans, const Parameters* draws,
                   int count, const Work& work, Meter& meter, DrawResult* results) {
+    // NOLINTNEXTLINE(bugprone-branch-clone): the two differ where vectors are narrower
     if (problem.byMoments && count > kLanes<Singles>) {
       runByMoments<Singles>(problem, spans, draws, work, results,
                             std::make_integer_sequence<int, vectorsByMoments(Bytes)>());

@@ -90,7 +90,6 @@ class MomentFilter {
     Nodes z[Count];
     Nodes weights[Count];
     Quartet<V> sums[Count];
-    // NOLINTEND(modernize-avoid-c-arrays)
 #pragma GCC unroll 2
     for (int i = 0; i < Count; ++i) {
       filters[i].placeNodes(powers(first.each[i], ratio.each[i]), residual.each[i], tilt.each[i],
@@ -101,6 +100,7 @@ class MomentFilter {
 
     const Each total =
         Each::of([&](int i) { return maximum(sums[i].first, broadcast<V>(kTiny<V>)); });
+    // NOLINTEND(modernize-avoid-c-arrays)
     const Each inverseTotal = total.inverse();
 #pragma GCC unroll 2
     for (int i = 0; i < Count; ++i) filters[i].advance(sums[i], inverseTotal.each[i]);

@@ -42,8 +42,8 @@ class KeptPaths {
   std::size_t assets_;
   std::size_t paths_;
   std::size_t blocks_;
-  std::unique_ptr<float[]>
-      gains_;  // NOLINT(modernize-avoid-c-arrays): a vector would zero it first
+  // NOLINTNEXTLINE(modernize-avoid-c-arrays): a vector would zero it first
+  std::unique_ptr<float[]> gains_;
   mutable std::vector<Tally> tallies_;
   mutable std::vector<std::once_flag> counted_;
   std::vector<double> sizes_;

@@ -1,5 +1,4 @@
 // Hedges, and books across time zones: the pinball loss of their 2.5% VaR, beside another release's.
-import * as current from 'volgrid/portfolio';
 import { showWithMeans, walk } from './scores.mjs';
 
 const MARKETS = ['spx', 'nikkei', 'ftse', 'dax'];
@@ -7,15 +6,16 @@ const MARKETS = ['spx', 'nikkei', 'ftse', 'dax'];
 /** Each hedge is sized to cancel. A set is tested on any panel that has its assets.
  * @type {Record<string, (assets: string[]) => Record<string, number>[]>} */
 export const SETS = {
-  Hedges: () => [
-    { TQQQ: 1, QQQ: -3 },
-    { TQQQ: -1, QQQ: 3 },
-    { SQQQ: 1, QQQ: 3 },
-    { QLD: 1, QQQ: -2 },
-    { SOXL: 1, SOXX: -3 },
-    { TQQQ: -1, SQQQ: -1 },
-    { SMH: 1, SOXX: -1 },
-  ],
+  Hedges: () =>
+    /** @type {Record<string, number>[]} */ ([
+      { TQQQ: 1, QQQ: -3 },
+      { TQQQ: -1, QQQ: 3 },
+      { SQQQ: 1, QQQ: 3 },
+      { QLD: 1, QQQ: -2 },
+      { SOXL: 1, SOXX: -3 },
+      { TQQQ: -1, SQQQ: -1 },
+      { SMH: 1, SOXX: -1 },
+    ]),
   'Time zones': (assets) => [
     Object.fromEntries(assets.map((asset) => [asset, 1])),
     { spx: 1, nikkei: 1, ftse: 1 },
@@ -33,7 +33,7 @@ const nameOf = (book) =>
         .map(([asset, size]) => `${size} ${asset}`)
         .join(', ');
 
-/** @type {(panels: Record<string, current.Panel>, other: typeof current, commit: string) => Promise<void>} */
+/** @type {(panels: Record<string, import('volgrid/portfolio').Panel>, other: Parameters<typeof walk>[3], commit: string) => Promise<void>} */
 export async function hedges(panels, other, commit) {
   for (const [title, booksOf] of Object.entries(SETS)) {
     for (const panel of Object.values(panels)) {
