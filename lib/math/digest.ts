@@ -11,14 +11,18 @@ function mixed(digest: number, word: number): number {
   return product ^ (product >>> 15);
 }
 
-/** A list of this many that starts with a number is a column, and is copied whole. Null then counts as zero. */
+/** A list of this many that starts with a number is a column of them. Null then counts as zero. */
 const SHORTEST_COLUMN = 64;
 
 function digestOfColumn(column: readonly unknown[]): number {
-  const words = new Int32Array(new Float64Array(column as number[]).buffer);
-  let digest = column.length;
-  for (let k = 0; k < words.length; k++) digest = mixed(digest, words[k]);
-  return digest;
+  // Two chains, since each multiplication waits for the last.
+  let [low, high] = [column.length, 0];
+  for (let k = 0; k < column.length; k++) {
+    NUMBER[0] = column[k] as number;
+    low = mixed(low, WORDS[0]);
+    high = mixed(high, WORDS[1]);
+  }
+  return mixed(low, high);
 }
 
 export function digestOf(items: readonly unknown[], depth = 0): number {

@@ -10,6 +10,7 @@ import { forecast, type PortfolioForecastOptions } from '../portfolio/book/forec
 import { withTodaysRisk } from '../portfolio/book/today.js';
 import { conversionOf } from '../portfolio/currencies/convert.js';
 import { fit } from '../portfolio/fit/fit.js';
+import { sealed } from '../portfolio/fit/market.js';
 import type { PortfolioFit } from '../portfolio/fit/result.js';
 import { loadFit, SAVED_PORTFOLIO, saveFit } from '../portfolio/fit/saved.js';
 import { update } from '../portfolio/fit/update.js';
@@ -45,7 +46,7 @@ const keyOf = (place: Place): string => ('path' in place ? place.path : place.id
 
 function keep(name: string, key: string, market: PortfolioFit): PortfolioFit {
   OPEN.delete(name);
-  OPEN.set(name, market);
+  OPEN.set(name, sealed(market));
   KEYS.set(market, key);
   const sizeOf = ({ assets, panel }: PortfolioFit): number => assets.length * daysOf(panel);
   for (const other of OPEN.keys()) {

@@ -23,7 +23,7 @@ export function stepsOf(panel: Panel, held: readonly string[], first = 0): Days[
   for (const asset of held) {
     const returns = panel.returns[asset];
     for (let day = start, last = -Infinity; day <= days; day++) {
-      if (Number.isNaN(returns[day])) continue;
+      if (day < days && Number.isNaN(returns[day])) continue;
       if (day - last > 1 && day - last <= SHORTEST_GAP) isAwaited.fill(1, last + 1, day);
       isPriced[(last = day)] = 1;
     }

@@ -75,9 +75,18 @@ export const asDamage =
     throw isDamage ? damaged(cause, remedy) : cause;
   };
 
+const SEALED = new WeakSet<object>();
+
+/** For a fit that no user's code can reach, so that it is not searched for edits at each call. */
+export function sealed(fit: PortfolioFit): PortfolioFit {
+  SEALED.add(fit);
+  return fit;
+}
+
 /** Checks all of a fit. */
 export async function checkedOf(value: unknown, remedy = UNCHANGED): Promise<Checked> {
   const earlier = KNOWN_MARKETS.get(value as object);
+  if (earlier && SEALED.has(value as object)) return earlier.known;
   if (earlier && earlier.digest === (await digestOfSources(value as PortfolioFit).catch(() => NaN)))
     return earlier.known;
   try {
