@@ -22,7 +22,7 @@ import type { Refit } from './refits.js';
 const FEW_DAYS = 100;
 
 export function fewPeriodsWarning(tested: number, horizon: number): Warning[] {
-  const message = `With only ${tested} ${horizon > 1 ? 'periods' : 'days'}, the tests have little power and their p-values are rough. Use a holdout of ${250 * horizon} or more.`;
+  const message = `With only ${tested} ${horizon > 1 ? 'periods' : 'days'}, the tests have little power and their p-values are rough. Use a holdout of ${250 * horizon} or more${horizon > 1 ? ', or a shorter horizon' : ''}.`;
   return tested < FEW_DAYS ? [warning('FEW_OBSERVATIONS', message)] : [];
 }
 

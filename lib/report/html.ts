@@ -40,7 +40,7 @@ export function drawingHtml({ title, width, height, shapes, labels, notes }: Dra
     ({ x, y, text, anchor, upright }) =>
       `<text transform="translate(${x} ${y})${upright ? ' rotate(-90)' : ''}" text-anchor="${anchor}">${escape(text)}</text>`,
   );
-  const style = `min-width: ${0.7 * width}px; font-size: 13px; dominant-baseline: central; fill: currentColor`;
+  const style = `min-width: ${0.7 * width}px; max-width: ${1.15 * width}px; font-size: 13px; dominant-baseline: central; fill: currentColor`;
   return `${tags('h3', [title])}<div class="scroll"><svg role="img" aria-label="${escape(title)}" viewBox="0 0 ${width} ${height}" style="${style}">${paths.join('')}${texts.join('')}</svg></div><div class="notes">${tags('p', notes)}</div>`;
 }
 

@@ -85,10 +85,10 @@ async function filesIn({
       part ? new Uint8Array(await new Blob([part]).arrayBuffer()) : undefined,
     ),
   );
-  if (!prices)
+  if (!prices || [...(form?.keys() ?? [])].length > (rates ? 2 : 1))
     throw new VolgridError(
       'INVALID_OPTION',
-      'A form needs a file called prices, and may have one called rates.',
+      'A form has one file called prices, perhaps one called rates, and nothing else. Put options in the query.',
     );
   return { prices, rates };
 }
@@ -105,7 +105,16 @@ function asPanel(bytes: Uint8Array): PanelInput | undefined {
 
 async function panelIn(upload: Upload, reading: Record<string, unknown>): Promise<PanelInput> {
   const { prices, rates } = await filesIn(upload);
-  return asPanel(prices) ?? readPanel(prices, { ...reading, rates });
+  const panel = asPanel(prices);
+  if (!panel) return readPanel(prices, { ...reading, rates });
+  const unused = Object.keys({ ...upload.options, ...(rates && { rates }) }).find(
+    (name) => name !== 'seed',
+  );
+  if (unused === undefined) return panel;
+  throw new VolgridError(
+    'INVALID_OPTION',
+    `A panel as JSON is taken as it is, so ${unused} cannot apply. Leave it out, or send a file of prices.`,
+  );
 }
 
 function summaryOf(

@@ -124,6 +124,11 @@ export class Markets {
         'CONFLICT',
         `The data folder has a file ${name}${EXTENSION} that this would replace or hide. Choose another name.`,
       );
+    if (isTemporary && this.held.get(name)?.isTemporary === false)
+      throw new Refusal(
+        'CONFLICT',
+        `A temporary market cannot replace ${name}. Choose another name.`,
+      );
     this.makeRoom(name, 0);
     return path === undefined || isTemporary ? { id: '' } : { path };
   }

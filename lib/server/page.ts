@@ -15,6 +15,7 @@ label { display: block; min-width: 0; font-size: .9em; font-weight: 600 } label 
 .fields { display: grid; grid-template-columns: repeat(auto-fill, minmax(140px, 1fr)); gap: 8px 12px; margin: 10px 0 }
 .files { grid-template-columns: repeat(auto-fit, minmax(250px, 1fr)) }
 .files label { border: 2px dashed #98a2b3; border-radius: 8px; padding: 10px } .files label.over { border-color: #175cd3; background: #eff8ff }
+.files > div { position: relative; display: grid; min-width: 0 } .files > div > button { position: absolute; top: 6px; right: 6px; padding: 0 8px; border: 0; font-size: .9em }
 .files small { display: block; color: #475467; margin-bottom: 6px }
 #positions { max-height: 210px; overflow-y: auto; padding: 3px }
 #positions label { align-self: end; overflow-wrap: anywhere }
@@ -23,7 +24,7 @@ summary { cursor: pointer; color: #175cd3 } progress { width: 100% } #status { m
 #report.stale { opacity: .35 } #report > h1, #report > h1 + .notes, #report noscript { display: none }`;
 
 const fileField = (id: string, label: string, hint: string): string =>
-  `<label>${label}<small>${hint}</small><input type="file" id="${id}"></label>`;
+  `<div><label>${label}<small>${hint}</small><input type="file" id="${id}"></label><button id="no-${id}" aria-label="Remove the ${id}" hidden>Remove</button></div>`;
 const optionField = (file: string, option: string, label: string): string =>
   `<label>${label}<input data-file="${file}" name="${option}"></label>`;
 
@@ -42,6 +43,7 @@ ${optionField('prices', 'units', 'Units of returns')}
 ${optionField('holdings', 'asset', 'Holdings: names')}
 ${optionField('holdings', 'amount', 'Holdings: amounts')}
 <label>The amounts are<select data-file="holdings" name="amounts"><option></option><option>money</option><option>quantities</option><option>weights</option></select></label>
+${optionField('holdings', 'where', 'Only rows, as Account=A1')}
 ${optionField('prices', 'currency', 'Convert to, as CHF')}
 ${optionField('prices', 'currencies', 'From, as KO=USD')}
 </div>
@@ -52,10 +54,10 @@ ${optionField('prices', 'currencies', 'From, as KO=USD')}
 <section id="book" hidden>
 <h2 id="amounts"></h2>
 <div id="positions" class="fields"></div>
+<div class="fields many"><select id="other" aria-label="Another asset"></select><button id="add">Add it</button></div>
 <div class="fields">
 <label>Days ahead<input id="horizon" type="number" min="1" max="250" value="10" required></label>
 <label>Confidence<select id="level"><option value="0.01">99%</option><option value="0.025">97.5%</option><option value="0.05">95%</option></select></label>
-<label class="many">Add a position<select id="add"></select></label>
 <label class="many">Stress: if this<select id="stressed"></select></label>
 <label class="many">first moves by, in %<input id="move" type="number" step="any" min="-99" value="-10" required></label>
 <label id="sized">Capital<input id="capital" type="number" step="any" min="0"></label>

@@ -200,13 +200,12 @@ function pairsIn(name: string, text: string): Record<string, string> {
 }
 
 export function checkQuery(known: readonly string[], url: string): Record<string, unknown> {
-  const given = checkKeys(
-    'the query',
-    Object.fromEntries(new URL(url).searchParams),
-    known,
-  ) as Record<string, string>;
+  const query = new URL(url).searchParams;
+  const given = checkKeys('the query', Object.fromEntries(query), known) as Record<string, string>;
   return mapValues(given, (text, name) => {
-    if (name === 'where' || name === 'currencies') return pairsIn(name, text);
+    const all = query.getAll(name);
+    if (name === 'where' || name === 'currencies') return pairsIn(name, all.join());
+    if (all.length > 1) throw invalid(name, 'given once', all);
     if (name === 'ranges' || name === 'temporary')
       return checkChoice(name, text, ['true', 'false']) === 'true';
     return name === 'seed' ? Number(text) : text;

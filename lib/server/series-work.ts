@@ -39,6 +39,12 @@ async function resultsOf(
       'INVALID_OPTION',
       'A forecast takes either fit or returns. Give one of them.',
     );
+  const [unused] = given ? Object.keys(labels) : [];
+  if (unused)
+    throw new VolgridError(
+      'INVALID_OPTION',
+      `A fit has its own ${unused}. Give that only with returns.`,
+    );
   const result =
     (given as Fit | undefined) ??
     (await fit(withMissing(returns), { ...withRanges(labels), ...run }));

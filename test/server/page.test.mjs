@@ -16,6 +16,10 @@ const [browser, open, guarded] = await Promise.all([
 ]);
 afterAll(() => Promise.all([browser, open, guarded].map((each) => each.close())));
 
+const { dates, returns } = simulatedPanel(2, 400, 1);
+const twoAssets = (first, second) =>
+  wideFile(dates, { [first]: pricesOf(returns.A1), [second]: pricesOf(returns.A2) });
+
 async function visit({ address }, width = 1100) {
   const page = await browser.newPage({ viewport: { width, height: 800 } });
   page.setDefaultTimeout(120_000);
@@ -59,10 +63,13 @@ test("the sample gives the library's risk by keyboard, and follows each change",
     page.getByRole('button', { name: 'Save' }).click(),
   ]);
   expect(readFileSync(await download.path(), 'utf8')).toMatch(/^<!doctype html.*VaR was broken/s);
+
+  // One's own prices send the sample's holdings away.
+  await page.setInputFiles('#prices', file('own.csv', twoAssets('X', 'Y')));
+  await shows("book's value of 1,000,000");
   expect(faults).toEqual([]);
 });
 
-const { dates, returns } = simulatedPanel(2, 400, 1);
 const HOSTILE = '<img src=x onerror=alert(1)>';
 
 test("unclear files get a choice, and names stay text at a phone's width", async () => {
@@ -71,13 +78,7 @@ test("unclear files get a choice, and names stay text at a phone's width", async
     '#holdings',
     file('book.csv', `ticker,left,right\n${HOSTILE},5,1000\nB,6,2000\nGONE,1,1000`),
   );
-  await page.setInputFiles(
-    '#prices',
-    file(
-      'prices.csv',
-      wideFile(dates, { [HOSTILE]: pricesOf(returns.A1), B: pricesOf(returns.A2) }),
-    ),
-  );
+  await page.setInputFiles('#prices', file('prices.csv', twoAssets(HOSTILE, 'B')));
   for (const name of ['right', 'money', 'Go on without them'])
     await page.getByRole('button', { name, exact: true }).click();
   await shows("leave out 25% of the book's gross size: GONE");
@@ -85,6 +86,13 @@ test("unclear files get a choice, and names stay text at a phone's width", async
   expect(
     await page.evaluate(() => [document.images.length, document.documentElement.scrollWidth]),
   ).toEqual([0, 360]);
+
+  await page.getByLabel('B', { exact: true }).fill('7000');
+  await page.setInputFiles('#prices', file('newer.csv', twoAssets('B', HOSTILE)));
+  await page.getByRole('button', { name: 'Go on without them' }).click();
+  await shows("book's value of 8,000");
+  await page.getByRole('button', { name: 'Remove the holdings' }).click();
+  await shows("book's value of 1,000,000");
   expect(faults).toEqual([]);
 });
 

@@ -125,7 +125,11 @@ describe('a market', () => {
       );
       return form;
     };
-    await call('PUT', '/markets/world?currency=USD&currencies=A2=EUR', formUpTo(395));
+    await call(
+      'PUT',
+      '/markets/world?currency=USD&currencies=A2=EUR&currencies=USD=USD',
+      formUpTo(395),
+    );
     const { body } = await call('POST', '/markets/world/days', formUpTo(400));
     expect(body.lastPrices.A2).toBeCloseTo((prices.A2.at(-1) * prices.A3.at(-1)) / 100, 8);
   });
@@ -149,6 +153,9 @@ describe('a market', () => {
     });
   });
 
+  const formWithOption = new FormData();
+  formWithOption.set('prices', new Blob([pricesUpTo(400)]));
+  formWithOption.set('currency', 'EUR');
   const secret = file('secret.csv', 'asset,position\nA2,77');
   test.each([
     ['POST /fit', {}, 400, /returns/],
@@ -170,6 +177,11 @@ describe('a market', () => {
     ['POST /markets/world/forecast', { positions: secret }, 400, /object for positions/],
     ['POST /markets/world/backtest', { books: { mine: secret } }, 400, /object for books.mine/],
     [`POST /markets/world/days?rates=${secret}`, pricesUpTo(400), 400, /rates.*the query/],
+    ['POST /forecast', { fit: {}, units: 'decimal' }, 400, /its own units/],
+    ['PUT /markets/x?currency=EUR', { returns: { returns } }, 400, /currency cannot apply/],
+    ['PUT /markets/x?currency=EUR&currency=USD', pricesUpTo(400), 400, /given once/],
+    ['PUT /markets/x', formWithOption, 400, /options in the query/],
+    ['PUT /markets/world?temporary=true', pricesUpTo(400), 409, /cannot replace world/],
     ['POST /markets/none/forecast', BOOK, 404, /no market called none/],
     ['PUT /markets/..%2Fout', pricesUpTo(400), 400, /cannot name a market/],
     [

@@ -5,6 +5,7 @@ export {};
 type Amounts = Record<string, number>;
 type FileName = 'prices' | 'holdings';
 interface Book extends Partial<Record<Kind, Amounts>> {
+  currencies?: Record<string, string>;
   notes?: string[];
 }
 interface Failure {
@@ -40,6 +41,8 @@ const MARKET = `markets/page-${crypto.getRandomValues(new Uint32Array(2)).join('
 const MILLISECONDS = { typing: 120, progress: 300 };
 /** Paths times days times assets that the service keeps, so that the next book is quick. */
 const KEPT_VALUES = 3.2e7;
+/** A backtest leaves at least this many days for its first fit, or half of a short history. */
+const FITTED_DAYS = 450;
 const PATHS = { fewest: 15_000, most: 100_000 };
 
 const choices: Record<FileName, Record<string, string>> = { prices: {}, holdings: {} };
@@ -102,17 +105,32 @@ async function readPrices(prices: File): Promise<void> {
     series = { returns, dates, ranges, units, compounding, warnings, model: 'auto' };
     notes.prices = (read.notes as string[]).slice(0, 1);
   }
+  offerAssets([...found.assets, ...found.cash]);
   market = found;
 }
 
-function showPosition(amounts: Amounts, asset: string): HTMLInputElement {
+function showPosition(own: Book, asset: string): HTMLInputElement {
+  const amounts = own[kindOf(own)] ?? {};
+  const currency = new Map(Object.entries(own.positions ? (own.currencies ?? {}) : {})).get(asset);
   const input = made('input', { type: 'number', step: 'any', value: String(amounts[asset]) });
   input.oninput = () => {
     amounts[asset] = Number(input.value);
     soon();
   };
-  byId('positions').append(made('label', {}, asset, input));
+  byId('positions').append(made('label', {}, currency ? `${asset}, in ${currency}` : asset, input));
   return input;
+}
+
+/** A choice stays if the new prices still have that asset. */
+function offerAssets(assets: string[]): void {
+  for (const [id, none] of Object.entries({ stressed: 'No stress', other: 'Another asset' })) {
+    const chosen = byId(id).value;
+    byId(id).replaceChildren(
+      new Option(none, ''),
+      ...assets.map((asset) => new Option(asset, asset, false, asset === chosen)),
+    );
+  }
+  for (const field of document.querySelectorAll<HTMLElement>('.many')) field.hidden = !!series;
 }
 
 async function readHoldings(assets: string[]): Promise<void> {
@@ -132,21 +150,14 @@ async function readHoldings(assets: string[]): Promise<void> {
   notes.holdings = series ? [] : (own.notes ?? []);
   byId('amounts').textContent = `${KINDS[kind]} (negative if short)`;
   byId('positions').replaceChildren();
-  for (const asset of Object.keys(amounts)) showPosition(amounts, asset);
-  const options = (first: string): HTMLOptionElement[] => [
-    new Option(first, ''),
-    ...assets.map((asset) => new Option(asset, asset)),
-  ];
-  byId('stressed').replaceChildren(...options('No stress'));
-  byId('add').replaceChildren(...options('Choose an asset'));
-  byId('add').onchange = () => {
-    const asset = byId('add').value;
-    byId('add').value = '';
+  for (const asset of Object.keys(amounts)) showPosition(own, asset);
+  byId('add').onclick = () => {
+    const asset = byId('other').value;
+    byId('other').value = '';
     if (asset === '' || asset in amounts) return;
     amounts[asset] = 0;
-    showPosition(amounts, asset).select();
+    showPosition(own, asset).select();
   };
-  for (const field of document.querySelectorAll<HTMLElement>('.many')) field.hidden = !!series;
   byId('sized').hidden = kind !== 'weights';
   book = own;
 }
@@ -161,7 +172,8 @@ function question(
     Number(byId(id).value),
   );
   const shared = { horizon, levels: [...new Set([level, level === 0.05 ? 0.01 : 0.05])] };
-  const holdout = { holdout: Math.min(1000, Math.floor(days / 2)), refitEvery: 250 };
+  const tested = Math.min(1000, Math.max(days - FITTED_DAYS, Math.floor(days / 2)));
+  const holdout = { holdout: tested, refitEvery: 250 };
   if (series) {
     const [position] = Object.values(own.positions ?? {});
     const side = position < 0 ? 'short' : 'long';
@@ -213,12 +225,17 @@ function offerRemedies({ code, message, option, choices: offered = [], file }: F
     );
     if (offered.length === 0) remedies.push(field(option, take));
   }
+  if (message.includes('(--units)'))
+    for (const units of ['percent', 'decimal']) {
+      const onclick = again(() => choose('prices', 'units', units));
+      remedies.push(made('button', { onclick }, `The returns are ${units}`));
+    }
   if (message.includes('--unknown skip')) {
     const skip = (): void => void (unknown = 'skip');
     remedies.push(made('button', { onclick: again(skip) }, 'Go on without them'));
   }
-  if (remedies.length === 0 || /--units|--rates/.test(message))
-    byId<HTMLDetailsElement>('reading').open ||= !!file || /--units|--rates/.test(message);
+  byId<HTMLDetailsElement>('reading').open ||=
+    (remedies.length === 0 && !!file) || message.includes('--rates');
   // The page has its own fields for the command's flags.
   const said = message.replace(/ \(--[^)]*\)/g, '').replace(/ To go on without, .*/, '');
   byId('problem').replaceChildren(made('p', {}, file ? `The ${file}: ${said}` : said), ...remedies);
@@ -228,7 +245,8 @@ function offerRemedies({ code, message, option, choices: offered = [], file }: F
 
 function forget(file: FileName): void {
   if (file === 'prices' || series || market?.assets.length === 1) market = undefined;
-  book = undefined;
+  // A file's holdings, with any changes typed over them, outlast the prices.
+  if (file === 'holdings' || !fileIn('holdings')) book = undefined;
 }
 
 function choose(file: FileName, option: string, value: string): void {
@@ -289,7 +307,7 @@ async function refresh(isBacktest = false): Promise<void> {
     if (market && !book) await readHoldings([...market.assets, ...(series ? [] : market.cash)]);
     if (!market || !book) return;
     byId('book').hidden = false;
-    const bad = document.querySelector<HTMLInputElement>('#book input:invalid');
+    const bad = document.querySelector<HTMLInputElement>('#book :not([hidden]) > input:invalid');
     if (bad)
       return void (outcome = `${bad.labels?.[0].textContent ?? ''}: ${bad.validationMessage}`);
     const [path, body] = question(isBacktest, market, book);
@@ -322,7 +340,7 @@ async function refresh(isBacktest = false): Promise<void> {
           made('p', {}, note),
         ),
       );
-      byId('book').hidden = !book;
+      byId('book').hidden = !(market && book);
       byId('progress').hidden = true;
       byId('status').textContent = outcome;
     }
@@ -335,20 +353,35 @@ function soon(): void {
   typing = setTimeout(() => void refresh(), MILLISECONDS.typing);
 }
 
-function take(id: string, file?: File): void {
-  if (file) {
+const FILES = ['prices', 'holdings', 'rates'];
+const SAMPLES = { holdings: 'sample-holdings.csv', prices: 'sample-panel.csv' };
+const samples = new WeakSet<File>();
+
+/** With `files`, it sets them first. */
+function take(id: string, files?: File[]): void {
+  if (files) {
     const transfer = new DataTransfer();
-    transfer.items.add(file);
+    for (const file of files) transfer.items.add(file);
     byId(id).files = transfer.files;
   }
+  const [own, holdings] = [fileIn(id), fileIn('holdings')];
+  byId(`no-${id}`).hidden = !own;
+  if (id === 'prices' && own && !samples.has(own) && holdings && samples.has(holdings))
+    take('holdings', []);
   const name = id === 'holdings' ? id : 'prices';
-  if (id !== 'rates') for (const option of Object.keys(choices[name])) choose(name, option, '');
+  // Columns belong to one file, and currencies to the assets.
+  for (const option of id === 'rates' ? [] : Object.keys(choices[name]))
+    if (name === 'holdings' || !option.startsWith('currenc')) choose(name, option, '');
   unknown = 'error';
   forget(name);
   soon();
 }
 
-for (const id of ['prices', 'holdings', 'rates']) {
+for (const id of FILES) {
+  byId(`no-${id}`).onclick = () => {
+    take(id, []);
+    byId(id).focus();
+  };
   const zone = byId(id).parentElement as HTMLElement;
   byId(id).onchange = () => take(id);
   zone.ondragover =
@@ -357,7 +390,7 @@ for (const id of ['prices', 'holdings', 'rates']) {
       (event) => {
         zone.classList.toggle('over', event.type === 'dragover');
         if (event.type === 'drop' && event.dataTransfer?.files[0])
-          take(id, event.dataTransfer.files[0]);
+          take(id, [event.dataTransfer.files[0]]);
       };
 }
 // A file that misses its box must not replace the page.
@@ -378,11 +411,13 @@ byId('save').onclick = () => {
   made('a', { href, download: 'volgrid-report.html' }).click();
 };
 byId('sample').onclick = async () => {
-  for (const [id, name] of [
-    ['holdings', 'sample-holdings.csv'],
-    ['prices', 'sample-panel.csv'],
-  ])
-    take(id, new File([await (await fetch(BASE + name)).blob()], name));
+  for (const option of Object.keys(choices.prices)) choose('prices', option, '');
+  take('rates', []);
+  for (const [id, name] of Object.entries(SAMPLES)) {
+    const file = new File([await (await fetch(BASE + name)).blob()], name);
+    samples.add(file);
+    take(id, [file]);
+  }
 };
 addEventListener('pagehide', () => {
   if (market)

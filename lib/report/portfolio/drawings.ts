@@ -21,14 +21,16 @@ export function barsDrawing(
   bars: [name: string, value: number][],
   notes: string[],
 ): Drawing {
-  const FIGURES = 90;
+  // Narrow enough for a phone, where bars that ran off the edge would all look equal.
+  const [width, figures] = [460, 90];
+  const names = 16 + 8 * Math.max(0, ...bars.map(([name]) => shortened(name).length));
   const values = bars.map(([, value]) => value);
   const [lowest, highest] = [Math.min(0, ...values), Math.max(0, ...values)];
-  const scale = (WIDTH - NAMES - FIGURES) / (highest - lowest || 1);
-  const zero = NAMES - lowest * scale;
+  const scale = (width - names - figures) / (highest - lowest || 1);
+  const zero = names - lowest * scale;
   return {
     title,
-    width: WIDTH,
+    width,
     height: ROW * bars.length,
     shapes: [
       ...values.map((value, row) => ({
@@ -38,7 +40,7 @@ export function barsDrawing(
       { path: box(zero - 0.5, 0, 1, ROW * bars.length), colour: GREY },
     ],
     labels: bars.flatMap(([name, value], row): Drawing['labels'] => [
-      { x: NAMES - 8, y: ROW * (row + 0.5), text: shortened(name), anchor: 'end' },
+      { x: names - 8, y: ROW * (row + 0.5), text: shortened(name), anchor: 'end' },
       {
         x: zero + Math.max(0, value) * scale + 6,
         y: ROW * (row + 0.5),
