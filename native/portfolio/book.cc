@@ -157,6 +157,11 @@ class Book {
                      parts[part]);
       }
     });
+    // A book of cash has no entries, but its result still has the columns.
+    for (const std::string kind : {"contributions.", "contributionErrors."}) {
+      for (const char* measure : {"valueAtRisk", "expectedShortfall"})
+        result_.columns[kind + measure];
+    }
     for (std::size_t at = 0; at < size; ++at) {
       const Tail& tail = tails_[at / held_.size() % tails_.size()];
       const auto report = [&](const std::string& measure, Moments Contribution::*member,

@@ -164,6 +164,20 @@ describe('a book in three currencies', async () => {
     expectNear(hedged.meanLoss, open.meanLoss - fall, 1);
   });
 
+  test('takes its own currency as cash', async () => {
+    expect(await ahead({ KO: 1e6, CHF: 5e5 })).toMatchObject({ cash: 5e5, value: 1.5e6 });
+  });
+
+  test('only notes a rate that has come a day late', async () => {
+    const late = wideFile(dates.slice(0, -1), perEuro);
+    const before = await fit(await readPanel(PRICES, { ...OPTIONS, rates: late, ratesPer: 'EUR' }));
+    const { currency, currencies } = before.panel;
+    const fresh = await readPanel(PRICES, { currency, currencies, rates: RATES, ratesPer: 'EUR' });
+    expect((await update(before, fresh)).warnings).toContainEqual(
+      expect.objectContaining({ code: 'DAYS_CORRECTED', severity: 'note' }),
+    );
+  });
+
   test('is updated from new prices and rates alone', async () => {
     const [prices, rates, saved] = [
       file('prices.csv', PRICES),

@@ -208,6 +208,7 @@ describe('a book', () => {
 
   test.each([
     ['a row of the file', file('cash.csv', 'asset,position\nAAA,6e5\nCCC,4e5\nCash,1e6')],
+    ['a typed name', { ...MONEY, Cash: 1e6 }],
     ['a price that never moves', { ...MONEY, STILL: 1e6 }],
     ['a money-market fund', { ...MONEY, MMF: 1e6 }],
   ])('has cash without risk as %s', async (_, positions) => {
@@ -216,6 +217,20 @@ describe('a book', () => {
     expectNear(valueAtRisk / (await riskOf(MONEY)), 1, 0.002);
     expect([value, shareOfValue.valueAtRisk]).toEqual([2e6, valueAtRisk / 2e6]);
     expect(warnings.filter(({ severity }) => severity === 'doubt')).toEqual([]);
+  });
+
+  test('of nothing but cash has no risk, unless the rest was skipped', async () => {
+    for (const positions of [{ STILL: 50 }, { positions: { AAA: 0 }, cash: 50 }, { Cash: 50 }])
+      expect(await riskOf(positions)).toBe(0);
+    await expectRefusal(
+      () => ahead({ positions: { XX: 100 }, cash: 50 }, { unknown: 'skip' }),
+      'INVALID_OPTION',
+      /nothing in positions that the panel has/,
+    );
+  });
+
+  test('of weights that look like percent gets a doubt', async () => {
+    expect(codes(await ahead({ weights: { AAA: 60, CCC: 40 } }))).toContain('UNITS_MISMATCH');
   });
 
   test('names every holding that has no prices, and can go on without them', async () => {

@@ -89,6 +89,15 @@ function leftOutWarning(skipped: [string, number][], kept: number[], inMoney: bo
   return [warning('HOLDINGS_LEFT_OUT', message)];
 }
 
+/** No book is geared this many times. */
+const LIKE_PERCENT = 30;
+
+function percentWarning(weights: number[]): Warning[] {
+  const gross = sum(weights.map(Math.abs));
+  const message = `Weights are fractions, and the sizes of these add up to ${Math.round(gross)}. If they are in percent, divide them by 100.`;
+  return gross > LIKE_PERCENT ? [warning('UNITS_MISMATCH', message)] : [];
+}
+
 export async function valueBook(
   purpose: string,
   given: unknown,
@@ -121,12 +130,15 @@ export async function valueBook(
   );
   const whole = weights ? (capital ?? 100) : 1;
   const known = new Set(assets);
-  const entries = Object.entries(book.positions ?? quantities ?? weights ?? {})
+  const named = Object.entries(book.positions ?? quantities ?? weights ?? {})
     .map(([name, amount]): [string, number] => [
       match(name),
       whole * amount * (book.positions ? rateOf(entryOf(currencies, name)) : 1),
     ])
     .filter(([name, amount]) => amount !== 0 || known.has(name) || !(isFile || isBook(given)));
+  const isCash = ([name]: [string, number]): boolean =>
+    !known.has(name) && (name === currency || /^cash$/i.test(name));
+  const entries = named.filter((entry) => !isCash(entry));
   if (unknown === 'error')
     requireAssets(
       entries.map(([name]) => name),
@@ -144,8 +156,10 @@ export async function valueBook(
       );
     entry[1] *= price;
   }
-  let cash = whole * (book.cash - sum(balances.map(({ amount }) => amount)));
-  const warnings = [...book.warnings];
+  let cash =
+    whole * (book.cash - sum(balances.map(({ amount }) => amount))) +
+    sum(named.filter(isCash).map(([, amount]) => amount));
+  const warnings = [...book.warnings, ...percentWarning(Object.values(weights ?? {}))];
   for (const { name, amount, currency: own = '', statedIn } of balances) {
     const isForeign =
       currency !== null && isCurrencyCode(own) && majorUnit(own).currency !== currency;
@@ -167,12 +181,12 @@ export async function valueBook(
       );
   }
   const positions = addedUp(held);
-  if (!Object.values(positions).some(Boolean) && cash === 0)
+  const skipped = entries.filter(([name]) => !known.has(name));
+  if (!Object.values(positions).some(Boolean) && (cash === 0 || skipped.length > 0))
     throw new VolgridError(
       'INVALID_OPTION',
-      `There is nothing in ${purpose}${entries.length > held.length ? ' that the panel has' : ''}. Give a value for each asset that is held, such as { KO: 2e6, IBM: -5e5 }.`,
+      `There is nothing in ${purpose}${skipped.length > 0 ? ' that the panel has' : ''}. Give a value for each asset that is held, such as { KO: 2e6, IBM: -5e5 }.`,
     );
-  const skipped = entries.filter(([name]) => !known.has(name));
   const valuation = {
     positions,
     cash,

@@ -78,12 +78,12 @@ function pricedDays(panel: Panel, asset: string, rows: number[]): DatedColumns {
   };
 }
 
-/** The old panel with the fresh one's days, and the assets whose earlier days those change. */
+/** The old panel with the fresh one's days, the assets whose earlier days those change, and the first such date. */
 export async function withFreshDays(
   { panel: old, averages }: Checked,
   fresh: Panel,
   startDates: Record<string, string>,
-): Promise<{ panel: Panel; changed: string[] }> {
+): Promise<{ panel: Panel; changed: string[]; since: string }> {
   const { dates, oldRows, freshRows } = placesOf(old, fresh);
   requireSameCurrency(old, fresh);
   requireNoLostReturn(
@@ -103,6 +103,7 @@ export async function withFreshDays(
   );
   const isOlder = freshRows[freshRows.length - 1] < largest(lastRows);
   const changed: string[] = [];
+  let firstChanged = known - 1;
   const joined = await eachInTurn(assets, RECONCILING_COST * dates.length, (asset) => {
     const [held, sent] = [pricedDays(old, asset, oldRows), pricedDays(fresh, asset, freshRows)];
     const whose = ` of ${asset}`;
@@ -115,6 +116,7 @@ export async function withFreshDays(
       isOlder,
     };
     const corrected = sent.keys.length > 0 ? reconcile(held, sent, terms) : undefined;
+    firstChanged = Math.min(firstChanged, sent.keys[0] < first ? 0 : (corrected?.[0] ?? known));
     const takesAll =
       !!corrected &&
       (corrected.length > 0 || ('ranges' in sent.columns && !('ranges' in held.columns)));
@@ -189,5 +191,5 @@ export async function withFreshDays(
       currencies: { ...old.currencies, ...fresh.currencies },
     }),
   };
-  return { panel: { ...panel, ...quotes }, changed };
+  return { panel: { ...panel, ...quotes }, changed, since: dates[firstChanged] };
 }

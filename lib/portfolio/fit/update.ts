@@ -4,7 +4,8 @@ import { someOf } from '../../plural.js';
 import { requireSameMeasure } from '../../series/units.js';
 import { warning } from '../../warnings.js';
 import { takeOptions } from '../calls.js';
-import { checkPanel, daysOf, startDatesOf, type PanelInput } from '../panel/panel.js';
+import { dayNumber, OLDEST_RATE } from '../currencies/rates.js';
+import { checkPanel, daysOf, entryOf, startDatesOf, type PanelInput } from '../panel/panel.js';
 import { checkFitting } from './asset.js';
 import { fitPanel, type PortfolioFitOptions } from './fit.js';
 import { checkedOf } from './market.js';
@@ -30,7 +31,7 @@ export async function update(
   const old = await checkedOf(market);
   const fitting = checkFitting({ ...given, seed: old.fit.seed });
   requireSameMeasure(old.panel, measure);
-  const { panel: whole, changed } = await withFreshDays(old, fresh, startDates);
+  const { panel: whole, changed, since } = await withFreshDays(old, fresh, startDates);
   if (changed.length === 0 && daysOf(whole) === daysOf(old.panel)) return old.fit;
   const result = await fitPanel(
     whole,
@@ -41,6 +42,12 @@ export async function update(
   if (old.fit.reading) result.reading = old.fit.reading;
   if (changed.length === 0) return result;
   const message = `The panel adds to or corrects the earlier days of ${someOf(changed)}, so every asset was fitted again. If that is unexpected, check the data.`;
-  result.warnings.unshift(warning('DAYS_CORRECTED', message));
+  // A late rate corrects the prices that were converted at an earlier one.
+  const isLateRate =
+    changed.every((asset) => entryOf(whole.currencies ?? null, asset) !== whole.currency) &&
+    dayNumber(old.panel.dates?.at(-1) ?? '') - dayNumber(since) <= OLDEST_RATE;
+  result.warnings.unshift(
+    warning('DAYS_CORRECTED', message, isLateRate ? { severity: 'note' } : {}),
+  );
   return result;
 }
