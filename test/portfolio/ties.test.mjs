@@ -1,4 +1,5 @@
 // Hedges, funds, time zones and stresses, on simulated panels whose true risk is known.
+import { readFileSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
 import * as one from '../../dist/index.js';
 import { Random } from '../../dist/math/random.js';
@@ -168,6 +169,63 @@ test('a twin with one bad tick, long past, is still a twin', async () => {
   const market = await fit(panelOf({ M, twin: M.with(500, M[500] + 3) }));
   expect(market.ties).toHaveLength(1);
   expect((await riskOf(market, { M: 1e6, twin: -1e6 })).valueAtRisk).toBeLessThan(20);
+});
+
+describe('a tracker and what it tracks', async () => {
+  const [M, closing] = [noise(13), noise(14, 0.05)];
+  const panel = panelOf({ M, fund: M.map((y, day) => y + closing[day] - (closing[day - 1] ?? 0)) });
+  const market = await fit(sliced({ ...panel, assets: ['M', 'fund'] }, 0, DAYS - 1));
+  const [{ asset, same }] = market.ties;
+  const [other] = Object.keys(same);
+
+  const withError = (error) => {
+    const spoilt = panel.returns[other].with(DAYS - 1, panel.returns[other].at(-1) + error);
+    return update(market, panelOf({ ...panel.returns, [other]: spoilt }));
+  };
+
+  test.each([-1, 3, -69])('do not share an error of %d in a last close', async (error) => {
+    const [clean, spoilt] = await Promise.all(
+      [0, error].map(async (own) => riskOf(await withError(own), { [asset]: 1 })),
+    );
+    expectNear(spoilt.valueAtRisk / clean.valueAtRisk, 1, 0.1);
+  });
+
+  test('get a doubt that names both, if the error may be in either', async () => {
+    const { warnings } = await ahead(await withError(-1), { [asset]: 1 });
+    expect(warnings).toMatchObject([
+      { asset, severity: 'doubt', message: expect.stringContaining(`parted from ${other}`) },
+    ]);
+  });
+
+  test.each([{ drift: 0.5 }, { same: { [other]: -1 } }, { same: {} }, { fit: null }])(
+    'do not load with the tie edited to %j',
+    async (edit) => {
+      await saveFit(file('edited.json'), market);
+      const saved = JSON.parse(readFileSync(file('edited.json'), 'utf8'));
+      Object.assign(saved.fit.ties[0], edit);
+      await expectRefusal(() => loadFit(file('edited.json', JSON.stringify(saved))), 'INVALID_FIT');
+    },
+  );
+});
+
+test('an index is tied to a member that has few days', async () => {
+  const { returns, assets } = simulatedPanel(4, DAYS, 15);
+  const index = range(DAYS).map((day) => log(mean(assets.map((own) => gain(returns[own][day])))));
+  const market = await fit(panelOf({ ...returns, A4: [...returns.A4].fill(NaN, 0, 850), index }));
+  const { valueAtRisk } = await riskOf(market, { A1: 1e6, A2: 1e6, A3: 1e6, A4: 1e6, index: -4e6 });
+  expectNear(valueAtRisk, 0, 1);
+});
+
+test("a leveraged fund stays exact over its underlying's holidays, and so passes a backtest", async () => {
+  const M = noise(16);
+  const triple = M.map((y) => log(3 * gain(y)));
+  const panel = panelOf({ M: closedOn(M, (day) => day % 30 === 7 && day < 700), triple });
+  const positions = { triple: 1e6, M: -3e6 };
+  const market = await fit(panel);
+  expect(market.ties).toMatchObject([{ asset: 'triple', fit: null }]);
+  expect((await ahead(market, positions, { horizon: 10 })).warnings).toEqual([]);
+  const tested = await backtest(panel, { books: { positions }, holdout: 200, paths: 10_000 });
+  expect(kindOf(tested).judge(tested).outcome).toBe('passed');
 });
 
 test("the log score is of the user's own returns, tied or not", async () => {

@@ -241,7 +241,7 @@ export async function backtest(
       valuation,
       blocks.flatMap((block) => block.days[k]),
       trial.levels,
-      unfitted,
+      unfitted.filter((asset) => Object.hasOwn(valuation.positions, asset)),
     ),
   );
   control.report('done', 1);

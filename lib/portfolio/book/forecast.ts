@@ -30,7 +30,7 @@ import {
   type JointOptions,
 } from './joint-paths.js';
 import { keepingFor } from './kept-paths.js';
-import { grossOf, type Positions } from './positions.js';
+import { grossOf, NEGLIGIBLE, type Positions } from './positions.js';
 import { valueBook, type Valuation } from './valuation.js';
 
 export interface PortfolioForecastOptions extends JointOptions, ValuingOptions {
@@ -84,8 +84,6 @@ const DEFAULT_PATHS = 100_000;
 const FEWEST_PATHS = 100;
 /** A standard error of over this share of its figure gets a warning. */
 const LARGE_ERROR = 0.05;
-/** Of a book's gross size. An exact hedge has less risk than this, and no error matters. */
-const NEGLIGIBLE = 1e-4;
 
 /** Of a book's gross size. */
 const LEAST_VALUE = 0.05;

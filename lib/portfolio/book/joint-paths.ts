@@ -208,7 +208,7 @@ export function jointWarnings(
   const last = panel.dates?.[origin - 1] ?? '';
   const bears = ({ asset, date = '' }: Warning): boolean =>
     asset === undefined || (named.has(asset) && date <= last);
-  return [...atHorizon(fit.warnings.filter(bears), horizon), ...own];
+  return [...atHorizon(structuredClone(fit.warnings.filter(bears)), horizon), ...own];
 }
 
 export const overflow = (): VolgridError =>

@@ -60,3 +60,6 @@ export const heldIn = (positions: Positions): string[] =>
 /** The addon works in single precision, on positions over this. */
 export const grossOf = (positions: Positions): number =>
   sum(Object.values(positions).map(Math.abs));
+
+/** Of a book's gross size. An exact hedge has less risk than this, and no error matters. */
+export const NEGLIGIBLE = 1e-4;

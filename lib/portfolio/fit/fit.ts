@@ -27,7 +27,7 @@ import {
   type PanelInput,
 } from '../panel/panel.js';
 import { shiftWarnings } from '../panel/shifts.js';
-import { findTies, isExact } from '../ties/find.js';
+import { findTies, isExact, stillHolds } from '../ties/find.js';
 import { historyOf, leftOverPanel, type Terms, type Tie } from '../ties/layer.js';
 import { checkFitting, fitAsset, updateAsset, type AssetFitter, type Fitting } from './asset.js';
 import { advanceCopula, fitCopula } from './copula.js';
@@ -63,7 +63,7 @@ const DAYS_BETWEEN_ESTIMATES = 20;
 function stillServes(old: PortfolioFit, panel: Panel): boolean {
   const holds = (tie: Tie): boolean =>
     Object.keys(tie.same).every((asset) => daysWithoutPrice(panel.returns[asset]) < SHORTEST_GAP) &&
-    (tie.fit !== null || isExact(panel, tie, daysOf(old.panel)));
+    stillHolds(panel, tie, daysOf(old.panel));
   return daysOf(panel) - old.copula.estimatedOn < DAYS_BETWEEN_ESTIMATES && old.ties.every(holds);
 }
 

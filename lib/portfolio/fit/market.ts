@@ -3,10 +3,13 @@ import { isFaultOfInput } from '../../errors.js';
 import { checkFit } from '../../inference/check-fit.js';
 import type { Fit } from '../../inference/result.js';
 import { digestOf } from '../../math/digest.js';
+import { moments } from '../../math/statistics.js';
 import { eachInTurn, type Control } from '../../native/control.js';
-import { damaged } from '../../schema.js';
+import { damaged, satisfying } from '../../schema.js';
 import { panelAveragesOf, type PanelAverages } from '../panel/averages.js';
 import { checkPanel, daysOf, entryOf, type Panel } from '../panel/panel.js';
+import { mostLeft } from '../ties/find.js';
+import type { Tie } from '../ties/layer.js';
 import { marginsOf, requireOwnReturns, type Margin } from './margin.js';
 import { checkOutline, UNCHANGED } from './outline.js';
 import type { PortfolioFit } from './result.js';
@@ -55,6 +58,18 @@ export async function remember<Known extends Checked>(known: Known): Promise<Kno
   return known;
 }
 
+/** A saved tie's series is worked out from its terms, so only its summary can show that those were edited. */
+function isBorneOut(panel: Panel, tie: Tie): boolean {
+  // A rounding is judged from the asset's size, which moves as days are added.
+  if (!tie.fit) return mostLeft(panel, tie) < 10;
+  const { series, summary } = tie.fit;
+  const left = series.returns.filter((y) => y !== null);
+  // The summary leaves out the days of a halt.
+  if (left.length > summary.observations) return true;
+  const { mean, variance } = moments(left);
+  return Math.hypot(mean - summary.mean, Math.sqrt(variance) - summary.sd) <= 0.02 * summary.sd;
+}
+
 export async function checkEachFit({ fit, panel }: Pick<Market, 'fit' | 'panel'>): Promise<void> {
   const owned = [
     ...Object.entries(fit.fits),
@@ -64,6 +79,12 @@ export async function checkEachFit({ fit, panel }: Pick<Market, 'fit' | 'panel'>
     owned,
     VALUES_PER_DAY * daysOf(panel),
     ([asset, own]) => own && checkFit(own, `That is in the fit of ${asset}.`),
+  );
+  await eachInTurn(fit.ties, VALUES_PER_DAY * daysOf(panel), (tie, k) =>
+    satisfying("a tie that the panel's returns bear out", () => isBorneOut(panel, tie))(
+      tie.asset,
+      `fit.ties[${k}]`,
+    ),
   );
 }
 

@@ -2,7 +2,7 @@
 import type { Failure } from '../../errors.js';
 import type { Fit } from '../../inference/result.js';
 import { sortedQuantile } from '../../math/statistics.js';
-import { plural } from '../../plural.js';
+import { plural, someOf } from '../../plural.js';
 import { unitSize } from '../../risk/measure.js';
 import { calendarOf } from '../../series/calendar.js';
 import { inRange } from '../../validate.js';
@@ -10,7 +10,8 @@ import { asNote, introduced, judgedByAge, ofAsset, warning, type Warning } from 
 import { departureWarning, hasLeft } from '../panel/gaps.js';
 import type { Group } from '../panel/groups.js';
 import { entryOf, type Panel, type StoredPanel } from '../panel/panel.js';
-import type { Tie } from '../ties/layer.js';
+import { BREAKS } from '../ties/find.js';
+import { historyOf, type Tie } from '../ties/layer.js';
 import type { Copula } from './copula.js';
 
 /** Plain data, with no positions in it: one fit serves every book. */
@@ -58,6 +59,27 @@ function unitsDoubt({ units, dates, lastPrices }: Panel, fits: Fit[]): Warning[]
   return [warning('UNITS_MISMATCH', message)];
 }
 
+/** For this many days, a break still shapes the forecast of what is left over. */
+const RECENT_DAYS = 5;
+
+/** A fund that parts from its index shows only in what its tie leaves over. The fault may be in either. */
+function partingWarnings(panel: Panel, tie: Tie): Warning[] {
+  const others = Object.keys(tie.same);
+  if (!tie.fit || others.length === 0) return [];
+  const { summary, warnings } = tie.fit;
+  const { left } = historyOf(panel, tie);
+  const day = left.findLastIndex((value) => Math.abs(value) > BREAKS * summary.sd);
+  const opening = `It has parted from ${someOf(others)}, so check the prices of each`;
+  if (day < 0 || day < left.length - RECENT_DAYS)
+    return introduced(
+      `${opening}. In the difference`,
+      warnings.filter(({ code }) => code === 'EXTREME_RETURN'),
+    );
+  const date = panel.dates?.[day];
+  const message = `${opening}. The difference${date ? ` on ${date}` : ''} was ${Math.round(Math.abs(left[day]) / summary.sd)} times the usual.`;
+  return [warning('EXTREME_RETURN', message, { date })];
+}
+
 export function assemble(
   panel: Panel,
   stored: StoredPanel,
@@ -98,15 +120,13 @@ export function assemble(
     ),
     ...assets.flatMap((asset, k) => {
       const tie = ties.find((own) => own.asset === asset);
-      // A fund that parts from its index shows only in what its tie leaves over.
-      const parted = (tie?.fit?.warnings ?? []).filter(({ code }) => code === 'EXTREME_RETURN');
       const message = `Only ${plural(copula.pairedDays[k], 'return')} of it can be paired with another asset's, so its correlations are little known. Use a longer history, on the same dates as the others.`;
       const isFew = assets.length > 1 + exact && !tie && copula.pairedDays[k] < FEW_PAIRED_DAYS;
       // Its own fit takes the days after it left for a halt.
       const own = hasLeft(panel, asset) ? [] : fits[asset].warnings;
       return ofAsset(asset, [
         ...own,
-        ...introduced('In what its tie leaves over', parted),
+        ...(tie ? partingWarnings(panel, tie) : []),
         ...(isFew ? [warning('FEW_OBSERVATIONS', message)] : []),
       ]);
     }),

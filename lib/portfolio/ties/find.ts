@@ -6,8 +6,8 @@ import { unitSize } from '../../risk/measure.js';
 import { daysWithoutPrice, SHORTEST_GAP } from '../panel/gaps.js';
 import { correlationOf, daysPaired, type Pairs } from '../panel/pairs.js';
 import { byAsset, type Panel } from '../panel/panel.js';
-import { historyOf, pullOf, type Terms } from './layer.js';
-import { CLEAR_T, selectTerms, weighTerms, type Weighed } from './regression.js';
+import { historyOf, pullOf, type Terms, type Tie } from './layer.js';
+import { CLEAR_T, isClearlyRelated, selectTerms, weighTerms, type Weighed } from './regression.js';
 
 /** Other assets must explain this share of one's variance on the same day. A copula serves for less. */
 const TIED = 0.9;
@@ -23,7 +23,7 @@ const HALF_LIFE = 500;
 /** Costs follow interest rates, so the drift is of this many of the last days. */
 const DRIFT_DAYS = 500;
 /** Of the asset's usual size. Less than this is the rounding of its prices. */
-const EXACT = 1e-4;
+const EXACT = 1e-3;
 /** The odds against a later term of the day before being chance. */
 const LATER_ODDS = 5;
 const KEEPS = [0, 0.5, 0.8, 0.9, 0.95];
@@ -33,20 +33,35 @@ const observed = (values: Float64Array): Float64Array =>
   values.filter((value) => !Number.isNaN(value));
 const sizeOf = (values: Float64Array): number => mean(observed(values).map(Math.abs));
 
-/** Whether a tie has left nothing over, from the panel's day `from` on. */
-export function isExact(panel: Panel, tie: Terms, from = tie.from): boolean {
+/** After a holiday the days between are not known, and a leveraged fund's gain depends on them. */
+const onSingleDays = (left: Float64Array): Float64Array =>
+  left.map((value, day) => (Number.isNaN(left[day - 1]) ? NaN : value));
+
+/** The most that a tie has left over from the panel's day `from` on, in roundings of its asset's prices. */
+export function mostLeft(panel: Panel, tie: Terms, from = tie.from): number {
+  const left = observed(onSingleDays(historyOf(panel, tie).left).subarray(from));
+  const rounding = EXACT * sizeOf(panel.returns[tie.asset].subarray(tie.from));
+  return Math.max(0, largest(left.map(Math.abs))) / rounding || 0;
+}
+
+export const isExact = (panel: Panel, tie: Terms): boolean => mostLeft(panel, tie) <= 1;
+
+/** A day that leaves this many times the usual over may have broken its tie. */
+export const BREAKS = 10;
+
+/** Whether the panel's days from `from` on keep to a tie. */
+export function stillHolds(panel: Panel, tie: Tie, from: number): boolean {
+  if (!tie.fit) return mostLeft(panel, tie, from) <= 1;
   const left = observed(historyOf(panel, tie).left.subarray(from));
-  return !(
-    largest(left.map(Math.abs)) >
-    10 * EXACT * sizeOf(panel.returns[tie.asset].subarray(tie.from))
-  );
+  return !left.some((value) => Math.abs(value) > BREAKS * (tie.fit?.summary.sd ?? 0));
 }
 
 /** The drift of a same-day tie, and how its noise is undone, by least absolute errors. */
 function withNoise(panel: Panel, tie: Terms): Terms {
-  const gaps = observed(historyOf(panel, tie).left).map(
-    (gap) => gap / (unitSize(panel.units) ?? 1),
-  );
+  const left = historyOf(panel, tie).left.map((gap) => gap / (unitSize(panel.units) ?? 1));
+  const exact = { ...tie, drift: mean(observed(onSingleDays(left))) || 0 };
+  if (isExact(panel, exact)) return exact;
+  const gaps = observed(left);
   const bound = 10 * sizeOf(gaps);
   const tamed = gaps.map((gap) => Math.max(-bound, Math.min(bound, gap)));
   const drift = mean(tamed.subarray(-DRIFT_DAYS));
@@ -123,6 +138,24 @@ export async function findTies(
       (clear.length < chosen.length ? weighed(i, clear, columnOf, weights) : [chosen, found])
     );
   };
+  /** Assets with a short history join the terms if, on their own days, they halve what is left. */
+  const withLatecomers = async (
+    i: number,
+    found: [number[], Weighed],
+  ): Promise<[number[], Weighed]> => {
+    const [chosen, { weights, explained }] = found;
+    const late = free.filter(
+      (j) => sources.has(j) && days[j] < LEAST_OVERLAP * days[i] && !chosen.includes(j),
+    );
+    if (late.length === 0 || 1 - explained < EXACT ** 2) return found;
+    const left = gains[i].map((gain, day) =>
+      chosen.reduce((rest, j, k) => rest - weights[k] * gains[j][day], gain),
+    );
+    const telling = late.filter((j) => isClearlyRelated(left, gains[j]));
+    if (telling.length === 0) return found;
+    const more = await weighed(i, [...chosen, ...telling], (j) => gains[j], dayWeights);
+    return more && 1 - more[1].explained < (1 - explained) / 2 ? withLatecomers(i, more) : found;
+  };
   const sameDay = async (i: number): Promise<[number[], Weighed] | undefined> => {
     await pause(100 * free.length, control);
     const { chosen, explained } = selectTerms(
@@ -131,8 +164,9 @@ export async function findTies(
       candidatesFor(i).filter((j) => j !== i),
       days[i],
     );
-    const found =
+    const early =
       explained > TIED ** 2 ? await weighed(i, chosen, (j) => gains[j], dayWeights) : undefined;
+    const found = early && (await withLatecomers(i, early));
     return found && found[1].explained > TIED ? found : undefined;
   };
 

@@ -41,6 +41,10 @@ export interface TieHistory {
   noises: Float64Array;
 }
 
+/** More than this many times the recent size is news or a bad tick, which no later day undoes. */
+const LARGEST_NOISE = 4;
+const RECENT_DAYS = 10;
+
 export function historyOf(panel: Panel, tie: Terms): TieHistory {
   const days = daysOf(panel);
   const unit = unitSize(panel.units);
@@ -66,6 +70,7 @@ export function historyOf(panel: Panel, tie: Terms): TieHistory {
   const pull = pullOf(tie);
   // `missed` is what the asset has to catch up with, after days without a price.
   let [fair, actual, missed, noise] = [NaN, 0, 0, 0];
+  let [recent, seen] = [0, 0];
   for (let day = tie.from; ; day++) {
     history.firsts[day] = joined(missed, before[day]) + tie.drift - pull * noise;
     history.noises[day] = noise;
@@ -77,18 +82,23 @@ export function historyOf(panel: Panel, tie: Terms): TieHistory {
     if (!isPriced || !isWhole[day]) continue;
     const left = actual - fair - tie.drift + pull * noise;
     history.left[day] = left * (unit ?? 1);
-    if (!Number.isNaN(left)) noise = tie.keep * noise + left;
     fair = actual = 0;
+    if (Number.isNaN(left)) continue;
+    const most = seen < RECENT_DAYS ? Infinity : LARGEST_NOISE * recent;
+    noise = tie.keep * noise + Math.max(-most, Math.min(most, left));
+    recent += (Math.abs(left) - recent) / Math.min(++seen, RECENT_DAYS);
   }
 }
 
-/** As a fraction: about the rounding of a price. An exact tie with one bad tick would otherwise leave only zeros to fit. */
+/** As a fraction: about the rounding of a price. An exact tie with one bad tick would leave only zeros to fit, so less than this is replaced by noise. */
 const LEAST_LEFT = 1e-6;
 
 /** A panel of the one series that a tie leaves over. Highs and lows tell of it only if it is most of the move. */
 export function leftOverPanel(panel: Panel, { asset, same }: Terms, { left }: TieHistory): Panel {
   const least = LEAST_LEFT * (unitSize(panel.units) ?? 0);
-  const floored = left.map((value, day) => (Math.abs(value) < least ? least * (-1) ** day : value));
+  const floored = left.map((value, day) =>
+    Math.abs(value) < least ? least * Math.sin(day * day) : value,
+  );
   return {
     ...panel,
     compounding: 'simple',

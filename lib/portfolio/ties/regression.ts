@@ -1,6 +1,6 @@
 // Choosing the few assets that explain one, and weighing them.
 import { cholesky, dot, filled, numbersOf, solveCholesky } from '../../math/linear.js';
-import { sortedQuantile, sum } from '../../math/statistics.js';
+import { correlation, sortedQuantile, sum } from '../../math/statistics.js';
 import { eachInTurn } from '../../native/control.js';
 
 /** A term needs this t statistic. Chance gives it to about one pair in a million. */
@@ -57,6 +57,12 @@ export function selectTerms(
     if (cost < best.cost) best = { count: chosen.length, left, cost };
   }
   return { chosen: chosen.slice(0, best.count), explained: 1 - best.left };
+}
+
+/** On the days that both have. */
+export function isClearlyRelated(a: Float64Array, b: Float64Array): boolean {
+  const [x, y] = [a, b].map((own) => own.filter((_, day) => !Number.isNaN(a[day] + b[day])));
+  return x.length * correlation(x, y) ** 2 > CLEAR_T ** 2;
 }
 
 /** A day counts for half when its error is this many times the median one, as under Student-t errors. */

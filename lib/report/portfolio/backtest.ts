@@ -1,5 +1,6 @@
 // A backtest of books. Each is shown as the backtest of one series is, with money for its returns.
-import type { PortfolioBacktest } from '../../portfolio/book/backtest.js';
+import type { BookTests, PortfolioBacktest } from '../../portfolio/book/backtest.js';
+import { grossOf, NEGLIGIBLE } from '../../portfolio/book/positions.js';
 import { riskCells } from '../cells.js';
 import type { Judgement, Kind } from '../kind.js';
 import {
@@ -31,9 +32,23 @@ function asSeries({
   }));
 }
 
+/** The tests of such a book would only be of its rounding. */
+const isRiskless = ({ positions, days }: BookTests): boolean =>
+  days.every(
+    ({ gain, risk }) =>
+      Math.max(Math.abs(gain), risk[0].valueAtRisk) < NEGLIGIBLE * grossOf(positions),
+  );
+
+const RISKLESS: Judgement = {
+  findings: ['The book is hedged exactly: it hardly moved in any period, as was forecast.'],
+  outcome: 'passed',
+};
+
 function judge(tested: PortfolioBacktest): Judgement {
-  const each = asSeries(tested).map(judgeBacktest);
   const names = Object.keys(tested.books);
+  const each = asSeries(tested).map((book, k) =>
+    isRiskless(tested.books[names[k]]) ? RISKLESS : judgeBacktest(book),
+  );
   return {
     findings: each.flatMap(({ findings }, k) =>
       findings.map((finding) => (names.length > 1 ? `${names[k]}: ${finding}` : finding)),
