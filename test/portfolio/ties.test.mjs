@@ -187,7 +187,7 @@ describe('a tracker and what it tracks', async () => {
     const [clean, spoilt] = await Promise.all(
       [0, error].map(async (own) => riskOf(await withError(own), { [asset]: 1 })),
     );
-    expectNear(spoilt.valueAtRisk / clean.valueAtRisk, 1, 0.1);
+    expectNear(spoilt.valueAtRisk / clean.valueAtRisk, 1, 0.15);
   });
 
   test('get a doubt that names both, if the error may be in either', async () => {

@@ -59,6 +59,17 @@ function unitsDoubt({ units, dates, lastPrices }: Panel, fits: Fit[]): Warning[]
   return [warning('UNITS_MISMATCH', message)];
 }
 
+/** This many effective draws put a posterior's centre within a seventh of an SD. */
+const ENOUGH_FOR_CENTRE = 50;
+
+/** A fit's warnings, for a book that uses only its centre. */
+const ofCentre = ({ warnings, diagnostics }: Fit): Warning[] =>
+  warnings.map((own) =>
+    ['HIGH_PARETO_K', 'LOW_ESS'].includes(own.code) && diagnostics.ess >= ENOUGH_FOR_CENTRE
+      ? asNote(own)
+      : own,
+  );
+
 /** For this many days, a break still shapes the forecast of what is left over. */
 const RECENT_DAYS = 5;
 
@@ -123,7 +134,7 @@ export function assemble(
       const message = `Only ${plural(copula.pairedDays[k], 'return')} of it can be paired with another asset's, so its correlations are little known. Use a longer history, on the same dates as the others.`;
       const isFew = assets.length > 1 + exact && !tie && copula.pairedDays[k] < FEW_PAIRED_DAYS;
       // Its own fit takes the days after it left for a halt.
-      const own = hasLeft(panel, asset) ? [] : fits[asset].warnings;
+      const own = hasLeft(panel, asset) ? [] : ofCentre(fits[asset]);
       return ofAsset(asset, [
         ...own,
         ...(tie ? partingWarnings(panel, tie) : []),
