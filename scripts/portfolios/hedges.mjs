@@ -40,12 +40,22 @@ export async function hedges(panels, other, commit) {
       const all = booksOf(panel.assets);
       if (all.flatMap(Object.keys).some((asset) => !panel.assets.includes(asset))) continue;
       const books = Object.fromEntries(all.map((book) => [nameOf(book), book]));
+      // An earlier release refuses the fields that it does not know.
+      const { assets, dates, returns, ranges, units, compounding } = panel;
+      const plain = /** @type {typeof panel} */ ({
+        assets,
+        dates,
+        returns,
+        ranges,
+        units,
+        compounding,
+      });
       /** @type {Record<string, number[]>} */
       const rows = {};
       for (const horizon of [1, 10]) {
         const [now, then] = [
           await walk(panel, horizon, books),
-          await walk(panel, horizon, books, other),
+          await walk(plain, horizon, books, other),
         ];
         for (const [name, { levels, observations }] of Object.entries(now.books))
           (rows[name] ??= []).push(

@@ -78,10 +78,11 @@ export function showWithMeans(title, header, rows, digits) {
 
 /** @type {(panels: Record<string, Panel>, reference?: Reference) => Promise<void>} */
 export async function scores(panels, reference = {}) {
-  const isCompared = Object.keys(panels).every((name) => name in reference);
+  const isCompared = Object.keys(panels).some((name) => name in reference);
   /** @type {Record<string, number[]>} */
   const rows = {};
   for (const [name, panel] of Object.entries(panels)) {
+    if (isCompared && !(name in reference)) continue;
     const tested = await walk(panel, 1);
     const rival = isCompared ? reference[name].dccGarch : { logScore: 0, fz: [] };
     const losses = Object.values(tested.books).map(
