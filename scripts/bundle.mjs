@@ -1,15 +1,35 @@
-// Joins the command's two hundred modules into its one file, since finding them takes longer than a fit.
+// Makes the two files that lib/cli/bundled.ts names.
+import { readdirSync, rmSync, writeFileSync } from 'node:fs';
+import { createRequire } from 'node:module';
+import { dirname, join } from 'node:path';
+import { setFlagsFromString } from 'node:v8';
+import { Script } from 'node:vm';
 import { buildSync } from 'esbuild';
 import { ROOT } from './system.mjs';
 
-buildSync({
+const { BUNDLE, BYTECODE } = createRequire(import.meta.url)('../dist/cli/bundled.js');
+
+const { outputFiles } = buildSync({
   absWorkingDir: ROOT,
-  entryPoints: ['dist/cli/main.js'],
-  allowOverwrite: true,
-  outfile: 'dist/cli/main.js',
+  entryPoints: ['dist/cli/run.js'],
+  write: false,
   bundle: true,
   packages: 'external',
   platform: 'node',
   target: 'node20.10',
   logLevel: 'warning',
 });
+// A script has no import() of its own, so it is handed one.
+const body = outputFiles[0].text.replaceAll(/\bimport\("/g, 'importModule("');
+const code = `(function (require, exports, __filename, __dirname, importModule) {${body}})`;
+
+// Bytecode from an earlier build would run in place of the new code.
+for (const file of readdirSync(dirname(BUNDLE)))
+  if (file.endsWith('.bin')) rmSync(join(dirname(BUNDLE), file));
+writeFileSync(BUNDLE, code);
+
+// Every function is compiled, and then the flag is put back, since bytecode records the flags.
+setFlagsFromString('--no-lazy');
+const script = new Script(code, { filename: BUNDLE });
+setFlagsFromString('--lazy');
+writeFileSync(BYTECODE, script.createCachedData());

@@ -1,37 +1,12 @@
 #!/usr/bin/env node
-// The command's entry: exit statuses, and errors as one line.
-import './patient-compiler.js';
-import { CommanderError } from 'commander';
-import { VolgridError } from '../errors.js';
-import { complain } from './output.js';
-import { createProgram } from './program.js';
+// The command's entry. It starts run.ts from the bundle that scripts/bundle.mjs makes.
+import { existsSync, readFileSync } from 'node:fs';
+import { Script } from 'node:vm';
+import { BUNDLE, BYTECODE } from './bundled.js';
 
-const EXIT = { failed: 1, usage: 2 };
-
-process.stdout.on('error', (error: NodeJS.ErrnoException) => {
-  // A reader such as `head` has had enough. There may be files still to save, so print() ends the run.
-  if (error.code === 'EPIPE') return;
-  complain(`cannot write the output: ${error.message}`);
-  process.exit(EXIT.failed);
+const script = new Script(readFileSync(BUNDLE, 'utf8'), {
+  filename: BUNDLE,
+  cachedData: existsSync(BYTECODE) ? readFileSync(BYTECODE) : undefined,
 });
-// Losing the notes is no reason to lose the work.
-process.stderr.on('error', () => undefined);
-
-createProgram()
-  .parseAsync()
-  .catch((error: unknown) => {
-    if (error instanceof CommanderError) {
-      process.exitCode = error.exitCode === 0 ? 0 : EXIT.usage;
-    } else if (error instanceof VolgridError) {
-      complain(`${error.code}: ${error.message}`);
-      process.exitCode =
-        error.code === 'INVALID_OPTION' || error.code === 'INVALID_PARAMETER'
-          ? EXIT.usage
-          : EXIT.failed;
-    } else if (error instanceof Error && 'syscall' in error) {
-      complain(`FILE_ERROR: ${error.message}`);
-      process.exitCode = EXIT.failed;
-    } else {
-      throw error;
-    }
-  });
+const start = script.runInThisContext() as (...scope: unknown[]) => void;
+start(require, {}, __filename, __dirname, (name: string) => import(name));

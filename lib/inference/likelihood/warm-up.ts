@@ -9,7 +9,7 @@ import { checkSeries } from '../../series/check.js';
 import { logLikelihoodsByMoments, subjectAt } from './batch.js';
 
 /** The span of nu that a search usually visits, as multiples of its usual start. */
-const TAILS = [0.35, 0.6, 1, 1.7];
+const TAILS = [1, 0.6, 1.7, 0.35, 3, 5];
 
 /** It never fails: whatever is wrong, the fit itself will say. */
 export async function warmUp(choice: unknown): Promise<void> {
