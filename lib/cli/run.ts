@@ -4,7 +4,7 @@ import { VolgridError } from '../errors.js';
 import { complain } from './output.js';
 import { createProgram } from './program.js';
 // Last, since Node must compile afresh any of its own modules that load after a flag has changed.
-import './patient-compiler.js';
+import './engine-flags.js';
 
 const EXIT = { failed: 1, usage: 2 };
 

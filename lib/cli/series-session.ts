@@ -1,4 +1,6 @@
 // How the commands on one series read it and fit it.
+import { setFlagsFromString } from 'node:v8';
+import { runInNewContext } from 'node:vm';
 import { fit } from '../inference/fit.js';
 import { warmUp } from '../inference/likelihood/warm-up.js';
 import type { FitOptions } from '../inference/options.js';
@@ -21,6 +23,14 @@ const ONE_SERIES = {
   title: 'Volatility report',
 } as const;
 
+const LONG_SERIES = 100_000;
+
+/** V8 would leave the reader's buffers until the fit had put as much again on top of them. */
+function collectGarbage(): void {
+  setFlagsFromString('--expose-gc');
+  (runInNewContext('globalThis.gc') as (() => void) | undefined)?.();
+}
+
 export class SeriesSession extends Session<Fit> {
   private reading: Record<string, unknown> = {};
   nextRegressors: SeriesFile['nextRegressors'];
@@ -38,6 +48,7 @@ export class SeriesSession extends Session<Fit> {
       await readData(this.files[0], (source) => readSeries(source, readOptionsOf(flags))),
       flags,
     );
+    if (file.returns.length > LONG_SERIES) collectGarbage();
     this.reading = JSON.parse(
       JSON.stringify({ ...readOptionsOf(flags), dateOrder: file.dateOrder }),
     ) as Record<string, unknown>;

@@ -21,11 +21,14 @@ export function indicesUpTo(length: number): Indices {
   return indices;
 }
 
-/** Those of the indices that pass. */
+/** Those of the indices that pass. If all do, it is the same list. */
 export function keep(indices: Indices, test: (index: number) => unknown): Indices {
-  const kept = new Int32Array(indices.length);
   let count = 0;
-  for (let k = 0; k < indices.length; k++) if (test(indices[k])) kept[count++] = indices[k];
+  while (count < indices.length && test(indices[count])) count++;
+  if (count === indices.length) return indices;
+  const kept = new Int32Array(indices.length);
+  kept.set(indices.subarray(0, count));
+  for (let k = count + 1; k < indices.length; k++) if (test(indices[k])) kept[count++] = indices[k];
   return kept.subarray(0, count);
 }
 

@@ -58,7 +58,8 @@ export function seriesOf(sheet: Sheet, column: number): PackedSeries {
       `The ${label} has ${plural(present.length, 'number')}. A return needs two prices, so choose another column, or a longer file.`,
     );
   }
-  const figures = valuesAt(values, present);
+  const isWhole = present.length === values.length && present.every((row, k) => row === k);
+  const figures = isWhole ? values : valuesAt(values, present);
   // CRSP marks a midpoint by its sign, and a thin stock has many.
   const kind =
     options.input ??
