@@ -82,6 +82,8 @@ const KINDS = [
   ),
 ].flatMap((each) => Array.from({ length: each.share }, () => each));
 
+const ignore = () => undefined;
+
 /** @type {(kind: Kind, patience: number) => Promise<number | string>} */
 const ask = ({ route, body, leaves }, patience) =>
   new Promise((resolve) => {
@@ -102,6 +104,8 @@ const ask = ({ route, body, leaves }, patience) =>
         .resume();
     })
       .on('error', failed)
+      // After an early answer, Node leaves a failed write of the rest to the socket.
+      .on('socket', (socket) => socket.off('error', ignore).on('error', ignore))
       .end(body);
   });
 

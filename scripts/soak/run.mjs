@@ -13,6 +13,7 @@ const minutes = Number(process.argv[2] ?? 10);
 const app = await listen('127.0.0.1', 0, { maxQueue: 4 });
 // The load comes from another process, so the delay and the memory here are the server's own.
 const clients = fork(new URL('clients.mjs', import.meta.url), [app.address, String(minutes)]);
+clients.on('exit', (status) => status === 0 || process.exit(1));
 await once(clients, 'message');
 
 const delays = monitorEventLoopDelay({ resolution: 1 });
