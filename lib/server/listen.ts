@@ -6,8 +6,8 @@ import { messageOf, VolgridError } from '../errors.js';
 import { isLoopback } from './guards.js';
 import { createService, type ServiceOptions } from './service.js';
 
-/** For a whole request to arrive; and at a stop, for the last answers to leave. */
-const MILLISECONDS = { request: 120_000, parting: 1000 };
+/** For a whole request to arrive; for an idle connection, which must outlast a client's or a proxy's; and at a stop, for the last answers to leave. */
+const MILLISECONDS = { request: 120_000, idle: 72_000, parting: 1000 };
 
 export async function listen(
   host: string,
@@ -20,8 +20,9 @@ export async function listen(
       `Other machines could reach ${host || 'an empty host'}, so it needs a token. Set VOLGRID_TOKEN, or leave --host out.`,
     );
   const service = createService(options);
-  const server = createServer({ requestTimeout: MILLISECONDS.request }, (request, response) =>
-    service.listener(request, response),
+  const server = createServer(
+    { requestTimeout: MILLISECONDS.request, keepAliveTimeout: MILLISECONDS.idle },
+    (request, response) => service.listener(request, response),
   );
   await once(server.listen(port, host), 'listening').catch((cause: unknown) => {
     throw new VolgridError(

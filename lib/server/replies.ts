@@ -62,6 +62,8 @@ export function responseOf({ status, type, body }: Reply): Response {
       'x-content-type-options': 'nosniff',
       'x-frame-options': 'DENY',
       ...(status === 401 && { 'www-authenticate': 'Bearer' }),
+      // The rest of the body is not read, so the connection can serve no other request.
+      ...(status === 413 && { connection: 'close' }),
       ...(status === 503 && { 'retry-after': '1' }),
     },
   });
