@@ -30,7 +30,7 @@ const CODES = {
   CHECK_FILE: { means: 'Something in the file is odd, such as its order, a long gap or a price', lasts: 'asNote' },
   DOUBTFUL_RANGES: { means: 'Highs and lows are missing or too close, or one looks like a bad tick' },
   UNUSUAL_REGRESSOR: { means: "A regressor's new value takes the forecast far beyond what was fitted" },
-  UNITS_MISMATCH: { means: "New returns are far from the model's size, as decimals are from percent", lasts: 'always' },
+  UNITS_MISMATCH: { means: "Returns or weights are far from their usual size, as decimals are from percent", lasts: 'always' },
   DATE_GAP: { means: 'An update starts long after its fit ends', lasts: 'always' },
   DAYS_CORRECTED: { means: 'An update replaced days that the fit had' },
   ASSET_LEFT_OUT: { means: 'An asset of a panel could not be read or fitted' },
