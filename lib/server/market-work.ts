@@ -7,6 +7,7 @@ import { sum } from '../math/statistics.js';
 import { stopIfAborted, type RunOptions } from '../native/control.js';
 import { backtest, type PortfolioBacktestOptions } from '../portfolio/book/backtest.js';
 import { forecast, type PortfolioForecastOptions } from '../portfolio/book/forecast.js';
+import { forgetPathsOf } from '../portfolio/book/kept-paths.js';
 import { withTodaysRisk } from '../portfolio/book/today.js';
 import { conversionOf } from '../portfolio/currencies/convert.js';
 import { fit } from '../portfolio/fit/fit.js';
@@ -44,7 +45,14 @@ const MOST_OPEN = { markets: 8, assetDays: 2e6 };
 
 const keyOf = (place: Place): string => ('path' in place ? place.path : place.id);
 
+function close(name: string): void {
+  const market = OPEN.get(name);
+  if (market) forgetPathsOf(market);
+  OPEN.delete(name);
+}
+
 function keep(name: string, key: string, market: PortfolioFit): PortfolioFit {
+  if (OPEN.get(name) !== market) close(name);
   OPEN.delete(name);
   OPEN.set(name, sealed(market));
   KEYS.set(market, key);
@@ -55,7 +63,7 @@ function keep(name: string, key: string, market: PortfolioFit): PortfolioFit {
       (OPEN.size <= MOST_OPEN.markets && sum([...OPEN.values()].map(sizeOf)) <= MOST_OPEN.assetDays)
     )
       break;
-    OPEN.delete(other);
+    close(other);
   }
   return market;
 }

@@ -3,6 +3,10 @@
 #include <list>
 #include <mutex>
 
+#ifdef __linux__
+#include <sys/mman.h>
+#endif
+
 namespace volgrid {
 namespace {
 
@@ -23,6 +27,20 @@ struct Store {
 Store& store() {
   static auto* const kStore = new Store;
   return *kStore;
+}
+
+// Not zeroed. glibc would keep freed blocks of this size in each thread's arena, so a server would
+// grow.
+std::shared_ptr<float> roomFor(std::size_t count) {
+  const std::size_t bytes = count * sizeof(float);
+#ifdef __linux__
+  void* const pages =
+      mmap(nullptr, bytes, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+  if (pages == MAP_FAILED) throw std::bad_alloc();
+  return {static_cast<float*>(pages), [bytes](float* own) { munmap(own, bytes); }};
+#else
+  return {static_cast<float*>(::operator new(bytes)), [](float* own) { ::operator delete(own); }};
+#endif
 }
 
 // All that a caller may choose for one fit.
@@ -53,7 +71,7 @@ KeptPaths::KeptPaths(const MarketPlan& plan, const Work& work)
     : assets_(plan.assets.size()),
       paths_(plan.paths),
       blocks_(blocksOf(plan.paths)),
-      gains_(new float[placeOf(plan.horizon, 0)]),
+      gains_(roomFor(placeOf(plan.horizon, 0))),
       counted_(plan.horizon * assets_) {
   const Market market(plan, work);
   const JointRequest request = market.requestOn(0, plan.state, work);
@@ -61,7 +79,7 @@ KeptPaths::KeptPaths(const MarketPlan& plan, const Work& work)
   work.forEach(work.threads, [&](int part) {
     runPaths(plan, request, part, work.threads, work,
              [&](std::size_t step, std::size_t first, std::size_t /*count*/, const JointDay& day) {
-               std::copy_n(day.gains, assets_ * kJointBlock, &gains_[placeOf(step, first)]);
+               std::copy_n(day.gains, assets_ * kJointBlock, gains_.get() + placeOf(step, first));
              });
   });
   for (std::size_t at = 0; at < plan.horizon * assets_; ++at)

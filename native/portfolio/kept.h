@@ -27,7 +27,7 @@ class KeptPaths {
 
   // Laid out as a JointDay's, from this path on.
   const float* gains(std::size_t step, std::size_t path) const {
-    return &gains_[placeOf(step, path)];
+    return gains_.get() + placeOf(step, path);
   }
   // It is counted when it is first wanted.
   const Tally& tally(std::size_t step, std::size_t asset) const;
@@ -42,8 +42,7 @@ class KeptPaths {
   std::size_t assets_;
   std::size_t paths_;
   std::size_t blocks_;
-  // NOLINTNEXTLINE(modernize-avoid-c-arrays): a vector would zero it first
-  std::unique_ptr<float[]> gains_;
+  std::shared_ptr<float> gains_;
   mutable std::vector<Tally> tallies_;
   mutable std::vector<std::once_flag> counted_;
   std::vector<double> sizes_;

@@ -3,14 +3,23 @@ import { totalmem } from 'node:os';
 import { buildInUse } from '../../native/addon.js';
 import { runNow } from '../../native/jobs.js';
 import type { Jobs } from '../../native/requests.js';
-import type { Market } from '../fit/market.js';
+import { knownOf, type Checked, type Market } from '../fit/market.js';
+import type { PortfolioFit } from '../fit/result.js';
 
 /** Ten days of 100,000 paths for 70 assets. */
 const MOST_BYTES = 300e6;
 const SHARE_OF_MEMORY = 1 / 8;
 
-const NAMES = new WeakMap<Market, Float64Array>();
-const GONE = new FinalizationRegistry((market: Float64Array) => runNow('forgetPaths', { market }));
+const NAMES = new WeakMap<Checked, Float64Array>();
+const forget = (market: Float64Array): void => void runNow('forgetPaths', { market });
+const GONE = new FinalizationRegistry(forget);
+
+/** For a fit that will not be used again, since it may be long before it is collected. */
+export function forgetPathsOf(fit: PortfolioFit): void {
+  const known = knownOf(fit);
+  const name = known && NAMES.get(known);
+  if (name) forget(name);
+}
 
 export function keepingFor(
   market: Market,

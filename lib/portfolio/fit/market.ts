@@ -53,6 +53,8 @@ async function digestOfSources(source: PortfolioFit): Promise<number> {
   ]);
 }
 
+export const knownOf = (fit: PortfolioFit): Checked | undefined => KNOWN_MARKETS.get(fit)?.known;
+
 export async function remember<Known extends Checked>(known: Known): Promise<Known> {
   KNOWN_MARKETS.set(known.fit, { known, digest: await digestOfSources(known.fit) });
   return known;
