@@ -33,7 +33,8 @@ describe.each([
 });
 
 // The shorter series and two chains keep this affordable. `npm run reproduce` runs the full size.
-test.each(['svm-n', 'svm-t', 'svm-s', 'svm-vg'])(
+// svm-t is held to the importance sampler instead, in inference/mcmc.test.mjs.
+test.each(['svm-n', 'svm-s', 'svm-vg'])(
   'MCMC for %s matches the reference posterior',
   async (model) => {
     const reference = fixture('vega-1500.posterior.json')[model];

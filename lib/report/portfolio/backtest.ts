@@ -33,7 +33,7 @@ function asSeries({
 }
 
 /** The tests of such a book would only be of its rounding. */
-const isRiskless = ({ positions, days }: BookTests): boolean =>
+const isRiskless = ({ positions = {}, days }: BookTests): boolean =>
   days.every(
     ({ gain, risk }) =>
       Math.max(Math.abs(gain), risk[0].valueAtRisk) < NEGLIGIBLE * grossOf(positions),
