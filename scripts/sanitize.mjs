@@ -10,10 +10,13 @@ run('npx', ['cmake-js', 'build', '--out', OUT, '--CDVOLGRID_SANITIZE=ON', '--log
 /** @type {(name: string) => string} */
 const library = (name) => run('c++', [`-print-file-name=${name}`], { stdio: 'pipe' }).trim();
 
+// Not those that weigh memory or preload a library, since the sanitizer does both itself.
 const TESTS = [
-  'test/native',
+  'test/native/boundary',
+  'test/native/densities',
+  'test/native/kernel',
   'test/prediction/paths',
-  'test/prediction/filter',
+  'test/prediction/filter.test',
   'test/prediction/forecast',
   'test/portfolio/copula',
   'test/portfolio/daily',
