@@ -6,10 +6,12 @@ import { TIERS } from '../../dist/inference/likelihood/resolution.js';
 import { Random } from '../../dist/math/random.js';
 import { checkControl } from '../../dist/native/control.js';
 import { runJob } from '../../dist/workers/run-job.js';
+import { PRELUDE } from '../support/child.mjs';
 import {
   codes,
   expectNear,
   expectRefusal,
+  node,
   range,
   realSeries,
   simulated,
@@ -174,6 +176,18 @@ test.each([
   expect(codes(result).some((code) => code === 'EXTREME_RETURN' || code === 'PHI_NEAR_ONE')).toBe(
     true,
   );
+});
+
+// Narrow vectors prune more states, so this series needs a dearer tier there, and gets fewer draws.
+test('a thousandfold fall has the same posterior without AVX2', async () => {
+  const returns = base.slice(0, 600).map((y, t) => (t < 300 ? y : y / 1000));
+  const code = `${PRELUDE} v.fit(JSON.parse(require('fs').readFileSync(0)), { model: 'sv-n' }).then((r) => console.log(JSON.stringify(r.parameters)));`;
+  const [{ parameters }, { stdout }] = await Promise.all([
+    fit(returns, { model: 'sv-n' }),
+    node(['--eval', code], { input: JSON.stringify(returns), env: { VOLGRID_SIMD: 'baseline' } }),
+  ]);
+  for (const [name, { mean, sd }] of Object.entries(parameters))
+    expectNear(JSON.parse(stdout)[name].mean, mean, 0.3 * sd, name);
 });
 
 test('with every parameter fixed, the marginal likelihood is the likelihood', async () => {
