@@ -6,6 +6,9 @@
 #ifdef __linux__
 #include <sys/mman.h>
 #endif
+#ifdef __GLIBC__
+#include <malloc.h>
+#endif
 
 namespace volgrid {
 namespace {
@@ -132,6 +135,10 @@ std::shared_ptr<const KeptPaths> KeptPaths::of(const MarketPlan& plan, const Kee
 void KeptPaths::forget(const std::vector<double>& market) {
   const std::lock_guard lock(store().mutex);
   store().entries.remove_if([&](const Entry& entry) { return entry.market == market; });
+#ifdef __GLIBC__
+  // A market's work leaves free pages among those in use, and glibc returns them only if asked.
+  malloc_trim(0);
+#endif
 }
 
 }  // namespace volgrid
