@@ -10,7 +10,7 @@ import { asNote, introduced, judgedByAge, ofAsset, warning, type Warning } from 
 import { departureWarning, hasLeft } from '../panel/gaps.js';
 import type { Group } from '../panel/groups.js';
 import { entryOf, type Panel, type StoredPanel } from '../panel/panel.js';
-import { BREAKS } from '../ties/find.js';
+import { lastBreakIn } from '../ties/find.js';
 import { historyOf, type Tie } from '../ties/layer.js';
 import type { Copula } from './copula.js';
 
@@ -79,7 +79,7 @@ function partingWarnings(panel: Panel, tie: Tie): Warning[] {
   if (!tie.fit || others.length === 0) return [];
   const { summary, warnings } = tie.fit;
   const { left } = historyOf(panel, tie);
-  const day = left.findLastIndex((value) => Math.abs(value) > BREAKS * summary.sd);
+  const day = lastBreakIn(left, tie.fit);
   const opening = `It has parted from ${someOf(others)}, so check the prices of each`;
   if (day < 0 || day < left.length - RECENT_DAYS)
     return introduced(

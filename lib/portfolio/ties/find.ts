@@ -1,8 +1,10 @@
 // Finds a panel's ties. Most assets have none.
+import type { Fit } from '../../inference/result.js';
 import { numbersOf } from '../../math/linear.js';
-import { largest, mean } from '../../math/statistics.js';
+import { clamp, largest, mean } from '../../math/statistics.js';
 import { eachInTurn, pause, type Control } from '../../native/control.js';
 import { unitSize } from '../../risk/measure.js';
+import { observedOf } from '../../series/summary.js';
 import { daysWithoutPrice, SHORTEST_GAP } from '../panel/gaps.js';
 import { correlationOf, daysPaired, type Pairs } from '../panel/pairs.js';
 import { byAsset, type Panel } from '../panel/panel.js';
@@ -29,9 +31,7 @@ const LATER_ODDS = 5;
 const KEEPS = [0, 0.5, 0.8, 0.9, 0.95];
 const UNDONE = numbersOf(26, (k) => (k - 6) / 20);
 
-const observed = (values: Float64Array): Float64Array =>
-  values.filter((value) => !Number.isNaN(value));
-const sizeOf = (values: Float64Array): number => mean(observed(values).map(Math.abs));
+const sizeOf = (values: Float64Array): number => mean(observedOf(values).map(Math.abs));
 
 /** After a holiday the days between are not known, and a leveraged fund's gain depends on them. */
 const onSingleDays = (left: Float64Array): Float64Array =>
@@ -39,7 +39,7 @@ const onSingleDays = (left: Float64Array): Float64Array =>
 
 /** The most that a tie has left over from the panel's day `from` on, in roundings of its asset's prices. */
 export function mostLeft(panel: Panel, tie: Terms, from = tie.from): number {
-  const left = observed(onSingleDays(historyOf(panel, tie).left).subarray(from));
+  const left = observedOf(onSingleDays(historyOf(panel, tie).left).subarray(from));
   const rounding = EXACT * sizeOf(panel.returns[tie.asset].subarray(tie.from));
   return Math.max(0, largest(left.map(Math.abs))) / rounding || 0;
 }
@@ -47,23 +47,26 @@ export function mostLeft(panel: Panel, tie: Terms, from = tie.from): number {
 export const isExact = (panel: Panel, tie: Terms): boolean => mostLeft(panel, tie) <= 1;
 
 /** A day that leaves this many times the usual over may have broken its tie. */
-export const BREAKS = 10;
+const BREAKS = 10;
+
+/** The last of the panel's days on which what was left over broke with its fit, or -1. */
+export const lastBreakIn = (left: Float64Array, { summary }: Fit): number =>
+  left.findLastIndex((value) => Math.abs(value) > BREAKS * summary.sd);
 
 /** Whether the panel's days from `from` on keep to a tie. */
 export function stillHolds(panel: Panel, tie: Tie, from: number): boolean {
   if (!tie.fit) return mostLeft(panel, tie, from) <= 1;
-  const left = observed(historyOf(panel, tie).left.subarray(from));
-  return !left.some((value) => Math.abs(value) > BREAKS * (tie.fit?.summary.sd ?? 0));
+  return lastBreakIn(historyOf(panel, tie).left, tie.fit) < from;
 }
 
 /** The drift of a same-day tie, and how its noise is undone, by least absolute errors. */
 function withNoise(panel: Panel, tie: Terms): Terms {
   const left = historyOf(panel, tie).left.map((gap) => gap / (unitSize(panel.units) ?? 1));
-  const exact = { ...tie, drift: mean(observed(onSingleDays(left))) || 0 };
+  const exact = { ...tie, drift: mean(observedOf(onSingleDays(left))) || 0 };
   if (isExact(panel, exact)) return exact;
-  const gaps = observed(left);
+  const gaps = observedOf(left);
   const bound = 10 * sizeOf(gaps);
-  const tamed = gaps.map((gap) => Math.max(-bound, Math.min(bound, gap)));
+  const tamed = gaps.map((gap) => clamp(gap, -bound, bound));
   const drift = mean(tamed.subarray(-DRIFT_DAYS));
   let recent = sizeOf(tamed.subarray(0, 20));
   const sizes = tamed.map((gap) => (recent += (Math.abs(gap - drift) - recent) / 10));

@@ -4,6 +4,7 @@
 // Only `left` goes to a margin and the copula. native/kernel/joint_paths.h runs this on paths.
 import type { Fit } from '../../inference/result.js';
 import { numbersOf } from '../../math/linear.js';
+import { clamp } from '../../math/statistics.js';
 import { gainOf, unitSize } from '../../risk/measure.js';
 import { daysOf, type Panel } from '../panel/panel.js';
 
@@ -85,7 +86,7 @@ export function historyOf(panel: Panel, tie: Terms): TieHistory {
     fair = actual = 0;
     if (Number.isNaN(left)) continue;
     const most = seen < RECENT_DAYS ? Infinity : LARGEST_NOISE * recent;
-    noise = tie.keep * noise + Math.max(-most, Math.min(most, left));
+    noise = tie.keep * noise + clamp(left, -most, most);
     recent += (Math.abs(left) - recent) / Math.min(++seen, RECENT_DAYS);
   }
 }

@@ -33,11 +33,10 @@ function asSeries({
 }
 
 /** The tests of such a book would only be of its rounding. */
-const isRiskless = ({ positions = {}, days }: BookTests): boolean =>
-  days.every(
-    ({ gain, risk }) =>
-      Math.max(Math.abs(gain), risk[0].valueAtRisk) < NEGLIGIBLE * grossOf(positions),
-  );
+function isRiskless({ positions = {}, days }: BookTests): boolean {
+  const least = NEGLIGIBLE * grossOf(positions);
+  return days.every(({ gain, risk }) => Math.max(Math.abs(gain), risk[0].valueAtRisk) < least);
+}
 
 const RISKLESS: Judgement = {
   findings: ['The book is hedged exactly: it hardly moved in any period, as was forecast.'],
