@@ -43,6 +43,12 @@ export interface Binding {
   betaCdf(x: number, a: number, b: number): number;
 }
 
+/** Paths are kept under this number until they are released, the lease is collected, or its thread ends. */
+export interface PathLease {
+  market: number;
+  release(): void;
+}
+
 /** An addon has threads of its own. WebAssembly has none. */
 export interface Addon extends Binding {
   start<Name extends keyof Jobs>(
@@ -51,6 +57,7 @@ export interface Addon extends Binding {
     done: (failure: string | null, result: Jobs[Name]['result']) => void,
   ): number;
   cancel(job: number): void;
+  leasePaths(): PathLease;
 }
 
 /** The builds in order of preference: compiled on this machine, an addon from the release, or WebAssembly. */

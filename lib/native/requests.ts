@@ -193,11 +193,10 @@ export interface Jobs {
     Columns<'logDensity' | 'slow' | 'correlations'> & { marketTerm: number }
   >;
   bookRisk: Job<
-    MarketRequest & Columns<'positions' | 'levels' | 'market'> & { keptBytes: number },
+    MarketRequest & Columns<'positions' | 'levels'> & { market: number; keptBytes: number },
     Record<'book' | 'errors' | 'contributions' | 'contributionErrors' | 'alone', LossColumns> &
       Columns<'meanLoss' | 'sizes'>
   >;
-  forgetPaths: Job<Columns<'market'>, object>;
   jointScenarios: Job<MarketRequest, { returns: Columns<string> }>;
   eachBookPeriod: Job<
     MarketRequest &

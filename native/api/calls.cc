@@ -103,7 +103,7 @@ Computation peak(const Request& request) {
 
 Computation prepare(const std::string& name, const Request& request) {
   using Preparer = Computation (*)(const Request&);
-  constexpr std::array<std::pair<const char*, Preparer>, 19> kCalls{{
+  constexpr std::array<std::pair<const char*, Preparer>, 18> kCalls{{
       {"likelihood", likelihood},
       {"denseLikelihood", denseLikelihood},
       {"smooth", onKernel<smoothPaths>},
@@ -120,7 +120,6 @@ Computation prepare(const std::string& name, const Request& request) {
       {"copulaDensities", prepareCopulaDensities},
       {"advanceCopula", prepareAdvanceCopula},
       {"bookRisk", prepareBookRisk},
-      {"forgetPaths", prepareForgetPaths},
       {"jointScenarios", prepareJointScenarios},
       {"eachBookPeriod", prepareEachBookPeriod},
   }};

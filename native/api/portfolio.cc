@@ -161,18 +161,12 @@ Computation prepareAdvanceCopula(const Request& request) {
 }
 
 Computation prepareBookRisk(const Request& request) {
-  return [plan = marketAtOneOrigin(request, 1),
-          positions = within(request, "positions", assetCount(request), -1, 1),
-          levels = request.probabilities("levels"),
-          keeping = Keeping{request.numbers("market"), request.number("keptBytes", 0, 1e12)}](
-             const Work& work) { return bookRisk(plan, positions, levels, keeping, work); };
-}
-
-Computation prepareForgetPaths(const Request& request) {
-  return [market = request.numbers("market")](const Work& /*work*/) {
-    KeptPaths::forget(market);
-    return Result{};
-  };
+  return
+      [plan = marketAtOneOrigin(request, 1),
+       positions = within(request, "positions", assetCount(request), -1, 1),
+       levels = request.probabilities("levels"),
+       keeping = Keeping{request.number("market", 0, 1e15), request.number("keptBytes", 0, 1e12)}](
+          const Work& work) { return bookRisk(plan, positions, levels, keeping, work); };
 }
 
 Computation prepareJointScenarios(const Request& request) {

@@ -10,7 +10,6 @@ Computation prepareLongRun(const Request& request);
 Computation prepareCopulaDensities(const Request& request);
 Computation prepareAdvanceCopula(const Request& request);
 Computation prepareBookRisk(const Request& request);
-Computation prepareForgetPaths(const Request& request);
 Computation prepareJointScenarios(const Request& request);
 Computation prepareEachBookPeriod(const Request& request);
 

@@ -8,6 +8,7 @@
 #include "../team/team.h"
 #include "filter.h"
 #include "jobs.h"
+#include "lease.h"
 #include "precision.h"
 
 namespace volgrid {
@@ -33,6 +34,7 @@ Napi::Object initialise(Napi::Env env, Napi::Object exports) {
   exports.Set("run", Napi::Function::New(env, runHere));
   exports.Set("start", Napi::Function::New(env, startJob));
   exports.Set("cancel", Napi::Function::New(env, cancelJob));
+  exports.Set("leasePaths", Napi::Function::New(env, leasePaths));
   exports.Set("Filter", defineFilter(env));
   for (const SpecialFunction& function : specialFunctions()) {
     exports.Set(function.name, wrap(env, function));

@@ -6,15 +6,12 @@
 #ifdef __linux__
 #include <sys/mman.h>
 #endif
-#ifdef __GLIBC__
-#include <malloc.h>
-#endif
 
 namespace volgrid {
 namespace {
 
 struct Entry {
-  std::vector<double> market;
+  double market;
   std::vector<double> key;
   std::shared_ptr<const KeptPaths> paths;
 };
@@ -132,13 +129,9 @@ std::shared_ptr<const KeptPaths> KeptPaths::of(const MarketPlan& plan, const Kee
   return paths;
 }
 
-void KeptPaths::forget(const std::vector<double>& market) {
+void KeptPaths::forget(double market) {
   const std::lock_guard lock(store().mutex);
   store().entries.remove_if([&](const Entry& entry) { return entry.market == market; });
-#ifdef __GLIBC__
-  // A market's work leaves free pages among those in use, and glibc returns them only if asked.
-  malloc_trim(0);
-#endif
 }
 
 }  // namespace volgrid

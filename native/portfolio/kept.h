@@ -9,8 +9,8 @@
 namespace volgrid {
 
 struct Keeping {
-  std::vector<double> market;  // the same numbers stand for the same fit
-  double mostBytes;            // of all that is kept in the process
+  double market;     // the same number stands for the same fit
+  double mostBytes;  // of all that is kept in the process
 };
 
 // An empty tally for an asset's gains.
@@ -21,7 +21,7 @@ class KeptPaths {
   // Those of an earlier call, or new ones. Nothing if there is no room.
   static std::shared_ptr<const KeptPaths> of(const MarketPlan& plan, const Keeping& keeping,
                                              const Work& work);
-  static void forget(const std::vector<double>& market);
+  static void forget(double market);
 
   KeptPaths(const MarketPlan& plan, const Work& work);
 

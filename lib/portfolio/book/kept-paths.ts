@@ -1,7 +1,7 @@
-// The addon keeps the latest paths for the next book. It knows a market by a name of random numbers.
+// The addon keeps a market's latest paths for the next book.
 import { totalmem } from 'node:os';
-import { buildInUse } from '../../native/addon.js';
-import { runNow } from '../../native/jobs.js';
+import { addon } from '../../native/addon.js';
+import type { Addon, PathLease } from '../../native/binding.js';
 import type { Jobs } from '../../native/requests.js';
 import { knownOf, type Checked, type Market } from '../fit/market.js';
 import type { PortfolioFit } from '../fit/result.js';
@@ -10,29 +10,21 @@ import type { PortfolioFit } from '../fit/result.js';
 const MOST_BYTES = 300e6;
 const SHARE_OF_MEMORY = 1 / 8;
 
-const NAMES = new WeakMap<Checked, Float64Array>();
-const forget = (market: Float64Array): void => void runNow('forgetPaths', { market });
-const GONE = new FinalizationRegistry(forget);
+const LEASES = new WeakMap<Checked, PathLease>();
 
 /** For a fit that will not be used again, since it may be long before it is collected. */
 export function forgetPathsOf(fit: PortfolioFit): void {
   const known = knownOf(fit);
-  const name = known && NAMES.get(known);
-  if (name) forget(name);
+  if (known) LEASES.get(known)?.release();
 }
 
 export function keepingFor(
   market: Market,
 ): Pick<Jobs['bookRisk']['request'], 'market' | 'keptBytes'> {
-  let name = NAMES.get(market);
-  if (!name) {
-    NAMES.set(market, (name = Float64Array.of(Math.random(), Math.random())));
-    GONE.register(market, name);
-  }
+  const lease = LEASES.get(market) ?? (addon() as Partial<Addon>).leasePaths?.();
+  // WebAssembly keeps none: its jobs go to several threads, and each has a memory of its own that never shrinks.
+  if (!lease) return { market: 0, keptBytes: 0 };
+  LEASES.set(market, lease);
   const memory = Math.min(totalmem(), process.constrainedMemory() || Infinity);
-  // WebAssembly's jobs go to several threads, and each has a memory of its own that never shrinks.
-  return {
-    market: name,
-    keptBytes: buildInUse() === 'wasm' ? 0 : Math.min(MOST_BYTES, SHARE_OF_MEMORY * memory),
-  };
+  return { market: lease.market, keptBytes: Math.min(MOST_BYTES, SHARE_OF_MEMORY * memory) };
 }
