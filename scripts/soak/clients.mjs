@@ -1,6 +1,7 @@
 // The soak's clients. They know only the address that run.mjs has opened on loopback.
 import { readFileSync } from 'node:fs';
 import { request } from 'node:http';
+import { text } from 'node:stream/consumers';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { fit } from 'volgrid';
 import { Random } from '../../dist/math/random.js';
@@ -10,7 +11,8 @@ const [address, minutes] = process.argv.slice(2);
 const CLIENTS = 8;
 /** Longer than the server's own time-out. */
 const PATIENCE_MS = 90_000;
-const FULL = 503;
+/** By its code, since a worker's death has the same status. */
+const FULL = 'QUEUE_FULL';
 
 const short = RETURNS.slice(-1000);
 const saved = await fit(short);
@@ -98,10 +100,11 @@ const ask = ({ route, body, leaves }, patience) =>
         options.signal.aborted ? (leaves ? 'left' : 'no answer') : (error.code ?? error.message),
       );
     request(address + route.replace('PUT ', ''), options, (response) => {
-      response
-        .on('error', failed)
-        .on('end', () => resolve(response.statusCode ?? 0))
-        .resume();
+      const { statusCode = 0 } = response;
+      text(response).then(
+        (said) => resolve(statusCode === 503 ? JSON.parse(said).code : statusCode),
+        failed,
+      );
     })
       .on('error', failed)
       // After an early answer, Node leaves a failed write of the rest to the socket.
