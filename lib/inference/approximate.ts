@@ -2,6 +2,7 @@
 // is checked as it goes, and a tier that proves too coarse hands what it has found to the next.
 import { VolgridError } from '../errors.js';
 import type { Matrix } from '../math/linear.js';
+import { hasPowerTails } from '../model/families.js';
 import type { Draw } from '../model/parts/part.js';
 import { nameOfDay } from '../series/data.js';
 import { OverBudget } from './budget.js';
@@ -206,12 +207,9 @@ async function coldStart(posterior: Posterior): Promise<Search | undefined> {
   return peak && { peak, rivals };
 }
 
-const POWER_TAILS = ['t', 's'];
-
 /** The moment filter cannot follow a run of zeros that draws the log variance down, or a wild day that no heavy tail explains. */
 function lowestTierFor({ subject, space, screening }: Posterior): number {
-  const isWild =
-    (screening.hasExtreme && !POWER_TAILS.includes(space.model.family.name)) || screening.hasTies;
+  const isWild = (screening.hasExtreme && !hasPowerTails(space.model.family)) || screening.hasTies;
   return subject.grid || space.size === 0 || isWild ? 0 : MOMENT_TIER;
 }
 

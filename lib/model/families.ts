@@ -50,6 +50,10 @@ export interface Family {
   tails: Tails | null;
 }
 
+/** Whether its density falls as a power, so that no day is too wild for it. */
+export const hasPowerTails = ({ tails }: Family): boolean =>
+  tails !== null && tails.momentLimit(tails.example) < Infinity;
+
 const HIGHEST_NU = 1e6;
 
 // nu = 21 + 19 tanh(xi / 20) with xi ~ N(-10, 100), written for xi / 10, the logit of nu's range.
