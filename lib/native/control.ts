@@ -78,6 +78,8 @@ export function stopIfAborted({ signal }: Pick<Control, 'signal'>): void {
 const VALUES_PER_TURN = 50_000;
 /** Work on one draw takes as long as on this many plain values. */
 export const DRAW_COST = 24;
+/** Likewise for making a value under a name. */
+export const NAMED_COST = 20;
 
 /** Gives the event loop a turn after work on this many values, if they were many. */
 export async function pause(values: number, control?: Pick<Control, 'signal'>): Promise<void> {

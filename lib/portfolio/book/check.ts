@@ -6,6 +6,7 @@ import { plural } from '../../plural.js';
 import { warning, type Warning } from '../../warnings.js';
 import { pairedScores } from '../fit/margin.js';
 import type { Market } from '../fit/market.js';
+import { covarianceOf, type Exposures } from './exposures.js';
 
 const DAYS = { size: 250, pattern: 1000, fewest: 100 };
 /** A risk that is off by a smaller factor is not worth a doubt. */
@@ -18,17 +19,6 @@ const LARGEST_SCORE = 4;
 const MOST_MISSING = 0.02;
 /** The past must hold this many horizons. */
 const FEWEST_HORIZONS = 16;
-
-/** The book's shocks' sizes today, by the places of their assets. */
-export type Exposures = [place: number, size: number][];
-
-export function covarianceOf(a: Exposures, b: Exposures, correlations: ArrayLike<number>): number {
-  const size = Math.sqrt(correlations.length);
-  let total = 0;
-  for (const [i, first] of a)
-    for (const [j, second] of b) total += first * second * correlations[i * size + j];
-  return total;
-}
 
 /** The factor on the risk that the sizes of the moves ask for, or 1. */
 function sizeFactor(moves: Float64Array, today: number, longRun: number): number {

@@ -1,22 +1,22 @@
 import { VolgridError } from '../../errors.js';
 import { LIMITS } from '../../limits.js';
 import { filled, mapValues } from '../../math/linear.js';
-import { clamp, sum } from '../../math/statistics.js';
-import { checkControl, eachInTurn } from '../../native/control.js';
+import { sum } from '../../math/statistics.js';
+import { checkControl, eachInTurn, NAMED_COST } from '../../native/control.js';
 import type { Jobs } from '../../native/requests.js';
-import { checkLevels, FEWEST_TAIL_PATHS } from '../../risk/levels.js';
-import type { WarningCode } from '../../warning-codes.js';
-import { asNote, isDoubt, warning, type Warning } from '../../warnings.js';
+import { checkLevels } from '../../risk/levels.js';
+import type { Warning } from '../../warnings.js';
 import { runJob } from '../../workers/run-job.js';
 import { takeOptions } from '../calls.js';
 import { copulaRequest } from '../fit/copula.js';
 import { marketOf } from '../fit/market.js';
 import type { PortfolioFit } from '../fit/result.js';
-import { byAsset, entryOf } from '../panel/panel.js';
-import { throughTies } from '../ties/layer.js';
+import { entryOf } from '../panel/panel.js';
 import { VALUING_OPTIONS, type BookInput, type ValuingOptions } from './book.js';
-import { covarianceOf, misfitWarning, type Exposures } from './check.js';
+import { misfitWarning } from './check.js';
 import { periodAhead } from './clock.js';
+import { correlationsOf, exposuresIn } from './exposures.js';
+import { byShareOfBook, imprecisionWarning } from './forecast-warnings.js';
 import { worstDaysOf, type WorstDay } from './history.js';
 import {
   checkSimulating,
@@ -82,14 +82,8 @@ export interface PortfolioForecast extends JointLabels, Valuation {
 
 const DEFAULT_PATHS = 100_000;
 const FEWEST_PATHS = 100;
-/** A standard error of over this share of its figure gets a warning. */
-const LARGE_ERROR = 0.05;
-
 /** Of a book's gross size. */
 const LEAST_VALUE = 0.05;
-
-/** A named value takes as long to make as this many plain ones. */
-const OBJECT_COST = 20;
 
 const both = (valueOf: (measure: keyof BookLosses) => number): BookLosses => ({
   valueAtRisk: valueOf('valueAtRisk'),
@@ -142,61 +136,6 @@ function riskAt(
     standardError: both((measure) => gross * out.errors[measure][index]),
     contributionErrors: named(mapValues(out.contributionErrors, parts)),
   };
-}
-
-function imprecisionWarning(
-  steps: PortfolioForecast['steps'],
-  paths: number,
-  gross: number,
-): Warning[] {
-  for (const { step, risk } of steps) {
-    const rough = risk.find(
-      ({ level, expectedShortfall, standardError }) =>
-        level * paths < FEWEST_TAIL_PATHS ||
-        standardError.expectedShortfall >
-          LARGE_ERROR * Math.max(Math.abs(expectedShortfall), NEGLIGIBLE * gross),
-    );
-    if (!rough) continue;
-    const message = `From step ${step}, the figures at the level ${rough.level} rest on a few paths, so they are imprecise. Raise paths.`;
-    return [warning('FEW_TAIL_PATHS', message)];
-  }
-  return [];
-}
-
-/** Assets that together are under this share of a book, in size and in risk, hardly move its figures. */
-const SMALL_SHARE = 0.05;
-
-function byShareOfBook(
-  warnings: Warning[],
-  positions: Positions,
-  { alone, valueAtRisk }: BookRisk,
-): Warning[] {
-  const gross = grossOf(positions) || 1;
-  const shares = new Map<WarningCode, number>();
-  for (const { code, asset } of warnings.filter(isDoubt)) {
-    const position = asset === undefined ? undefined : entryOf(positions, asset);
-    const share =
-      asset !== undefined && position
-        ? Math.max(Math.abs(position) / gross, Math.abs(alone[asset].valueAtRisk / valueAtRisk))
-        : 1;
-    shares.set(code, (shares.get(code) ?? 0) + share);
-  }
-  return warnings.map((own) => ((shares.get(own.code) ?? 0) < SMALL_SHARE ? asNote(own) : own));
-}
-
-async function correlationsOf(
-  assets: string[],
-  exposuresOf: (amounts: Positions) => Exposures,
-  ofShocks: Float64Array,
-): Promise<PortfolioForecast['correlations']> {
-  const each = assets.map((asset) => exposuresOf({ [asset]: 1 }));
-  const sds = each.map((own) => Math.sqrt(covarianceOf(own, own, ofShocks)));
-  const rows = await eachInTurn(each, OBJECT_COST * each.length, (own, i) =>
-    byAsset(assets, (_, j) =>
-      i === j ? 1 : clamp(covarianceOf(own, each[j], ofShocks) / (sds[i] * sds[j]), -1, 1) || 0,
-    ),
-  );
-  return byAsset(assets, (_, k) => rows[k]);
 }
 
 /**
@@ -263,15 +202,10 @@ export async function forecast(
   ]);
   if (!out.book.expectedShortfall.every(Number.isFinite)) throw overflow();
   const isFixed = held.map((asset) => Object.hasOwn(simulating.given, asset));
-  const places = new Map(fit.assets.map((asset, place) => [asset, place]));
-  const exposuresOf = (amounts: Positions): Exposures =>
-    Array.from(throughTies(amounts, fit.ties).loads, ([asset, load]): Exposures[number] => {
-      const place = places.get(asset) ?? -1;
-      return [place, load * (out.sizes[place] ?? 0)];
-    }).filter(([, size]) => size !== 0);
+  const exposuresOf = exposuresIn(fit, out.sizes);
   const steps = await eachInTurn(
     filled(horizon, (step) => step),
-    OBJECT_COST * held.length * levels.length,
+    NAMED_COST * held.length * levels.length,
     (step) => ({
       step: step + 1,
       risk: levels.map((level, k) => {
