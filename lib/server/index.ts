@@ -2,4 +2,5 @@
 import '../native/bundled.js';
 
 // # The service
-export { createService, type Service, type ServiceOptions } from './service.js';
+export { createService, type Service } from './service.js';
+export type { ServiceOptions } from './settings.js';

@@ -4,7 +4,8 @@ import { createServer } from 'node:http';
 import type { AddressInfo } from 'node:net';
 import { messageOf, VolgridError } from '../errors.js';
 import { isLoopback } from './guards.js';
-import { createService, type ServiceOptions } from './service.js';
+import { createService } from './service.js';
+import type { ServiceOptions } from './settings.js';
 
 /** For a whole request to arrive; for an idle connection, which must outlast a client's or a proxy's; and at a stop, for the last answers to leave. */
 const MILLISECONDS = { request: 120_000, idle: 72_000, parting: 1000 };

@@ -1,15 +1,10 @@
 // The routes. Each checks its request, and hands the work to a worker.
 import { readFile } from 'node:fs/promises';
-import { resolve } from 'node:path';
 import { getRequestListener } from '@hono/node-server';
 import { Hono, type Context } from 'hono';
 import { VolgridError } from '../errors.js';
-import { checkPath, type Path } from '../io/path.js';
-import { LIMITS } from '../limits.js';
 import { checkControl, type Progress } from '../native/control.js';
 import { ownFile } from '../native/home.js';
-import { checkPoolOptions, type PoolOptions } from '../pool/pool.js';
-import { checkCount, checkKeys, checkText, invalid, optional } from '../validate.js';
 import { Workers } from '../workers/workers.js';
 import { Bodies, requireOwnSite, requireToken } from './guards.js';
 import type { Upload } from './market-work.js';
@@ -18,26 +13,8 @@ import { OPENAPI } from './openapi.js';
 import { frontPage } from './page.js';
 import { html, json, Refusal, refusalOf, responseOf, type Reply } from './replies.js';
 import { BODIES, checkBody, checkName, checkQuery, QUERIES } from './requests.js';
+import { checkSettings, DEFAULTS, type ServiceOptions } from './settings.js';
 import { workTask, type Work } from './work.js';
-
-export interface ServiceOptions extends PoolOptions {
-  /** A folder for the markets. Without it they live in memory. */
-  data?: Path;
-  /** If it is set, requests need it as a bearer token, and may be addressed to any host. */
-  token?: string;
-  /** Names other than localhost by which the service is reached. */
-  hosts?: readonly string[];
-  /** 32 by default. */
-  maxQueue?: number;
-  /** In milliseconds. By default 30 seconds, or 10 minutes to fit, update or backtest a market. */
-  timeout?: number;
-  /** In bytes. By default 4 MiB, or 64 MiB for a file. */
-  bodyLimit?: number;
-  /** 32 by default. */
-  maxMarkets?: number;
-  /** It gets a line for each request. */
-  log?: (line: string) => void;
-}
 
 export interface Service {
   fetch(request: Request): Promise<Response>;
@@ -47,12 +24,6 @@ export interface Service {
   close(): Promise<void>;
 }
 
-const DEFAULTS = {
-  maxQueue: 32,
-  maxMarkets: 32,
-  timeout: { quick: 30_000, slow: 600_000 },
-  bodyLimit: { json: 2 ** 22, file: 2 ** 26 },
-};
 /** How many of the largest bodies may be in memory at once. */
 const BODIES_IN_HAND = 8;
 /** A worker keeps its markets open for this many milliseconds, so that the next question is answered at once. */
@@ -60,41 +31,6 @@ const IDLE_MS = 900_000;
 const SAMPLES = ['sample-panel.csv', 'sample-holdings.csv'];
 /** They tell nothing of any market, so they need no token. */
 const OPEN_PATHS = ['', 'health', 'openapi.json', ...SAMPLES].map((name) => `/${name}`);
-
-function checkSettings(options: unknown) {
-  const own = ['data', 'token', 'hosts', 'bodyLimit', 'maxMarkets', 'log'] as const;
-  const given = checkKeys('the options of createService', options, [
-    ...own,
-    'workers',
-    'maxQueue',
-    'timeout',
-  ]);
-  const {
-    hosts = [],
-    log,
-    token,
-    maxQueue = DEFAULTS.maxQueue,
-    maxMarkets = DEFAULTS.maxMarkets,
-  } = given;
-  if (!Array.isArray(hosts)) throw invalid('hosts', 'an array of names', hosts);
-  if (log !== undefined && typeof log !== 'function') throw invalid('log', 'a function', log);
-  if (token !== undefined && !(typeof token === 'string' && /^[!-~]+$/.test(token)))
-    throw new VolgridError(
-      'INVALID_OPTION',
-      'The token must be one word of letters, digits or signs. Make one with: openssl rand -hex 24',
-    );
-  return {
-    ...checkPoolOptions({ ...given, maxQueue }),
-    data: optional(given.data, (path) => resolve(checkPath(path))),
-    token,
-    hosts: hosts.map((host) => checkText('hosts', host).toLowerCase()),
-    bodyLimit: optional(given.bodyLimit, (bytes) =>
-      checkCount('bodyLimit', bytes, 1, LIMITS.fileBytes),
-    ),
-    maxMarkets: checkCount('maxMarkets', maxMarkets, 0, Number.MAX_SAFE_INTEGER),
-    log: log as ServiceOptions['log'],
-  };
-}
 
 /**
  * The risk service, as a handler for any server. docs/service.md has its routes.
