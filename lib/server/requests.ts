@@ -45,6 +45,8 @@ const SERIES = {
   compounding: TEXT,
   warnings: listOf(OBJECT, 1000),
 };
+/** The rest of what /read/series gives, so that its reply can be sent on as it is. */
+export const UNUSED_OF_FILE = { notes: listOf(TEXT), startDate: orNull(TEXT), dateOrder: TEXT };
 const SEEDED = { seed: upTo(Number.MAX_SAFE_INTEGER) };
 const FITTING = {
   ...SERIES,
@@ -70,11 +72,12 @@ const BOOK = {
 };
 
 export const BODIES = {
-  fit: only({ returns: DAYS, ...SERIES, options: only(FITTING) }, 'returns'),
+  fit: only({ returns: DAYS, ...SERIES, ...UNUSED_OF_FILE, options: only(FITTING) }, 'returns'),
   forecast: only({
     fit: OBJECT,
     returns: DAYS,
     ...SERIES,
+    ...UNUSED_OF_FILE,
     options: only({
       ...AHEAD,
       regressors: OBJECT,
@@ -87,6 +90,7 @@ export const BODIES = {
     {
       returns: DAYS,
       ...SERIES,
+      ...UNUSED_OF_FILE,
       options: only({
         ...FITTING,
         ...HOLDOUT,

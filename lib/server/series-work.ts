@@ -8,6 +8,7 @@ import { forecast } from '../prediction/forecast.js';
 import { reportOf } from '../report/report.js';
 import type { Reportable } from '../report/results.js';
 import { html, json, type Reply } from './replies.js';
+import { UNUSED_OF_FILE } from './requests.js';
 
 export interface SeriesWork {
   call: 'fit' | 'forecast' | 'backtest';
@@ -29,6 +30,7 @@ async function resultsOf(
   run: RunOptions,
 ): Promise<Reportable[]> {
   const { returns, fit: given, options = {}, ...labels } = body;
+  for (const name of Object.keys(UNUSED_OF_FILE)) delete labels[name];
   const own = options as Record<string, unknown>;
   if (call !== 'forecast') {
     const all = { ...withRanges({ ...labels, ...own }), ...run };
