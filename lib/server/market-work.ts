@@ -68,13 +68,19 @@ function keep(name: string, key: string, market: PortfolioFit): PortfolioFit {
   return market;
 }
 
+/** A saved market that does not open is no fault of the request's. */
+function asOwnFault(cause: unknown): never {
+  if (!(cause instanceof VolgridError && cause.code === 'INVALID_FIT')) throw cause;
+  throw new VolgridError('FILE_ERROR', cause.message, { cause });
+}
+
 async function open({ name, place }: MarketWork): Promise<PortfolioFit> {
   const known = OPEN.get(name);
   // Another process may have written the file.
   if (known && KEYS.get(known) === keyOf(place) && ('id' in place || isAsSaved(known, place.path)))
     return keep(name, keyOf(place), known);
   const market = await ('path' in place
-    ? loadFit(place.path)
+    ? loadFit(place.path).catch(asOwnFault)
     : parseSaved(SAVED_PORTFOLIO, new Uint8Array(place.bytes ?? new SharedArrayBuffer(0)), name));
   return keep(name, keyOf(place), market);
 }

@@ -1,4 +1,5 @@
 // The one task that the service gives its workers. It parses, computes and writes the reply, so the event loop only moves bytes.
+import { basename } from 'node:path';
 import { readSeries } from '../io/series/read-series.js';
 import type { RunOptions } from '../native/control.js';
 import { readBook } from '../portfolio/holdings/read.js';
@@ -25,6 +26,9 @@ export const workTask = defineTask(
         );
       return await ('place' in work ? answerMarket(work, run) : answerSeries(work, run));
     } catch (error) {
+      // A caller has no need to know where the data folder is.
+      if (error instanceof Error && 'place' in work && 'path' in work.place)
+        error.message = error.message.replaceAll(work.place.path, basename(work.place.path));
       return refusalOf(error);
     }
   },
