@@ -22,8 +22,15 @@ export type ErrorCode =
   | 'ADDON_NOT_LOADED'
   | 'INTERNAL';
 
+/** For an error that one option would settle. */
+export interface Remedy {
+  option?: string;
+  /** The values to choose from, if they are few. */
+  choices?: string[];
+}
+
 /** An error as plain data, for results that carry on past one. */
-export interface Failure {
+export interface Failure extends Remedy {
   code: ErrorCode;
   message: string;
 }
@@ -31,13 +38,16 @@ export interface Failure {
 /** Every failure of the library. Branch on `code`; the message is for people. */
 export class VolgridError extends Error {
   override readonly name = 'VolgridError';
+  declare readonly option?: string;
+  declare readonly choices?: string[];
 
   constructor(
     readonly code: ErrorCode,
     message: string,
-    options?: { cause?: unknown },
+    options?: { cause?: unknown } & Remedy,
   ) {
     super(message, options);
+    Object.assign(this, remedyOf(options));
   }
 }
 
@@ -45,12 +55,18 @@ export function messageOf(error: unknown): string {
   return error instanceof Error ? error.message : String(error);
 }
 
-export function toFailure(error: unknown): Failure {
-  return {
-    code: error instanceof VolgridError ? error.code : 'INTERNAL',
-    message: messageOf(error),
-  };
+function remedyOf({ option, choices = [] }: Remedy = {}): Remedy {
+  return option === undefined ? {} : { option, choices };
 }
+
+export function toFailure(error: unknown): Failure {
+  return error instanceof VolgridError
+    ? { code: error.code, message: error.message, ...remedyOf(error) }
+    : { code: 'INTERNAL', message: messageOf(error) };
+}
+
+export const fromFailure = (failure: Failure, message = failure.message): VolgridError =>
+  new VolgridError(failure.code, message, failure);
 
 const FAULTS_OF_INPUT: readonly ErrorCode[] = [
   'INVALID_OPTION',

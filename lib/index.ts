@@ -120,6 +120,6 @@ export { writeReport, type ReportOptions } from './report/report.js';
 export type { Result, Results, Reportable } from './report/results.js';
 
 // # Errors and warnings
-export { VolgridError, type Failure, type ErrorCode } from './errors.js';
+export { VolgridError, type Failure, type ErrorCode, type Remedy } from './errors.js';
 export type { Warning, Severity } from './warnings.js';
 export type { WarningCode } from './warning-codes.js';

@@ -1,5 +1,5 @@
 // The paper's Monte Carlo experiment: simulate, fit, and see how well the truth is recovered.
-import { isFaultOfInput, toFailure, VolgridError, type Failure } from '../errors.js';
+import { fromFailure, isFaultOfInput, toFailure, type Failure } from '../errors.js';
 import { fit } from '../inference/fit.js';
 import { checkSettings, INFERENCE_OPTIONS, type InferenceOptions } from '../inference/options.js';
 import type { Fit } from '../inference/result.js';
@@ -162,7 +162,7 @@ export async function study(options: StudyOptions = {}): Promise<Study> {
   );
   const failed = `${failures.length} of ${replicates} replicates failed`;
   if (fits.length === 0)
-    throw new VolgridError(failures[0].code, `${failed}. The first: ${failures[0].message}`);
+    throw fromFailure(failures[0], `${failed}. The first: ${failures[0].message}`);
   const warnings = merged(
     fits.map((outcome) => outcome.warnings),
     'replicates',

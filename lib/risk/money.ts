@@ -1,5 +1,5 @@
 // From a return to a loss in percent of a position, and in money.
-import { VolgridError } from '../errors.js';
+import { VolgridError, type Remedy } from '../errors.js';
 import { LIMITS } from '../limits.js';
 import { checkNumber } from '../validate.js';
 import type { Losses, Risk } from './levels.js';
@@ -25,6 +25,8 @@ export interface Exposure extends Measure {
   position: number | null;
 }
 
+export const WHICH_UNITS: Remedy = { option: 'units', choices: ['percent', 'decimal'] };
+
 export function checkExposure(
   given: Partial<Record<keyof RiskOptions, unknown>>,
   { units, compounding }: Measure,
@@ -45,6 +47,7 @@ export function checkExposure(
   throw new VolgridError(
     'INVALID_OPTION',
     "Figures in money need to know what the returns are. Fit with units: 'percent', 'decimal' or 'points' (--units); readSeries gives them for prices.",
+    WHICH_UNITS,
   );
 }
 

@@ -43,7 +43,7 @@ const RESULTS = {
   Failure: {
     ...FAILURE,
     description:
-      'For a file that is unclear, it also has the `option` that settles it, and any `choices`.',
+      'If one option would settle it, it also has that `option`, and any `choices` for it.',
   },
   Fit: result({
     model: TEXT,

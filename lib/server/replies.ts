@@ -1,6 +1,5 @@
 // What the service answers: a result as JSON or as its report, or a refusal.
-import { toFailure, VolgridError, type ErrorCode } from '../errors.js';
-import { choiceIn } from '../io/cells/refusals.js';
+import { toFailure, type ErrorCode } from '../errors.js';
 
 /** Plain data, so that a worker can make it. */
 export interface Reply {
@@ -47,10 +46,9 @@ export const json = (value: unknown, status = 200): Reply => ({
 export const html = (body: string): Reply => ({ status: 200, type: 'text/html', body });
 
 export function refusalOf(error: unknown): Reply {
-  const { code, message } = error instanceof Refusal ? error : toFailure(error);
-  const choice =
-    error instanceof VolgridError && code === 'AMBIGUOUS_FILE' ? choiceIn(message) : undefined;
-  return json({ code, message, ...choice }, STATUSES[code] ?? 400);
+  const failure =
+    error instanceof Refusal ? { code: error.code, message: error.message } : toFailure(error);
+  return json(failure, STATUSES[failure.code] ?? 400);
 }
 
 export function responseOf({ status, type, body }: Reply): Response {

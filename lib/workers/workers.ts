@@ -1,6 +1,6 @@
 // Worker threads behind a bounded queue.
 import { MessageChannel, receiveMessageOnPort } from 'node:worker_threads';
-import { messageOf, VolgridError } from '../errors.js';
+import { fromFailure, messageOf, VolgridError } from '../errors.js';
 import { addon } from '../native/addon.js';
 import {
   abortError,
@@ -185,7 +185,7 @@ export class Workers {
       timers.forEach(clearTimeout);
       port.off('close', giveUp).close();
     }
-    if ('failure' in reply) throw new VolgridError(reply.failure.code, reply.failure.message);
+    if ('failure' in reply) throw fromFailure(reply.failure);
     return reply.output;
   }
 }

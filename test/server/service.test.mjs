@@ -47,15 +47,14 @@ describe('one series', () => {
 
   test('is read from a file, and gets its risk in money and its backtest', async () => {
     const { body: read } = await call('POST', '/read/series?column=A2', pricesUpTo(400));
-    const series = { returns: read.returns, dates: read.dates, units: read.units };
     const options = { horizon: 1, position: 1e6, side: 'short' };
     const expected = await forecast(
       await fit(read.returns, { dates: read.dates, units: 'percent' }),
       options,
     );
-    expect((await call('POST', '/forecast', { ...series, options })).body).toEqual(expected);
+    expect((await call('POST', '/forecast', { ...read, options })).body).toEqual(expected);
     expect(
-      (await call('POST', '/backtest', { ...series, options: { holdout: 50 } })).body.observations,
+      (await call('POST', '/backtest', { ...read, options: { holdout: 50 } })).body.observations,
     ).toBe(50);
   });
 });
@@ -156,6 +155,9 @@ describe('a market', () => {
   const formWithOption = new FormData();
   formWithOption.set('prices', new Blob([pricesUpTo(400)]));
   formWithOption.set('currency', 'EUR');
+  const unclearPrices = wideFile(simulatedMarket.dates, {
+    A1: prices.A1.map((_, day) => Math.sin(day / 40)),
+  });
   const secret = file('secret.csv', 'asset,position\nA2,77');
   test.each([
     ['POST /fit', {}, 400, /returns/],
@@ -189,6 +191,14 @@ describe('a market', () => {
       'ticker,left,right\nA,1,2',
       400,
       /"option":"amount","choices":\["left","right"\]/,
+    ],
+    ['POST /read/book', 'ticker,left,left\nA,1,2', 400, /"choices":\["2","3"\]/],
+    ['PUT /markets/x', unclearPrices, 400, /No asset.*"option":"input"/],
+    [
+      'POST /markets/world/forecast',
+      { positions: { GONE: 1 } },
+      400,
+      /"option":"unknown","choices":\["skip"\]/,
     ],
     ['GET /etc/passwd', undefined, 404, /NOT_FOUND/],
   ])('refuses %s, case %#', async (route, body, status, mentions) => {
@@ -229,6 +239,14 @@ describe('access', () => {
       (await own('DELETE', '/markets/notes')).status,
     ]).toEqual([409, 404]);
     expect(readFileSync(file('notes.json'), 'utf8')).toBe('{"mine":1}');
+  });
+
+  test('a damaged market is no fault of the caller, who is not told where it is kept', async () => {
+    await own('PUT', '/markets/cut', pricesUpTo(400));
+    file('cut.json', readFileSync(file('cut.json')).subarray(0, 5000));
+    const { status, body } = await own('GET', '/markets/cut');
+    expect([status, body.message]).toEqual([500, expect.stringMatching(/^cut\.json .*again/)]);
+    expect((await own('PUT', '/markets/cut', pricesUpTo(400))).status).toBe(200);
   });
 
   test('each request has one line in the log, whatever its path', async () => {

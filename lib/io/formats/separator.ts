@@ -37,6 +37,7 @@ function commaSeparates(lines: string[], sample: Rows, decimal: DecimalMark | un
   throw ambiguous(
     `"${lines[0]}" may be one number with a decimal comma, or two columns.`,
     'decimal',
+    [',', '.'],
     '"," for one or "." for two',
   );
 }

@@ -266,7 +266,12 @@ async function chooseSheet(
   const longest = largest(lengths);
   const tables = sheets.filter((_, k) => lengths[k] === longest);
   if (tables.length === 1) return tables[0].member;
-  throw ambiguous(`${tables.length} sheets could hold the series.`, 'sheet', `one of: ${names}`);
+  throw ambiguous(
+    `${tables.length} sheets could hold the series.`,
+    'sheet',
+    tables.map(({ name }) => name),
+    `one of: ${names}`,
+  );
 }
 
 export async function* workbookBlocks(

@@ -59,6 +59,7 @@ export function findKind(
     throw ambiguous(
       `The ${label} stays near its last value like a price or a spread, but is often negative, so it has no log return.`,
       'input',
+      ['differences'],
       '"differences" for its changes',
     );
   }
@@ -67,5 +68,5 @@ export function findKind(
     : namedReturns
       ? 'is marked as returns or percentages, but its values do not move around zero like returns'
       : 'looks like neither prices, which stay positive and near their last value, nor returns, which move around zero';
-  throw ambiguous(`The ${label} ${cause}.`, 'input', '"prices", "returns" or "differences"');
+  throw ambiguous(`The ${label} ${cause}.`, 'input', ['prices', 'returns', 'differences']);
 }

@@ -1,5 +1,5 @@
 // A file of many series: a column for each, or rows that an id tells apart, or both.
-import { toFailure, VolgridError, type Failure } from '../../errors.js';
+import { fromFailure, toFailure, type Failure } from '../../errors.js';
 import { Allowance } from '../formats/allowance.js';
 import { chooseColumn, nameOf, valueColumns } from '../table/columns.js';
 import { splitBy } from '../table/ids.js';
@@ -68,9 +68,6 @@ export async function seriesIn(
   );
   return found.map(({ series, ...labels }) => ({
     ...labels,
-    read: () =>
-      'code' in series
-        ? Promise.reject(new VolgridError(series.code, series.message))
-        : unpackSeries(series),
+    read: () => ('code' in series ? Promise.reject(fromFailure(series)) : unpackSeries(series)),
   }));
 }

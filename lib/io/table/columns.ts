@@ -18,8 +18,10 @@ export function labelOf(table: Table, column: number): string {
   return name ? `column ${describe(name)}` : `column ${column + 1}`;
 }
 
+const MOST_LISTED = 20;
+
 export function listColumns(table: Table, columns: number[]): string {
-  const shown = columns.slice(0, 20).map((column) => {
+  const shown = columns.slice(0, MOST_LISTED).map((column) => {
     const name = nameOf(table, column);
     return name
       ? `${describe(name)} (${column + 1})`
@@ -28,6 +30,30 @@ export function listColumns(table: Table, columns: number[]): string {
   return (
     shown.join(', ') +
     (columns.length > shown.length ? ` and ${columns.length - shown.length} more` : '')
+  );
+}
+
+/** The error that asks for one of some columns. One whose name would not settle it is offered by its number. */
+export function whichColumn(
+  cause: string,
+  option: string,
+  table: Table,
+  columns: number[],
+  otherwise = '',
+): VolgridError {
+  const names = columns.map((column) => nameOf(table, column));
+  const choices = names
+    .slice(0, MOST_LISTED)
+    .map((name, k) =>
+      name && names.filter((other) => wordsOf(other) === wordsOf(name)).length === 1
+        ? name
+        : String(columns[k] + 1),
+    );
+  return ambiguous(
+    cause,
+    option,
+    choices,
+    `the name or number of one: ${listColumns(table, columns)}${otherwise}`,
   );
 }
 
@@ -135,11 +161,7 @@ export function givenColumn(
       `The file has no column ${describe(wanted)}. Choose from: ${choices()}.`,
     );
   if (matches.length > 1)
-    throw ambiguous(
-      `Several columns match ${describe(wanted)}.`,
-      'column',
-      `one of: ${listColumns(table, matches)}`,
-    );
+    throw whichColumn(`Several columns match ${describe(wanted)}.`, 'column', table, matches);
   if (table.dates?.columns.includes(matches[0])) {
     throw new VolgridError(
       'INVALID_OPTION',
@@ -180,9 +202,11 @@ export function chooseColumn(
   const columns =
     named === candidates && named.some(couldBeSeries) ? named.filter(couldBeSeries) : named;
   if (columns.length === 1) return columns[0];
-  throw ambiguous(
+  throw whichColumn(
     `${columns.length} columns could be the series.`,
     'column',
-    `the name or number of one: ${listColumns(table, columns)}. For the risk of a book of them, use volgrid portfolio`,
+    table,
+    columns,
+    '. For the risk of a book of them, use volgrid portfolio',
   );
 }

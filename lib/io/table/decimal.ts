@@ -74,7 +74,7 @@ export function findDecimal(rows: RowStore, column: number, name: string): Decim
   throw ambiguous(
     `In ${name}, the mark in "${rows.cell(differing[0], column)}" may be a decimal or a thousands mark.`,
     'decimal',
-    '"." or ","',
+    ['.', ','],
   );
 }
 

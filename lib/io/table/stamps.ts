@@ -104,10 +104,9 @@ export function findOrder(stamps: Stamps, open: number, example: string): DateOr
   if (inSequence.length > 0 && alike) return inSequence[0].order;
   // Nobody puts the month first with points.
   if (/^\d\d?\.\s?\d\d?\.\s?\d{4}/.test(example)) return 'dmy';
-  const choices = possible.map(({ order }) => `"${order}"`).join(' or ');
   throw ambiguous(
     `Dates such as "${example}" can be read in more than one order.`,
     'dateOrder',
-    choices,
+    possible.map(({ order }) => order),
   );
 }

@@ -1,5 +1,5 @@
 // Amounts by asset, and the check of their names.
-import { VolgridError } from '../../errors.js';
+import { VolgridError, type Remedy } from '../../errors.js';
 import { LIMITS } from '../../limits.js';
 import { mapValues } from '../../math/linear.js';
 import { sum } from '../../math/statistics.js';
@@ -17,20 +17,24 @@ function isAlike(...names: [string, string]): boolean {
   return lettersOf(a) === lettersOf(b) || a.slice(0, 3) === b.slice(0, 3);
 }
 
+export const SKIP_UNKNOWN: Remedy = { option: 'unknown', choices: ['skip'] };
+
 /** Throws unless all are among `assets`. `purpose` says where their names were given. */
 export function requireAssets(
   names: string[],
   { assets, failures }: Pick<Panel, 'assets' | 'failures'>,
   purpose: string,
-  otherwise = '',
+  canSkip = false,
 ): void {
   const unknown = names.filter((name) => !assets.includes(name));
   if (unknown.length === 0) return;
+  const skipping = canSkip ? SKIP_UNKNOWN : {};
   const failed = unknown.find((name) => entryOf(failures, name));
   if (failed !== undefined)
     throw new VolgridError(
       'INVALID_OPTION',
       `${describe(failed)} in ${purpose} has no fit. ${failures[failed].message} Mend its data, or take it out of ${purpose}.`,
+      skipping,
     );
   const alike = assets.filter((asset) => unknown.some((name) => isAlike(name, asset)));
   const remedy =
@@ -39,7 +43,8 @@ export function requireAssets(
       : `The panel has ${someOf(assets)}.`;
   throw new VolgridError(
     'INVALID_OPTION',
-    `Unknown asset${unknown.length > 1 ? 's' : ''} ${unknown.map(describe).join(', ')} in ${purpose}. ${remedy}${otherwise}`,
+    `Unknown asset${unknown.length > 1 ? 's' : ''} ${unknown.map(describe).join(', ')} in ${purpose}. ${remedy}${canSkip ? " To go on without, set unknown: 'skip' (--unknown skip)." : ''}`,
+    skipping,
   );
 }
 

@@ -1,11 +1,11 @@
 // A book's holdings as positions in the money of a panel.
 import { VolgridError } from '../../errors.js';
 import { isCurrencyCode, majorUnit } from '../../io/cells/currencies.js';
-import { badFile } from '../../io/cells/refusals.js';
 import { sum } from '../../math/statistics.js';
 import { addedUp } from '../../math/totals.js';
 import { plural, someOf } from '../../plural.js';
 import { unitSize } from '../../risk/measure.js';
+import { WHICH_UNITS } from '../../risk/money.js';
 import { describe } from '../../validate.js';
 import { warning, type Warning } from '../../warnings.js';
 import { readBook } from '../holdings/read.js';
@@ -73,8 +73,10 @@ function rateReader(
     const remedy = home
       ? `the panel has no rate for ${currency}. Read it with rates that have one (--rates), and add ${currency}=${currency} to its currencies`
       : "the panel's own is not known. Read it with the currency and rates options (--currency, --rates)";
-    throw badFile(
+    throw new VolgridError(
+      'BAD_FILE',
       `The amounts in ${purpose} are in ${stated.length > 1 ? `several currencies (${someOf(stated)})` : currency}, and ${remedy}.`,
+      { option: 'rates' },
     );
   };
 }
@@ -109,6 +111,7 @@ export async function valueBook(
     throw new VolgridError(
       'INVALID_OPTION',
       "Figures in money need to know what the returns are. Give the panel units: 'percent', 'decimal' or 'points' (--units).",
+      WHICH_UNITS,
     );
   const unknown = checkUnknown(options.unknown);
   const isFile = typeof given === 'string' || given instanceof URL;
@@ -144,7 +147,7 @@ export async function valueBook(
       entries.map(([name]) => name),
       prices,
       purpose,
-      " To go on without, set unknown: 'skip' (--unknown skip).",
+      true,
     );
   const held = entries.filter(([name]) => known.has(name));
   for (const entry of isCounted ? held : []) {
@@ -152,7 +155,8 @@ export async function valueBook(
     if (!price)
       throw new VolgridError(
         'INVALID_OPTION',
-        `Quantities need prices, and the panel has none for ${describe(entry[0])}. Fit or update from a file of prices, with --decimal if they look like 43,280, or give values in money.`,
+        `Quantities need prices, and the panel has none for ${describe(entry[0])}. Fit or update from a file of prices, with the decimal option (--decimal) if they look like 43,280, or give values in money.`,
+        prices.lastPrices && { option: 'decimal', choices: ['.', ','] },
       );
     entry[1] *= price;
   }

@@ -57,6 +57,7 @@ export function checkCurrencyOptions(
     throw new VolgridError(
       'INVALID_OPTION',
       'Rates need the currency to convert to. Set the currency option (--currency).',
+      { option: 'currency' },
     );
   return {
     currency,
@@ -100,11 +101,13 @@ function noRate(currency: string, home: string, unclear: string[]): VolgridError
     return ambiguous(
       `The rates of ${someOf(unclear.map(describe))} do not say which way round they are, and one for ${currency} is needed.`,
       'ratesPer',
+      [],
       'the currency that they are units for, or name them as pairs, such as EURUSD',
     );
   return new VolgridError(
     'INVALID_OPTION',
     `There is no rate from ${currency} to ${home}. Give one with the rates option (--rates).`,
+    { option: 'rates' },
   );
 }
 
@@ -201,6 +204,7 @@ function currencyOfEach(
     throw ambiguous(
       `The file gives the currency of ${asset} as ${describe(code)}.`,
       'currencies',
+      [],
       `its code, such as ${asset}=USD`,
     );
   });
@@ -221,6 +225,7 @@ export async function inOneCurrency(
     throw ambiguous(
       `The prices are in several currencies (${someOf(stated)}).`,
       'currency',
+      [],
       'the one that you want, and give exchange rates with the rates option (--rates)',
     );
   const home = options.currency ?? stated.find(isCurrencyCode);

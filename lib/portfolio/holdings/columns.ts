@@ -3,7 +3,7 @@ import { currencyIn } from '../../io/cells/currencies.js';
 import { wordsOf } from '../../io/cells/names.js';
 import { isMissing, isNumber } from '../../io/cells/numbers.js';
 import { ambiguous, badFile } from '../../io/cells/refusals.js';
-import { givenColumn, labelOf, listColumns, nameOf } from '../../io/table/columns.js';
+import { givenColumn, labelOf, nameOf, whichColumn } from '../../io/table/columns.js';
 import type { Table } from '../../io/table/table.js';
 import { filled } from '../../math/linear.js';
 import { AMOUNT_KINDS, readHeading, type AmountKind, type Heading } from './headings.js';
@@ -40,11 +40,7 @@ export const ranked = (columns: readonly Column[], kind: Heading['kind']): Colum
     .filter((column) => column.kind === kind && column.cells.some((cell) => !isMissing(cell)))
     .sort((a, b) => a.rank - b.rank);
 
-const listed = (table: Table, columns: readonly Column[]): string =>
-  listColumns(
-    table,
-    columns.map(({ place }) => place),
-  );
+const placesOf = (columns: readonly Column[]): number[] => columns.map(({ place }) => place);
 
 export function namesColumn(table: Table, columns: Column[], wanted: BookOptions['asset']): Column {
   if (wanted !== undefined) return columns[givenColumn(table, wanted, undefined, true)];
@@ -53,10 +49,11 @@ export function namesColumn(table: Table, columns: Column[], wanted: BookOptions
     ranked(columns, 'name').at(0) ??
     (texts.length === 1 ? texts[0] : columns.length === 2 ? columns[0] : undefined);
   if (found) return found;
-  throw ambiguous(
+  throw whichColumn(
     "No column is known to have the holdings' names.",
     'asset',
-    `one of: ${listed(table, columns)}`,
+    table,
+    placesOf(columns),
   );
 }
 
@@ -97,12 +94,13 @@ export function amountsColumn(
       throw badFile(
         'The holdings need an asset and a plain amount on each row, such as KO,-500000.',
       );
-    throw ambiguous(
+    throw whichColumn(
       found.length > 0
         ? 'Several columns could be the amounts held.'
         : 'No column has a present value, a count or a weight. A cost is none of those.',
       'amount',
-      `one of: ${listed(table, [...new Set([...found, ...numeric])])}`,
+      table,
+      placesOf([...new Set([...found, ...numeric])]),
     );
   };
   const column =
@@ -111,9 +109,9 @@ export function amountsColumn(
   if (kind) return { column, kind, isGuess: false };
   if (numeric.length === 1 && column.kind === 'other')
     return { column, kind: 'money', isGuess: column.heading !== '' && !currencyIn(column.heading) };
-  throw ambiguous(
-    `The ${labelOf(table, column.place)} could be money or a count.`,
-    'amounts',
-    '"money", "quantities" or "weights"',
-  );
+  throw ambiguous(`The ${labelOf(table, column.place)} could be money or a count.`, 'amounts', [
+    'money',
+    'quantities',
+    'weights',
+  ]);
 }

@@ -19,6 +19,7 @@ import { plural, someOf } from '../../plural.js';
 import { checkChoice, checkKeys, describe, optional } from '../../validate.js';
 import { warning } from '../../warnings.js';
 import { checkUnknown, type Book, type CashBalance, type Unknown } from '../book/book.js';
+import { SKIP_UNKNOWN } from '../book/positions.js';
 import { checkCurrency } from '../currencies/convert.js';
 import { amountsColumn, columnsOf, namesColumn, type Column } from './columns.js';
 import { currenciesOf } from './currencies.js';
@@ -110,8 +111,10 @@ function bookOf(table: Table, options: BookOptions): Book {
   const nameOf = ({ name, nature }: Holding): string =>
     nature === 'asset' ? name : `${name} (${nature})`;
   if (refused.length > 0 && options.unknown !== 'skip')
-    throw badFile(
+    throw new VolgridError(
+      'BAD_FILE',
       `The holdings have ${someOf(refused.map((own) => `${nameOf(own)} in row ${table.rows.numbers[own.row]}`))}. Such a holding does not move as the price of its underlying does. Give its exposure in money instead, or leave it out with unknown: 'skip' (--unknown skip).`,
+      SKIP_UNKNOWN,
     );
   const scale = kind === 'weights' ? 1 : scaleOf(column.heading);
   const unit =
@@ -218,7 +221,7 @@ export async function readBook(
     throw new VolgridError(
       error.code,
       error.message.replace(/--(?=where|sheet|decimal|encoding)/g, '--book-'),
-      { cause: error.cause },
+      error,
     );
   }
 }

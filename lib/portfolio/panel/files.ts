@@ -2,7 +2,7 @@
 import { readdir } from 'node:fs/promises';
 import { basename, join } from 'node:path';
 import { setImmediate } from 'node:timers/promises';
-import { VolgridError, type Failure } from '../../errors.js';
+import { fromFailure, type Failure } from '../../errors.js';
 import { badFile } from '../../io/cells/refusals.js';
 import { fileError, isFolder } from '../../io/files.js';
 import { checkPath, type Path } from '../../io/path.js';
@@ -84,8 +84,8 @@ export async function readFiles(
     await setImmediate();
   }
   if (files.length > 0) return { files, failed };
-  throw new VolgridError(
-    failed[0][1].code,
+  throw fromFailure(
+    failed[0][1],
     `No asset could be read. ${failed[0][0]}: ${failed[0][1].message}`,
   );
 }
