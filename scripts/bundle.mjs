@@ -1,4 +1,4 @@
-// Makes the two files that lib/cli/bundled.ts names.
+// Makes the two files that lib/cli/bundled.ts names, and the scripts that pages hold.
 import { readdirSync, rmSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { dirname, join } from 'node:path';
@@ -33,3 +33,13 @@ setFlagsFromString('--no-lazy');
 const script = new Script(code, { filename: BUNDLE });
 setFlagsFromString('--lazy');
 writeFileSync(BYTECODE, script.createCachedData());
+
+buildSync({
+  absWorkingDir: join(ROOT, 'lib/report/browser'),
+  entryPoints: { draw: 'draw.ts', desk: 'desk/main.ts' },
+  outdir: join(ROOT, 'dist/report/browser'),
+  bundle: true,
+  format: 'esm',
+  target: 'es2021',
+  logLevel: 'warning',
+});

@@ -1,4 +1,4 @@
-// The page at /. lib/report/browser/desk.ts runs it.
+// The page at /. lib/report/browser/desk/ runs it.
 import { readFile } from 'node:fs/promises';
 import { ownFile } from '../native/home.js';
 import { documentHtml } from '../report/html.js';
