@@ -417,6 +417,20 @@ test('paths that are kept for the next book change no figure', async () => {
   expect(new Set(kept.map(({ steps }) => steps[2].risk[0].valueAtRisk)).size).toBe(others.length);
 });
 
+test('a book gets the same answer whatever was asked before it', async () => {
+  const used = structuredClone(market);
+  for (const options of [
+    { positions: { BANK: 1, OIL: -1 } },
+    { positions: { BANK: -3, OIL: 2 } },
+    { positions: { BANK: -3, OIL: 2 }, horizon: 3 },
+    { positions: { BANK: -3, WATER: 2 }, horizon: 3 },
+    { positions: { BANK: -3, WATER: 2 }, horizon: 3, given: { OIL: -3 } },
+  ]) {
+    const ask = (own) => forecast(own, { horizon: 1, paths: 2000, ...options });
+    expect(await ask(used)).toEqual(await ask(structuredClone(market)));
+  }
+});
+
 test("more assets than days give an equal book about its history's risk", async () => {
   const wide = simulatedPanel(50, 40, 1);
   const positions = Object.fromEntries(wide.assets.map((asset) => [asset, 1]));

@@ -7,6 +7,7 @@ import { warning, type Warning } from '../../warnings.js';
 import { pairedScores } from '../fit/margin.js';
 import type { Market } from '../fit/market.js';
 import { covarianceOf, type Exposures } from './exposures.js';
+import { reusing } from './reused.js';
 
 const DAYS = { size: 250, pattern: 1000, fewest: 100 };
 /** A risk that is off by a smaller factor is not worth a doubt. */
@@ -19,6 +20,8 @@ const LARGEST_SCORE = 4;
 const MOST_MISSING = 0.02;
 /** The past must hold this many horizons. */
 const FEWEST_HORIZONS = 16;
+
+const reusedScores = reusing<Float64Array>();
 
 /** The factor on the risk that the sizes of the moves ask for, or 1. */
 function sizeFactor(moves: Float64Array, today: number, longRun: number): number {
@@ -47,7 +50,7 @@ function patternFactor(moves: Float64Array, horizon: number): number {
 }
 
 export async function misfitWarning(
-  { fit, margins }: Market,
+  market: Market,
   exposures: Exposures,
   correlations: Float64Array,
   origin: number,
@@ -55,10 +58,14 @@ export async function misfitWarning(
 ): Promise<Warning[]> {
   if (exposures.length === 0) return [];
   const from = Math.max(0, origin - DAYS.pattern);
-  const scores = await pairedScores(
-    exposures.map(([place]) => margins[place]),
-    from,
-    origin,
+  const { fit, margins } = market;
+  const places = exposures.map(([place]) => place);
+  const scores = await reusedScores(market, [places, origin], () =>
+    pairedScores(
+      places.map((place) => margins[place]),
+      from,
+      origin,
+    ),
   );
   const gross = sum(exposures.map(([, size]) => Math.abs(size)));
   const known: number[] = [];

@@ -2,19 +2,20 @@ import { VolgridError } from '../../errors.js';
 import { LIMITS } from '../../limits.js';
 import { filled, mapValues } from '../../math/linear.js';
 import { sum } from '../../math/statistics.js';
-import { checkControl, eachInTurn, NAMED_COST } from '../../native/control.js';
+import { checkControl, eachInTurn, NAMED_COST, type Control } from '../../native/control.js';
+import { instructionSet } from '../../native/machine.js';
 import type { Jobs } from '../../native/requests.js';
 import { checkLevels } from '../../risk/levels.js';
 import type { Warning } from '../../warnings.js';
 import { runJob } from '../../workers/run-job.js';
 import { takeOptions } from '../calls.js';
 import { copulaRequest } from '../fit/copula.js';
-import { marketOf } from '../fit/market.js';
+import { marketOf, type Market } from '../fit/market.js';
 import type { PortfolioFit } from '../fit/result.js';
 import { entryOf } from '../panel/panel.js';
 import { VALUING_OPTIONS, type BookInput, type ValuingOptions } from './book.js';
 import { misfitWarning } from './check.js';
-import { periodAhead } from './clock.js';
+import { periodAhead, stepsOf } from './clock.js';
 import { correlationsOf, exposuresIn } from './exposures.js';
 import { byShareOfBook, imprecisionWarning } from './forecast-warnings.js';
 import { worstDaysOf, type WorstDay } from './history.js';
@@ -28,9 +29,11 @@ import {
   requireTrading,
   type JointLabels,
   type JointOptions,
+  type Simulating,
 } from './joint-paths.js';
 import { keepingFor } from './kept-paths.js';
 import { grossOf, NEGLIGIBLE, type Positions } from './positions.js';
+import { reusing } from './reused.js';
 import { valueBook, type Valuation } from './valuation.js';
 
 export interface PortfolioForecastOptions extends JointOptions, ValuingOptions {
@@ -138,6 +141,22 @@ function riskAt(
   };
 }
 
+/** What does not depend on the amounts held. */
+async function settingOf(market: Market, held: string[], simulating: Simulating, control: Control) {
+  const { fit, panel } = market;
+  const timed = [...held, ...Object.keys(simulating.given)];
+  const period = periodAhead(panel, timed.length > 0 ? timed : fit.assets, simulating.horizon);
+  const { correlations } = await runJob(
+    'advanceCopula',
+    { ...copulaRequest(fit.copula), scores: new Float64Array() },
+    control,
+  );
+  const request = marketRequest(market, [period], new Set(held), simulating);
+  return { origin: period.origin, request, past: stepsOf(panel, held), correlations };
+}
+
+const reusedSetting = reusing<Awaited<ReturnType<typeof settingOf>>>();
+
 /**
  * The Value at Risk and Expected Shortfall of a book in money, and which positions make them.
  *
@@ -183,22 +202,23 @@ export async function forecast(
     );
 
   control.report('simulating', 0);
-  const timed = [...held, ...Object.keys(simulating.given)];
-  const period = periodAhead(panel, timed.length > 0 ? timed : fit.assets, horizon);
-  const request = marketRequest(known, [period], new Set(held), simulating);
+  const { origin, request, past, correlations } = await reusedSetting(
+    known,
+    [held, simulating, instructionSet()],
+    () => settingOf(known, held, simulating, control),
+  );
   const gross = grossOf(positions) || 1;
   const weights = Float64Array.from(
     fit.assets,
     (asset) => (entryOf(positions, asset) ?? 0) / gross,
   );
-  const [out, worstDays, { correlations }] = await Promise.all([
+  const [out, worstDays] = await Promise.all([
     runJob(
       'bookRisk',
       { ...request, ...keepingFor(known), positions: weights, levels: Float64Array.from(levels) },
       control,
     ),
-    worstDaysOf(panel, positions, held),
-    runJob('advanceCopula', { ...copulaRequest(fit.copula), scores: new Float64Array() }, control),
+    worstDaysOf(panel, positions, held, past),
   ]);
   if (!out.book.expectedShortfall.every(Number.isFinite)) throw overflow();
   const isFixed = held.map((asset) => Object.hasOwn(simulating.given, asset));
@@ -226,7 +246,7 @@ export async function forecast(
   control.report('done', 1);
   return {
     kind: 'portfolioForecast',
-    ...jointLabels(panel, period.origin),
+    ...jointLabels(panel, origin),
     horizon,
     paths,
     ...valuation,
@@ -237,13 +257,13 @@ export async function forecast(
     warnings: [
       ...warnings,
       ...byShareOfBook(
-        jointWarnings(known, held, simulating, period.origin),
+        jointWarnings(known, held, simulating, origin),
         positions,
         steps[horizon - 1].risk[0],
       ),
       ...(isRiskless
         ? []
-        : await misfitWarning(known, exposuresOf(positions), correlations, period.origin, horizon)),
+        : await misfitWarning(known, exposuresOf(positions), correlations, origin, horizon)),
       ...imprecisionWarning(steps, paths, gross),
     ],
   };

@@ -3,7 +3,6 @@ import type { Days } from '../../inference/update/reweighting.js';
 import { eachInTurn } from '../../native/control.js';
 import { gainOf, totalReturn, type Measure } from '../../risk/measure.js';
 import type { Panel } from '../panel/panel.js';
-import { stepsOf } from './clock.js';
 import type { Positions } from './positions.js';
 
 export interface WorstDay {
@@ -37,8 +36,8 @@ export async function worstDaysOf(
   panel: Panel,
   positions: Positions,
   held: readonly string[],
+  steps: readonly Days[],
 ): Promise<WorstDay[]> {
-  const steps = stepsOf(panel, held);
   const gains = new Float64Array(steps.length);
   await eachInTurn(held, 4 * gains.length, (asset) => {
     const [returns, position] = [panel.returns[asset], positions[asset]];
