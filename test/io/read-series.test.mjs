@@ -1,9 +1,10 @@
-import { truncateSync } from 'node:fs';
+import { readFileSync, truncateSync } from 'node:fs';
+import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { readSeries, VolgridError } from '../../dist/index.js';
-import { codes, expectNear, expectRefusal, range, scratch } from '../support/common.mjs';
+import { codes, expectNear, expectRefusal, range, ROOT, scratch } from '../support/common.mjs';
 
 import { DAYS, expectSeries, plain, read, shocks, table } from '../support/prices.mjs';
 
@@ -351,6 +352,16 @@ test('rows out of order, and a long gap, are warned of', async () => {
   expect((await read(lines.toSpliced(20, 30).join('\n'))).notes[1]).toMatch(
     /no price between 2021-02-25 and 2021-04-09/,
   );
+});
+
+test('gaps that take much of the time are a doubt, though none is long', async () => {
+  const sample = readFileSync(join(ROOT, 'sample.csv'), 'utf8').split('\n');
+  const warningsWithout = async (isLost) =>
+    (await read(sample.filter((line, k) => k === 0 || !isLost(line)).join('\n'))).warnings;
+  expect(await warningsWithout((line) => line.slice(8, 10) > '18')).toMatchObject([
+    { severity: 'doubt', message: expect.stringMatching(/\d gaps of over a week/) },
+  ]);
+  expect(await warningsWithout((line) => /-(02|05|10)-0[1-8]/.test(line))).toEqual([]);
 });
 
 const monthly = table(

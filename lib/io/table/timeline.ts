@@ -1,6 +1,6 @@
 // Puts a table's rows in order of time, and spells their dates in ISO form.
 import { numbersOf } from '../../math/linear.js';
-import { ascendingOrder } from '../../math/statistics.js';
+import { ascendingOrder, sum } from '../../math/statistics.js';
 import { DAY } from '../../series/calendar.js';
 import { describe } from '../../validate.js';
 import { warning, type Warning } from '../../warnings.js';
@@ -127,6 +127,9 @@ export function findTimeline({ rows, dates }: Table, givenOrder: DateOrder | und
 /** A long gap passes both of these. They are looser than an update's limit, since decades of prices hold a few long closures. */
 const LONG_GAP = { steps: 5, days: 21 };
 
+/** Breaks of over a week that are this many, and this share of the time, are no market's holidays. */
+const MANY_BREAKS = { days: 7, count: 10, share: 0.2 };
+
 /** `rows` are the rows whose prices are used, oldest first. */
 export function gapWarning({ moments }: Timeline, rows: Indices): Warning[] {
   if (!moments) return [];
@@ -135,8 +138,18 @@ export function gapWarning({ moments }: Timeline, rows: Indices): Warning[] {
   let k = 0;
   for (let next = 1; next < rows.length - 1; next++) if (gapAt(next) > gapAt(k)) k = next;
   const longest = gapAt(k);
-  const usual = (): number => numbersOf(rows.length - 1, gapAt).sort()[(rows.length - 1) >> 1];
-  if (!(longest > LONG_GAP.days && longest > LONG_GAP.steps * usual())) return [];
+  if (!(longest > MANY_BREAKS.days)) return [];
+  const gaps = numbersOf(rows.length - 1, gapAt).sort();
+  const least = LONG_GAP.steps * gaps[gaps.length >> 1];
+  const breaks = gaps.filter((gap) => gap > Math.max(least, MANY_BREAKS.days));
+  if (breaks.length >= MANY_BREAKS.count && sum(breaks) > MANY_BREAKS.share * sum(gaps))
+    return [
+      warning(
+        'CHECK_FILE',
+        `The prices have ${breaks.length} gaps of over a week. A return across one counts as one period's, so the risk comes out too high. Fill the gaps.`,
+      ),
+    ];
+  if (!(longest > Math.max(least, LONG_GAP.days))) return [];
   const spell = spellerOf(moments);
   const message = `There is no price between ${spell(rows[k])} and ${spell(rows[k + 1])}, so one return spans ${Math.round(longest)} days. Fill the gap, or fit the parts apart.`;
   return [warning('CHECK_FILE', message, { date: spell(rows[k + 1]) })];
