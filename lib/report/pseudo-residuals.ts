@@ -29,8 +29,12 @@ export function residualFaults(tests: ResidualTests, given: readonly (number | n
   const { skewness, kurtosis } = moments(residuals);
   const isMisshapen =
     Math.abs(skewness) > NOTABLE.skewness || Math.abs(kurtosis - 3) > NOTABLE.kurtosis;
+  const room =
+    Math.abs(skewness) > NOTABLE.skewness
+      ? `too little room for large ${skewness < 0 ? 'falls' : 'rises'}`
+      : `too ${kurtosis > 3 ? 'little' : 'much'} room for extremes`;
   return [
-    [tests.jarqueBeraP, 'the forecasts have the wrong shape', isMisshapen],
+    [tests.jarqueBeraP, `the forecasts have the wrong shape, with ${room}`, isMisshapen],
     [tests.ljungBoxP, 'one surprise tends to follow another', isCorrelated(residuals)],
     [
       tests.ljungBoxSquaredP,

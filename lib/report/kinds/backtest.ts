@@ -211,6 +211,9 @@ export function judgeBacktest(backtest: Tested): Judgement {
         `The ${percent(level)} VaR was broken in ${violations} of ${testedOf(backtest)}, against ${expectedViolations.toFixed(1)} expected: Basel's ${trafficLight} zone${MEANINGS[trafficLight]}.${trafficLight === 'green' ? '' : shortfallNote(backtest, k)}`,
     ),
     ...faults,
+    ...(!isSound && backtest.horizon > 1
+      ? ['A few periods can decide this. A backtest with a horizon of 1 is the sharper test.']
+      : []),
   ];
   const hasRed = backtest.levels.some(({ trafficLight }) => trafficLight === 'red');
   return { findings, outcome: isSound && !hasRed ? 'passed' : 'rejected' };
