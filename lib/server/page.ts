@@ -28,6 +28,9 @@ const fileField = (id: string, label: string, hint: string): string =>
 const optionField = (file: string, option: string, label: string): string =>
   `<label>${label}<input data-file="${file}" name="${option}"></label>`;
 
+const choiceField = (file: string, option: string, label: string, choices: string[]): string =>
+  `<label>${label}<select data-file="${file}" name="${option}">${['', ...choices].map((choice) => `<option>${choice}</option>`).join('')}</select></label>`;
+
 const BODY = `<main>
 <h1>How much could you lose?</h1>
 <p>Drop in daily prices and your holdings, as CSV, Excel, JSON or Parquet. <button class="main" id="sample">Try the sample</button></p>
@@ -36,16 +39,18 @@ ${fileField('prices', 'Prices', 'One series, a column for each asset, or rows of
 ${fileField('holdings', 'Holdings', "A broker's export: values, share counts or weights. Or type them below.")}
 </div>
 <details id="reading"><summary>Columns and currencies</summary>
-<p class="notes">Each is worked out if you leave it empty. A column is its heading or its number.</p>
+<p class="notes">Each is worked out if you leave it empty. A column is its heading or its number. GBp means pence.</p>
 <div class="fields">
 ${optionField('prices', 'column', 'Column of prices')}
 ${optionField('prices', 'units', 'Units of returns')}
+${choiceField('prices', 'decimal', 'Prices: decimal mark', ['.', ','])}
+${choiceField('holdings', 'decimal', 'Holdings: decimal mark', ['.', ','])}
 ${optionField('holdings', 'asset', 'Holdings: names')}
 ${optionField('holdings', 'amount', 'Holdings: amounts')}
-<label>The amounts are<select data-file="holdings" name="amounts"><option></option><option>money</option><option>quantities</option><option>weights</option></select></label>
+${choiceField('holdings', 'amounts', 'The amounts are', ['money', 'quantities', 'weights'])}
 ${optionField('holdings', 'where', 'Only rows, as Account=A1')}
 ${optionField('prices', 'currency', 'Convert to, as CHF')}
-${optionField('prices', 'currencies', 'From, as KO=USD')}
+${optionField('prices', 'currencies', 'From, as KO=USD,*.L=GBp')}
 </div>
 <div class="fields files">${fileField('rates', 'Exchange rates', "The ECB's, Yahoo's or FRED's")}</div>
 </details>

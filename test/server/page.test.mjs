@@ -57,6 +57,8 @@ test("the sample gives the library's risk by keyboard, and follows each change",
 
   await page.getByRole('button', { name: 'Backtest' }).click();
   await shows('VaR was broken');
+  await shows(await answer({ positions, horizon: 1 }));
+  expect(await page.inputValue('#stressed')).toBe('');
   expect(await page.locator('#report canvas').count()).toBeGreaterThan(0);
   const [download] = await Promise.all([
     page.waitForEvent('download'),
@@ -93,6 +95,19 @@ test("unclear files get a choice, and names stay text at a phone's width", async
   await shows("book's value of 8,000");
   await page.getByRole('button', { name: 'Remove the holdings' }).click();
   await shows("book's value of 1,000,000");
+  expect(faults).toEqual([]);
+});
+
+test('share counts at prices with an unclear comma get a choice of decimal mark', async () => {
+  const { page, faults, shows } = await visit(open);
+  const prices = pricesOf(returns.A1).map((price) => price.toFixed(3));
+  const rows = dates.map((date, day) => `${date};${prices[day].replace('.', ',')}`);
+  await page.setInputFiles('#holdings', file('counts.csv', 'ticker,shares\nX,1000'));
+  await page.setInputFiles('#prices', file('commas.csv', ['date;X', ...rows].join('\n')));
+  await page.getByRole('button', { name: 'The comma is the decimal mark' }).click();
+  await shows(
+    `book's value of ${Math.round(1000 * prices[dates.length - 1]).toLocaleString('en')}`,
+  );
   expect(faults).toEqual([]);
 });
 

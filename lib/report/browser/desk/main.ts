@@ -54,7 +54,7 @@ async function answer(isBacktest: boolean): Promise<string> {
   const wrong = complaint();
   if (wrong) return wrong;
   showReport(await reportFor(...question(isBacktest, market, state.book)));
-  return isBacktest && byId('stressed').value ? 'A backtest leaves the stress out.' : '';
+  return '';
 }
 
 /** It takes the place of any work that is under way. */
@@ -86,6 +86,7 @@ async function refresh(isBacktest = false): Promise<void> {
 let typing = 0;
 function refreshSoon(): void {
   clearTimeout(typing);
+  byId('save').disabled = true;
   typing = setTimeout(() => void refresh(), MILLISECONDS.typing);
 }
 
@@ -94,6 +95,8 @@ for (const id of ['horizon', 'level', 'stressed', 'move', 'capital'])
   byId(id).oninput = refreshSoon;
 byId('backtest').onclick = () => {
   clearTimeout(typing);
+  // Its report opens with the risk under no stress, and the fields must say the same.
+  byId('stressed').value = '';
   void refresh(true);
 };
 addEventListener('pagehide', () => state.market && dropMarket());

@@ -42,14 +42,20 @@ function remediesFor(
   if (option === undefined || option === 'rates') return [];
   if (choices.length === 0) return [fieldFor(option, take)];
   return choices.map((value) =>
-    made('button', { onclick: () => take(value) }, LABELS[`${option}=${value}`] ?? value),
+    made(
+      'button',
+      { onclick: () => take(value) },
+      LABELS[`${option}=${value}`] ?? value.replace(/^\d+$/, 'Column $&'),
+    ),
   );
 }
 
 export function showFailure(failure: Failure, retry: () => void): void {
-  const { code, message, option, file } = failure;
+  const { code, message, option, choices = [], file } = failure;
   const remedies = remediesFor(failure, retry);
-  const said = withoutFlags(message).replace(/ To go on without, .*/, '');
+  // Its last sentence tells a programmer what such buttons do.
+  const isLabelled = `${option}=${choices[0]}` in LABELS;
+  const said = withoutFlags(isLabelled ? message.slice(0, message.lastIndexOf('. ') + 1) : message);
   const text = !code
     ? 'The service did not answer. Check that it is running, and try again.'
     : file
