@@ -35,6 +35,7 @@ const CODES = {
   DAYS_CORRECTED: { means: 'An update replaced days that the fit had' },
   ASSET_LEFT_OUT: { means: 'An asset of a panel could not be read or fitted' },
   HOLDINGS_LEFT_OUT: { means: "With `unknown: 'skip'`, part of a book has no prices and is left out" },
+  QUOTES_DIFFER: { means: 'The holdings suggest another currency or price for an asset than the panel has' },
   TAKEN_AS_CASH: { means: "An asset's price hardly moves, so it has no risk" },
   MISSING_RATES: { means: 'Prices had no recent exchange rate, and were left out', lasts: 'asNote' },
   ADJUSTED_PRICES: { means: 'A backtest valued quantities at adjusted prices' },

@@ -10,7 +10,14 @@ export type { Panel, PanelInput, StoredPanel, AssetWarning } from './panel/panel
 // # Books
 export { readBook, type BookOptions } from './holdings/read.js';
 export type { AmountKind } from './holdings/headings.js';
-export type { Book, BookInput, CashBalance, Unknown, ValuingOptions } from './book/book.js';
+export type {
+  Book,
+  BookInput,
+  CashBalance,
+  Listing,
+  Unknown,
+  ValuingOptions,
+} from './book/book.js';
 export type { Valuation } from './book/valuation.js';
 
 // # Fitting many assets

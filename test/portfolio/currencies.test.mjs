@@ -1,5 +1,5 @@
 import { describe, expect, test } from 'vitest';
-import { fit, forecast, loadFit, readPanel, update } from '../../dist/portfolio/index.js';
+import { fit, forecast, loadFit, readBook, readPanel, update } from '../../dist/portfolio/index.js';
 import { codes, expectNear, expectRefusal, scratch, volgrid } from '../support/common.mjs';
 import { csv, mapped, pricesOf, simulatedPanel, wideFile } from '../support/panels.mjs';
 
@@ -209,5 +209,68 @@ describe('a book in three currencies', async () => {
       'INVALID_SERIES',
       /KO, BP are not converted/,
     );
+  });
+});
+
+describe('holdings are held against the panel', async () => {
+  const london = wideFile(dates, { KO: local.KO, 'BP.L': local.BP, NESN: local.NESN });
+  const inFrancsWith = (currencies) => ({
+    currency: 'CHF',
+    currencies,
+    rates: RATES,
+    ratesPer: 'EUR',
+  });
+  const [plain, unconverted, pounds, right] = await Promise.all(
+    [
+      {},
+      inFrancsWith({}),
+      inFrancsWith({ KO: 'USD', 'BP.L': 'GBP' }),
+      inFrancsWith({ '*': 'USD', '*.l': 'GBp', nesn: 'CHF' }),
+    ].map(async (options) => fit(await readPanel(london, options))),
+  );
+  const [ko, bp] = [local.KO.at(-1), local.BP.at(-1)];
+  const COUNTS = 'ticker,quantity,currency\nKO,100,USD\nBP.L,200,GBP';
+  const priced = (first, second) => `ticker,quantity,price\nKO,100,${first}\nBP.L,200,${second}`;
+  const VALUES = 'ticker,currency,base value\nKO,USD,100\nNESN,CHF,200';
+  const ask = async (market, holdings) =>
+    forecast(market, {
+      positions: await readBook(Buffer.from(holdings)),
+      horizon: 1,
+      paths: 20_000,
+    });
+  const doubtsOf = ({ warnings }) =>
+    warnings.flatMap(({ code, message, severity }) =>
+      code === 'QUOTES_DIFFER' && severity === 'doubt' ? message : [],
+    );
+
+  test.each([
+    ['prices in no currency', plain, COUNTS, /KO=USD, \*\.L=GBp .GBp is pence.\..*wrong values/],
+    ['prices that were not converted', unconverted, COUNTS, /KO=USD, \*\.L=GBp .GBp is pence.\./],
+    ['pence read as pounds', pounds, COUNTS, /read in: \*\.L=GBp .GBp is pence.\./],
+    ['names alone', plain, 'ticker,quantity\nBP.L,200', /\*\.L=GBp .GBp is pence.\./],
+    ['values whose prices were not converted', unconverted, VALUES, /KO=USD\..*risk is left out/],
+    ['a split', right, priced(2 * ko, bp), /KO at [\d.]+, against [\d.]+\. Check/],
+  ])('with a doubt for %s', async (_, market, holdings, mentions) => {
+    expect(doubtsOf(await ask(market, holdings))).toEqual([expect.stringMatching(mentions)]);
+  });
+
+  test.each([
+    ['currencies that agree', right, COUNTS],
+    ['values whose prices were converted', right, VALUES],
+    [
+      "the account's currency on every row",
+      right,
+      'ticker,quantity,currency\nKO,100,CHF\nNESN,5,CHF',
+    ],
+    ['prices in pence', right, priced(1.2 * ko, bp)],
+    ['prices in pounds', right, priced(ko, bp / 100)],
+    ['one currency throughout', plain, 'ticker,quantity,currency\nKO,100,USD\nNESN,5,USD'],
+  ])('with none for %s', async (_, market, holdings) => {
+    expect(doubtsOf(await ask(market, holdings))).toEqual([]);
+  });
+
+  test('and an ending names a currency for many assets', async () => {
+    const { value } = await ask(right, COUNTS);
+    expectNear(value / (100 * byHand.KO.at(-1) + 200 * byHand.BP.at(-1)), 1, 1e-9);
   });
 });

@@ -26,6 +26,12 @@ export interface CashBalance {
   statedIn?: string;
 }
 
+/** What a file of holdings says of how an asset is quoted. */
+export interface Listing {
+  currency?: string;
+  price?: number;
+}
+
 /** It has one of `positions`, `quantities` and `weights`. */
 export interface Book {
   kind: 'book';
@@ -39,6 +45,8 @@ export interface Book {
   balances?: CashBalance[];
   /** The currency that each of `positions` is in, where that is known. It is converted at the last rate. */
   currencies?: Record<string, string>;
+  /** They change no figure. One that disagrees with the panel raises a doubt. */
+  listings?: Record<string, Listing>;
   /** The value that weights are fractions of. Without it, their figures are in percent. */
   capital?: number;
   notes: string[];
@@ -91,6 +99,17 @@ function checkBalances(name: string, value: unknown = []): CashBalance[] {
   });
 }
 
+function checkListings(name: string, value: unknown = {}): Record<string, Listing> {
+  if (!isRecord(value)) throw invalid(name, 'an object', value);
+  return mapValues(value, (listing) => {
+    const { currency, price } = checkKeys(name, listing, ['currency', 'price']);
+    return {
+      currency: optional(currency, (code) => checkText(name, code)),
+      price: optional(price, (own) => checkNumber(name, own, { ...AMOUNT, lowest: 0 })),
+    };
+  });
+}
+
 export function checkBook(purpose: string, value: unknown): Book {
   if (!isBook(value))
     return {
@@ -106,6 +125,7 @@ export function checkBook(purpose: string, value: unknown): Book {
     'cash',
     'balances',
     'currencies',
+    'listings',
     'capital',
     'notes',
     'warnings',
@@ -126,6 +146,7 @@ export function checkBook(purpose: string, value: unknown): Book {
     currencies: mapValues((given.currencies ?? {}) as Record<string, unknown>, (code, asset) =>
       currencyCode(checkText(`${purpose}.currencies.${asset}`, code)),
     ),
+    listings: checkListings(`${purpose}.listings`, given.listings),
     capital: checkCapital(given.capital),
     notes: Array.isArray(given.notes) ? given.notes.map(String) : [],
     warnings: checkWarnings(given.warnings),

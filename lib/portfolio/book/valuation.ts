@@ -10,7 +10,15 @@ import { describe } from '../../validate.js';
 import { warning, type Warning } from '../../warnings.js';
 import { readBook } from '../holdings/read.js';
 import { entryOf, type Panel } from '../panel/panel.js';
-import { checkBook, checkCapital, checkUnknown, isBook, type ValuingOptions } from './book.js';
+import {
+  checkBook,
+  checkCapital,
+  checkUnknown,
+  isBook,
+  type Listing,
+  type ValuingOptions,
+} from './book.js';
+import { listingWarnings } from './listings.js';
 import { requireAssets, type Positions } from './positions.js';
 
 export interface Valuation {
@@ -35,7 +43,10 @@ export interface Valued {
 }
 
 /** What a book can be valued against. */
-type Prices = Pick<Panel, 'assets' | 'failures' | 'units' | 'lastPrices' | 'adjusted' | 'currency'>;
+type Prices = Pick<
+  Panel,
+  'assets' | 'failures' | 'units' | 'lastPrices' | 'adjusted' | 'currency' | 'currencies'
+>;
 
 /** BRK.B is BRK-B and "brk b", and a terminal calls KO "KO US Equity". */
 const keyOf = (name: string): string =>
@@ -87,7 +98,7 @@ function leftOutWarning(skipped: [string, number][], kept: number[], inMoney: bo
   const share = inMoney
     ? `${Number(((100 * size) / (size + sum(kept.map(Math.abs)))).toPrecision(3))}% of the book's gross size`
     : `${skipped.length} of ${plural(skipped.length + kept.length, 'holding')}, whose value is not known`;
-  const message = `The figures leave out ${share}: ${someOf(skipped.map(([name]) => name))}. Add prices for those to include their risk.`;
+  const message = `The figures leave out ${share}: ${someOf(skipped.map(([name]) => name))}. To include their risk, add their prices, or an option's exposure to its underlying.`;
   return [warning('HOLDINGS_LEFT_OUT', message)];
 }
 
@@ -156,14 +167,26 @@ export async function valueBook(
       throw new VolgridError(
         'INVALID_OPTION',
         `Quantities need prices, and the panel has none for ${describe(entry[0])}. Fit or update from a file of prices, with the decimal option (--decimal) if they look like 43,280, or give values in money.`,
-        prices.lastPrices && { option: 'decimal', choices: ['.', ','] },
+        { option: 'decimal', choices: ['.', ','] },
       );
     entry[1] *= price;
   }
+  const listings = new Map(
+    Object.entries(book.listings ?? {}).map(([name, own]) => [match(name), own]),
+  );
+  const listed = held.flatMap(([name, amount]): [string, Listing][] =>
+    amount === 0 || name === entryOf(prices.currencies ?? null, name)
+      ? []
+      : [[name, listings.get(name) ?? {}]],
+  );
   let cash =
     whole * (book.cash - sum(balances.map(({ amount }) => amount))) +
     sum(named.filter(isCash).map(([, amount]) => amount));
-  const warnings = [...book.warnings, ...percentWarning(Object.values(weights ?? {}))];
+  const warnings = [
+    ...book.warnings,
+    ...listingWarnings(prices, listed, isCounted),
+    ...percentWarning(Object.values(weights ?? {})),
+  ];
   for (const { name, amount, currency: own = '', statedIn } of balances) {
     const isForeign =
       currency !== null && isCurrencyCode(own) && majorUnit(own).currency !== currency;

@@ -25,7 +25,7 @@ import {
 export interface CurrencyOptions {
   /** The currency to convert all prices to, such as 'CHF'. */
   currency?: string;
-  /** Each asset's own, where the file does not say: { KO: 'USD', BP: 'GBp' }. The rest are taken to be in `currency`. */
+  /** Each asset's own, where the file does not say: { KO: 'USD', '*.L': 'GBp' }. The rest are taken to be in `currency`. */
   currencies?: Record<string, string>;
   /** Exchange rates by date. Without them, the panel's own columns of pairs are used. */
   rates?: Source;
@@ -188,18 +188,26 @@ function currencyAsAsset(currency: string, convert: Converter, files: Read[]): R
   return [converted([currency, still], currency, convert)];
 }
 
+/** In any case. *.L stands for all that end in .L. */
+const isNameFor = (name: string, asset: string): boolean =>
+  name.startsWith('*')
+    ? asset.toLowerCase().endsWith(name.slice(1).toLowerCase())
+    : asset.toLowerCase() === name.toLowerCase();
+
 function currencyOfEach(
   files: Read[],
   { currency, currencies = {} }: CurrencyOptions,
 ): (string | undefined)[] {
-  const given = new Map(
-    Object.entries(currencies).map(([asset, code]) => [asset.toLowerCase(), code]),
+  // A name of an asset's own comes before any ending, and a longer ending before a shorter.
+  const names = Object.keys(currencies).sort(
+    (a, b) => Number(a[0] === '*') - Number(b[0] === '*') || b.length - a.length,
   );
+  const givenFor = (asset: string): string | undefined =>
+    entryOf(currencies, asset) ??
+    entryOf(currencies, names.find((name) => isNameFor(name, asset)) ?? '');
   return files.map(([asset, { quote }]) => {
     // A pair is a ratio, in no currency.
-    const code = pairNamed(asset)
-      ? undefined
-      : (entryOf(currencies, asset) ?? given.get(asset.toLowerCase()) ?? quote.currency);
+    const code = pairNamed(asset) ? undefined : (givenFor(asset) ?? quote.currency);
     if (code === undefined || isCurrencyCode(code) || !currency) return code;
     throw ambiguous(
       `The file gives the currency of ${asset} as ${describe(code)}.`,
@@ -274,8 +282,7 @@ export async function inOneCurrency(
   const columns = foreign.flatMap((code) => currencyAsAsset(code, converterOf(code), each));
   const assumed = names.filter((asset, k) => own[k] === undefined && !pairNamed(asset));
   const strays = Object.keys(options.currencies ?? {}).filter(
-    (name) =>
-      !asked.includes(name) && !names.some((asset) => asset.toLowerCase() === name.toLowerCase()),
+    (name) => !asked.includes(name) && !names.some((asset) => isNameFor(name, asset)),
   );
   const message = `The currencies option names ${someOf(strays.map(describe))}, which the file does not have, while ${someOf(assumed)} had no currency given. Check the spelling.`;
   return {
@@ -288,7 +295,7 @@ export async function inOneCurrency(
       ]),
       ...(options.ratesPer && { ratesPer: options.ratesPer }),
     },
-    remark: `Prices are in ${home}${stated.some((code) => code !== home) ? `, converted from ${someOf(stated.filter((code) => code !== home))}` : ''}.${assumed.length > 0 && assumed.length < names.length ? ` ${someOf(assumed)} had no currency given, and so no conversion.` : ''}`,
+    remark: `Prices are ${assumed.length === names.length ? 'all taken to be ' : ''}in ${home}${stated.some((code) => code !== home) ? `, converted from ${someOf(stated.filter((code) => code !== home))}` : ''}.${assumed.length > 0 && assumed.length < names.length ? ` ${someOf(assumed)} had no currency given, and so no conversion.` : ''}`,
     warnings: strays.length > 0 && assumed.length > 0 ? [warning('CHECK_FILE', message)] : [],
   };
 }

@@ -21,7 +21,7 @@ import { warning } from '../../warnings.js';
 import { checkUnknown, type Book, type CashBalance, type Unknown } from '../book/book.js';
 import { SKIP_UNKNOWN } from '../book/positions.js';
 import { checkCurrency } from '../currencies/convert.js';
-import { amountsColumn, columnsOf, namesColumn, type Column } from './columns.js';
+import { amountsColumn, columnsOf, namesColumn, ranked, type Column } from './columns.js';
 import { currenciesOf } from './currencies.js';
 import { distinct, holdingsIn, type Holding } from './entries.js';
 import { AMOUNT_KINDS, scaleOf, type AmountKind } from './headings.js';
@@ -113,7 +113,7 @@ function bookOf(table: Table, options: BookOptions): Book {
   if (refused.length > 0 && options.unknown !== 'skip')
     throw new VolgridError(
       'BAD_FILE',
-      `The holdings have ${someOf(refused.map((own) => `${nameOf(own)} in row ${table.rows.numbers[own.row]}`))}. Such a holding does not move as the price of its underlying does. Give its exposure in money instead, or leave it out with unknown: 'skip' (--unknown skip).`,
+      `The holdings have ${someOf(refused.map((own) => `${nameOf(own)} in row ${table.rows.numbers[own.row]}`))}. Such a holding does not move as the price of its underlying does. Give its exposure in money instead. To go on without, set unknown: 'skip' (--unknown skip).`,
       SKIP_UNKNOWN,
     );
   const scale = kind === 'weights' ? 1 : scaleOf(column.heading);
@@ -164,6 +164,14 @@ function bookOf(table: Table, options: BookOptions): Book {
       };
     });
   const amounts = addedUp(assets.map((own) => [nameOf(own), (scale * own.amount) / unit]));
+  const prices = numbersOf(kind === 'quantities' ? ranked(columns, 'price').at(0) : undefined);
+  const listings = assets.flatMap((own) => {
+    const [currency, price] = [ofRows[own.row], prices[own.row]];
+    const isPrice = price > 0 && price < LIMITS.returnSize;
+    return currency || isPrice
+      ? [[nameOf(own), { ...(currency && { currency }), ...(isPrice && { price }) }] as const]
+      : [];
+  });
   const stated = distinct(currencies.map(([, code]) => code));
   const understood = [
     `Read ${plural(Object.keys(amounts).length, 'holding')}: names from ${labelOf(table, names.place)}, and ${IN_WORDS[kind]} from ${labelOf(table, column.place)}`,
@@ -184,6 +192,7 @@ function bookOf(table: Table, options: BookOptions): Book {
     cash: sum(balances.map(({ amount }) => amount)),
     ...(balances.length > 0 && { balances }),
     ...(stated.length > 0 && { currencies: Object.fromEntries(currencies) }),
+    ...(listings.length > 0 && { listings: Object.fromEntries(listings) }),
     notes: [`${understood.join('; ')}.`],
     warnings,
   };
