@@ -12,13 +12,13 @@ button, ::file-selector-button { font: inherit; padding: 6px 14px; border: 1px s
 button.main { background: #175cd3; color: #fff } button:disabled { opacity: .5; cursor: default }
 :focus-visible { outline: 3px solid #84caff; outline-offset: 1px }
 label { display: block; min-width: 0; font-size: .9em; font-weight: 600 } label > * { font-weight: 400 }
-.fields { display: grid; grid-template-columns: repeat(auto-fill, minmax(140px, 1fr)); gap: 8px 12px; margin: 10px 0 }
+.fields { display: grid; grid-template-columns: repeat(auto-fill, minmax(140px, 1fr)); gap: 8px 12px; margin: 10px 0 } .fields > label { align-self: end }
 .files { grid-template-columns: repeat(auto-fit, minmax(250px, 1fr)) }
 .files label { border: 2px dashed #98a2b3; border-radius: 8px; padding: 10px } .files label.over { border-color: #175cd3; background: #eff8ff }
 .files > div { position: relative; display: grid; min-width: 0 } .files > div > button { position: absolute; top: 6px; right: 6px; padding: 0 8px; border: 0; font-size: .9em }
 .files small { display: block; color: #475467; margin-bottom: 6px }
 #positions { max-height: 210px; overflow-y: auto; padding: 3px }
-#positions label { align-self: end; overflow-wrap: anywhere }
+#positions label { overflow-wrap: anywhere }
 summary { cursor: pointer; color: #175cd3 } progress { width: 100% } #status { min-height: 1.5em; margin: .3em 0; color: #475467 }
 #problem { border-left: 5px solid #b42318; background: #fef3f2; padding: 2px 16px 12px; margin: 10px 0 } #problem button { margin: 4px 6px 0 0 }
 #report.stale { opacity: .35 } #report > h1, #report > h1 + .notes, #report noscript { display: none }`;
