@@ -10,6 +10,11 @@ export interface Failure {
   file?: FileName;
 }
 
+interface Progress {
+  stage: string | null;
+  fraction: number;
+}
+
 /** The service may be mounted under a path. */
 export const BASE = location.pathname.replace(/\/?$/, '/');
 export const MARKET = `markets/page-${crypto.getRandomValues(new Uint32Array(2)).join('-')}`;
@@ -61,8 +66,9 @@ export async function upload<Read>(
 export const reportFor = async (path: string, body: object): Promise<string> =>
   (await ask('POST', path, 'text/html', JSON.stringify(body))).text();
 
-export const progress = async (): Promise<{ stage: string | null; fraction: number }> =>
-  (await ask('GET', `${MARKET}/progress`, 'application/json')).json();
+export async function progress(): Promise<Progress> {
+  return (await (await ask('GET', `${MARKET}/progress`, 'application/json')).json()) as Progress;
+}
 
 export function dropMarket(): void {
   void fetch(BASE + MARKET, { method: 'DELETE', keepalive: true, headers: authorization });
