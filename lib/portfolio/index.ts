@@ -4,7 +4,7 @@ import '../native/bundled.js';
 // # Panels
 export { readPanel, type PanelOptions } from './panel/read.js';
 export type { Source } from './panel/files.js';
-export type { CurrencyOptions } from './currencies/convert.js';
+export type { CurrencyOptions } from './currencies/options.js';
 export type { Panel, PanelInput, StoredPanel, AssetWarning } from './panel/panel.js';
 
 // # Books

@@ -9,7 +9,7 @@ import { backtest, type PortfolioBacktestOptions } from '../portfolio/book/backt
 import { forecast, type PortfolioForecastOptions } from '../portfolio/book/forecast.js';
 import { forgetPathsOf } from '../portfolio/book/kept-paths.js';
 import { withTodaysRisk } from '../portfolio/book/today.js';
-import { conversionOf } from '../portfolio/currencies/convert.js';
+import { conversionOf } from '../portfolio/currencies/options.js';
 import { fit } from '../portfolio/fit/fit.js';
 import { sealed } from '../portfolio/fit/market.js';
 import type { PortfolioFit } from '../portfolio/fit/result.js';

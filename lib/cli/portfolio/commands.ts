@@ -6,7 +6,7 @@ import { VALUING_OPTIONS } from '../../portfolio/book/book.js';
 import { forecast } from '../../portfolio/book/forecast.js';
 import { scenarios } from '../../portfolio/book/scenarios.js';
 import { withTodaysRisk } from '../../portfolio/book/today.js';
-import { conversionOf } from '../../portfolio/currencies/convert.js';
+import { conversionOf } from '../../portfolio/currencies/options.js';
 import { fit } from '../../portfolio/fit/fit.js';
 import { loadFit } from '../../portfolio/fit/saved.js';
 import { update } from '../../portfolio/fit/update.js';

@@ -1,16 +1,16 @@
 // Converts each asset's prices to one currency, so that its returns hold the exchange rate's risk.
 import { VolgridError } from '../../errors.js';
-import { currencyCode, isCurrencyCode, majorUnit } from '../../io/cells/currencies.js';
+import { isCurrencyCode, majorUnit } from '../../io/cells/currencies.js';
 import { ambiguous, badFile } from '../../io/cells/refusals.js';
 import { checkPath } from '../../io/path.js';
-import { mapValues } from '../../math/linear.js';
 import { eachInTurn } from '../../native/control.js';
 import { plural, someOf } from '../../plural.js';
 import { gainOf, unitSize } from '../../risk/measure.js';
-import { describe, invalid, isRecord, optional } from '../../validate.js';
+import { describe } from '../../validate.js';
 import { warning, type Warning } from '../../warnings.js';
-import { nameOfFile, readFiles, type Read, type Source } from '../panel/files.js';
-import { entryOf, type Panel } from '../panel/panel.js';
+import { nameOfFile, readFiles, type Read } from '../panel/files.js';
+import type { Panel } from '../panel/panel.js';
+import { givenIn, isNameFor, type CurrencyOptions } from './options.js';
 import {
   convertersTo,
   dayNumber,
@@ -21,51 +21,6 @@ import {
   ratesAmong,
   type Converter,
 } from './rates.js';
-
-export interface CurrencyOptions {
-  /** The currency to convert all prices to, such as 'CHF'. */
-  currency?: string;
-  /** Each asset's own, where the file does not say: { KO: 'USD', '*.L': 'GBp' }. The rest are taken to be in `currency`. */
-  currencies?: Record<string, string>;
-  /** Exchange rates by date. Without them, the panel's own columns of pairs are used. */
-  rates?: Source;
-  /** If the rates' columns are currencies and not pairs: the one that they are units for. */
-  ratesPer?: string;
-}
-
-export const CURRENCY_OPTIONS = ['currency', 'currencies', 'rates', 'ratesPer'] as const;
-
-export function checkCurrency(name: string, value: unknown): string {
-  const code = typeof value === 'string' ? currencyCode(value) : '';
-  if (isCurrencyCode(code)) return code;
-  throw invalid(name, "a currency's code, such as 'USD', or 'GBp' for pence,", value);
-}
-
-export function checkCurrencies(name: string, value: unknown): Record<string, string> {
-  if (!isRecord(value))
-    throw invalid(name, "a currency for each asset, such as { KO: 'USD' },", value);
-  return mapValues(value, (code, asset) => checkCurrency(`${name}.${asset}`, code));
-}
-
-export function checkCurrencyOptions(
-  given: Partial<Record<keyof CurrencyOptions, unknown>>,
-): CurrencyOptions {
-  const [currency, ratesPer] = (['currency', 'ratesPer'] as const).map((name) =>
-    optional(given[name], (code) => majorUnit(checkCurrency(name, code)).currency),
-  );
-  if (given.rates !== undefined && !currency)
-    throw new VolgridError(
-      'INVALID_OPTION',
-      'Rates need the currency to convert to. Set the currency option (--currency).',
-      { option: 'currency' },
-    );
-  return {
-    currency,
-    ratesPer,
-    currencies: checkCurrencies('currencies', given.currencies ?? {}),
-    rates: given.rates as Source,
-  };
-}
 
 /** A file with no more currencies than this gives each a column. A longer one gives only those in use. */
 const FEW_CURRENCIES = 8;
@@ -188,23 +143,11 @@ function currencyAsAsset(currency: string, convert: Converter, files: Read[]): R
   return [converted([currency, still], currency, convert)];
 }
 
-/** In any case. *.L stands for all that end in .L. */
-const isNameFor = (name: string, asset: string): boolean =>
-  name.startsWith('*')
-    ? asset.toLowerCase().endsWith(name.slice(1).toLowerCase())
-    : asset.toLowerCase() === name.toLowerCase();
-
 function currencyOfEach(
   files: Read[],
   { currency, currencies = {} }: CurrencyOptions,
 ): (string | undefined)[] {
-  // A name of an asset's own comes before any ending, and a longer ending before a shorter.
-  const names = Object.keys(currencies).sort(
-    (a, b) => Number(a[0] === '*') - Number(b[0] === '*') || b.length - a.length,
-  );
-  const givenFor = (asset: string): string | undefined =>
-    entryOf(currencies, asset) ??
-    entryOf(currencies, names.find((name) => isNameFor(name, asset)) ?? '');
+  const givenFor = givenIn(currencies);
   return files.map(([asset, { quote }]) => {
     // A pair is a ratio, in no currency.
     const code = pairNamed(asset) ? undefined : (givenFor(asset) ?? quote.currency);
@@ -299,11 +242,3 @@ export async function inOneCurrency(
     warnings: strays.length > 0 && assumed.length > 0 ? [warning('CHECK_FILE', message)] : [],
   };
 }
-
-/** The options that read new prices as a panel's were. Only the rates are missing. */
-export const conversionOf = ({
-  currency,
-  currencies,
-  ratesPer,
-}: Pick<Panel, 'currency' | 'currencies' | 'ratesPer'>): CurrencyOptions =>
-  currency ? { currency, currencies, ...(ratesPer && { ratesPer }) } : {};

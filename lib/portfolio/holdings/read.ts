@@ -20,7 +20,7 @@ import { checkChoice, checkKeys, describe, optional } from '../../validate.js';
 import { warning } from '../../warnings.js';
 import { checkUnknown, type Book, type CashBalance, type Unknown } from '../book/book.js';
 import { SKIP_UNKNOWN } from '../book/positions.js';
-import { checkCurrency } from '../currencies/convert.js';
+import { checkCurrency } from '../currencies/options.js';
 import { amountsColumn, columnsOf, namesColumn, ranked, type Column } from './columns.js';
 import { currenciesOf } from './currencies.js';
 import { distinct, holdingsIn, type Holding } from './entries.js';

@@ -9,12 +9,12 @@ import { checkMeasure } from '../../series/check.js';
 import type { Compounding } from '../../series/data.js';
 import { checkChoice, checkKeys, checkText, describe, optional } from '../../validate.js';
 import { ofAsset, warning, type Warning } from '../../warnings.js';
+import { inOneCurrency } from '../currencies/convert.js';
 import {
   checkCurrencyOptions,
   CURRENCY_OPTIONS,
-  inOneCurrency,
   type CurrencyOptions,
-} from '../currencies/convert.js';
+} from '../currencies/options.js';
 import { aligned, onCommonDates, onSharedPeriods, withPlainDates } from './align.js';
 import { readFiles, type Read, type Source } from './files.js';
 import { daysWithoutPrice } from './gaps.js';
