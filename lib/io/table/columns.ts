@@ -42,10 +42,11 @@ export function whichColumn(
   otherwise = '',
 ): VolgridError {
   const names = columns.map((column) => nameOf(table, column));
+  const words = names.map(wordsOf);
   const choices = names
     .slice(0, MOST_LISTED)
     .map((name, k) =>
-      name && names.filter((other) => wordsOf(other) === wordsOf(name)).length === 1
+      name && words.indexOf(words[k]) === words.lastIndexOf(words[k])
         ? name
         : String(columns[k] + 1),
     );
