@@ -27,12 +27,11 @@ function isCorrelated(values: number[]): boolean {
 export function residualFaults(tests: ResidualTests, given: readonly (number | null)[]): Fault[] {
   const residuals = given.filter((residual) => residual !== null);
   const { skewness, kurtosis } = moments(residuals);
-  const isMisshapen =
-    Math.abs(skewness) > NOTABLE.skewness || Math.abs(kurtosis - 3) > NOTABLE.kurtosis;
-  const room =
-    Math.abs(skewness) > NOTABLE.skewness
-      ? `too little room for large ${skewness < 0 ? 'falls' : 'rises'}`
-      : `too ${kurtosis > 3 ? 'little' : 'much'} room for extremes`;
+  const isSkewed = Math.abs(skewness) > NOTABLE.skewness;
+  const isMisshapen = isSkewed || Math.abs(kurtosis - 3) > NOTABLE.kurtosis;
+  const room = isSkewed
+    ? `too little room for large ${skewness < 0 ? 'falls' : 'rises'}`
+    : `too ${kurtosis > 3 ? 'little' : 'much'} room for extremes`;
   return [
     [tests.jarqueBeraP, `the forecasts have the wrong shape, with ${room}`, isMisshapen],
     [tests.ljungBoxP, 'one surprise tends to follow another', isCorrelated(residuals)],

@@ -47,6 +47,7 @@ const SERIES = {
 };
 /** The rest of what /read/series gives, so that its reply can be sent on as it is. */
 export const UNUSED_OF_FILE = { notes: listOf(TEXT), startDate: orNull(TEXT), dateOrder: TEXT };
+const AS_READ = { returns: DAYS, ...SERIES, ...UNUSED_OF_FILE };
 const SEEDED = { seed: upTo(Number.MAX_SAFE_INTEGER) };
 const FITTING = {
   ...SERIES,
@@ -72,12 +73,10 @@ const BOOK = {
 };
 
 export const BODIES = {
-  fit: only({ returns: DAYS, ...SERIES, ...UNUSED_OF_FILE, options: only(FITTING) }, 'returns'),
+  fit: only({ ...AS_READ, options: only(FITTING) }, 'returns'),
   forecast: only({
     fit: OBJECT,
-    returns: DAYS,
-    ...SERIES,
-    ...UNUSED_OF_FILE,
+    ...AS_READ,
     options: only({
       ...AHEAD,
       regressors: OBJECT,
@@ -88,9 +87,7 @@ export const BODIES = {
   }),
   backtest: only(
     {
-      returns: DAYS,
-      ...SERIES,
-      ...UNUSED_OF_FILE,
+      ...AS_READ,
       options: only({
         ...FITTING,
         ...HOLDOUT,
